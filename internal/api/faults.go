@@ -1,0 +1,109 @@
+package api
+
+// Fault makes a platform misbehave on purpose.
+type Fault struct {
+	ID       int64  `json:"id,omitempty"` // read-only
+	Platform string `json:"platform"`
+	Account  ID     `json:"account,omitempty"` // empty: every account
+	Type     string `json:"type"`
+
+	Event  string   `json:"event,omitempty"` // narrows a fault in deliveries
+	Route  string   `json:"route,omitempty"` // narrows a fault in the API: "GET /orders/*"
+	Status int      `json:"status,omitempty"`
+	Delay  Duration `json:"delay,omitempty"`
+
+	Next        int     `json:"next,omitempty"`        // stops after this many hits; 0: never
+	Probability float64 `json:"probability,omitempty"` // 0: always
+	Hits        int     `json:"hits,omitempty"`        // read-only
+}
+
+// The faults in deliveries.
+const (
+	Duplicate           = "duplicate"
+	ConcurrentDuplicate = "concurrent-duplicate"
+	Delay               = "delay"
+	Reorder             = "reorder"
+	Drop                = "drop"
+	CorruptSignature    = "corrupt-signature"
+	OmitSignature       = "omit-signature"
+)
+
+// The faults in a platform's API.
+const (
+	ErrorStatus  = "error"
+	Latency      = "latency"
+	Reset        = "reset"
+	ExpiredToken = "expired-token"
+)
+
+// FaultType describes one type of fault.
+type FaultType struct {
+	Name    string `json:"name"`
+	Affects string `json:"affects"` // "deliveries" or "api"
+	Summary string `json:"summary"`
+}
+
+// FaultTypes lists every type.
+func FaultTypes() []FaultType {
+	return []FaultType{
+		{Duplicate, "deliveries", "Sends the request twice, one after the other"},
+		{ConcurrentDuplicate, "deliveries", "Sends the request twice at the same moment"},
+		{Delay, "deliveries", "Holds the first attempt back by delay (default 1m) of platform time"},
+		{Reorder, "deliveries", "Lets the next delivery to the same URL go first, waiting at most delay (default 10s) for one"},
+		{Drop, "deliveries", "Never sends the request"},
+		{CorruptSignature, "deliveries", "Signs with the wrong key"},
+		{OmitSignature, "deliveries", "Leaves the signature out"},
+		{ErrorStatus, "api", "Answers with status (429 or 5xx, default 500) in the platform's own shape"},
+		{Latency, "api", "Answers after delay (default 2s) of real time"},
+		{Reset, "api", "Resets the connection without an answer"},
+		{ExpiredToken, "api", "Refuses the token as expired"},
+	}
+}
+
+// Faults lists the faults in force, and the types there are.
+type Faults struct {
+	Faults []Fault     `json:"faults"`
+	Types  []FaultType `json:"types"`
+}
+
+// Check audits a running receiver.
+type Check struct {
+	Platform string   `json:"platform"`
+	URL      string   `json:"url"`
+	Events   []string `json:"events,omitempty"`
+	Account  ID       `json:"account,omitempty"`
+	Edition  string   `json:"edition,omitempty"`
+	Secret   string   `json:"secret,omitempty"`
+	StateURL string   `json:"state_url,omitempty"`
+	Probes   []string `json:"probes,omitempty"` // empty: all that apply
+	// Patience is how long to wait for what a receiver does after it has answered.
+	Patience Duration `json:"patience,omitempty"`
+}
+
+// The verdicts of a probe.
+const (
+	Pass          = "pass"
+	Fail          = "fail"
+	NotObservable = "not_observable"
+)
+
+// Probe is the result of one question put to a receiver.
+type Probe struct {
+	Name       string  `json:"name"`
+	Title      string  `json:"title"`
+	Verdict    string  `json:"verdict"`
+	Sent       string  `json:"sent"`
+	Got        string  `json:"got"`
+	Why        string  `json:"why"`
+	Fix        string  `json:"fix"`
+	Requests   []int64 `json:"request_ids"`
+	DurationMS float64 `json:"duration_ms"`
+}
+
+// Report is the result of a check.
+type Report struct {
+	Platform string  `json:"platform"`
+	URL      string  `json:"url"`
+	Passed   bool    `json:"passed"`
+	Probes   []Probe `json:"probes"`
+}

@@ -1,0 +1,203 @@
+// Package store is the SQLite database: one writer that groups concurrent writes into one
+// transaction, and a pool of readers.
+package store
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync"
+)
+
+// ErrClosed is returned by every use of a database after Close.
+var ErrClosed = errors.New("the server is shutting down")
+
+// DB is an open database. It is safe for concurrent use.
+type DB struct {
+	pool   *sql.DB
+	folder *folder // nil in memory
+
+	// Each channel lends out connections; a nil one is opened on first use. A database in
+	// memory has one connection, and then the two channels are the same.
+	writer, readers chan *conn
+
+	mu      sync.RWMutex // held for reading by every call, so that Close waits for them
+	closed  bool
+	jobs    chan *job
+	stopped chan struct{}
+}
+
+type job struct {
+	fn   func(*Tx) error
+	tx   Tx
+	done chan error
+}
+
+const (
+	readers  = 4
+	maxGroup = 256
+)
+
+// Open opens the database in dir, creating both if need be. With an empty dir it lives in memory.
+func Open(dir string) (*DB, error) {
+	db := &DB{writer: make(chan *conn, 1), jobs: make(chan *job, maxGroup), stopped: make(chan struct{})}
+	db.readers = db.writer
+	source := ":memory:"
+	if dir != "" {
+		var err error
+		if db.folder, err = claim(dir); err != nil {
+			return nil, err
+		}
+		source = db.folder.source()
+		db.readers = make(chan *conn, readers)
+		for range readers {
+			db.readers <- nil
+		}
+	}
+	db.writer <- nil
+	db.pool, _ = sql.Open("sqlite", source) // fails only if the driver is not linked in
+	go db.writeLoop()
+	if err := db.migrate(); err != nil {
+		_ = db.Close()
+		return nil, db.folder.explain(err)
+	}
+	return db, nil
+}
+
+// Close waits for the calls in progress and releases the database.
+func (db *DB) Close() error {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if db.closed {
+		return nil
+	}
+	db.closed = true
+	close(db.jobs)
+	<-db.stopped
+	for _, lender := range []chan *conn{db.readers, db.writer} {
+		for len(lender) > 0 {
+			(<-lender).close()
+		}
+	}
+	return errors.Join(db.pool.Close(), db.folder.release())
+}
+
+// Read runs fn on a consistent snapshot.
+func (db *DB) Read(fn func(*Tx) error) error {
+	db.mu.RLock()
+	defer db.mu.RUnlock()
+	if db.closed {
+		return ErrClosed
+	}
+	return db.borrow(db.readers, func(c *conn) error {
+		tx := &Tx{conn: c, readOnly: true}
+		if err := c.exec("BEGIN"); err != nil {
+			return err
+		}
+		return errors.Join(tx.run(fn), c.exec("ROLLBACK"))
+	})
+}
+
+// Write runs fn in a transaction and returns once that is committed. If fn returns an error,
+// or any of its statements fails, nothing that it wrote is kept.
+//
+// Writes run one at a time, so fn must not wait for the network or call Read or Write.
+func (db *DB) Write(fn func(*Tx) error) error {
+	db.mu.RLock()
+	defer db.mu.RUnlock()
+	if db.closed {
+		return ErrClosed
+	}
+	j := &job{fn: fn, done: make(chan error, 1)}
+	db.jobs <- j
+	return <-j.done
+}
+
+func (db *DB) borrow(lender chan *conn, use func(*conn) error) error {
+	c := <-lender
+	defer func() { lender <- c }()
+	if c == nil {
+		opened, err := db.pool.Conn(context.Background())
+		if err != nil {
+			return err
+		}
+		c = &conn{sql: opened, statements: map[string]*sql.Stmt{}}
+	}
+	return use(c)
+}
+
+func (db *DB) writeLoop() {
+	defer close(db.stopped)
+	for first := range db.jobs {
+		group := []*job{first}
+		for len(group) < maxGroup && len(db.jobs) > 0 {
+			group = append(group, <-db.jobs)
+		}
+		refusals := make([]error, len(group))
+		err := db.borrow(db.writer, func(c *conn) error { return commit(c, group, refusals) })
+		if err != nil {
+			err = fmt.Errorf("writing to the database: %w", err)
+		}
+		for i, j := range group {
+			outcome, hooks := cmp.Or(refusals[i], err), j.tx.onCommit
+			if outcome != nil {
+				hooks = j.tx.onRollback
+			}
+			for _, hook := range hooks {
+				hook()
+			}
+			j.done <- outcome
+		}
+	}
+}
+
+// commit runs a group of jobs in one transaction. A job that fails is undone alone, and its
+// error goes into refusals; the error returned is one that costs the whole group.
+func commit(c *conn, group []*job, refusals []error) (err error) {
+	if err := c.exec("BEGIN IMMEDIATE"); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			_ = c.exec("ROLLBACK") // after some errors SQLite has rolled back already
+		}
+	}()
+	for i, j := range group {
+		j.tx.conn = c
+		if len(group) == 1 { // a savepoint would copy every page that the job touches
+			if refusals[i] = j.tx.run(j.fn); refusals[i] != nil {
+				return refusals[i]
+			}
+			break
+		}
+		if err := c.exec("SAVEPOINT job"); err != nil {
+			return err
+		}
+		if refusals[i] = j.tx.run(j.fn); refusals[i] != nil {
+			if c.exec("ROLLBACK TO job") != nil {
+				return refusals[i]
+			}
+		}
+		if err := c.exec("RELEASE job"); err != nil {
+			return err
+		}
+	}
+	return c.exec("COMMIT")
+}
+
+// run calls fn. A failed statement outranks what fn concluded from it, and a panic costs one
+// caller its request rather than everyone the writer.
+func (tx *Tx) run(fn func(*Tx) error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
+		}
+		if tx.err != nil {
+			err = tx.err
+		}
+	}()
+	return fn(tx)
+}

@@ -1,0 +1,210 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+)
+
+// Tx is one caller's part of a transaction.
+//
+// Its methods return no errors. The first failure is remembered, turns every later statement
+// into a no-op, and is what Read or Write returns in the end.
+type Tx struct {
+	conn     *conn
+	readOnly bool
+	err      error
+
+	onCommit, onRollback []func()
+}
+
+// Fail dooms the transaction, unless err is nil.
+func (tx *Tx) Fail(err error) {
+	if tx.err == nil {
+		tx.err = err
+	}
+}
+
+// Err returns the first failure.
+func (tx *Tx) Err() error { return tx.err }
+
+// OnCommit calls fn once the write is committed, before Write returns and before the next
+// write starts. fn must be quick and must not use the database.
+func (tx *Tx) OnCommit(fn func()) { tx.onCommit = append(tx.onCommit, fn) }
+
+// OnRollback is OnCommit for a write that was not kept.
+func (tx *Tx) OnRollback(fn func()) { tx.onRollback = append(tx.onRollback, fn) }
+
+// Exec runs a statement and returns how many rows it changed.
+func (tx *Tx) Exec(query string, args ...any) int64 {
+	return tx.exec(query, args, sql.Result.RowsAffected)
+}
+
+// Insert runs a statement and returns the key of the row that it added.
+func (tx *Tx) Insert(query string, args ...any) int64 {
+	return tx.exec(query, args, sql.Result.LastInsertId)
+}
+
+func (tx *Tx) exec(query string, args []any, read func(sql.Result) (int64, error)) (n int64) {
+	if tx.readOnly {
+		tx.Fail(errors.New("a read-only transaction tried to write"))
+	}
+	tx.with(query, func(statement *sql.Stmt) error {
+		result, err := statement.Exec(args...)
+		if err == nil {
+			n, err = read(result)
+		}
+		return err
+	})
+	return n
+}
+
+// Row is a query's current row.
+type Row struct {
+	tx   *Tx
+	rows *sql.Rows
+}
+
+// Scan copies the row's columns into dest.
+func (r Row) Scan(dest ...any) { r.tx.Fail(r.rows.Scan(dest...)) }
+
+// Query yields the rows of a query.
+func (tx *Tx) Query(query string, args ...any) iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		tx.with(query, func(statement *sql.Stmt) error {
+			rows, err := statement.Query(args...)
+			if err != nil {
+				return err
+			}
+			defer rows.Close()
+			for tx.err == nil && rows.Next() {
+				if !yield(Row{tx, rows}) {
+					break
+				}
+			}
+			return errors.Join(rows.Err(), rows.Close())
+		})
+	}
+}
+
+// First is a query of which only the first row matters.
+type First iter.Seq[Row]
+
+// First prepares such a query; Scan runs it.
+func (tx *Tx) First(query string, args ...any) First { return First(tx.Query(query, args...)) }
+
+// Scan copies the first row into dest, and reports whether there was one.
+func (f First) Scan(dest ...any) (found bool) {
+	f(func(row Row) bool {
+		row.Scan(dest...)
+		found = row.tx.err == nil
+		return false
+	})
+	return found
+}
+
+// Column returns the one column of all of a query's rows.
+func Column[T any](tx *Tx, query string, args ...any) []T {
+	values := []T{}
+	for row := range tx.Query(query, args...) {
+		var value T
+		row.Scan(&value)
+		values = append(values, value)
+	}
+	return values
+}
+
+// Setting returns a stored number, and whether there is one.
+func (tx *Tx) Setting(name string) (value int64, found bool) {
+	found = tx.First(`SELECT value FROM settings WHERE name = ?`, name).Scan(&value)
+	return value, found
+}
+
+// SetSetting stores a number.
+func (tx *Tx) SetSetting(name string, value int64) {
+	tx.Exec(`REPLACE INTO settings (name, value) VALUES (?, ?)`, name, value)
+}
+
+// Encode returns v as JSON, for a column.
+func (tx *Tx) Encode(v any) []byte {
+	data, err := json.Marshal(v)
+	tx.Fail(err)
+	return data
+}
+
+// JSON is a destination for Scan that decodes a column into v.
+func JSON(v any) sql.Scanner { return jsonColumn{v} }
+
+type jsonColumn struct{ into any }
+
+func (c jsonColumn) Scan(column any) error {
+	data, _ := column.([]byte)
+	return json.Unmarshal(data, c.into)
+}
+
+func (tx *Tx) with(query string, use func(*sql.Stmt) error) {
+	if tx.err != nil {
+		return
+	}
+	if err := tx.conn.with(query, use); err != nil {
+		tx.Fail(fmt.Errorf("using the database: %w", err))
+	}
+}
+
+// conn is a connection and the statements prepared on it.
+type conn struct {
+	sql        *sql.Conn
+	statements map[string]*sql.Stmt
+}
+
+// maxStatements bounds the cache, since searches make up their SQL.
+const maxStatements = 200
+
+// with lends out the prepared form of a query. It leaves the cache meanwhile, so that the
+// same query may run again inside its own loop.
+func (c *conn) with(query string, use func(*sql.Stmt) error) error {
+	statement := c.statements[query]
+	if statement == nil {
+		var err error
+		if statement, err = c.sql.PrepareContext(context.Background(), query); err != nil {
+			return err
+		}
+	}
+	c.statements[query] = nil
+	defer func() {
+		if len(c.statements) > maxStatements {
+			c.forget()
+		}
+		if nested := c.statements[query]; nested != nil {
+			_ = nested.Close()
+		}
+		c.statements[query] = statement
+	}()
+	return use(statement)
+}
+
+func (c *conn) exec(query string) error {
+	return c.with(query, func(statement *sql.Stmt) error {
+		_, err := statement.Exec()
+		return err
+	})
+}
+
+func (c *conn) forget() {
+	for _, statement := range c.statements {
+		if statement != nil {
+			_ = statement.Close()
+		}
+	}
+	clear(c.statements)
+}
+
+func (c *conn) close() {
+	if c != nil {
+		c.forget()
+		_ = c.sql.Close()
+	}
+}
