@@ -1,0 +1,126 @@
+package timeline
+
+import (
+	"database/sql"
+	"math"
+	"strconv"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/clock"
+	"github.com/tillhook/tillhook/internal/store"
+)
+
+const rowColumns = `id, kind, at, bin, method, target, size, status, attempts, pinned,
+	platform, account, event, resource_id, state, signature, fault, hint`
+
+func scanRow(row store.Row, more ...any) (r api.Row) {
+	var at int64
+	var kind string
+	var text [8]sql.NullString
+	row.Scan(append([]any{
+		&r.ID, &kind, &at, &r.Bin, &r.Method, &r.Target, &r.Size, &r.Status, &r.Attempts, &r.Pinned,
+		&text[0], &text[1], &text[2], &text[3], &text[4], &text[5], &text[6], &text[7],
+	}, more...)...)
+	r.Kind, r.At = api.Kind(kind), clock.Time(at)
+	r.Platform, r.Account, r.Event, r.ResourceID = text[0].String, text[1].String, text[2].String, text[3].String
+	r.State, r.Signature, r.Fault, r.Hint = api.State(text[4].String), text[5].String, text[6].String, text[7].String
+	return r
+}
+
+func rows(tx *store.Tx, where string, args ...any) []api.Row {
+	found := []api.Row{}
+	for row := range tx.Query(`SELECT `+rowColumns+` FROM requests WHERE `+where, args...) {
+		found = append(found, scanRow(row))
+	}
+	return found
+}
+
+// Rows returns the rows with the given ids, leaving out those that are gone.
+func Rows(tx *store.Tx, ids []int64) []api.Row {
+	found := make([]api.Row, 0, len(ids))
+	for _, id := range ids {
+		found = append(found, rows(tx, `id = ?`, id)...)
+	}
+	return found
+}
+
+// Get returns a whole entry, or nil.
+func Get(tx *store.Tx, id int64) *Entry {
+	for row := range tx.Query(`SELECT `+rowColumns+`, detail, head, body FROM requests WHERE id = ?`, id) {
+		var e Entry
+		e.Row = scanRow(row, store.JSON(&e.Detail), &e.Head, &e.Body)
+		return &e
+	}
+	return nil
+}
+
+// Get returns a whole entry.
+func (t *Timeline) Get(id int64) (e *Entry, err error) {
+	err = t.db.Read(func(tx *store.Tx) error {
+		if e = Get(tx, id); e == nil {
+			return notFound(id)
+		}
+		return nil
+	})
+	return e, err
+}
+
+// Request returns an entry without its body.
+func (t *Timeline) Request(id int64) (request api.Request, err error) {
+	err = t.db.Read(func(tx *store.Tx) error {
+		var e Entry
+		for row := range tx.Query(`SELECT `+rowColumns+`, detail, head FROM requests WHERE id = ?`, id) {
+			e.Row = scanRow(row, store.JSON(&e.Detail), &e.Head)
+		}
+		if e.ID == 0 {
+			return notFound(id)
+		}
+		request = e.Request()
+		const latest = ` AND id < ? ORDER BY id DESC LIMIT 1`
+		if !tx.First(`SELECT id FROM requests WHERE resource_id = ? AND +kind = ? AND +bin = ? AND platform = ? AND account IS ?`+latest,
+			e.ResourceID, string(e.Kind), e.Bin, e.Platform, orNull(e.Account), id).Scan(&request.Previous) && e.Kind == api.Caught {
+			tx.First(`SELECT id FROM requests WHERE kind = 'caught' AND bin = ?`+latest, e.Bin, id).Scan(&request.Previous)
+		}
+		return nil
+	})
+	return request, err
+}
+
+func notFound(id int64) error {
+	return api.NotFound("there is no request %d; it may have been deleted or pruned", id)
+}
+
+// IDs returns the ids of up to limit matches below an id (0: from the newest), newest first.
+func IDs(tx *store.Tx, q Query, before int64, limit int) []int64 {
+	if before == 0 {
+		before = math.MaxInt64
+	}
+	return store.Column[int64](tx, `SELECT id FROM requests WHERE `+q.where()+` AND id < ? ORDER BY id DESC LIMIT ?`, q.with(before, limit)...)
+}
+
+// List returns a page of matches below an id (0: from the newest), newest first.
+func (t *Timeline) List(q Query, before int64, limit int) (page api.Rows, err error) {
+	err = t.db.Read(func(tx *store.Tx) error {
+		var ids []int64
+		if len(q.conditions) == 0 {
+			ids = IDs(tx, q, before, limit+1)
+			tx.First(`SELECT coalesce(sum(count), 0) FROM tallies WHERE bin = ? AND `+q.kindCondition(), q.bin).Scan(&page.Total)
+		} else { // counting reads every row, so one pass does both jobs
+			for row := range tx.Query(`SELECT id FROM requests WHERE `+q.where()+` ORDER BY id DESC`, q.args...) {
+				if page.Total++; len(ids) <= limit {
+					var id int64
+					if row.Scan(&id); before == 0 || id < before {
+						ids = append(ids, id)
+					}
+				}
+			}
+		}
+		if len(ids) > limit {
+			ids = ids[:limit]
+			page.Next = strconv.FormatInt(ids[limit-1], 10)
+		}
+		page.Requests = Rows(tx, ids)
+		return nil
+	})
+	return page, err
+}
