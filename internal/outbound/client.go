@@ -1,0 +1,211 @@
+// Package outbound sends every request that leaves the server, and decides where they may go.
+package outbound
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/wire"
+)
+
+// Config is how a Client reaches receivers.
+type Config struct {
+	Targets  Targets
+	Forwards map[string]string // URL prefix to URL prefix
+
+	// Roots returns the certificates to trust, or nil for the system's. It is called once,
+	// before the first TLS connection.
+	Roots    func() *x509.CertPool
+	Insecure bool
+
+	// Dial and Resolve default to the system's.
+	Dial    func(ctx context.Context, network, address string) (net.Conn, error)
+	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)
+}
+
+// Client sends requests. It ignores proxy variables and follows no redirect.
+type Client struct {
+	config    Config
+	transport *http.Transport
+	own       ownConns
+}
+
+// Request is a request to send.
+type Request struct {
+	Method  string
+	URL     string
+	Headers api.Headers
+	Body    []byte
+	Timeout time.Duration
+}
+
+// maxReply is how much of a reply is read. A receiver may never stop sending.
+const maxReply = 1 << 20
+
+// New returns a client.
+func New(config Config) *Client {
+	if config.Dial == nil {
+		config.Dial = new(net.Dialer).DialContext
+	}
+	if config.Resolve == nil {
+		config.Resolve = net.DefaultResolver.LookupNetIP
+	}
+	if config.Roots == nil {
+		config.Roots = func() *x509.CertPool { return nil }
+	}
+	config.Roots = sync.OnceValue(config.Roots)
+	c := &Client{config: config, own: ownConns{hops: map[string]int{}}}
+	c.transport = &http.Transport{
+		DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
+			return c.Dial(ctx, config.Targets, address)
+		},
+		DialTLSContext: func(ctx context.Context, _, address string) (net.Conn, error) {
+			ctx, cancel := context.WithTimeout(ctx, time.Minute) // a dial outlives the request that began it
+			defer cancel()
+			return c.dialTLS(ctx, address, "h2", "http/1.1")
+		},
+		ForceAttemptHTTP2:      true,
+		DisableCompression:     true,
+		MaxIdleConnsPerHost:    16,
+		MaxResponseHeaderBytes: 64 << 10,
+		// Shorter than any common server's, so that no attempt races the receiver closing.
+		IdleConnTimeout: time.Second,
+	}
+	return c
+}
+
+// Close closes the connections that are kept alive.
+func (c *Client) Close() { c.transport.CloseIdleConnections() }
+
+func (c *Client) dialTLS(ctx context.Context, address string, protocols ...string) (*tls.Conn, error) {
+	plain, err := c.Dial(ctx, c.config.Targets, address)
+	if err != nil {
+		return nil, err
+	}
+	host, _, _ := net.SplitHostPort(address)
+	conn := tls.Client(plain, &tls.Config{
+		ServerName: host, NextProtos: protocols, RootCAs: c.config.Roots(),
+		InsecureSkipVerify: c.config.Insecure,
+	})
+	if err := conn.HandshakeContext(ctx); err != nil {
+		_ = plain.Close()
+		return nil, err
+	}
+	return conn, nil
+}
+
+// ParseURL accepts an absolute http or https URL.
+func ParseURL(raw string) (*url.URL, error) {
+	u, err := url.Parse(raw)
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || strings.Contains(raw, " ") || len(raw) > 8192 {
+		return nil, api.Invalid("%.200q is not an http or https URL; write it like http://localhost:3000/webhooks", raw)
+	}
+	if port, err := strconv.Atoi(u.Port()); u.Port() != "" && (err != nil || port < 1 || port > 65535) {
+		return nil, api.Invalid("the port in %.200q is not between 1 and 65535", raw)
+	}
+	return u, nil
+}
+
+// Forwarded returns where a request for a URL goes: the longest forward rule applies.
+func (c *Client) Forwarded(raw string) string {
+	target, longest := raw, 0
+	for from, to := range c.config.Forwards {
+		rest, ok := strings.CutPrefix(raw, from)
+		// A prefix that ends in the host must end with it: app.example.com is not app.example.com.mx.
+		if ok && strings.Count(from, "/") == 2 && rest != "" && !strings.ContainsAny(rest[:1], "/?#") {
+			continue
+		}
+		if !ok || len(from) <= longest {
+			continue
+		}
+		if strings.HasSuffix(from, "/") || strings.HasPrefix(rest, "/") {
+			to, rest = strings.TrimSuffix(to, "/"), "/"+strings.TrimPrefix(rest, "/")
+		}
+		target, longest = to+rest, len(from)
+	}
+	return target
+}
+
+// Send makes one request to where the forward rules point, over a kept-alive connection.
+// Header names keep their letter case.
+func (c *Client) Send(ctx context.Context, r Request) api.Outcome {
+	r.URL = c.Forwarded(r.URL)
+	outcome, _ := c.exchange(ctx, r, maxReply, c.viaTransport)
+	return outcome
+}
+
+func (c *Client) viaTransport(ctx context.Context, r Request) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, r.Method, r.URL, bytes.NewReader(r.Body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header["User-Agent"] = nil // or net/http adds its own
+	for _, h := range r.Headers.Without("Host", "Content-Length", "Transfer-Encoding", "Connection", "Upgrade") {
+		if strings.EqualFold(h.Name, "User-Agent") {
+			h.Name = "User-Agent"
+		}
+		request.Header[h.Name] = append(request.Header[h.Name], h.Value)
+	}
+	if _, given := r.Headers.Lookup("Authorization"); !given && request.URL.User != nil {
+		password, _ := request.URL.User.Password()
+		request.SetBasicAuth(request.URL.User.Username(), password)
+	}
+	return c.transport.RoundTrip(request)
+}
+
+// exchange sends a request by the given means and reads up to limit bytes of the reply.
+func (c *Client) exchange(ctx context.Context, r Request, limit int64, send func(context.Context, Request) (*http.Response, error)) (api.Outcome, []byte) {
+	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
+	defer cancel()
+	started := time.Now()
+	outcome := api.Outcome{URL: r.URL}
+	var body []byte
+	response, err := send(ctx, r)
+	if err == nil {
+		outcome.Status, outcome.Headers = response.StatusCode, wire.HeadersOf(response.Header)
+		body, err = io.ReadAll(io.LimitReader(response.Body, limit))
+		_ = response.Body.Close()
+		outcome.SetBody(body)
+	}
+	outcome.SetDuration(time.Since(started))
+	switch {
+	case err == nil:
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		outcome.Error = fmt.Sprintf("%s: no complete reply within %s", timedOut, api.Duration(r.Timeout))
+	default:
+		outcome.Error = explain(err)
+	}
+	return outcome, body
+}
+
+const timedOut = "timeout"
+
+// TimedOut reports whether an outcome is a receiver that took too long.
+func TimedOut(o api.Outcome) bool { return strings.HasPrefix(o.Error, timedOut) }
+
+func explain(err error) string {
+	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return err.Error() + "; trust the receiver's certificate with --trust FILE, or any with --insecure"
+	}
+	if _, ok := errors.AsType[tls.RecordHeaderError](err); ok {
+		return err.Error() + "; does the receiver speak plain http?"
+	}
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return "the receiver closed the connection before its reply was complete"
+	}
+	return string(api.Clip([]byte(err.Error()), 1000))
+}

@@ -1,0 +1,85 @@
+package outbound
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/wire"
+)
+
+// Exact is a request whose header order, repeats and framing must survive.
+type Exact struct {
+	Request
+	Chunks   []string
+	Trailers api.Headers
+	// MaxReply is how much of the reply's body to return; 0 is enough for the outcome.
+	MaxReply int64
+}
+
+// SendExact writes a request byte for byte to exactly its URL, on a connection of its own.
+// Only the request target and Host follow the URL. A receiver that speaks nothing but HTTP/2
+// gets the request as faithfully as that allows.
+func (c *Client) SendExact(ctx context.Context, r Exact) (api.Outcome, []byte) {
+	return c.exchange(ctx, r.Request, max(r.MaxReply, maxReply), func(ctx context.Context, _ Request) (*http.Response, error) {
+		u, err := ParseURL(r.URL)
+		if err != nil {
+			return nil, err
+		}
+		conn, err := c.dialHTTP1(ctx, u)
+		if errors.Is(err, errOnlyHTTP2) {
+			return c.viaTransport(ctx, r.Request)
+		} else if err != nil {
+			return nil, err
+		}
+		context.AfterFunc(ctx, func() { _ = conn.Close() }) // exchange always ends ctx
+
+		head := wire.Head{Method: r.Method, Target: wire.OriginForm(r.URL), Proto: "HTTP/1.1", Headers: r.Headers.With("Host", u.Host)}
+		go func() { // a receiver may answer before it has read everything
+			_, _ = (&net.Buffers{head.Bytes(), head.Frame(r.Body, r.Chunks, r.Trailers)}).WriteTo(conn)
+		}()
+		replies := bufio.NewReader(io.LimitReader(conn, 2*max(r.MaxReply, maxReply)))
+		for {
+			response, err := http.ReadResponse(replies, &http.Request{Method: r.Method})
+			if err != nil {
+				return nil, err
+			}
+			if response.StatusCode >= http.StatusOK || response.StatusCode == http.StatusSwitchingProtocols {
+				response.Body = io.NopCloser(response.Body) // closing it would read to its end
+				return response, nil
+			}
+		}
+	})
+}
+
+var errOnlyHTTP2 = errors.New("the receiver speaks only HTTP/2")
+
+func (c *Client) dialHTTP1(ctx context.Context, u *url.URL) (net.Conn, error) {
+	if u.Scheme == "http" {
+		return c.Dial(ctx, c.config.Targets, net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "80")))
+	}
+	address := net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "443"))
+	conn, err := c.dialTLS(ctx, address, "http/1.1")
+	if err == nil && conn.ConnectionState().NegotiatedProtocol != "" {
+		return conn, nil
+	}
+	// A server without HTTP/1.1 may refuse the offer or pass over it; one that is merely
+	// old passes over it too. Offering HTTP/2 tells them apart.
+	if conn != nil {
+		_ = conn.Close()
+	}
+	if conn, err = c.dialTLS(ctx, address, "h2", "http/1.1"); err != nil {
+		return nil, err
+	}
+	if conn.ConnectionState().NegotiatedProtocol == "h2" {
+		_ = conn.Close()
+		return nil, errOnlyHTTP2
+	}
+	return conn, nil
+}

@@ -1,0 +1,164 @@
+package outbound
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/tillhook/tillhook/internal/api"
+)
+
+// Targets says where requests may be sent.
+type Targets string
+
+// The settings, from the narrowest.
+const (
+	Loopback Targets = "loopback"
+	Private  Targets = "private"
+	Any      Targets = "any"
+)
+
+// TargetNames lists the settings, from the narrowest.
+func TargetNames() []string { return []string{string(Loopback), string(Private), string(Any)} }
+
+// ParseTargets checks a setting.
+func ParseTargets(name string) (Targets, error) {
+	if !slices.Contains(TargetNames(), name) {
+		return "", api.Unknown("--targets value", name, TargetNames())
+	}
+	return Targets(name), nil
+}
+
+// metadata are the cloud metadata services that are not in the link-local ranges.
+var metadata = []netip.Addr{netip.MustParseAddr("fd00:ec2::254"), netip.MustParseAddr("100.100.100.200")}
+
+// permit returns why an address may not be dialled, or nil.
+func (t Targets) permit(host string, ip netip.Addr) error {
+	name := ip.String()
+	if host != name {
+		name = host + " (" + name + ")"
+	}
+	switch {
+	case ip.IsLinkLocalUnicast() || ip.IsMulticast() || slices.Contains(metadata, ip.WithZone("")):
+		return fmt.Errorf("refused to dial %s: link-local, multicast and metadata addresses are refused under every --targets setting", name)
+	case ip.IsLoopback() || ip.IsUnspecified() || t == Any || ip.IsPrivate() && t == Private:
+		return nil
+	case ip.IsPrivate():
+		return fmt.Errorf("refused to dial %s, a private address; --targets private would allow it", name)
+	}
+	return fmt.Errorf("refused to dial %s, a public address; --targets any would allow it, and --forward sends it to a local app instead", name)
+}
+
+// IsLocalHost reports whether a host name or address can only mean a developer's own machine
+// or network.
+func IsLocalHost(host string) bool {
+	host = strings.TrimSuffix(strings.ToLower(host), ".")
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return ip.Unmap().IsLoopback() || ip.Unmap().IsPrivate() || ip.IsUnspecified()
+	}
+	return host != "" && !strings.Contains(host, ".") || host == "host.docker.internal" ||
+		strings.HasSuffix(host, ".localhost") || strings.HasSuffix(host, ".test")
+}
+
+// Dial connects to an address that targets allows. The address checked is the one dialled,
+// so a name cannot resolve differently in between.
+func (c *Client) Dial(ctx context.Context, targets Targets, address string) (net.Conn, error) {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return nil, err
+	}
+	ips, err := c.resolve(ctx, host)
+	if err != nil {
+		if targets != Any && !IsLocalHost(host) {
+			err = fmt.Errorf("%w; a public host also needs --targets any, or --forward to a local app", err)
+		}
+		return nil, err
+	}
+	var refusal, failure error
+	for _, ip := range ips {
+		if err := targets.permit(host, ip.Unmap()); err != nil {
+			refusal = cmp.Or(refusal, err)
+			continue
+		}
+		conn, err := c.config.Dial(ctx, "tcp", net.JoinHostPort(ip.Unmap().String(), port))
+		if err == nil {
+			return c.own.track(ctx, conn), nil
+		}
+		if ip.IsLoopback() && ctx.Err() == nil {
+			err = fmt.Errorf("%w; is the app listening there? Inside a container, localhost is the container itself: use host.docker.internal to reach the host", err)
+		}
+		failure = cmp.Or(failure, err)
+	}
+	return nil, cmp.Or(failure, refusal, errors.New(host+" has no address"))
+}
+
+func (c *Client) resolve(ctx context.Context, host string) ([]netip.Addr, error) {
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return []netip.Addr{ip}, nil
+	}
+	// Browsers and curl send every *.localhost to this machine, but system resolvers may not.
+	if name := strings.TrimSuffix(strings.ToLower(host), "."); name == "localhost" || strings.HasSuffix(name, ".localhost") {
+		return []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1}), netip.IPv6Loopback()}, nil
+	}
+	return c.config.Resolve(ctx, "ip", host)
+}
+
+// ownConns knows the connections that this server has opened, by their local address. That
+// is how it recognises its own requests when they come back in, without marking them.
+type ownConns struct {
+	mu   sync.RWMutex
+	hops map[string]int
+}
+
+type hopsKey struct{}
+
+// WithHops marks the requests made under ctx as the nth in a chain of forwards.
+func WithHops(ctx context.Context, n int) context.Context {
+	return context.WithValue(ctx, hopsKey{}, n)
+}
+
+// Own reports whether a client's address is this server's own end of a connection, and how
+// many forwards led to that.
+func (c *Client) Own(remote string) (hops int, own bool) {
+	c.own.mu.RLock()
+	defer c.own.mu.RUnlock()
+	hops, own = c.own.hops[remote]
+	return hops, own
+}
+
+func (o *ownConns) track(ctx context.Context, conn net.Conn) net.Conn {
+	hops, _ := ctx.Value(hopsKey{}).(int)
+	local := conn.LocalAddr().String()
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.hops[local] = hops
+	return &ownConn{conn, sync.OnceFunc(func() {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		delete(o.hops, local)
+	})}
+}
+
+type ownConn struct {
+	net.Conn
+	forget func()
+}
+
+func (c *ownConn) Close() error {
+	defer c.forget()
+	return c.Conn.Close()
+}
+
+// CloseWrite passes on the end of one direction of a tunnel.
+func (c *ownConn) CloseWrite() error {
+	if tcp, ok := c.Conn.(*net.TCPConn); ok {
+		return tcp.CloseWrite()
+	}
+	return nil
+}
