@@ -1,0 +1,85 @@
+package catcher
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/wire"
+)
+
+// reply is a bin's answer.
+type reply struct {
+	status  int
+	headers api.Headers
+	body    []byte
+	exact   bool // the order of the headers matters
+}
+
+var plainText = api.Header{Name: "Content-Type", Value: "text/plain; charset=utf-8"}
+
+// caught is the answer of a bin without settings.
+var caught = &reply{status: http.StatusOK, headers: api.Headers{plainText}, body: []byte("request caught")}
+
+func refusal(status int, reason string) *reply {
+	return &reply{status: status, headers: api.Headers{plainText, {Name: wire.HintHeader, Value: wire.Hint(reason)}}, body: []byte(reason + "\n")}
+}
+
+func isPreflight(r *http.Request) bool {
+	return r.Method == http.MethodOptions && r.Header.Get("Origin") != "" && r.Header.Get("Access-Control-Request-Method") != ""
+}
+
+// preflight lets a page send whatever it asks to.
+func preflight(r *http.Request) *reply {
+	answer := &reply{status: http.StatusOK, body: caught.body, headers: api.Headers{
+		plainText,
+		{Name: "Access-Control-Allow-Methods", Value: r.Header.Get("Access-Control-Request-Method")},
+		{Name: "Access-Control-Allow-Private-Network", Value: "true"},
+	}}
+	if asked := r.Header.Get("Access-Control-Request-Headers"); asked != "" {
+		answer.headers = answer.headers.With("Access-Control-Allow-Headers", asked)
+	}
+	return answer
+}
+
+func (a *reply) outcome() *api.Outcome {
+	outcome := &api.Outcome{Status: a.status, Headers: a.headers}
+	outcome.SetBody(a.body)
+	return outcome
+}
+
+func (a *reply) write(w http.ResponseWriter, r *http.Request) {
+	headers := a.headers
+	if origin := r.Header.Get("Origin"); origin != "" && headers.Get("Access-Control-Allow-Origin") == "" {
+		headers = headers.With("Access-Control-Allow-Origin", origin).With("Access-Control-Allow-Credentials", "true")
+	}
+	if a.exact && a.writeRaw(w, r, headers) {
+		return
+	}
+	for _, h := range headers {
+		w.Header()[h.Name] = append(w.Header()[h.Name], h.Value)
+	}
+	w.WriteHeader(a.status)
+	_, _ = w.Write(a.body)
+}
+
+// writeRaw goes round net/http, which sorts headers, at the price of the connection. It reports
+// whether it could.
+func (a *reply) writeRaw(w http.ResponseWriter, r *http.Request, headers api.Headers) bool {
+	conn, _, err := http.NewResponseController(w).Hijack()
+	if err != nil {
+		return false
+	}
+	defer conn.Close()
+	headers, body := headers.Without("Transfer-Encoding").With("Connection", "close"), a.body
+	if a.status == http.StatusNoContent || a.status == http.StatusNotModified {
+		body = nil
+	} else if headers = headers.With("Content-Length", strconv.Itoa(len(body))); r.Method == http.MethodHead {
+		body = nil
+	}
+	head := wire.AppendHeaders(fmt.Appendf(nil, "HTTP/1.1 %d %s\r\n", a.status, http.StatusText(a.status)), headers)
+	_, _ = conn.Write(slices.Concat(head, body))
+	return true
+}

@@ -1,0 +1,127 @@
+package catcher
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/internal/wire"
+)
+
+const (
+	sendTimeout = time.Minute
+	// A loop through bins ends after maxHops. One through another program, whose requests
+	// cannot be told from new ones, ends when it has used up maxForwards.
+	maxHops     = 4
+	maxForwards = 256
+)
+
+func exactly(e *timeline.Entry, to string) outbound.Exact {
+	return outbound.Exact{
+		Request: outbound.Request{Method: e.Method, URL: to, Headers: wire.ParseHead(e.Head).Headers, Body: e.Body, Timeout: sendTimeout},
+		Chunks:  e.Detail.Chunks, Trailers: e.Detail.Trailers,
+	}
+}
+
+// forward passes a request on, notes the outcome in its entry, and returns it as a reply.
+func (c *Catcher) forward(ctx context.Context, e *timeline.Entry, to, rest string) *reply {
+	to = extend(to, rest)
+	failed := func(status int, why string) *reply {
+		e.Hint = "not forwarded: " + why
+		e.Detail.Forward = cmp.Or(e.Detail.Forward, &api.Outcome{URL: to, Error: why})
+		return refusal(status, e.Hint)
+	}
+	hops, _ := c.parts.Client.Own(e.Detail.Remote)
+	if hops >= maxHops {
+		return failed(http.StatusLoopDetected, "it has passed through "+strconv.Itoa(hops)+" bins already, so the forwards form a loop")
+	}
+	select {
+	case c.forwarding <- struct{}{}:
+		defer func() { <-c.forwarding }()
+	default:
+		return failed(http.StatusServiceUnavailable, strconv.Itoa(maxForwards)+" forwards are waiting for replies; is there a loop?")
+	}
+	request := exactly(e, to)
+	request.MaxReply = c.parts.MaxBody
+	outcome, body := c.parts.Client.SendExact(outbound.WithHops(ctx, hops+1), request)
+	if e.Detail.Forward = &outcome; outcome.Error != "" || outcome.Status < http.StatusOK {
+		return failed(http.StatusBadGateway, cmp.Or(outcome.Error, "the app wants to switch protocols"))
+	}
+	return &reply{status: outcome.Status, body: body, headers: outcome.Headers.Without("Connection", "Keep-Alive", "Content-Length", "Transfer-Encoding")}
+}
+
+// extend adds the path and the query that followed a bin's name to the URL that it forwards to.
+func extend(to, rest string) string {
+	base, query, _ := strings.Cut(to, "?")
+	path, more, _ := strings.Cut(rest, "?")
+	if path != "" && path != "/" {
+		base = strings.TrimSuffix(base, "/") + path
+	}
+	if query != "" && more != "" {
+		query += "&"
+	}
+	if query += more; query != "" {
+		return base + "?" + query
+	}
+	return base
+}
+
+// Replay sends a stored request again, as it was but for the edits.
+func (c *Catcher) Replay(ctx context.Context, id int64, edits api.Replay) (api.Outcome, error) {
+	e, err := c.parts.Timeline.Get(id)
+	if err != nil {
+		return api.Outcome{}, err
+	}
+	request, err := c.edit(e, edits)
+	if err != nil {
+		return api.Outcome{}, err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(c.parts.Interrupted(), cancel)()
+	outcome, _ := c.parts.Client.SendExact(ctx, request)
+	return outcome, nil
+}
+
+func (c *Catcher) edit(e *timeline.Entry, edits api.Replay) (r outbound.Exact, err error) {
+	if _, err := outbound.ParseURL(edits.To); err != nil {
+		return r, err
+	}
+	r = exactly(e, edits.To)
+	if r.Method = cmp.Or(edits.Method, r.Method); !httpguts.ValidHeaderFieldName(r.Method) {
+		return r, api.Invalid("%.40q is not an HTTP method", r.Method)
+	}
+	if edits.Headers != nil {
+		r.Headers = edits.Headers
+	}
+	if edits.Body != nil {
+		if r.Body, err = (api.Content{Body: *edits.Body, Base64: edits.Base64}).Bytes(); err != nil {
+			return r, err
+		}
+	} else if e.Detail.Incomplete {
+		return r, api.Conflict("request %d was not kept whole (%s); give a body to replay it", e.ID, e.Hint)
+	}
+	if framing := (wire.Head{Headers: r.Headers}).Framing(); framing == "length" || framing == "none" && len(r.Body) > 0 {
+		if declared, err := strconv.Atoi(r.Headers.Get("Content-Length")); err != nil || declared != len(r.Body) {
+			r.Headers = r.Headers.With("Content-Length", strconv.Itoa(len(r.Body)))
+		}
+	}
+	if !bytes.Equal(r.Body, e.Body) {
+		r.Chunks = nil
+	}
+	if edits.Resign || edits.Secret != "" {
+		if r.Headers, err = c.parts.Senders.Resign(e, r.Headers, r.Body, edits.Secret); err != nil {
+			return r, err
+		}
+	}
+	return r, wire.CheckHeaders(r.Headers)
+}
