@@ -1,0 +1,219 @@
+package platform
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+	"github.com/tidwall/sjson"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/internal/suggest"
+)
+
+// override is one field that the user wants set.
+type override struct {
+	path string // keys and indexes, joined by dots
+	// values are JSON texts, of which the first that suits the field is taken. What a person
+	// typed has two: as it stands, and as a string.
+	values []string
+}
+
+const (
+	maxOverrides = 200
+	maxPath      = 500
+)
+
+var brackets = strings.NewReplacer("[", ".", "]", "")
+
+func overridesOf(want api.Trigger) (list []override, err error) {
+	for path, value := range want.Set {
+		list = append(list, override{path, []string{string(value)}})
+	}
+	for path, text := range want.SetText {
+		list = append(list, typed(path, text))
+	}
+	if len(list) > maxOverrides {
+		return nil, api.Invalid("at most %d fields can be set at once", maxOverrides)
+	}
+	for i, o := range list {
+		if len(o.path) > maxPath {
+			return nil, api.Invalid("cannot set %.40q…: a path is at most %d bytes", o.path, maxPath)
+		}
+		list[i].path = brackets.Replace(o.path)
+	}
+	slices.SortFunc(list, func(a, b override) int { return cmp.Compare(a.path, b.path) }) // a whole before its parts
+	return list, nil
+}
+
+func typed(path, text string) override {
+	quoted, _ := marshal(text, false)
+	if strictjson.Check([]byte(text)) == nil {
+		return override{path, []string{text, string(quoted)}}
+	}
+	return override{path, []string{string(quoted)}}
+}
+
+// Override applies the user's overrides to a value that is no stored record, such as a payload.
+func Override[T any](t *Trigger, value *T) error {
+	t.setUsed = true
+	return applyAll(value, t.overrides)
+}
+
+// Set applies the user's overrides to the trigger's record, and lets the table settle what depends
+// on them. Call it before the record is stored and emitted. A record that is still new also gets
+// the id that the user named.
+func (tb Table[T]) Set(t *Trigger, record *T) error {
+	t.setUsed = true
+	overrides, id := t.overrides, tb.ID(record)
+	if t.id != "" && t.id != id && tb.IDPath != "" && tb.Get(t.Shop, id) == nil {
+		overrides = append([]override{typed(tb.IDPath, t.ID())}, overrides...)
+	}
+	if len(overrides) == 0 {
+		return nil
+	}
+	stored := tb.Get(t.Shop, id) != nil
+	if err := applyAll(record, overrides); err != nil {
+		return err
+	}
+	switch now := tb.ID(record); {
+	case now == id:
+	case stored:
+		return api.Invalid("the id of a stored %s cannot change; choose the record by its id, or set the id on an event that creates one", tb.Kind)
+	case now == "":
+		return api.Invalid("a %s needs an id", tb.Kind)
+	case tb.Get(t.Shop, now) != nil:
+		return api.Conflict("%s cannot create %s %s: there is one already", t.Event, tb.Kind, now)
+	}
+	if tb.Settle == nil {
+		return nil
+	}
+	tb.Settle(t.Shop, record, func(path string) bool {
+		return slices.ContainsFunc(overrides, func(o override) bool { return o.sets(path) })
+	})
+	return nil
+}
+
+// sets reports whether the override names a path, itself or as a key inside its value.
+func (o override) sets(path string) bool {
+	inner, inside := strings.CutPrefix(path, o.path+".")
+	return path == o.path || inside && gjson.Get(o.values[0], inner).Exists()
+}
+
+func applyAll[T any](value *T, overrides []override) error {
+	for _, o := range overrides {
+		doc, err := marshal(value, false)
+		if err != nil {
+			return err
+		}
+		field, err := o.resolve(reflect.TypeFor[T](), gjson.ParseBytes(doc))
+		if err != nil {
+			return err
+		}
+		text, err := o.valueFor(field)
+		if err != nil {
+			return api.Invalid("cannot set %s: %v", o.path, err)
+		}
+		var changed T
+		if doc, err = sjson.SetRawBytes(doc, o.escaped(), []byte(text)); err == nil {
+			err = json.Unmarshal(doc, &changed)
+		}
+		if err != nil {
+			return api.Invalid("cannot set %s: %v", o.path, err)
+		}
+		*value = changed
+	}
+	return nil
+}
+
+// resolve follows the path through the record's type, and returns the type at its end.
+func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, error) {
+	at, parts := doc, strings.Split(o.path, ".")
+	for i, part := range parts {
+		for typ.Kind() == reflect.Pointer {
+			typ = typ.Elem()
+		}
+		next, ok := member(typ, part)
+		if index, err := strconv.Atoi(part); err == nil && at.IsArray() || ok && isList(typ) {
+			if length := len(at.Array()); index < 0 || index >= length || strconv.Itoa(index) != part {
+				return nil, api.Invalid("cannot set %s: %s has %d elements, counted from 0; set the whole list to change that",
+					o.path, strings.Join(parts[:i], "."), length)
+			}
+		} else if at.IsArray() {
+			ok = false
+		}
+		if !ok || part == "" || part[0] == '$' {
+			nearest := suggest.Nearest(o.path, paths("", doc), 3)
+			return nil, api.Invalid("cannot set %.200q: there is no such field; did you mean %s?", o.path, strings.Join(nearest, ", or "))
+		}
+		typ, at = next, at.Get(gjson.Escape(part))
+	}
+	return typ, nil
+}
+
+var rawMessage = reflect.TypeFor[json.RawMessage]()
+
+func isList(typ reflect.Type) bool { return typ.Kind() == reflect.Slice && typ != rawMessage }
+
+// member returns the type of what a key or index names inside a type.
+func member(typ reflect.Type, key string) (reflect.Type, bool) {
+	switch {
+	case typ == rawMessage || typ.Kind() == reflect.Interface:
+		return typ, true
+	case typ.Kind() == reflect.Map:
+		return typ.Elem(), true
+	case isList(typ):
+		_, err := strconv.Atoi(key)
+		return typ.Elem(), err == nil
+	case typ.Kind() == reflect.Struct:
+		field, ok := strictjson.Fields(typ)[key]
+		return field.Type, ok
+	}
+	return nil, false
+}
+
+// valueFor returns the first of the values that a field can hold.
+func (o override) valueFor(field reflect.Type) (text string, err error) {
+	for _, text = range o.values {
+		failure := strictjson.Decode([]byte(text), reflect.New(field).Interface())
+		if kind := field.Kind(); failure == nil && strings.TrimSpace(text) == "null" &&
+			kind != reflect.Pointer && kind != reflect.Interface && field != rawMessage {
+			return "", errors.New("it cannot be null")
+		}
+		if failure == nil {
+			return text, nil
+		}
+		err = cmp.Or(err, failure)
+	}
+	return "", err
+}
+
+// escaped is the path as sjson reads it.
+func (o override) escaped() string {
+	parts := strings.Split(o.path, ".")
+	for i, part := range parts {
+		parts[i] = gjson.Escape(part)
+	}
+	return strings.Join(parts, ".")
+}
+
+// paths lists every path in a document, but for the private keys.
+func paths(prefix string, doc gjson.Result) (list []string) {
+	if doc.Type != gjson.JSON {
+		return nil
+	}
+	doc.ForEach(func(key, value gjson.Result) bool {
+		if name := fmt.Sprint(key); !strings.HasPrefix(name, "$") {
+			list = append(append(list, prefix+name), paths(prefix+name+".", value)...)
+		}
+		return true
+	})
+	return list
+}

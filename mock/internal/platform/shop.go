@@ -1,0 +1,237 @@
+package platform
+
+import (
+	"cmp"
+	"errors"
+	"hash/fnv"
+	"math/rand/v2"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/clock"
+	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/placeholder"
+)
+
+// Shops is the state of every platform on one server.
+type Shops struct {
+	Platforms Registry
+	DB        *store.DB
+	Clock     *clock.Clock
+	Outbox    Outbox
+	Overrides Overrides
+
+	URL        string // where apps reach the server
+	Strict     bool
+	Seed       int64
+	Repeatable bool // the user chose the seed
+	KeepEvents int  // 0 keeps all
+}
+
+// Shop is one account inside one transaction.
+//
+// Its methods return no storage errors: a failure dooms the transaction, and whoever began it
+// reports that. Either everything done to a shop is kept or, after a refusal, nothing is.
+type Shop struct {
+	Platform *Platform
+	Account  Account
+	// Now is the platform time. Fill may set it back to write history.
+	Now time.Time
+	// Fake is the account's seeded source of everything random.
+	Fake *fake.Faker
+
+	shops    *Shops
+	tx       *store.Tx
+	writable bool
+	state    state
+	source   rand.PCG
+	records  recordCache
+	mail     mail
+}
+
+// state is the part of an account that changes as it is used.
+type state struct {
+	Random   []byte            `json:"random"` // empty until the account has been set up
+	Counters map[string]int64  `json:"counters"`
+	Flags    map[string]string `json:"flags"`
+}
+
+var errNotSetUp = errors.New("the account has not been set up")
+
+// Update runs fn on an account (empty: the default one) and commits unless fn returns an error.
+func (w *Shops) Update(p *Platform, account string, fn func(*Shop) error) error {
+	return w.DB.Write(func(tx *store.Tx) error { return w.Within(tx, p, account, fn) })
+}
+
+// Within is Update as part of a larger write.
+func (w *Shops) Within(tx *store.Tx, p *Platform, account string, fn func(*Shop) error) error {
+	s := &Shop{Platform: p, Now: w.Clock.Now(), shops: w, tx: tx, writable: true}
+	if err := s.open(account); err != nil {
+		return err
+	}
+	if err := fn(s); err != nil {
+		return err
+	}
+	s.close()
+	return nil
+}
+
+// View runs fn on an account that it does not change.
+func (w *Shops) View(p *Platform, account string, fn func(*Shop) error) error {
+	err := w.DB.Read(func(tx *store.Tx) error {
+		s := &Shop{Platform: p, Now: w.Clock.Now(), shops: w, tx: tx}
+		if err := s.open(account); err != nil {
+			return err
+		}
+		return fn(s)
+	})
+	if errors.Is(err, errNotSetUp) { // accounts are set up on first use, which keeps start-up short
+		return w.Update(p, account, fn)
+	}
+	return err
+}
+
+func (s *Shop) open(account string) (err error) {
+	if s.Account, err = findAccount(s.tx, s.Platform, account); err != nil {
+		return err
+	}
+	s.state = state{Counters: map[string]int64{}, Flags: map[string]string{}}
+	s.records, s.mail = recordCache{}, mail{fromAPI: s.mail.fromAPI}
+	s.tx.First(`SELECT state FROM accounts WHERE key = ?`, s.Account.Key).Scan(store.JSON(&s.state))
+	s.Fake = fake.New(&s.source)
+	switch {
+	case len(s.state.Random) > 0:
+		return s.source.UnmarshalBinary(s.state.Random)
+	case !s.writable:
+		return errNotSetUp
+	}
+	name := fnv.New64a()
+	name.Write([]byte(s.Platform.Name + "/" + s.Account.ID))
+	s.source.Seed(uint64(s.shops.Seed), name.Sum64())
+	if setup := s.Platform.Accounts.Setup; setup != nil {
+		s.Quietly(func() { setup(s) })
+	}
+	return nil
+}
+
+func (s *Shop) close() {
+	s.records.flush(s, "")
+	s.post()
+	s.state.Random, _ = s.source.MarshalBinary()
+	s.tx.Exec(`UPDATE accounts SET state = ? WHERE key = ?`, s.tx.Encode(s.state), s.Account.Key)
+}
+
+// Enter moves to another account, once an open route has learnt whose call it is.
+func (s *Shop) Enter(account string) {
+	if account == s.Account.ID {
+		return
+	}
+	if s.writable {
+		s.close()
+	}
+	s.tx.Fail(s.open(account))
+}
+
+// Next counts: it returns first the first time, and one more each time after.
+func (s *Shop) Next(counter string, first int64) int64 {
+	n := max(s.state.Counters[counter]+1, first)
+	s.state.Counters[counter] = n
+	return n
+}
+
+// Flag returns a small piece of the account's state, such as whether it is suspended.
+func (s *Shop) Flag(name string) string { return s.state.Flags[name] }
+
+// SetFlag sets one.
+func (s *Shop) SetFlag(name, value string) { s.state.Flags[name] = value }
+
+// Setting returns the account's value for one of the platform's settings.
+func (s *Shop) Setting(name string) string { return s.Platform.settings(s.Account)[name] }
+
+// Strict reports whether the server runs with --strict.
+func (s *Shop) Strict() bool { return s.shops.Strict }
+
+// Policy returns the delivery rules in force for an edition. A setting may force another edition.
+func (s *Shop) Policy(edition string) *Policy { return s.shops.Overrides.Policy(s.Platform, edition) }
+
+// IDTime is the time to build into an id that holds one. It is Now, unless the user chose a
+// seed: the same seed must give the same ids, so then it counts seconds from a fixed day.
+func (s *Shop) IDTime() time.Time {
+	if !s.shops.Repeatable {
+		return s.Now
+	}
+	return time.Unix(s.Next("id time", time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC).Unix()), 0).UTC()
+}
+
+// ImageURL returns the address of a placeholder picture that this server makes from the name.
+// The name's extension, .png or .jpg, chooses the format.
+func (s *Shop) ImageURL(name string) string {
+	return cmp.Or(s.shops.URL, "http://localhost") + placeholder.Path(name)
+}
+
+// Schedule runs one of the platform's timers for an id at a platform time, in place of any
+// earlier such plan.
+func (s *Shop) Schedule(timer, id string, at time.Time) {
+	s.tx.Exec(`REPLACE INTO timers VALUES (?, ?, ?, ?)`, s.Account.Key, timer, id, at.UnixMicro())
+	s.tx.OnCommit(s.shops.Outbox.TimersChanged)
+}
+
+// Unschedule drops such a plan.
+func (s *Shop) Unschedule(timer, id string) {
+	s.tx.Exec(`DELETE FROM timers WHERE account = ? AND name = ? AND id = ?`, s.Account.Key, timer, id)
+}
+
+// NextTimer returns when the next timer is due, or the zero time.
+func (w *Shops) NextTimer() (due time.Time, err error) {
+	err = w.DB.Read(func(tx *store.Tx) error {
+		var at int64
+		if tx.First(`SELECT due_at FROM timers ORDER BY due_at LIMIT 1`).Scan(&at) {
+			due = clock.Time(at)
+		}
+		return nil
+	})
+	return due, err
+}
+
+// RunTimer runs the earliest timer, if it is due.
+func (w *Shops) RunTimer() error {
+	return w.DB.Write(func(tx *store.Tx) error {
+		var platform, account, timer, id string
+		var at int64
+		if !tx.First(`SELECT a.platform, a.id, t.name, t.id, t.due_at FROM timers t JOIN accounts a ON a.Key = t.account
+			WHERE t.due_at <= ? ORDER BY t.due_at LIMIT 1`, w.Clock.Now().UnixMicro()).Scan(&platform, &account, &timer, &id, &at) {
+			return nil
+		}
+		p, err := w.Platforms.Find(platform)
+		if err != nil {
+			return err
+		}
+		return w.Within(tx, p, account, func(s *Shop) error {
+			s.Now = clock.Time(at)
+			s.Unschedule(timer, id)
+			p.Timers[timer](s, id)
+			return nil
+		})
+	})
+}
+
+// The most that one call to Fill may add.
+const maxFill = 10_000
+
+// Fill adds a catalogue and a history, and counts the records that the account then has.
+func (s *Shop) Fill(want api.Fill) (api.Filled, error) {
+	products, orders := *cmp.Or(want.Products, new(12)), *cmp.Or(want.Orders, new(30))
+	if min(products, orders) < 0 || max(products, orders) > maxFill {
+		return api.Filled{}, api.Invalid("products and orders must each be from 0 to %d", maxFill)
+	}
+	now := s.Now
+	s.Quietly(func() { s.Platform.Accounts.Fill(s, products, orders) })
+	s.Now = now
+	s.records.flush(s, "")
+	filled := api.Filled{Records: map[string]int{}}
+	for _, kind := range s.Platform.Kinds() {
+		filled.Records[kind] = s.count(kind)
+	}
+	return filled, nil
+}

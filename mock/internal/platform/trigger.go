@@ -1,0 +1,232 @@
+package platform
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/outbound"
+)
+
+// Trigger is a request to make an event happen.
+//
+// An event's Fire finds its record with [Table.Pick] or makes a new one, changes it, applies the
+// user's overrides with [Table.Set] or [Override], stores it, and emits.
+type Trigger struct {
+	*Shop
+	Event string
+
+	id        string
+	overrides []override
+	idUsed    bool
+	setUsed   bool
+
+	// Across the firings of one bulk trigger:
+	picked    map[string]bool
+	exhausted bool // no stored record fits any more
+}
+
+// ID returns the id of the record that the user named, or "".
+func (t *Trigger) ID() string {
+	t.idUsed = true
+	return t.id
+}
+
+// Impossible is Fire's error for a step that the shop's state does not allow.
+func Impossible(format string, args ...any) error { return api.Conflict(format, args...) }
+
+// pickDepth is how many of the newest records Pick looks at, so that its cost is bounded.
+const pickDepth = 16
+
+// Pick returns the record that a trigger is about: the one that the user named, or else a recent
+// one that fits, or else a new one.
+//
+// unfit, which may be nil, says why a record will not do ("it is cancelled"), or returns "".
+// create must store a record that fits, and all that it depends on; it runs quietly.
+func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T) (record *T, err error) {
+	if unfit == nil {
+		unfit = func(*T) string { return "" }
+	}
+	if id := t.ID(); id != "" {
+		if record = tb.Get(t.Shop, id); record == nil {
+			return nil, api.NotFound("%s has no %s %.80s in account %s; leave the id out to have one picked or created", t.Platform.Title, tb.Kind, id, t.Account.ID)
+		}
+		if why := unfit(record); why != "" {
+			return nil, Impossible("%s cannot happen to %s %s: %s", t.Event, tb.Kind, id, why)
+		}
+		return record, nil
+	}
+	if !t.exhausted {
+		for _, id := range tb.newest(t.Shop, pickDepth) {
+			if t.picked[id] {
+				continue
+			}
+			if record = tb.Get(t.Shop, id); record != nil && unfit(record) == "" {
+				t.picked[id] = true
+				return record, nil
+			}
+		}
+		t.exhausted = true
+	}
+	t.Quietly(func() { record = create(t.Shop) })
+	return record, nil
+}
+
+const (
+	maxCount = 100_000
+	// A larger trigger commits in parts of this size, so that deliveries start early and other
+	// writes get their turn. It is a multiple of every batch size.
+	triggerPart = 250
+)
+
+// Fire makes an event happen, as many times as asked.
+func (w *Shops) Fire(ctx context.Context, want api.Trigger) (api.Fired, error) {
+	fired := api.Fired{Events: []api.Event{}, Deliveries: []int64{}}
+	f, err := w.prepare(want)
+	if err != nil {
+		return fired, err
+	}
+	for left := f.count; left > 0; left -= triggerPart {
+		var shop *Shop
+		err := context.Cause(ctx)
+		if err == nil {
+			err = w.Update(f.platform, string(want.Account), func(s *Shop) error {
+				shop = s
+				if want.To != "" {
+					s.mail.oneOff = s.OneOff(want)
+				}
+				if err := f.fire(s, min(left, triggerPart)); err != nil {
+					return err
+				}
+				fired.Note = s.whyUnsent(want.Event)
+				return nil
+			})
+		}
+		if err != nil && left < f.count {
+			err = fmt.Errorf("%w (after %d events were fired)", err, f.count-left)
+		}
+		if err != nil {
+			return fired, err
+		}
+		for _, event := range shop.mail.events {
+			if event.Payload = nil; event.Name == want.Event {
+				fired.Events = append(fired.Events, event)
+			} else {
+				fired.Also = append(fired.Also, event)
+			}
+		}
+		fired.Deliveries = append(fired.Deliveries, shop.mail.queued...)
+	}
+	return fired, nil
+}
+
+// Compose makes an event happen once, and returns its request to the caller instead of sending it.
+func (w *Shops) Compose(want api.Trigger) (out Outgoing, err error) {
+	f, err := w.prepare(want)
+	if err != nil {
+		return out, err
+	}
+	err = w.Update(f.platform, string(want.Account), func(s *Shop) error {
+		if batch := max(s.Policy(want.Edition).Batch, 1); f.count > batch {
+			return api.Invalid("one %s request carries at most %d of them, not %d events", f.platform.Title, batch, f.count)
+		}
+		s.mail.oneOff = s.OneOff(want)
+		if err := f.fire(s, f.count); err != nil {
+			return err
+		}
+		if len(s.mail.outgoing) == 0 {
+			return api.Conflict("%s", s.whyUnsent(want.Event))
+		}
+		out, s.mail.outgoing = s.mail.outgoing[0], nil
+		return nil
+	})
+	return out, err
+}
+
+// firing is a trigger that has been checked.
+type firing struct {
+	platform *Platform
+	event    *Event
+	count    int
+	trigger  Trigger
+}
+
+func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
+	f = &firing{count: 1, trigger: Trigger{Event: want.Event, id: string(want.ResourceID), picked: map[string]bool{}}}
+	if f.platform, err = w.Platforms.Find(want.Platform); err != nil {
+		return nil, err
+	}
+	if f.event, err = f.platform.Event(want.Event); err != nil {
+		return nil, err
+	}
+	if _, err = f.platform.edition(want.Edition); err != nil {
+		return nil, err
+	}
+	if want.Count != nil {
+		f.count = *want.Count
+	}
+	if f.count < 1 || f.count > maxCount {
+		return nil, api.Invalid("count must be from 1 to %d, not %d", maxCount, f.count)
+	}
+	if want.To != "" {
+		if _, err = outbound.ParseURL(want.To); err != nil {
+			return nil, err
+		}
+	}
+	f.trigger.overrides, err = overridesOf(want)
+	return f, err
+}
+
+func (f *firing) fire(s *Shop, times int) error {
+	t := &f.trigger
+	t.Shop = s
+	for range times {
+		before := len(s.mail.events)
+		if err := f.event.Fire(t); err != nil {
+			return err
+		}
+		switch {
+		case t.id != "" && !t.idUsed:
+			return api.Invalid("%s takes no record id", t.Event)
+		case len(t.overrides) > 0 && !t.setUsed:
+			return api.Invalid("%s has no fields to set", t.Event)
+		case !slices.ContainsFunc(s.mail.events[before:], func(e api.Event) bool { return e.Name == t.Event }):
+			return fmt.Errorf("%s's %s did not emit itself", f.platform.Title, t.Event)
+		}
+	}
+	return nil
+}
+
+// OneOff stands in for a subscription to want.To. If that URL has a real one, it is signed alike.
+func (s *Shop) OneOff(want api.Trigger) *Subscription {
+	var like Subscription
+	for _, sub := range s.subscribed() {
+		if sub.URL == want.To {
+			like = sub
+		}
+	}
+	return &Subscription{
+		URL: want.To, Events: []string{want.Event}, Login: like.Login,
+		Edition: cmp.Or(want.Edition, like.Edition, s.Platform.Policies[0].Edition), Secret: cmp.Or(want.Secret, like.Secret),
+	}
+}
+
+// whyUnsent explains an event that goes to nobody, or returns "".
+func (s *Shop) whyUnsent(event string) string {
+	for _, out := range s.mail.outgoing {
+		if slices.ContainsFunc(out.Events, func(e api.Event) bool { return e.Name == event }) {
+			return ""
+		}
+	}
+	if s.mail.withheld != "" {
+		return event + " was not sent: " + s.mail.withheld
+	}
+	for _, sub := range s.subscribed() {
+		if slices.Contains(sub.Events, event) {
+			return fmt.Sprintf("%s was not sent: the webhook %s was disabled after its retries ran out; update it to enable it again", event, sub.ID)
+		}
+	}
+	return fmt.Sprintf("nothing is subscribed to %s on %s, so it was not sent; subscribe a URL, or name one to send it to", event, s.Platform.Title)
+}
