@@ -1,0 +1,252 @@
+package delivery
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/clock"
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// job is what an attempt needs to know of its delivery.
+type job struct {
+	id, subscription int64
+	platform         *platform.Platform
+	edition, url     string
+	event, fault     string
+	head, body       []byte
+	login            json.RawMessage
+
+	due       int64 // never, once nothing is scheduled
+	tries     int
+	resend    bool  // the attempt is outside the schedule
+	following int64 // when the next delivery in the lane is due
+	looping   bool
+}
+
+func (e *Engine) load(tx *store.Tx, id int64) (j *job, err error) {
+	j = &job{id: id}
+	var name string
+	var due sql.NullInt64
+	if !tx.First(`SELECT d.subscription, d.edition, d.url, d.due_at, d.tries, d.login, r.platform, r.event, coalesce(r.fault, ''), r.head, r.body
+		FROM deliveries d JOIN requests r USING (id) WHERE id = ?`, id).
+		Scan(&j.subscription, &j.edition, &j.url, &due, &j.tries, (*[]byte)(&j.login), &name, &j.event, &j.fault, &j.head, &j.body) {
+		return nil, notFound(id)
+	}
+	if j.due = never; due.Valid {
+		j.due = due.Int64
+	}
+	j.platform, err = e.shops.Platforms.Find(name)
+	return j, err
+}
+
+func notFound(id int64) error { return api.NotFound("there is no delivery %d", id) }
+
+func (e *Engine) policy(j *job) *platform.Policy {
+	return e.shops.Overrides.Policy(j.platform, j.edition)
+}
+
+// attempt sends a delivery once.
+func (e *Engine) attempt(ctx context.Context, j *job) api.Attempt {
+	policy := e.policy(j)
+	a := api.Attempt{At: e.shops.Clock.Now(), Resent: j.resend}
+	// An attempt that is on time is stamped with its due time, so that the gaps read exactly.
+	if due := clock.Time(j.due); !j.resend && a.At.Sub(due) < time.Second {
+		a.At = due
+	}
+	var err error
+	if a.Added, err = e.authorise(ctx, j, policy); err != nil {
+		a.URL, a.Error = j.url, "logging in to the receiver: "+err.Error()
+		return a
+	}
+	a.Outcome = e.client.Send(ctx, outbound.Request{
+		Method: http.MethodPost, URL: j.url, Headers: slices.Concat(wire.ParseHead(j.head).Headers, a.Added), Body: j.body, Timeout: policy.Timeout,
+	})
+	if a.Accepted = policy.Accepts(a.Outcome); a.Status == http.StatusUnauthorized {
+		e.mu.Lock()
+		delete(e.logins, string(j.login))
+		e.mu.Unlock()
+	}
+	return a
+}
+
+// login is a session with a receiver that wants one.
+type login struct {
+	headers api.Headers
+	expires time.Time
+}
+
+func (e *Engine) authorise(ctx context.Context, j *job, policy *platform.Policy) (api.Headers, error) {
+	if policy.Login == nil || len(j.login) == 0 {
+		return nil, nil
+	}
+	now := e.shops.Clock.Now()
+	e.mu.Lock()
+	session := e.logins[string(j.login)]
+	e.mu.Unlock()
+	if now.Before(session.expires) {
+		return session.headers, nil
+	}
+	headers, ttl, err := policy.Login(j.login, func(r outbound.Request) api.Outcome {
+		r.Timeout = policy.Timeout
+		return e.client.Send(ctx, r)
+	})
+	if err = cmp.Or(err, wire.CheckHeaders(headers)); err != nil {
+		return nil, err
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.logins[string(j.login)] = login{headers, now.Add(ttl)}
+	return headers, nil
+}
+
+// conclude logs a lane's attempt, and keeps trying to while the database cannot be written.
+func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
+	if ctx.Err() != nil && a.Error != "" {
+		return // cut off by Stop, which is not the receiver's fault
+	}
+	for {
+		next, err := e.record(j, &a)
+		if err == nil {
+			e.mu.Lock()
+			defer e.mu.Unlock()
+			delete(l.busy, j.id)
+			if e.attempts++; !outbound.TimedOut(a.Outcome) {
+				l.answered++
+			}
+			if next != never {
+				l.note(next)
+			}
+			e.progress()
+			return
+		}
+		e.log.Error("cannot log a delivery attempt; trying again", "error", err)
+		if pause(ctx, time.Second); ctx.Err() != nil {
+			return
+		}
+	}
+}
+
+// record commits an attempt and what follows from it. It returns when the next one is due.
+func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
+	policy := e.policy(j)
+	var hint string
+	err = e.shops.DB.Write(func(tx *store.Tx) error {
+		next = never
+		var data []byte
+		var scheduled, exhausted bool
+		if !e.timeline.Update(tx, j.id, func(p *timeline.Progress) {
+			p.Attempts++
+			a.Number, p.Status = p.Attempts, a.Status
+			scheduled = !j.resend && p.State == api.Pending
+			switch {
+			case a.Accepted:
+				p.State = api.Delivered
+			case scheduled && j.tries < len(policy.Retries):
+				next = e.nextDue(j.due, policy.Retries[j.tries])
+			case scheduled:
+				p.State, exhausted = api.Failed, true
+			}
+			if hint = j.explain(policy, a, exhausted); p.State != api.Cancelled {
+				p.Hint = hint
+			}
+			data = tx.Encode(a)
+			p.Grown = int64(len(data))
+		}) {
+			return nil // pruned since it was cancelled
+		}
+		tx.Exec(`INSERT INTO attempts VALUES (NULL, ?, ?)`, j.id, data)
+		if scheduled || a.Accepted {
+			tx.Exec(`UPDATE deliveries SET due_at = ?, tries = tries + ? WHERE id = ?`, dueColumn(next), scheduled, j.id)
+		}
+		if exhausted && policy.Disable && j.subscription != 0 {
+			platform.DisableSubscription(tx, j.subscription)
+			e.Cancel(tx, j.subscription, false, "the webhook was disabled after another delivery ran out of retries")
+		}
+		return nil
+	})
+	if err == nil && e.log.Enabled(context.Background(), slog.LevelInfo) {
+		e.log.Info(string(api.Sent), "platform", j.platform.Name, "event", j.event, "target", j.url, "status", a.Status, "attempt", a.Number, "fault", j.fault, "hint", hint)
+	}
+	return next, err
+}
+
+// nextDue counts a gap from when the last attempt was due, so that schedules do not drift. After
+// an outage longer than the gap it counts from now, so that missed retries do not come in a burst.
+func (e *Engine) nextDue(last int64, gap time.Duration) int64 {
+	if now := e.now(); last+gap.Microseconds() < now-time.Second.Microseconds() {
+		last = now
+	}
+	return last + gap.Microseconds()
+}
+
+// explain says what a developer should know about an attempt, or returns "".
+func (j *job) explain(policy *platform.Policy, a *api.Attempt, exhausted bool) (hint string) {
+	switch {
+	case a.Accepted && j.looping:
+		return "slowed down: the receiver seems to answer every event with a write that causes another"
+	case a.Accepted:
+		return ""
+	case a.Error != "":
+		hint = a.Error
+	case a.Status/100 == 3:
+		hint = fmt.Sprintf("the receiver redirects to %.200s, and %s follows no redirect", a.Headers.Get("Location"), j.platform.Title)
+	default:
+		hint = fmt.Sprintf("the receiver answered %d, and %s accepts only %s", a.Status, j.platform.Title, policy.Success())
+	}
+	if exhausted && policy.Disable && j.subscription != 0 {
+		hint += "; that was the last attempt, so the webhook is disabled until it is updated"
+	}
+	return hint
+}
+
+// Resend makes one more attempt now, with the same bytes. If it fails, the schedule goes on as before.
+func (e *Engine) Resend(ctx context.Context, id int64) (api.Attempt, error) {
+	ctx, done, err := e.join(ctx)
+	if err != nil {
+		return api.Attempt{}, err
+	}
+	defer done()
+	var j *job
+	if err := e.shops.DB.Read(func(tx *store.Tx) (err error) {
+		j, err = e.load(tx, id)
+		return err
+	}); err != nil {
+		return api.Attempt{}, err
+	}
+	j.resend = true
+	a := e.attempt(ctx, j)
+	if ctx.Err() != nil && a.Error != "" {
+		return a, context.Cause(ctx)
+	}
+	_, err = e.record(j, &a)
+	e.revise()
+	return a, err
+}
+
+// SendOnce delivers a request of the caller's making, with no retries. The timeline shows it
+// like any delivery, under the label.
+func (e *Engine) SendOnce(ctx context.Context, out platform.Outgoing, headers api.Headers, body []byte, label string) (id int64, a api.Attempt, err error) {
+	entry := entryFor(out, headers, body)
+	entry.At, entry.State, entry.Fault = e.shops.Clock.Now(), api.Failed, label // until the attempt says otherwise
+	if err := e.shops.DB.Write(func(tx *store.Tx) error {
+		e.insert(tx, []draft{{out: out, entry: entry, due: never}})
+		return nil
+	}); err != nil {
+		return 0, a, err
+	}
+	a, err = e.Resend(ctx, entry.ID)
+	return entry.ID, a, err
+}

@@ -1,0 +1,246 @@
+package delivery
+
+import (
+	"context"
+	"maps"
+	"strings"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/store"
+)
+
+const (
+	// A lane starts the next attempt when the last one is answered, so a quick receiver sees
+	// events strictly in order. It waits only so long: to a slow one, attempts overlap.
+	grace       = 250 * time.Millisecond
+	maxInFlight = 16
+	maxUnlogged = 256 // attempts made but not yet committed
+
+	readAhead      = 64
+	readAheadBytes = 1 << 20
+)
+
+// lane is the state of one URL's deliveries. Engine.mu guards its plain fields.
+type lane struct {
+	url      string
+	kick     chan struct{}
+	inFlight chan struct{}
+	unlogged chan struct{}
+
+	due      int64           // nothing pending, but for busy, is due before this
+	noted    int64           // the earliest due time that wake was told of during a read
+	busy     map[int64]int64 // delivery to due time, from the attempt's start until it is logged
+	answered int             // attempts that ended other than by timing out
+	echo     echo
+}
+
+// earliest returns the due time of the first delivery whose attempt has not been logged.
+func (l *lane) earliest() int64 {
+	first := l.due
+	for _, due := range l.busy {
+		first = min(first, due)
+	}
+	return first
+}
+
+// wake tells a URL's lane, starting it if need be, that a delivery is due at a time.
+func (e *Engine) wake(url string, due int64, fromAPI bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	ctx, l := e.ctx, e.lanes[url]
+	if ctx.Err() != nil {
+		return // Start finds it in the database
+	}
+	if l == nil {
+		l = &lane{
+			url: url, due: never, busy: map[int64]int64{}, kick: make(chan struct{}, 1),
+			inFlight: make(chan struct{}, maxInFlight), unlogged: make(chan struct{}, maxUnlogged),
+		}
+		e.lanes[url] = l
+		e.work.Go(func() { e.drive(ctx, l) })
+	}
+	if fromAPI {
+		l.echo.writes++
+	}
+	l.note(due)
+}
+
+func (l *lane) note(due int64) {
+	l.due, l.noted = min(l.due, due), min(l.noted, due)
+	kick(l.kick)
+}
+
+func (e *Engine) drive(ctx context.Context, l *lane) {
+	for e.await(ctx, l) {
+		jobs, revision, err := e.read(l)
+		if err != nil {
+			e.log.Error("cannot read the delivery queue; trying again", "error", err)
+			pause(ctx, time.Second)
+		}
+		for _, j := range jobs {
+			if !e.launch(ctx, l, j, revision) {
+				break
+			}
+		}
+	}
+}
+
+// await waits until something is due. It returns false when the lane should end: the engine
+// has stopped, or nothing has been pending for a second.
+func (e *Engine) await(ctx context.Context, l *lane) bool {
+	for idle := false; ctx.Err() == nil; {
+		e.mu.Lock()
+		due, empty := l.due, l.earliest() == never
+		if idle && empty {
+			delete(e.lanes, l.url)
+		}
+		e.mu.Unlock()
+		if idle && empty || due <= e.now() {
+			return !empty
+		}
+		select {
+		case <-e.sleepUntil(due):
+			idle = empty
+		case <-l.kick:
+			idle = false
+		case <-ctx.Done():
+		}
+	}
+	return false
+}
+
+// read takes the next deliveries that are due, in order. They stay valid for as long as the
+// engine's revision is the one returned.
+func (e *Engine) read(l *lane) (jobs []*job, revision int, err error) {
+	e.mu.Lock()
+	// Copied first: the snapshot below may not yet show the outcome of one that ends meanwhile.
+	busy, revision := maps.Clone(l.busy), e.revision
+	l.noted = never
+	e.mu.Unlock()
+
+	rest := int64(never)
+	err = e.shops.DB.Read(func(tx *store.Tx) error {
+		now, size := e.now(), 0
+		for row := range tx.Query(`SELECT id, due_at FROM deliveries WHERE url = ? AND due_at IS NOT NULL ORDER BY due_at, id`, l.url) {
+			var id, due int64
+			row.Scan(&id, &due)
+			if _, taken := busy[id]; taken {
+				continue
+			}
+			if due > now || len(jobs) == readAhead || size > readAheadBytes {
+				rest = due
+				break
+			}
+			j, err := e.load(tx, id)
+			if err != nil {
+				return err
+			}
+			jobs, size = append(jobs, j), size+len(j.body)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	l.due = min(rest, l.noted)
+	for i, j := range jobs {
+		if j.following = rest; i > 0 {
+			jobs[i-1].following = j.due
+		}
+		l.due = min(l.due, j.due)
+	}
+	e.progress()
+	return jobs, revision, nil
+}
+
+// launch starts one attempt, and returns when the next may start. It returns false if the
+// lane has to read again first.
+func (e *Engine) launch(ctx context.Context, l *lane, j *job, revision int) bool {
+	j.looping = e.dampEcho(ctx, l)
+	for _, slots := range []chan struct{}{l.unlogged, l.inFlight} {
+		select {
+		case slots <- struct{}{}:
+		case <-ctx.Done():
+			return false
+		}
+	}
+	e.mu.Lock()
+	current := e.revision == revision && ctx.Err() == nil
+	if current {
+		l.busy[j.id], l.due = j.due, min(j.following, l.noted)
+	}
+	e.mu.Unlock()
+	if !current {
+		<-l.inFlight
+		<-l.unlogged
+		return false
+	}
+
+	answered := make(chan struct{})
+	e.work.Go(func() {
+		defer func() { <-l.unlogged }()
+		attempt := e.attempt(ctx, j)
+		<-l.inFlight
+		close(answered)
+		e.conclude(ctx, l, j, attempt)
+	})
+	if strings.Contains(j.fault, api.ConcurrentDuplicate) && j.following == j.due {
+		return true
+	}
+	patience := time.NewTimer(grace)
+	defer patience.Stop()
+	select {
+	case <-answered:
+	case <-patience.C:
+	case <-ctx.Done():
+	}
+	return true
+}
+
+func pause(ctx context.Context, d time.Duration) {
+	select {
+	case <-time.After(d):
+	case <-ctx.Done():
+	}
+}
+
+// echo notices a receiver that answers every event with a write that causes another. Production
+// would loop for ever too, at the pace of its rate limit. Here the lane slows down likewise,
+// and drops nothing.
+type echo struct {
+	writes int // API writes that queued a delivery here since the last attempt began
+	score  int // up by two for each attempt that such a write preceded, down by one for others
+}
+
+const (
+	loopScore = 400
+	loopPause = 250 * time.Millisecond
+	// More writes than this during a pause are no echo, since nothing was sent.
+	unpromptedWrites = 20
+)
+
+func (e echo) looping() bool { return e.score == loopScore }
+
+// dampEcho scores the coming attempt, pauses if the lane is in a loop, and reports whether it is.
+func (e *Engine) dampEcho(ctx context.Context, l *lane) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if l.echo.writes > 0 {
+		l.echo = echo{score: min(l.echo.score+2, loopScore)}
+	} else {
+		l.echo.score = max(l.echo.score-1, 0)
+	}
+	if l.echo.looping() {
+		e.progress()
+		e.mu.Unlock()
+		pause(ctx, loopPause)
+		e.mu.Lock()
+		if l.echo.writes > unpromptedWrites {
+			l.echo = echo{}
+		}
+	}
+	return l.echo.looping()
+}

@@ -1,0 +1,230 @@
+// Package gateway serves the platforms' APIs. It does for every route what no platform should
+// have to: routing, tokens, rate limits, faults, hints and the record in the timeline.
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"maps"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/fault"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Gateway answers calls to the platforms of one server.
+type Gateway struct {
+	Shops    *platform.Shops
+	Timeline *timeline.Timeline
+	Faults   *fault.Set
+	Log      *slog.Logger
+	MaxBody  int64
+	// Interrupted returns a context that ends when the server is reset or closed.
+	Interrupted func() context.Context
+
+	mu      sync.Mutex
+	buckets map[[2]string]*rate.Limiter // by platform and account
+}
+
+// exchange is one call on its way through.
+type exchange struct {
+	*Gateway
+	platform *platform.Platform
+	call     platform.Call
+	entry    timeline.Entry
+	hits     fault.Hits
+}
+
+// Serve answers a call. base is the platform's root as the app addressed it, and path what follows.
+func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Message, p *platform.Platform, base, path string) {
+	started := time.Now()
+	body, bodyErr := wire.ReadBody(w, r, g.MaxBody)
+	x := &exchange{Gateway: g, platform: p}
+	x.call = platform.Call{Request: &platform.Request{HTTP: r, Body: body, Base: base, Path: path}, Header: http.Header{}}
+	x.entry = timeline.Entry{Head: message.Head, Body: body, Detail: message.Detail(r), Row: api.Row{
+		Kind: api.Called, At: g.Shops.Clock.Now(), Method: r.Method, Target: wire.Target(r), Size: int64(len(body)), Platform: p.Name,
+	}}
+
+	var reply platform.Reply
+	var err error
+	if x.entry.Detail.Incomplete = bodyErr != nil; bodyErr != nil {
+		reply = p.Refuse(platform.Refusal{Reason: platform.Failure, Status: bodyErr.Status}, bodyErr.Reason)
+	} else if reply, err = x.answer(); err != nil {
+		g.Log.Error("a call to "+p.Title+" failed", "target", x.entry.Target, "error", err)
+		summary, _, _ := strings.Cut(err.Error(), "\n")
+		reply = p.Refuse(platform.Refusal{Reason: platform.Failure}, "Tillhook itself failed, and kept nothing of this call: "+summary)
+	}
+	content := x.dress(w.Header(), reply)
+	outcome := &api.Outcome{Status: reply.Status, Headers: wire.HeadersOf(w.Header())}
+	outcome.SetBody(content)
+	if reply.Status == 0 {
+		outcome = &api.Outcome{Error: reply.Hint}
+	}
+	outcome.SetDuration(time.Since(started))
+	x.note(outcome, reply.Hint)
+	if reply.Status == 0 {
+		wire.Reset(w)
+	}
+	w.WriteHeader(reply.Status)
+	_, _ = w.Write(content)
+}
+
+// answer returns the reply, or one without a status if the connection is to be reset.
+func (x *exchange) answer() (platform.Reply, error) {
+	p, c := x.platform, &x.call
+	refuse := func(reason platform.Reason, hint string) (platform.Reply, error) {
+		return p.Refuse(platform.Refusal{Reason: reason}, hint), nil
+	}
+	route, vars, miss := p.Match(c.HTTP.Method, c.Path)
+	if route == nil {
+		return refuse(miss, x.notEmulated())
+	}
+	c.Vars, x.entry.ResourceID = vars, vars["id"]
+	if !route.Open {
+		reason, hint, err := x.authenticate()
+		if err != nil || hint != "" {
+			return p.Refuse(platform.Refusal{Reason: reason}, hint), err
+		}
+		if hint := x.throttle(); hint != "" {
+			return refuse(platform.RateLimited, hint)
+		}
+	}
+	x.hits = x.Faults.OnCall(p.Name, c.Grant.Account, route, c.Path)
+	if reply, injected := x.misbehave(); injected {
+		return reply, nil
+	}
+	reply, account, err := x.Shops.Serve(p, route, c)
+	x.entry.Account = cmp.Or(account, x.entry.Account)
+	return reply, err
+}
+
+var digitsOrID = regexp.MustCompile(`\{\w+\}|\b\w*\d\w*\b`)
+
+func (x *exchange) notEmulated() string {
+	// Ids would drown out what the routes differ in.
+	byShape := map[string]string{}
+	var shapes []string
+	for _, name := range x.platform.RouteNames() {
+		shape := digitsOrID.ReplaceAllString(name, "#")
+		byShape[shape], shapes = name, append(shapes, shape)
+	}
+	asked := x.call.HTTP.Method + " " + x.call.Path
+	return fmt.Sprintf("Tillhook does not emulate %.200s on %s; the nearest route is %s",
+		asked, x.platform.Title, byShape[suggest.Nearest(digitsOrID.ReplaceAllString(asked, "#"), shapes, 1)[0]])
+}
+
+// authenticate sets the call's grant, or returns a reason to refuse with a hint.
+func (x *exchange) authenticate() (reason platform.Reason, hint string, err error) {
+	const advice = "; the default account's token is in the start-up banner (dev-token, unless configured)"
+	token := x.platform.API.Token(x.call.Request)
+	if token == "" {
+		return platform.NoToken, "the request has no token in a form that " + x.platform.Title + " takes" + advice, nil
+	}
+	grant, found, err := x.Shops.Authenticate(x.platform, token)
+	x.call.Grant, x.entry.Account = grant, grant.Account
+	switch {
+	case !found:
+		return platform.BadToken, "the token belongs to no account: it was never issued, or has been revoked" + advice, err
+	case grant.Expired(x.Shops.Clock.Now()):
+		return platform.ExpiredToken, "the token expired at " + grant.Expires.Format(time.RFC3339) + ", platform time; get a new one", nil
+	}
+	return 0, "", nil
+}
+
+// throttle takes a call from the account's bucket. It returns a hint if the call is to be refused.
+func (x *exchange) throttle() string {
+	limit := x.platform.API.Limit
+	if limit == nil {
+		return ""
+	}
+	key := [2]string{x.platform.Name, x.call.Grant.Account}
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if x.buckets[key] == nil {
+		if x.buckets == nil {
+			x.buckets = map[[2]string]*rate.Limiter{}
+		}
+		x.buckets[key] = rate.NewLimiter(rate.Every(limit.Every), limit.Burst)
+	}
+	now := x.Shops.Clock.Now()
+	allowed, left := x.buckets[key].AllowN(now, 1), x.buckets[key].TokensAt(now)
+	if limit.Headers != nil {
+		limit.Headers(x.call.Header, int(left), time.Duration((float64(limit.Burst)-left)*float64(limit.Every)))
+	}
+	if allowed || !x.Shops.Strict {
+		return ""
+	}
+	return fmt.Sprintf("over %s's rate limit, which --strict enforces: %d calls at once, then one every %s", x.platform.Title, limit.Burst, api.Duration(limit.Every))
+}
+
+// Reset refills every bucket.
+func (g *Gateway) Reset() {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	clear(g.buckets)
+}
+
+// misbehave carries out the faults that hit the call, and reports whether they answer it.
+func (x *exchange) misbehave() (platform.Reply, bool) {
+	if f, ok := x.hits.Get(api.Latency); ok {
+		select {
+		case <-time.After(time.Duration(f.Delay)):
+		case <-x.call.HTTP.Context().Done():
+		case <-x.Interrupted().Done():
+			return x.platform.Refuse(platform.Refusal{Reason: platform.Failure, Status: http.StatusServiceUnavailable}, "Tillhook was reset or shut down meanwhile"), true
+		}
+	}
+	const hint = "injected on purpose, by the fault "
+	switch f, failed := x.hits.Get(api.ErrorStatus); {
+	case x.hits.Has(api.Reset):
+		return platform.Reply{Hint: hint + api.Reset}, true
+	case failed && f.Status == http.StatusTooManyRequests:
+		return x.platform.Refuse(platform.Refusal{Reason: platform.RateLimited}, hint+f.Type), true
+	case failed:
+		return x.platform.Refuse(platform.Refusal{Reason: platform.Failure, Status: f.Status}, hint+f.Type), true
+	case x.hits.Has(api.ExpiredToken):
+		return x.platform.Refuse(platform.Refusal{Reason: platform.ExpiredToken}, hint+api.ExpiredToken), true
+	}
+	return platform.Reply{}, false
+}
+
+// dress sets a reply's headers and returns its body.
+func (x *exchange) dress(header http.Header, reply platform.Reply) []byte {
+	reply, _ = x.platform.Serialise(reply) // only a refusal is not bytes yet, and those are plain
+	body, _ := reply.Body.([]byte)
+	maps.Copy(header, x.call.Header)
+	maps.Copy(header, reply.Header)
+	if len(body) > 0 {
+		header.Set("Content-Length", strconv.Itoa(len(body)))
+	}
+	if reply.Hint != "" {
+		header.Set(wire.HintHeader, wire.Hint(reply.Hint))
+	}
+	if finish := x.platform.API.Finish; finish != nil {
+		finish(reply.Status, header, body)
+	}
+	return body
+}
+
+// note puts the call in the timeline. The call itself has committed, so it is answered regardless.
+func (x *exchange) note(outcome *api.Outcome, hint string) {
+	e := &x.entry
+	e.Status, e.Hint, e.Fault, e.Detail.Reply = outcome.Status, hint, x.hits.Label(), outcome
+	if err := x.Timeline.Append(e); err != nil {
+		x.Log.Error("cannot record a call in the timeline", "error", err)
+	}
+	x.Log.Info(string(api.Called), "platform", e.Platform, "method", e.Method, "target", e.Target, "status", e.Status, "fault", e.Fault, "hint", hint)
+}
