@@ -1,0 +1,268 @@
+// Package yamlfile reads the YAML that users write: the config file and scenarios. It takes any
+// way that an editor saves them, ignores nothing, and names the line of every error.
+package yamlfile
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/strictjson"
+)
+
+const (
+	maxSize  = 1 << 20
+	maxNodes = 200_000 // with aliases expanded
+)
+
+// File remembers where each value stood, for errors that are found later.
+type File struct {
+	name  string
+	lines map[string]int
+	nodes int
+}
+
+// At puts the position of a path, such as "steps.2", before an error. It passes nil through.
+func (f *File) At(path string, err error) error {
+	if err == nil || f == nil {
+		return err
+	}
+	return fmt.Errorf("%s:%d: %w", f.name, max(f.lines["."+path], 1), err)
+}
+
+// Value is a value of no fixed type.
+type Value struct {
+	JSON json.RawMessage
+	// Plain is the text of an unquoted scalar, which could be a number or a string.
+	Plain string
+}
+
+// Decode reads data into the struct that v points to, by the fields' JSON keys. A key may be
+// spelt with dashes for its underscores.
+func Decode(name string, data []byte, v any) (*File, error) {
+	f := &File{name: name, lines: map[string]int{}}
+	text, err := Text(name, data)
+	if err != nil {
+		return nil, err
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	for seen := false; ; {
+		var doc yaml.Node
+		switch err := decoder.Decode(&doc); {
+		case errors.Is(err, io.EOF):
+			return f, nil
+		case err != nil:
+			return nil, api.Invalid("%s%s", name, strings.Replace(syntaxError.ReplaceAllString(err.Error(), ":$1: not valid YAML: "), "::", ":", 1))
+		case doc.Content[0].Tag == "!!null":
+		case seen:
+			return nil, f.fail(&doc, "a second document starts here; a file holds only one")
+		default:
+			if err := f.decode(doc.Content[0], reflect.ValueOf(v).Elem(), ""); err != nil {
+				return nil, err
+			}
+			seen = true
+		}
+	}
+}
+
+var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+// Text returns a file as UTF-8 without a byte-order mark.
+func Text(name string, data []byte) ([]byte, error) {
+	if len(data) > maxSize {
+		return nil, api.Invalid("%s: larger than 1 MiB", name)
+	}
+	// UTF-16 without a byte-order mark gives itself away by the zero half of its first letter.
+	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
+		if len(data) > 1 && data[at] == 0 {
+			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+		}
+	}
+	text := content.Text(nil, data)
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return nil, api.Invalid("%s:%d: not UTF-8; save the file as UTF-8", name, i+1)
+		}
+	}
+	return text, nil
+}
+
+func (f *File) fail(n *yaml.Node, format string, args ...any) error {
+	return api.Invalid("%s:%d: %s", f.name, n.Line, fmt.Sprintf(format, args...))
+}
+
+// enter resolves an alias, within the bounds on size and depth.
+func (f *File) enter(n *yaml.Node, path string) (*yaml.Node, error) {
+	if f.nodes++; f.nodes > maxNodes {
+		return nil, f.fail(n, "the file expands to more than %d values", maxNodes)
+	}
+	if strings.Count(path, ".") > strictjson.MaxDepth {
+		return nil, f.fail(n, "nested more than %d levels deep", strictjson.MaxDepth)
+	}
+	if _, known := f.lines[path]; !known {
+		f.lines[path] = n.Line
+	}
+	if n.Kind == yaml.AliasNode {
+		return n.Alias, nil
+	}
+	return n, nil
+}
+
+func (f *File) decode(n *yaml.Node, v reflect.Value, path string) error {
+	n, err := f.enter(n, path)
+	if err != nil {
+		return err
+	}
+	switch kind := v.Kind(); {
+	case v.Type() == reflect.TypeFor[Value]():
+		value := Value{}
+		if value.JSON, err = f.json(n, path); n.Kind == yaml.ScalarNode && n.Style == 0 && n.Tag != "!!null" {
+			value.Plain = n.Value
+		}
+		v.Set(reflect.ValueOf(value))
+		return err
+	case n.Tag == "!!null":
+		return nil
+	case kind == reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		return f.decode(n, v.Elem(), path)
+	case v.Type() == reflect.TypeFor[api.Headers]() && n.Kind == yaml.MappingNode:
+		return f.pairs(n, func(key, value *yaml.Node) error {
+			h := api.Header{Name: key.Value}
+			defer func() { v.Set(reflect.Append(v, reflect.ValueOf(h))) }()
+			return f.decode(value, reflect.ValueOf(&h.Value).Elem(), path+"."+key.Value)
+		})
+	case kind == reflect.Slice:
+		return f.list(n, v, path)
+	case (kind == reflect.Struct || kind == reflect.Map) && !strictjson.Opaque(v.Type()) && n.Kind == yaml.MappingNode:
+		return f.object(n, v, path)
+	}
+	return f.scalar(n, v, path)
+}
+
+func (f *File) scalar(n *yaml.Node, v reflect.Value, path string) error {
+	label := strings.TrimPrefix(path, ".")
+	if label == "" {
+		label = "the file"
+	}
+	want := strings.Replace(strictjson.Describe(v.Type()), "an object", "keys with values", 1)
+	switch {
+	case n.Kind != yaml.ScalarNode:
+		return f.fail(n, "%s wants %s, not a list or a mapping", label, want)
+	case strictjson.Opaque(v.Type()):
+		quoted, _ := json.Marshal(n.Value)
+		if err := json.Unmarshal(quoted, v.Addr().Interface()); err != nil {
+			return f.fail(n, "%s: %v", label, err)
+		}
+	case v.Kind() == reflect.String:
+		v.SetString(n.Value) // as written: a secret of 0012 is not the number 10
+	case v.CanInt():
+		number, err := strconv.ParseInt(strings.ReplaceAll(n.Value, "_", ""), 10, 64)
+		if err != nil {
+			return f.fail(n, "%s wants %s, not %.40q", label, want, n.Value)
+		}
+		v.SetInt(number)
+	case n.Decode(v.Addr().Interface()) != nil:
+		return f.fail(n, "%s wants %s, not %.40q", label, want, n.Value)
+	}
+	return nil
+}
+
+func (f *File) list(n *yaml.Node, v reflect.Value, path string) error {
+	items := n.Content
+	if n.Kind != yaml.SequenceNode {
+		items = []*yaml.Node{n} // one item needs no dash
+	}
+	v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
+	for i, item := range items {
+		if err := f.decode(item, v.Index(i), path+"."+strconv.Itoa(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *File) pairs(n *yaml.Node, each func(key, value *yaml.Node) error) error {
+	for i := 0; i < len(n.Content); i += 2 {
+		if err := each(n.Content[i], n.Content[i+1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *File) object(n *yaml.Node, v reflect.Value, path string) error {
+	if v.Kind() == reflect.Map {
+		v.Set(reflect.MakeMap(v.Type()))
+	}
+	seen := map[string]int{}
+	return f.pairs(n, func(key, value *yaml.Node) error {
+		name := key.Value
+		if v.Kind() == reflect.Struct {
+			name = strings.ReplaceAll(name, "-", "_")
+		}
+		if line := seen[name]; line != 0 {
+			return f.fail(key, "%.80q is given twice; it is also on line %d", key.Value, line)
+		}
+		seen[name], f.lines[path+"."+name] = key.Line, key.Line
+		if v.Kind() == reflect.Map {
+			element := reflect.New(v.Type().Elem()).Elem()
+			defer v.SetMapIndex(reflect.ValueOf(name), element)
+			return f.decode(value, element, path+"."+name)
+		}
+		field, ok := strictjson.Fields(v.Type())[name]
+		if !ok {
+			return f.fail(key, "%s", strictjson.UnknownKey(key.Value, v.Type()))
+		}
+		return f.decode(value, v.FieldByIndex(field.Index), path+"."+name)
+	})
+}
+
+// json converts a node, keeping the order of keys and the spelling of numbers.
+func (f *File) json(n *yaml.Node, path string) (json.RawMessage, error) {
+	n, err := f.enter(n, path)
+	if err != nil {
+		return nil, err
+	}
+	if n.Kind == yaml.ScalarNode {
+		switch {
+		case n.Tag == "!!null":
+			return json.RawMessage("null"), nil
+		case n.Tag != "!!str" && json.Valid([]byte(strings.ToLower(n.Value))):
+			return json.RawMessage(strings.ToLower(n.Value)), nil
+		}
+		return json.Marshal(n.Value)
+	}
+	parts := make([][]byte, 0, len(n.Content))
+	for i, child := range n.Content {
+		part, err := f.json(child, path+"."+strconv.Itoa(i))
+		if err != nil {
+			return nil, err
+		}
+		switch {
+		case n.Kind == yaml.SequenceNode:
+			parts = append(parts, part)
+		case i%2 == 0:
+			key, _ := json.Marshal(child.Value)
+			parts = append(parts, append(key, ':'))
+		default:
+			parts[i/2] = append(parts[i/2], part...)
+		}
+	}
+	if n.Kind == yaml.SequenceNode {
+		return fmt.Appendf(nil, "[%s]", bytes.Join(parts, []byte(","))), nil
+	}
+	return fmt.Appendf(nil, "{%s}", bytes.Join(parts, []byte(","))), nil
+}

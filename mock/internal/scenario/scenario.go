@@ -1,0 +1,132 @@
+// Package scenario reads and plays stories: events about the same records, with platform time
+// between them.
+package scenario
+
+import (
+	"io/fs"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/yamlfile"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Scenario is a story that has been read and checked.
+type Scenario struct {
+	Name     string `json:"name"`
+	Platform string `json:"platform"`
+	Summary  string `json:"summary"`
+	Steps    []step `json:"steps"`
+
+	platform *platform.Platform
+	file     *yamlfile.File
+	source   string
+}
+
+// step either fires an event or lets time pass.
+type step struct {
+	Event string                    `json:"event"`
+	ID    string                    `json:"id"`
+	As    string                    `json:"as"` // names the event's record, for ${name} and ${name.path}
+	Set   map[string]yamlfile.Value `json:"set"`
+	Count *int                      `json:"count"`
+
+	Wait *api.Duration `json:"wait"`
+}
+
+var (
+	reference = regexp.MustCompile(`\$\{([\w-]+)(?:\.([^{}]+))?\}`)
+	validName = regexp.MustCompile(`^[\w-]+$`)
+)
+
+const maxSteps = 1000
+
+// Parse reads a scenario. Unless it says otherwise, it has its file's name, and fallback is its platform.
+func Parse(platforms platform.Registry, filename string, source []byte, fallback string) (*Scenario, error) {
+	s := &Scenario{Name: strings.TrimSuffix(filepath.Base(filename), filepath.Ext(filename)), Platform: fallback, source: string(content.Text(nil, source))}
+	var err error
+	if s.file, err = yamlfile.Decode(filename, source, s); err != nil {
+		return nil, err
+	}
+	if s.platform, err = platforms.Find(s.Platform); err != nil {
+		return nil, s.file.At("platform", err)
+	}
+	if fallback != "" && s.Platform != fallback {
+		return nil, s.file.At("platform", api.Invalid("this scenario is for %s, not %s", s.Platform, fallback))
+	}
+	if len(s.Steps) == 0 || len(s.Steps) > maxSteps {
+		return nil, s.file.At("steps", api.Invalid("a scenario has from 1 to %d steps", maxSteps))
+	}
+	var named []string
+	for i, step := range s.Steps {
+		if err := step.check(s.platform, named); err != nil {
+			return nil, s.at(i, err)
+		}
+		if step.As != "" {
+			named = append(named, step.As)
+		}
+	}
+	return s, nil
+}
+
+func (s *Scenario) at(step int, err error) error { return s.file.At("steps."+strconv.Itoa(step), err) }
+
+func (st step) check(p *platform.Platform, named []string) error {
+	switch {
+	case (st.Event == "") == (st.Wait == nil):
+		return api.Invalid("a step has either an event or a wait")
+	case st.Wait != nil && (st.ID != "" || st.As != "" || st.Set != nil || st.Count != nil):
+		return api.Invalid("a wait is a step of its own, and takes nothing else")
+	case st.Wait != nil:
+		return nil
+	case st.As != "" && !validName.MatchString(st.As):
+		return api.Invalid("as takes a name of letters, digits and dashes, not %.40q", st.As)
+	case slices.Contains(named, st.ID):
+		return api.Invalid("to mean the record named %[1]s, write id: ${%[1]s}", st.ID)
+	}
+	texts := []string{st.ID}
+	for _, value := range st.Set {
+		texts = append(texts, string(value.JSON))
+	}
+	for _, m := range reference.FindAllStringSubmatch(strings.Join(texts, " "), -1) {
+		if !slices.Contains(named, m[1]) {
+			return api.Unknown(`name (an earlier step gives one with "as")`, m[1], named)
+		}
+	}
+	_, err := p.Event(st.Event)
+	return err
+}
+
+// Describe returns the scenario as the control API shows it.
+func (s *Scenario) Describe() api.Scenario {
+	described := api.Scenario{Platform: s.Platform, Name: s.Name, Summary: s.Summary, Source: s.source}
+	for _, step := range s.Steps {
+		if step.Wait != nil {
+			step.Event = "wait " + step.Wait.String()
+		}
+		described.Steps = append(described.Steps, step.Event)
+	}
+	return described
+}
+
+// BuiltIn reads the scenarios that a platform comes with.
+func BuiltIn(p *platform.Platform) (scenarios []*Scenario, err error) {
+	if p.Scenarios == nil {
+		return nil, nil
+	}
+	files, _ := fs.Glob(p.Scenarios, "scenarios/*.yaml")
+	for _, file := range files {
+		source, _ := fs.ReadFile(p.Scenarios, file)
+		s, err := Parse(platform.Registry{p}, file, source, p.Name)
+		if err != nil {
+			return nil, err
+		}
+		scenarios = append(scenarios, s)
+	}
+	return scenarios, nil
+}
