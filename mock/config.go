@@ -1,0 +1,201 @@
+package mock
+
+import (
+	"cmp"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/internal/yamlfile"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/scenario"
+)
+
+// configFile is tillhook.yaml: the flags, and what a server should start with.
+type configFile struct {
+	Addr       string            `json:"addr"`
+	DataDir    string            `json:"data_dir"`
+	Memory     *bool             `json:"memory"`
+	PublicURL  string            `json:"public_url"`
+	Strict     *bool             `json:"strict"`
+	Seed       *int64            `json:"seed"`
+	Targets    string            `json:"targets"`
+	Forward    map[string]string `json:"forward"`
+	Trust      []string          `json:"trust"`
+	Insecure   *bool             `json:"insecure"`
+	NoTunnel   *bool             `json:"no_tunnel"`
+	Keep       *int              `json:"keep"`
+	KeepBytes  api.Size          `json:"keep_bytes"`
+	MaxBody    api.Size          `json:"max_body"`
+	AdminToken string            `json:"admin_token"`
+	NoAuth     *bool             `json:"no_auth"`
+	AllowHost  []string          `json:"allow_host"`
+	Quiet      *bool             `json:"quiet"`
+
+	declarations
+}
+
+// declarations are applied at every start and reset.
+type declarations struct {
+	Credentials   map[string]account            `json:"credentials"` // of each platform's default account
+	Accounts      []account                     `json:"accounts"`
+	Subscriptions []api.NewSubscription         `json:"subscriptions"`
+	Bins          map[string]api.Bin            `json:"bins"`
+	Policies      map[string]api.PolicyOverride `json:"policies"`
+	Faults        []api.Fault                   `json:"faults"`
+	Scenarios     []string                      `json:"scenarios"` // files, or patterns of them
+
+	file *yamlfile.File
+}
+
+type account struct {
+	api.Account
+	Fill *api.Fill `json:"fill"` // when the account is created
+}
+
+// Load reads a config file over the options. Paths in the file are relative to the file.
+func (o *Options) Load(path string) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return api.Invalid("reading the config file: %v", err)
+	}
+	var c configFile
+	if c.file, err = yamlfile.Decode(path, data, &c); err != nil {
+		return err
+	}
+	for _, paths := range [][]string{c.Trust, c.Scenarios} {
+		for i := range paths {
+			paths[i] = beside(path, paths[i])
+		}
+	}
+	if o.DataDir = cmp.Or(beside(path, c.DataDir), o.DataDir); platform.Deref(c.Memory) {
+		o.DataDir = ""
+	}
+	o.Addr, o.PublicURL, o.Targets = cmp.Or(c.Addr, o.Addr), cmp.Or(c.PublicURL, o.PublicURL), cmp.Or(c.Targets, o.Targets)
+	o.Seed, o.Keep, o.AdminToken = cmp.Or(c.Seed, o.Seed), cmp.Or(c.Keep, o.Keep), cmp.Or(c.AdminToken, o.AdminToken)
+	o.KeepBytes, o.MaxBody = cmp.Or(int64(c.KeepBytes), o.KeepBytes), cmp.Or(int64(c.MaxBody), o.MaxBody)
+	for option, given := range map[*bool]*bool{&o.Strict: c.Strict, &o.Insecure: c.Insecure, &o.NoTunnel: c.NoTunnel, &o.NoAuth: c.NoAuth, &o.Quiet: c.Quiet} {
+		*option = *cmp.Or(given, option)
+	}
+	if c.Forward != nil {
+		o.Forward = c.Forward
+	}
+	o.Trust, o.AllowHosts, o.declared = slices.Concat(o.Trust, c.Trust), slices.Concat(o.AllowHosts, c.AllowHost), &c.declarations
+	for _, problem := range o.problems() {
+		if problem.err != nil {
+			return c.file.At(problem.key, problem.err)
+		}
+	}
+	return nil
+}
+
+func beside(file, path string) string {
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(file), path)
+}
+
+// apply gives every platform its default account, and makes the state hold what is declared.
+// Applying it again changes nothing.
+func (s *Server) apply(tx *store.Tx) error {
+	d := cmp.Or(s.options.declared, &declarations{})
+	s.faults.Reset()
+	s.shops.Overrides.Clear()
+	for _, p := range s.shops.Platforms {
+		if err := s.declareAccount(tx, p, "", d.Credentials[p.Name]); err != nil {
+			return d.file.At("credentials."+p.Name, err)
+		}
+	}
+	// each runs fn with the platform that an item names, and adds the item's line to any error.
+	var failure error
+	each := func(key, name string, fn func(*platform.Platform) error) {
+		p, err := s.shops.Platforms.Find(name)
+		if failure == nil && err == nil {
+			err = fn(p)
+		}
+		failure = cmp.Or(failure, d.file.At(key, err))
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.Credentials)) {
+		each("credentials."+name, name, func(*platform.Platform) error { return nil })
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.Policies)) {
+		each("policies."+name, name, func(p *platform.Platform) error { return s.shops.Overrides.Set(p, d.Policies[name]) })
+	}
+	for i, a := range d.Accounts {
+		each("accounts."+strconv.Itoa(i), a.Platform, func(p *platform.Platform) error {
+			if a.ID == "" {
+				return api.Invalid("an account needs an id, by which the next start knows it")
+			}
+			return s.declareAccount(tx, p, string(a.ID), a)
+		})
+	}
+	for i, want := range d.Subscriptions {
+		each("subscriptions."+strconv.Itoa(i), want.Platform, func(p *platform.Platform) error {
+			return s.shops.Within(tx, p, string(want.Account), func(shop *platform.Shop) error {
+				want.URL = s.control.Resolve(want.URL)
+				_, _, err := shop.Subscribe(want)
+				return err
+			})
+		})
+	}
+	for i, f := range d.Faults {
+		each("faults."+strconv.Itoa(i), f.Platform, func(p *platform.Platform) error {
+			return s.shops.Within(tx, p, string(f.Account), func(*platform.Shop) error {
+				_, err := s.faults.Add(p, f)
+				return err
+			})
+		})
+	}
+	for name, bin := range d.Bins {
+		bin.Name, bin.Forward = name, s.control.Resolve(bin.Forward)
+		failure = cmp.Or(failure, d.file.At("bins."+name, s.catcher.SetBin(tx, bin)))
+	}
+	return failure
+}
+
+// declareAccount creates or amends an account; an empty id means the default one.
+func (s *Server) declareAccount(tx *store.Tx, p *platform.Platform, id string, want account) error {
+	if platform.HasAccount(tx, p, id) {
+		if reflect.ValueOf(want).IsZero() {
+			return nil
+		}
+		_, err := platform.EditAccount(tx, p, id, want.Account)
+		return err
+	}
+	created, err := platform.CreateAccount(tx, p, want.Account)
+	if err != nil || want.Fill == nil {
+		return err
+	}
+	return s.shops.Within(tx, p, created.ID, func(shop *platform.Shop) error {
+		_, err := shop.Fill(*want.Fill)
+		return err
+	})
+}
+
+// scenarios reads the declared scenario files. One that has no name takes its file's.
+func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.Scenario, err error) {
+	for i, pattern := range platform.Deref(d).Scenarios {
+		files, _ := filepath.Glob(pattern)
+		if len(files) == 0 {
+			return nil, d.file.At("scenarios."+strconv.Itoa(i), api.Invalid("there is no scenario file %s", pattern))
+		}
+		for _, file := range files {
+			source, err := os.ReadFile(file)
+			if err != nil {
+				return nil, d.file.At("scenarios."+strconv.Itoa(i), err)
+			}
+			s, err := scenario.Parse(platforms, file, source, "")
+			if err != nil {
+				return nil, err
+			}
+			list = append(list, s)
+		}
+	}
+	return list, nil
+}

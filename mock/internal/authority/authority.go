@@ -1,0 +1,159 @@
+// Package authority is the local certificate authority, and the TLS that is served with it.
+//
+// Its certificate can vouch only for the platforms' hosts and for local names, so trusting it
+// exposes no other site. Tillhook never installs it anywhere.
+package authority
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+)
+
+var localDomains = []string{"localhost", "test", "host.docker.internal"}
+
+const (
+	year      = 365 * 24 * time.Hour
+	maxLeaves = 1000
+)
+
+// Authority issues certificates. It creates its own on first use.
+type Authority struct {
+	file    string // empty: in memory
+	domains []string
+
+	mu     sync.Mutex
+	root   *tls.Certificate
+	leaves map[string]*tls.Certificate
+}
+
+// New returns the authority that is kept in a data folder or, for "", in memory.
+func New(dir string, hosts []string) *Authority {
+	a := &Authority{domains: slices.Concat(hosts, localDomains), leaves: map[string]*tls.Certificate{}}
+	if dir != "" {
+		a.file = filepath.Join(dir, "ca-private.pem")
+	}
+	return a
+}
+
+// PEM returns the authority's certificate, without its key.
+func (a *Authority) PEM() ([]byte, error) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if err := a.load(); err != nil {
+		return nil, err
+	}
+	return certificatePEM(a.root), nil
+}
+
+func certificatePEM(c *tls.Certificate) []byte {
+	return pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: c.Certificate[0]})
+}
+
+func (a *Authority) load() error {
+	if a.root != nil {
+		return nil
+	}
+	if a.file != "" {
+		switch stored, err := tls.LoadX509KeyPair(a.file, a.file); {
+		case err == nil && a.stillServes(stored.Leaf):
+			a.root = &stored
+			return nil
+		case err != nil && !errors.Is(err, fs.ErrNotExist):
+			return fmt.Errorf("reading the local CA in %s: %w; delete the file to have a new one made", a.file, err)
+		}
+	}
+	root, err := issue(nil, &x509.Certificate{
+		Subject:  pkix.Name{Organization: []string{"Tillhook"}, CommonName: "Tillhook local CA " + rand.Text()[:6]},
+		NotAfter: time.Now().Add(10 * year), KeyUsage: x509.KeyUsageCertSign,
+		IsCA: true, BasicConstraintsValid: true, MaxPathLenZero: true,
+		PermittedDNSDomainsCritical: true, PermittedDNSDomains: a.domains,
+		PermittedIPRanges: []*net.IPNet{{IP: net.IP{127, 0, 0, 0}, Mask: net.CIDRMask(8, 32)}, {IP: net.IPv6loopback, Mask: net.CIDRMask(128, 128)}},
+	})
+	if err == nil && a.file != "" {
+		err = save(a.file, root)
+	}
+	if err != nil {
+		return fmt.Errorf("creating the local CA: %w", err)
+	}
+	a.root = root
+	return nil
+}
+
+// stillServes is false for a certificate that is about to expire, or predates a platform.
+func (a *Authority) stillServes(c *x509.Certificate) bool {
+	return time.Until(c.NotAfter) > year && !slices.ContainsFunc(a.domains, func(d string) bool { return !slices.Contains(c.PermittedDNSDomains, d) })
+}
+
+func save(file string, c *tls.Certificate) error {
+	key, err := x509.MarshalPKCS8PrivateKey(c.PrivateKey)
+	if err != nil {
+		return err
+	}
+	if err := os.WriteFile(file+".new", append(certificatePEM(c), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...), 0o600); err != nil {
+		return err
+	}
+	return os.Rename(file+".new", file)
+}
+
+// issue makes a key and a certificate for it, signed by parent or, without one, by itself.
+func issue(parent *tls.Certificate, template *x509.Certificate) (*tls.Certificate, error) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		return nil, err
+	}
+	template.NotBefore = time.Now().Add(-24 * time.Hour)
+	if parent == nil {
+		parent = &tls.Certificate{Leaf: template, PrivateKey: key}
+	}
+	der, err := x509.CreateCertificate(rand.Reader, template, parent.Leaf, key.Public(), parent.PrivateKey)
+	if err != nil {
+		return nil, err
+	}
+	leaf, err := x509.ParseCertificate(der)
+	return &tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key, Leaf: leaf}, err
+}
+
+// certificate returns one for a host name or, for "", the loopback addresses.
+func (a *Authority) certificate(name string) (*tls.Certificate, error) {
+	name = strings.ToLower(name)
+	template := &x509.Certificate{
+		Subject: pkix.Name{Organization: []string{"Tillhook"}}, NotAfter: time.Now().Add(year), DNSNames: []string{name},
+		KeyUsage: x509.KeyUsageDigitalSignature, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
+	}
+	if name == "" {
+		template.DNSNames, template.IPAddresses = []string{"localhost"}, []net.IP{{127, 0, 0, 1}, net.IPv6loopback}
+	} else if !slices.ContainsFunc(a.domains, func(d string) bool { return name == d || strings.HasSuffix(name, "."+d) }) {
+		return nil, fmt.Errorf("the local CA may not vouch for %q", name)
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if leaf := a.leaves[name]; leaf != nil {
+		return leaf, nil
+	}
+	if err := a.load(); err != nil {
+		return nil, err
+	}
+	if len(a.leaves) == maxLeaves {
+		clear(a.leaves)
+	}
+	leaf, err := issue(a.root, template)
+	if err == nil {
+		a.leaves[name] = leaf
+	}
+	return leaf, err
+}

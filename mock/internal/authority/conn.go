@@ -1,0 +1,100 @@
+package authority
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/tls"
+	"io"
+	"net"
+	"sync/atomic"
+)
+
+// Conn is a connection that speaks TLS if its client begins with it, and plain text otherwise.
+type Conn struct {
+	net.Conn
+	authority *Authority
+	host      string
+	onFailure func(error)
+
+	early   []byte      // read by someone else before the connection came here
+	started func() bool // nil after the first read
+	secure  atomic.Pointer[tls.Conn]
+}
+
+// Accept wraps a connection from which early has been read already. host is the name to present
+// if the client asks for none. The connection is closed if ctx ends before the client has spoken.
+func (a *Authority) Accept(ctx context.Context, conn net.Conn, early []byte, host string, onFailure func(error)) *Conn {
+	return &Conn{Conn: conn, authority: a, host: host, onFailure: onFailure, early: early, started: context.AfterFunc(ctx, func() { _ = conn.Close() })}
+}
+
+const handshakeRecord = 0x16
+
+func (c *Conn) Read(p []byte) (int, error) {
+	if secure := c.secure.Load(); secure != nil {
+		return secure.Read(p)
+	}
+	n, err := c.readPlain(p)
+	if c.started == nil {
+		return n, err
+	}
+	defer c.started()
+	if c.started = nil; n == 0 || p[0] != handshakeRecord {
+		return n, err
+	}
+	secure := tls.Server(replayed{c.Conn, io.MultiReader(bytes.NewReader(append(bytes.Clone(p[:n]), c.early...)), c.Conn)}, &tls.Config{
+		NextProtos: []string{"http/1.1"},
+		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
+			return c.authority.certificate(cmp.Or(hello.ServerName, c.host))
+		},
+	})
+	if err := secure.Handshake(); err != nil {
+		c.onFailure(err)
+		return 0, io.EOF
+	}
+	c.secure.Store(secure)
+	return secure.Read(p)
+}
+
+func (c *Conn) readPlain(p []byte) (int, error) {
+	if len(c.early) == 0 {
+		return c.Conn.Read(p)
+	}
+	n := copy(p, c.early)
+	c.early = c.early[n:]
+	return n, nil
+}
+
+func (c *Conn) Write(p []byte) (int, error) { return c.current().Write(p) }
+
+// Close implements [net.Conn].
+func (c *Conn) Close() error { return c.current().Close() }
+
+// CloseWrite ends the sending half.
+func (c *Conn) CloseWrite() error {
+	if half, ok := c.current().(interface{ CloseWrite() error }); ok {
+		return half.CloseWrite()
+	}
+	return nil
+}
+
+func (c *Conn) current() net.Conn {
+	if secure := c.secure.Load(); secure != nil {
+		return secure
+	}
+	return c.Conn
+}
+
+// Secure reports whether the client chose TLS.
+func (c *Conn) Secure() bool { return c.secure.Load() != nil }
+
+// NetConn returns the connection beneath.
+func (c *Conn) NetConn() net.Conn { return c.Conn }
+
+// replayed is a connection whose first bytes are read again.
+type replayed struct {
+	net.Conn
+	reader io.Reader
+}
+
+func (r replayed) Read(p []byte) (int, error) { return r.reader.Read(p) }

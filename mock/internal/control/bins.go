@@ -1,0 +1,81 @@
+package control
+
+import (
+	"cmp"
+	"math"
+	"net/http"
+	"slices"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/har"
+	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/mock/internal/recognize"
+)
+
+func (c *call) listBins() (any, error) {
+	bins, err := c.Catcher.Bins()
+	return api.Bins{Bins: bins}, err
+}
+
+func (c *call) setBin(settings api.Bin) (any, error) {
+	settings.Name, settings.Forward, settings.Requests = c.vars["name"], c.Resolve(settings.Forward), 0
+	return settings, c.Shops.DB.Write(func(tx *store.Tx) error { return c.Catcher.SetBin(tx, settings) })
+}
+
+func (c *call) resetBin() (any, error) { return c.setBin(api.Bin{}) }
+
+func (c *call) exportHAR() (any, error) {
+	q, err := c.search()
+	if err != nil {
+		return nil, err
+	}
+	var ids []int64
+	if err := c.Shops.DB.Read(func(tx *store.Tx) error {
+		ids = timeline.IDs(tx, q, 0, math.MaxInt)
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	c.download("tillhook.har", "application/json")
+	archive := har.NewWriter(c.w, c.Health.Version)
+	for _, id := range slices.Backward(ids) {
+		var e *timeline.Entry
+		err := c.Shops.DB.Read(func(tx *store.Tx) error {
+			e = timeline.Get(tx, id)
+			return nil
+		})
+		if err == nil && e != nil { // or it was pruned meanwhile
+			err = archive.Write(e)
+		}
+		if err != nil {
+			panic(http.ErrAbortHandler) // too late for a status, and half a file must not pass for a whole one
+		}
+	}
+	_ = archive.Close()
+	return nil, nil
+}
+
+// harBodies is the size of an archive that can be imported, in multiples of the body limit.
+const harBodies = 8
+
+func (c *call) importHAR() (any, error) {
+	data, err := c.body(harBodies * max(c.MaxBody, 1<<20))
+	if err != nil {
+		return nil, err
+	}
+	entries, err := har.Read(data)
+	if err != nil {
+		return nil, err
+	}
+	for _, e := range entries {
+		if e.Bin = cmp.Or(c.query.Get("bin"), e.Bin, "imported"); e.At.IsZero() {
+			e.At = c.Shops.Clock.Now()
+		}
+		recognize.Recognizer{Shops: c.Shops}.Label(e)
+	}
+	return api.Count{Count: len(entries)}, c.Shops.DB.Write(func(tx *store.Tx) error {
+		c.Timeline.Add(tx, entries...)
+		return nil
+	})
+}

@@ -1,0 +1,136 @@
+package control
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/mock/internal/delivery"
+)
+
+func (c *call) trigger(want api.Trigger) (any, error) {
+	want.To = c.Resolve(want.To)
+	fired, err := c.Shops.Fire(c.ctx, want)
+	c.hint(fired.Note)
+	return fired, err
+}
+
+func (c *call) compose(want api.Trigger) (any, error) {
+	out, err := c.Shops.Compose(want)
+	if err != nil {
+		return nil, err
+	}
+	body := out.Policy.Body(out.Events)
+	return api.Composed{Events: out.Events, Headers: out.Policy.Sign(body, out.Subscription.Secret), Body: string(body)}, nil
+}
+
+func (c *call) listEvents() (any, error) {
+	before, limit, err := c.filteredPage()
+	if err != nil {
+		return nil, err
+	}
+	events, cursors, err := c.Shops.Events(c.query.Get("platform"), c.query.Get("account"), before, limit+1)
+	if len(events) > limit {
+		return api.Events{Events: events[:limit], Next: strconv.FormatInt(cursors[limit-1], 10)}, err
+	}
+	return api.Events{Events: events}, err
+}
+
+func (c *call) getEvent() (any, error) { return c.Shops.Event(c.vars["id"]) }
+
+func (c *call) listScenarios() (any, error) {
+	platforms, err := c.platforms()
+	if err != nil {
+		return nil, err
+	}
+	list := api.Scenarios{Scenarios: []api.Scenario{}}
+	for _, p := range platforms {
+		scenarios, err := c.Player.List(p)
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range scenarios {
+			list.Scenarios = append(list.Scenarios, s.Describe())
+		}
+	}
+	return list, nil
+}
+
+func (c *call) runScenario(run api.Run) (any, error) { return c.Player.Play(c.ctx, run) }
+
+func (c *call) listDeliveries() (any, error) {
+	before, limit, err := c.filteredPage()
+	if err != nil {
+		return nil, err
+	}
+	q, err := timeline.Search(c.query.Get("q"), "", string(api.Sent), "")
+	if err != nil {
+		return nil, err
+	}
+	return c.Engine.List(delivery.Filter{Query: q, Platform: c.query.Get("platform"), Account: c.query.Get("account"), EventID: c.query.Get("event_id")}, before, limit)
+}
+
+// getDelivery can first wait for an attempt. It answers with the delivery however that ends.
+func (c *call) getDelivery() (any, error) {
+	id, err := c.id()
+	if err != nil {
+		return nil, err
+	}
+	patience, err := c.duration("wait", 0)
+	if err != nil {
+		return nil, err
+	}
+	d, err := c.Engine.Get(id)
+	if err != nil || patience == 0 || len(d.Attempts) > 0 || d.State != api.Pending {
+		return d, err
+	}
+	ctx, cancel := context.WithTimeout(c.ctx, patience)
+	defer cancel()
+	tried := timeline.Query{}.And(`id = ? AND (attempts > 0 OR state <> 'pending')`, id)
+	if _, err := c.Timeline.Wait(ctx, tried, id-1, 1); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+		return nil, err
+	}
+	return c.Engine.Get(id)
+}
+
+const longestWait = time.Hour
+
+func (c *call) duration(name string, fallback time.Duration) (time.Duration, error) {
+	if c.query.Get(name) == "" {
+		return fallback, nil
+	}
+	switch d, err := api.ParseDuration(c.query.Get(name)); {
+	case err != nil:
+		return 0, api.Invalid("%s: %v", name, err)
+	case time.Duration(d) > longestWait:
+		return 0, api.Invalid("%s is at most %s", name, api.Duration(longestWait))
+	default:
+		return time.Duration(d), nil
+	}
+}
+
+func (c *call) resend() (any, error) {
+	id, err := c.id()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := c.Engine.Resend(c.ctx, id); err != nil {
+		return nil, err
+	}
+	return c.Engine.Get(id)
+}
+
+func (c *call) platformLog() (any, error) {
+	p, err := c.Shops.Platforms.Find(c.vars["platform"])
+	if err != nil {
+		return nil, err
+	}
+	before, limit, err := c.page()
+	if err != nil {
+		return nil, err
+	}
+	return c.Engine.Log(p, c.query.Get("account"), before, limit)
+}

@@ -1,0 +1,154 @@
+package control
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+func (c *call) base(p *platform.Platform) string { return c.BaseURL(c.r) + "/" + p.Name }
+
+func (c *call) listPlatforms() (any, error) {
+	var list api.Platforms
+	for _, p := range c.Shops.Platforms {
+		list.Platforms = append(list.Platforms, c.describe(p))
+	}
+	return list, nil
+}
+
+func (c *call) describe(p *platform.Platform) api.Platform {
+	d := api.Platform{
+		Name: p.Name, Title: p.Title, BaseURL: c.base(p), Hosts: p.Hosts, Sample: p.Webhooks.Sample,
+		Routes: p.RouteNames(), Kinds: p.Kinds(), Settings: append([]api.Setting{}, p.Accounts.Settings...),
+	}
+	for _, e := range p.Events {
+		d.Events = append(d.Events, api.EventType{Name: e.Name, Kind: e.Kind, Summary: e.Summary})
+	}
+	for _, own := range p.Policies {
+		policy := c.Shops.Overrides.Policy(p, own.Edition)
+		d.Policies = append(d.Policies, api.Policy{
+			Edition: own.Edition, Signature: platform.Deref(policy.Signature).Header, Success: policy.Success(),
+			Timeout: api.Duration(policy.Timeout), Attempts: 1 + len(policy.Retries), Batch: max(policy.Batch, 1),
+		})
+	}
+	return d
+}
+
+func (c *call) setPolicy(override api.PolicyOverride) (any, error) {
+	p, err := c.Shops.Platforms.Find(c.vars["platform"])
+	if err != nil {
+		return nil, err
+	}
+	if err := c.Shops.Overrides.Set(p, override); err != nil {
+		return nil, err
+	}
+	return c.describe(p), nil
+}
+
+func (c *call) listAccounts() (any, error) {
+	platforms, err := c.platforms()
+	if err != nil {
+		return nil, err
+	}
+	before, limit, err := c.page()
+	if err != nil {
+		return nil, err
+	}
+	type keyed struct {
+		key int64
+		api.Account
+	}
+	var all []keyed
+	for _, p := range platforms {
+		accounts, err := c.Shops.Accounts(p)
+		if err != nil {
+			return nil, err
+		}
+		for i, a := range accounts {
+			if described := p.Describe(a, c.base(p)); a.Key < before {
+				described.Default = i == 0
+				all = append(all, keyed{a.Key, described})
+			}
+		}
+	}
+	slices.SortFunc(all, func(a, b keyed) int { return int(b.key - a.key) })
+	list := api.Accounts{Accounts: []api.Account{}}
+	if len(all) > limit {
+		all, list.Next = all[:limit], strconv.FormatInt(all[limit-1].key, 10)
+	}
+	for _, a := range all {
+		list.Accounts = append(list.Accounts, a.Account)
+	}
+	return list, nil
+}
+
+func (c *call) saveAccount(name string, save func(*store.Tx, *platform.Platform) (platform.Account, error)) (any, error) {
+	p, err := c.Shops.Platforms.Find(name)
+	if err != nil {
+		return nil, err
+	}
+	var account platform.Account
+	if err := c.Shops.DB.Write(func(tx *store.Tx) (err error) {
+		account, err = save(tx, p)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return p.Describe(account, c.base(p)), nil
+}
+
+func (c *call) createAccount(want api.Account) (any, error) {
+	return c.saveAccount(want.Platform, func(tx *store.Tx, p *platform.Platform) (platform.Account, error) {
+		return platform.CreateAccount(tx, p, want)
+	})
+}
+
+func (c *call) editAccount(want api.Account) (any, error) {
+	return c.saveAccount(c.vars["platform"], func(tx *store.Tx, p *platform.Platform) (platform.Account, error) {
+		return platform.EditAccount(tx, p, c.vars["id"], want)
+	})
+}
+
+// inShop runs fn in an account of the named platform, by way of Shops.Update or Shops.View.
+func (c *call) inShop(run func(*platform.Platform, string, func(*platform.Shop) error) error, name, account string, fn func(*platform.Shop) (any, error)) (result any, err error) {
+	p, err := c.Shops.Platforms.Find(name)
+	if err != nil {
+		return nil, err
+	}
+	err = run(p, account, func(s *platform.Shop) (err error) {
+		result, err = fn(s)
+		return err
+	})
+	return result, err
+}
+
+func (c *call) fill(want api.Fill) (any, error) {
+	return c.inShop(c.Shops.Update, c.vars["platform"], c.vars["id"], func(s *platform.Shop) (any, error) { return s.Fill(want) })
+}
+
+func (c *call) inTable(fn func(*platform.Shop, platform.Browsable) (any, error)) (any, error) {
+	return c.inShop(c.Shops.View, c.vars["platform"], c.query.Get("account"), func(s *platform.Shop) (any, error) {
+		table, err := s.Platform.Table(c.vars["kind"])
+		if err != nil {
+			return nil, err
+		}
+		return fn(s, table)
+	})
+}
+
+func (c *call) listRecords() (any, error) {
+	limit, err := c.number("limit", defaultLimit, 1, maxLimit)
+	if err != nil {
+		return nil, err
+	}
+	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) {
+		return table.Browse(s, c.query.Get("cursor"), int(limit)), nil
+	})
+}
+
+func (c *call) getRecord() (any, error) {
+	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) { return table.Record(s, c.vars["id"]) })
+}

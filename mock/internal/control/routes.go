@@ -1,0 +1,73 @@
+package control
+
+import "net/http"
+
+func routes() []route {
+	const (
+		get, post, put, patch, remove = http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete
+		ok, created                   = http.StatusOK, http.StatusCreated
+
+		paged    = " limit cursor"
+		searched = " q bin kind"
+	)
+	return []route{
+		{get, "/api/health", ok, "", (*call).health},
+		{post, "/api/reset", ok, "", (*call).reset},
+		{get, "/api/clock", ok, "", (*call).clock},
+		{post, "/api/clock/advance", ok, "", with((*call).advance)},
+		{get, "/api/stream", 0, "after" + searched, (*call).stream},
+		{get, "/api/ca.pem", ok, "", (*call).certificate},
+		{get, "/api/openapi.json", ok, "", (*call).description},
+
+		{get, "/api/platforms", ok, "", (*call).listPlatforms},
+		{put, "/api/platforms/{platform}/policy", ok, "", with((*call).setPolicy)},
+		{get, "/api/platforms/{platform}/log", ok, "account" + paged, (*call).platformLog},
+
+		{get, "/api/accounts", ok, "platform" + paged, (*call).listAccounts},
+		{post, "/api/accounts", created, "", with((*call).createAccount)},
+		{patch, "/api/accounts/{platform}/{id}", ok, "", with((*call).editAccount)},
+		{post, "/api/accounts/{platform}/{id}/fill", ok, "", with((*call).fill)},
+		{get, "/api/records/{platform}/{kind}", ok, "account" + paged, (*call).listRecords},
+		{get, "/api/records/{platform}/{kind}/{id}", ok, "account", (*call).getRecord},
+
+		{get, "/api/subscriptions", ok, "platform account" + paged, (*call).listSubscriptions},
+		{post, "/api/subscriptions", created, "", with((*call).subscribe)},
+		{patch, "/api/subscriptions/{id}", ok, "", with((*call).editSubscription)},
+		{remove, "/api/subscriptions/{id}", ok, "", (*call).unsubscribe},
+
+		{get, "/api/events", ok, "platform account" + paged, (*call).listEvents},
+		{post, "/api/events", created, "", untilReset(with((*call).trigger))},
+		{post, "/api/events/compose", created, "", with((*call).compose)},
+		{get, "/api/events/{id}", ok, "", (*call).getEvent},
+		{get, "/api/scenarios", ok, "platform", (*call).listScenarios},
+		{post, "/api/scenarios/run", created, "", untilReset(with((*call).runScenario))},
+
+		{get, "/api/deliveries", ok, "platform account event_id q" + paged, (*call).listDeliveries},
+		{get, "/api/deliveries/{id}", ok, "wait", (*call).getDelivery},
+		{post, "/api/deliveries/{id}/resend", ok, "", (*call).resend},
+
+		{get, "/api/requests", ok, searched + paged, (*call).listRequests},
+		{remove, "/api/requests", ok, searched, (*call).clearRequests},
+		{get, "/api/requests/wait", ok, "after count timeout" + searched, (*call).waitForRequests},
+		{get, "/api/requests/{id}", ok, "", (*call).getRequest},
+		{patch, "/api/requests/{id}", ok, "", with((*call).pin)},
+		{remove, "/api/requests/{id}", ok, "", (*call).deleteRequest},
+		{get, "/api/requests/{id}/body", ok, "", (*call).downloadBody},
+		{get, "/api/requests/{id}/raw", ok, "", (*call).downloadRaw},
+		{get, "/api/requests/{id}/view", ok, "", (*call).view},
+		{get, "/api/requests/{id}/snippets", ok, "base", (*call).snippets},
+		{post, "/api/requests/{id}/replay", ok, "", with((*call).replay)},
+		{get, "/api/har", ok, searched, (*call).exportHAR},
+		{post, "/api/har", created, "bin", (*call).importHAR},
+
+		{get, "/api/bins", ok, "", (*call).listBins},
+		{put, "/api/bins/{name}", ok, "", with((*call).setBin)},
+		{remove, "/api/bins/{name}", ok, "", (*call).resetBin},
+
+		{get, "/api/faults", ok, "platform", (*call).listFaults},
+		{post, "/api/faults", created, "", with((*call).addFault)},
+		{remove, "/api/faults", ok, "platform", (*call).clearFaults},
+		{remove, "/api/faults/{id}", ok, "", (*call).removeFault},
+		{post, "/api/checks", ok, "", untilReset(with((*call).check))},
+	}
+}

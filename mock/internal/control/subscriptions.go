@@ -1,0 +1,89 @@
+package control
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+func (c *call) listSubscriptions() (any, error) {
+	before, limit, err := c.filteredPage()
+	if err != nil {
+		return nil, err
+	}
+	var list api.Subscriptions
+	if list.Subscriptions, err = c.Shops.Subscriptions(c.query.Get("platform"), c.query.Get("account"), before, limit+1); len(list.Subscriptions) > limit {
+		list.Subscriptions = list.Subscriptions[:limit]
+		list.Next = strconv.FormatInt(list.Subscriptions[limit-1].ID, 10)
+	}
+	return list, err
+}
+
+// filteredPage is page for a list that can be narrowed to a platform.
+func (c *call) filteredPage() (before int64, limit int, err error) {
+	if _, err := c.platforms(); err != nil {
+		return 0, 0, err
+	}
+	return c.page()
+}
+
+func describeAll(s *platform.Shop, note string, subs ...platform.Subscription) api.Subscriptions {
+	list := api.Subscriptions{Note: note}
+	for _, sub := range subs {
+		list.Subscriptions = append(list.Subscriptions, sub.Describe(s.Platform.Name, s.Account.ID))
+	}
+	return list
+}
+
+func (c *call) subscribe(want api.NewSubscription) (any, error) {
+	want.URL = c.Resolve(want.URL)
+	return c.inShop(c.Shops.Update, want.Platform, string(want.Account), func(s *platform.Shop) (any, error) {
+		subs, hint, err := s.Subscribe(want)
+		c.hint(hint)
+		return describeAll(s, hint, subs...), err
+	})
+}
+
+func (c *call) hint(text string) {
+	if text != "" {
+		c.w.Header().Set(wire.HintHeader, wire.Hint(text))
+	}
+}
+
+func (c *call) onSubscription(fn func(*platform.Shop, platform.Subscription) (any, error)) (any, error) {
+	id, err := c.id()
+	if err != nil {
+		return nil, err
+	}
+	missing := api.NotFound("there is no subscription %d", id)
+	found, err := c.Shops.Subscriptions("", "", min(id, math.MaxInt64-1)+1, 1)
+	if err != nil || len(found) == 0 || found[0].ID != id {
+		return nil, cmp.Or(err, missing)
+	}
+	return c.inShop(c.Shops.Update, found[0].Platform, found[0].Account, func(s *platform.Shop) (any, error) {
+		sub, ok := s.Subscription(found[0].PlatformID)
+		if !ok {
+			return nil, missing
+		}
+		return fn(s, sub)
+	})
+}
+
+func (c *call) editSubscription(edit api.SubscriptionEdit) (any, error) {
+	edit.URL = c.Resolve(edit.URL)
+	return c.onSubscription(func(s *platform.Shop, sub platform.Subscription) (any, error) {
+		hint, err := s.EditSubscription(&sub, edit)
+		return describeAll(s, hint, sub), err
+	})
+}
+
+func (c *call) unsubscribe() (any, error) {
+	return c.onSubscription(func(s *platform.Shop, sub platform.Subscription) (any, error) {
+		s.DeleteSubscription(sub)
+		return api.Count{Count: 1}, nil
+	})
+}

@@ -1,0 +1,161 @@
+package mock
+
+import (
+	"cmp"
+	"context"
+	"crypto/x509"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Options configure a [Server]. The zero value is a server in memory that listens nowhere.
+// Each field is the command's flag of the same name.
+type Options struct {
+	// Addr is where to listen, as HOST:PORT; port 0 picks a free one. Empty: nowhere, and the
+	// server is used as an [http.Handler].
+	Addr string
+	// DataDir is the folder to keep state in. Empty: nothing is kept.
+	DataDir string
+	// PublicURL is the server's root as others reach it, if that is not its own address.
+	PublicURL string
+
+	// Strict refuses local subscription URLs where the platform would, and enforces rate limits.
+	Strict bool
+	// Seed makes ids and records repeatable. Nil: a random one.
+	Seed *int64
+
+	// Targets is where requests may be sent: "loopback", "private" (the default) or "any".
+	Targets string
+	// Forward delivers what is addressed to a URL prefix (the key) to another instead.
+	Forward map[string]string
+	// Trust lists PEM files with certificates to accept from receivers, beside the system's.
+	Trust []string
+	// Insecure accepts any certificate from a receiver.
+	Insecure bool
+	// NoTunnel makes the proxy refuse every host but the platforms'.
+	NoTunnel bool
+
+	// Keep is how many requests of each kind the history holds. Nil: 100,000. Zero: all, whatever their size.
+	Keep *int
+	// KeepBytes is how large the history may grow. Zero: 1 GiB.
+	KeepBytes int64
+	// MaxBody is the largest request body, in bytes. Zero: 25 MiB.
+	MaxBody int64
+
+	// AdminToken is required by the inspector and the control API. If it is empty and Addr is not
+	// a loopback address, one is generated, unless NoAuth is set.
+	AdminToken string
+	NoAuth     bool
+	// AllowHosts are names, beyond local ones, under which the inspector and the control API answer.
+	AllowHosts []string
+
+	// Logger gets a line for each request at level Info, and failures above that. Nil: nothing is logged.
+	Logger *slog.Logger
+	// Quiet drops the line for each request.
+	Quiet bool
+
+	declared  *declarations     // from a config file
+	platforms platform.Registry // nil: the built-in ones
+}
+
+const (
+	defaultKeep      = 100_000
+	defaultKeepBytes = 1 << 30
+	defaultMaxBody   = 25 << 20
+	// SQLite holds at most a gigabyte in a row, and a body is in memory more than once on its way there.
+	largestMaxBody = 512 << 20
+)
+
+// settle checks the options and fills in the defaults.
+func (o *Options) settle() error {
+	o.Targets, o.MaxBody = cmp.Or(o.Targets, string(outbound.Private)), cmp.Or(o.MaxBody, defaultMaxBody)
+	o.Keep, o.PublicURL = cmp.Or(o.Keep, new(defaultKeep)), strings.TrimSuffix(o.PublicURL, "/")
+	if o.Logger == nil {
+		o.Logger = slog.New(slog.DiscardHandler)
+	} else if o.Quiet {
+		o.Logger = slog.New(quiet{o.Logger.Handler()})
+	}
+	if o.platforms == nil {
+		o.platforms = builtIn()
+	}
+	for _, problem := range o.problems() {
+		if problem.err != nil {
+			return problem.err
+		}
+	}
+	return nil
+}
+
+// problem is what is wrong, if anything, with the option that has a key in the config file.
+type problem struct {
+	key string
+	err error
+}
+
+func (o *Options) problems() []problem {
+	unless := func(ok bool, format string, args ...any) error {
+		if ok {
+			return nil
+		}
+		return api.Invalid(format, args...)
+	}
+	url := func(flag, text string) error {
+		_, err := outbound.ParseURL(text)
+		return unless(err == nil, "%s: %v", flag, err)
+	}
+	_, targetsErr := outbound.ParseTargets(cmp.Or(o.Targets, string(outbound.Private)))
+	_, port, addrErr := net.SplitHostPort(cmp.Or(o.Addr, ":0"))
+	_, portErr := strconv.ParseUint(port, 10, 16)
+	list := []problem{
+		{"addr", unless(addrErr == nil && portErr == nil, "--addr wants HOST:PORT, such as 127.0.0.1:4665, not %q", o.Addr)},
+		{"targets", targetsErr},
+		{"keep", unless(platform.Deref(o.Keep) >= 0, "--keep cannot be negative; 0 keeps all")},
+		{"keep_bytes", unless(o.KeepBytes >= 0, "--keep-bytes cannot be negative")},
+		{"max_body", unless(o.MaxBody >= 0 && o.MaxBody <= largestMaxBody, "--max-body is at most 512 MiB")},
+		{"no_auth", unless(!o.NoAuth || o.AdminToken == "", "--no-auth and --admin-token contradict each other")},
+		{"public_url", url("--public-url", cmp.Or(o.PublicURL, "http://localhost"))},
+	}
+	for from, to := range o.Forward {
+		list = append(list, problem{"forward." + from, cmp.Or(url("--forward", from), url("--forward", to))})
+	}
+	return list
+}
+
+func (o *Options) limits() timeline.Limits {
+	if *o.Keep == 0 {
+		return timeline.Limits{Bytes: o.KeepBytes}
+	}
+	return timeline.Limits{Rows: *o.Keep, Bytes: cmp.Or(o.KeepBytes, defaultKeepBytes)}
+}
+
+// trusted reads the files of Trust.
+func (o *Options) trusted() (pems []byte, err error) {
+	for _, file := range o.Trust {
+		data, err := os.ReadFile(file)
+		if err != nil {
+			return nil, api.Invalid("--trust: %v", err)
+		}
+		if data = content.Text(nil, data); !x509.NewCertPool().AppendCertsFromPEM(data) {
+			return nil, api.Invalid("--trust: %s holds no certificate in PEM form", file)
+		}
+		pems = fmt.Appendf(pems, "%s\n", data)
+	}
+	return pems, nil
+}
+
+// quiet passes on only what is more than information.
+type quiet struct{ slog.Handler }
+
+func (q quiet) Enabled(ctx context.Context, level slog.Level) bool {
+	return level > slog.LevelInfo && q.Handler.Enabled(ctx, level)
+}

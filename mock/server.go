@@ -1,0 +1,246 @@
+// Package mock is the Tillhook server: five commerce platforms, a catcher for any request, the
+// inspector and the control API, as one [http.Handler].
+//
+// Tests are better served by package fixtures, which starts one of these and drives it.
+package mock
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/x509"
+	"errors"
+	mathrand "math/rand/v2"
+	"net/url"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/tillhook/tillhook/catcher"
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/clock"
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/internal/version"
+	"github.com/tillhook/tillhook/mock/internal/access"
+	"github.com/tillhook/tillhook/mock/internal/authority"
+	"github.com/tillhook/tillhook/mock/internal/check"
+	"github.com/tillhook/tillhook/mock/internal/control"
+	"github.com/tillhook/tillhook/mock/internal/delivery"
+	"github.com/tillhook/tillhook/mock/internal/fault"
+	"github.com/tillhook/tillhook/mock/internal/gateway"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/proxy"
+	"github.com/tillhook/tillhook/mock/internal/recognize"
+	"github.com/tillhook/tillhook/mock/internal/scenario"
+	"github.com/tillhook/tillhook/web"
+)
+
+// Server is one Tillhook. Servers share nothing, so any number can run in a process.
+type Server struct {
+	options Options
+	sockets sockets
+
+	db        *store.DB
+	timeline  *timeline.Timeline
+	client    *outbound.Client
+	authority *authority.Authority
+	shops     *platform.Shops
+	faults    *fault.Set
+	engine    *delivery.Engine
+	gateway   *gateway.Gateway
+	catcher   *catcher.Catcher
+	control   *control.API
+	proxy     *proxy.Proxy
+	guard     access.Guard
+
+	ctx     context.Context // ends at Close
+	cancel  context.CancelCauseFunc
+	epoch   atomic.Pointer[epoch]
+	lasting sync.RWMutex // held for reading by the requests that net/http's shutdown does not wait for
+	turn    sync.Mutex   // held by a reset, and by Close
+}
+
+// epoch is the time from one reset to the next.
+type epoch struct {
+	ctx context.Context
+	end context.CancelFunc
+}
+
+// New starts a server. It is ready when New returns, and runs until Close.
+func New(options Options) (*Server, error) {
+	if err := options.settle(); err != nil {
+		return nil, err
+	}
+	s := &Server{options: options}
+	s.ctx, s.cancel = context.WithCancelCause(context.Background())
+	s.beginEpoch()
+	// The port comes first, so that a second server started by mistake leaves no folder behind.
+	err := s.sockets.listen(options.Addr)
+	if err == nil {
+		s.db, err = store.Open(options.DataDir)
+	}
+	if err == nil {
+		err = s.assemble()
+	}
+	if err == nil {
+		err = s.db.Write(s.apply)
+	}
+	if err == nil {
+		err = s.engine.Start()
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	s.serve()
+	return s, nil
+}
+
+// URL returns the server's root, such as "http://127.0.0.1:4665". Without an Addr it is
+// "http://localhost", which suits requests handed straight to ServeHTTP.
+func (s *Server) URL() string { return s.sockets.url() }
+
+// AdminToken returns the token that the inspector and the control API require, or "".
+func (s *Server) AdminToken() string { return s.guard.Token }
+
+func (s *Server) assemble() error {
+	o, log := &s.options, s.options.Logger
+	platformClock, clockErr := clock.Open(s.db)
+	seed, seedErr := s.seed()
+	trusted, trustErr := o.trusted()
+	scenarios, scenarioErr := o.declared.scenarios(o.platforms)
+	var err error
+	s.timeline, err = timeline.Open(s.db, o.limits())
+	if err = cmp.Or(err, clockErr, seedErr, trustErr, scenarioErr); err != nil {
+		return err
+	}
+
+	var hosts []string
+	for _, p := range o.platforms {
+		hosts = append(hosts, p.Hosts...)
+	}
+	s.authority = authority.New(o.DataDir, hosts)
+	s.client = outbound.New(outbound.Config{
+		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, Insecure: o.Insecure,
+		Roots: func() *x509.CertPool { return s.roots(trusted) },
+	})
+	s.shops = &platform.Shops{
+		Platforms: o.platforms, DB: s.db, Clock: platformClock, URL: cmp.Or(o.PublicURL, s.URL()),
+		Strict: o.Strict, Seed: seed, Repeatable: o.Seed != nil, KeepEvents: *o.Keep,
+	}
+	s.faults = fault.NewSet(seed)
+	s.engine = delivery.New(s.shops, s.timeline, s.client, s.faults, log)
+	s.shops.Outbox = s.engine
+	s.gateway = &gateway.Gateway{Shops: s.shops, Timeline: s.timeline, Faults: s.faults, Log: log, MaxBody: o.MaxBody, Interrupted: s.interrupted}
+	s.catcher, err = catcher.New(catcher.Parts{
+		DB: s.db, Timeline: s.timeline, Clock: platformClock, Client: s.client, Log: log, MaxBody: o.MaxBody,
+		Senders: recognize.Recognizer{Shops: s.shops}, Interrupted: s.interrupted,
+	})
+	s.control = &control.API{
+		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Log: log,
+		Player:  &scenario.Player{Shops: s.shops, Engine: s.engine, Own: scenarios},
+		Auditor: &check.Auditor{Shops: s.shops, Engine: s.engine, Timeline: s.timeline, Faults: s.faults, Client: s.client},
+		Stream:  web.NewStream(s.timeline, platformClock).Serve,
+		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, Seed: seed},
+		MaxBody: o.MaxBody, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted, CA: s.authority.PEM,
+	}
+	// An app's own traffic is not ours to confine, unless the user wants nothing to leave the machine.
+	s.proxy = &proxy.Proxy{Platforms: o.platforms, Client: s.client, Targets: outbound.Any, NoTunnel: o.NoTunnel, Emulate: s.emulate}
+	if o.Targets == string(outbound.Loopback) {
+		s.proxy.Targets = outbound.Loopback
+	}
+	s.guard = s.newGuard()
+	return err
+}
+
+// seed returns the user's seed, or else the one that the data folder was given when it was new.
+func (s *Server) seed() (seed int64, err error) {
+	if s.options.Seed != nil {
+		return *s.options.Seed, nil
+	}
+	err = s.db.Write(func(tx *store.Tx) error {
+		var found bool
+		if seed, found = tx.Setting("seed"); !found {
+			seed = mathrand.Int64N(1e9)
+			tx.SetSetting("seed", seed)
+		}
+		return nil
+	})
+	return seed, err
+}
+
+// roots are the system's, the user's and the local CA, so that a bin can be a receiver over TLS.
+func (s *Server) roots(trusted []byte) *x509.CertPool {
+	pool, err := x509.SystemCertPool()
+	if err != nil {
+		pool = x509.NewCertPool()
+	}
+	own, _ := s.authority.PEM()
+	pool.AppendCertsFromPEM(append(own, trusted...))
+	return pool
+}
+
+func (s *Server) newGuard() access.Guard {
+	o := &s.options
+	guard := access.Guard{Token: o.AdminToken, Client: s.client}
+	if guard.Token == "" && !o.NoAuth && s.sockets.exposed {
+		guard.Token = strings.ToLower(rand.Text())
+	}
+	hosts := o.AllowHosts
+	if public, _ := url.Parse(o.PublicURL); public.Host != "" {
+		hosts = append([]string{public.Host}, hosts...)
+	}
+	for _, host := range hosts {
+		guard.Hosts = append(guard.Hosts, strings.ToLower(host), access.Hostname(host))
+	}
+	return guard
+}
+
+func (s *Server) beginEpoch() {
+	ctx, end := context.WithCancel(s.ctx)
+	if last := s.epoch.Swap(&epoch{ctx, end}); last != nil {
+		last.end()
+	}
+}
+
+func (s *Server) interrupted() context.Context { return s.epoch.Load().ctx }
+
+// reset returns to the state of a first start. It is one transaction, so a request sees either
+// the old state or the new.
+func (s *Server) reset() error {
+	s.turn.Lock()
+	defer s.turn.Unlock()
+	if s.ctx.Err() != nil {
+		return store.ErrClosed
+	}
+	s.beginEpoch()
+	s.engine.Stop()
+	s.gateway.Reset()
+	err := s.db.Write(func(tx *store.Tx) error {
+		tx.Wipe()
+		s.timeline.Reset(tx)
+		s.catcher.Reset(tx)
+		s.shops.Clock.Reset(tx)
+		return s.apply(tx)
+	})
+	return errors.Join(err, s.engine.Start())
+}
+
+// Close stops the server and waits for its work to end. Deliveries that it cuts off stay pending.
+func (s *Server) Close() error {
+	s.cancel(store.ErrClosed)
+	s.turn.Lock()
+	if s.engine != nil {
+		s.engine.Stop()
+		s.client.Close()
+	}
+	s.turn.Unlock()
+	s.sockets.close()
+	s.lasting.Lock()
+	defer s.lasting.Unlock()
+	if s.db == nil {
+		return nil
+	}
+	return s.db.Close()
+}
