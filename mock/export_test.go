@@ -1,0 +1,10 @@
+package mock
+
+import (
+	"slices"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Register does for one server what a line in platforms.go does for all.
+func (o *Options) Register(p *platform.Platform) { o.platforms = append(slices.Clone(builtIn()), p) }

@@ -1,0 +1,152 @@
+package platformtest
+
+import (
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/testkit"
+)
+
+func (s Suite) badTriggers(t *testing.T) {
+	env := s.start(t)
+	p := env.describe()
+	for _, event := range p.Events {
+		refusal := env.Fire(event.Name, "", `{"no_such_field":1}`).Must(t, http.StatusBadRequest)
+		assert.Regexp(t, "did you mean|has no fields", refusal.Get("error.message").Str, event.Name)
+		if event.Kind != "" {
+			assert.Contains(t, p.Kinds, event.Kind, event.Name)
+			assert.Contains(t, refusal.Get("error.message").Str, "did you mean", "%s is about a record, so it takes overrides", event.Name)
+		}
+	}
+	assert.Empty(t, env.EventNames(), "a refused trigger fires nothing")
+	assert.Contains(t, env.Fire(p.Sample+"x", "", "").Must(t, http.StatusBadRequest).Body, p.Sample)
+}
+
+var (
+	timestamps = regexp.MustCompile(`\d{4}-\d\d-\d\d([T ][\d:.]+)?|127\.0\.0\.1:\d+`)
+	filler     = regexp.MustCompile(`(?i)\b(foo|lorem|ipsum|asdf)\b`)
+)
+
+func (s Suite) seeds(t *testing.T) {
+	const count = 20
+	records := func(seed int64) (all []string) {
+		env := s.start(t, fixtures.WithSeed(seed))
+		p := env.describe()
+		kind := p.Events[slices.IndexFunc(p.Events, func(e api.EventType) bool { return e.Name == p.Sample })].Kind
+		for _, event := range env.Shop.TriggerMany(p.Sample, count) {
+			record := string(env.Shop.Record(kind, event.ResourceID))
+			assert.NotRegexp(t, filler, record)
+			all = append(all, timestamps.ReplaceAllString(record, ""))
+		}
+		s.Consistent(env)
+		return all
+	}
+	first := records(7)
+	assert.Equal(t, first, records(7))
+	assert.NotEqual(t, first, records(8))
+	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(first))), count, "no two are alike")
+	assert.Regexp(t, `[áéíóúñãçëâ]`, strings.Join(first, ""), "there are accents")
+}
+
+func (env Env) examplePath() string {
+	for _, account := range env.Control.Get("/accounts?platform=" + env.Shop.Platform).Get("accounts").Array() {
+		if _, path, _ := strings.Cut(account.Get("example").Str, env.Shop.BaseURL); account.Get("id").Str == env.Shop.ID {
+			return path
+		}
+	}
+	return ""
+}
+
+func (s Suite) refusals(t *testing.T) {
+	env := s.start(t)
+	path := env.examplePath()
+	env.API.Get(path).Must(t, http.StatusOK)
+	testkit.Do(t, http.MethodGet, env.Server.URL+path, "", "Host: "+env.describe().Hosts[0], "Authorization: Bearer dev-token").Must(t, http.StatusOK)
+
+	assert.Contains(t, env.API.Get(path, "Authorization: Bearer wrong").Must(t, http.StatusUnauthorized).Hint(), "dev-token")
+	assert.Contains(t, env.API.Get(path, "Authorization:").Must(t, http.StatusUnauthorized).Hint(), "no token")
+	missing := env.API.Get("/no/such/route").Must(t, http.StatusNotFound)
+	assert.Contains(t, missing.Hint(), "does not emulate")
+	assert.NotContains(t, missing.Body, "Tillhook", "advice stays out of the body")
+
+	for fault, status := range map[fixtures.Fault]int{{Type: "error", Status: 429}: 429, {Type: "error", Status: 503}: 503, {Type: "expired-token"}: 401} {
+		fault.Next = 1
+		env.Shop.Inject(fault)
+		assert.Contains(t, env.API.Get(path).Must(t, status).Hint(), "on purpose")
+	}
+}
+
+func (s Suite) accounts(t *testing.T) {
+	first, app := s.start(t), testkit.NewReceiver(t)
+	second, p := first.Other(t), first.describe()
+	counts := func(env Env) (n []int) {
+		for _, kind := range p.Kinds {
+			n = append(n, len(env.Records(kind)))
+		}
+		return n
+	}
+	s.Register(first, s.Editions[0].Name, app.URL, p.Sample)
+	before := counts(first)
+
+	second.Shop.Fill(8, 20)
+	assert.Empty(t, second.EventNames(), "filling fires nothing")
+	assert.NotEqual(t, before, counts(second))
+	s.Consistent(second)
+
+	assert.Empty(t, second.Shop.Deliveries(second.Shop.Trigger(p.Sample)))
+	assert.Equal(t, before, counts(first))
+	assert.NotContains(t, second.API.Get(second.examplePath()).Must(t, http.StatusOK).Body, app.URL)
+}
+
+func (env Env) scenarios() (names []string) {
+	for _, name := range env.Control.Get("/scenarios?platform="+env.Shop.Platform).Must(env.T, http.StatusOK).Get("scenarios.#.name").Array() {
+		names = append(names, name.Str)
+	}
+	return names
+}
+
+func (s Suite) scenarios(t *testing.T) {
+	names := s.start(t).scenarios()
+	require.NotEmpty(t, names)
+	for _, name := range names {
+		env := s.start(t)
+		env.Shop.Fill(3, 4)
+		env.Shop.Subscribe(env.Server.BinURL("b"))
+		events := env.Shop.Scenario(name)
+		require.Greater(t, len(events), 1, name)
+		env.Shop.WaitDelivered(events[0])
+		s.Consistent(env)
+	}
+}
+
+func (s Suite) property(t *testing.T) {
+	rapid.Check(t, func(run *rapid.T) {
+		base := s.start(t, fixtures.WithSeed(rapid.Int64Range(1, 1000).Draw(run, "seed")))
+		env, seen := envOf(run, base.Server, base.Shop), []string{""}
+		for range rapid.IntRange(10, 30).Draw(run, "steps") {
+			if rapid.Bool().Draw(run, "write") {
+				rapid.SampledFrom(s.Writes).Draw(run, "which")(run, env)
+				continue
+			}
+			// Half of the triggers name an earlier record, which need not fit or still exist.
+			id := ""
+			if rapid.Bool().Draw(run, "named") {
+				id = rapid.SampledFrom(seen).Draw(run, "id")
+			}
+			reply := env.Fire(rapid.SampledFrom(s.Events).Draw(run, "event"), id, "")
+			require.Less(run, reply.Status, http.StatusInternalServerError, reply.Body)
+			seen = append(seen, reply.Get("events.0.resource_id").Str)
+		}
+		assert.Zero(run, env.Control.Get("/requests?kind=call&q=status:5xx").Get("total").Int(), "no write fails on our side")
+		s.Consistent(env)
+	})
+}

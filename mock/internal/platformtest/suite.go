@@ -1,0 +1,149 @@
+// Package platformtest is the contract that every platform keeps, as one suite of tests. Each
+// platform's package runs it with what its vendor's documents say.
+package platformtest
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/tidwall/gjson"
+	"pgregory.net/rapid"
+
+	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/testkit"
+)
+
+// Suite is what the contract needs to know of a platform. Its values are written from the
+// vendor's documents, never taken from the package under test.
+type Suite struct {
+	Platform string
+	// Events lists every event.
+	Events []string
+	// Editions lists the delivery rules, the default's first.
+	Editions []Edition
+
+	// Register subscribes a URL to an event as an app does, and returns the key that will sign.
+	Register func(env Env, edition, url, event string) (key string)
+	// Verify checks a delivery's headers and signature, as a receiver written from the docs does.
+	Verify func(t testkit.T, request testkit.Received, key string)
+
+	// FetchBack runs while the receiver is handling an event. It checks the payload and, through
+	// the platform's API, that the record is as the event says.
+	FetchBack func(env Env, event fixtures.Event, request testkit.Received)
+
+	// Writes are calls to the API for the property test to mix with triggers. They may be refused.
+	Writes []func(t *rapid.T, env Env)
+	// Consistent checks that totals, stock and references hold across all of a shop's records.
+	Consistent func(env Env)
+
+	// For a platform that is not built in: how to register it, and where its doc page is.
+	Options []fixtures.Option
+	Page    string
+}
+
+func (s Suite) start(t *testing.T, options ...fixtures.Option) Env {
+	t.Helper()
+	return New(t, s.Platform, slices.Concat(s.Options, options)...)
+}
+
+// Edition is one set of delivery rules.
+type Edition struct {
+	Name     string
+	Accepts  []int // of 200, 201 and 204
+	Timeout  time.Duration
+	Attempts int
+	// FirstGaps are the gaps before the first few retries, and Last is when the last attempt
+	// comes after the first, to within a minute.
+	FirstGaps []time.Duration
+	Last      time.Duration
+}
+
+// Env is one shop on a server of its own.
+type Env struct {
+	T      testkit.T
+	Server *fixtures.Server
+	Shop   *fixtures.Shop
+	API    testkit.Client // the platform's, with the shop's token as a bearer token
+	// Control is the control API, for calls that may be refused.
+	Control testkit.Client
+}
+
+// New starts a server and returns a platform's default shop.
+func New(t *testing.T, platform string, options ...fixtures.Option) Env {
+	t.Helper()
+	server := fixtures.New(t, append([]fixtures.Option{fixtures.WithPatience(testkit.Patience)}, options...)...)
+	return envOf(t, server, server.Shop(platform))
+}
+
+func envOf(t testkit.T, server *fixtures.Server, shop *fixtures.Shop) Env {
+	return Env{
+		T: t, Server: server, Shop: shop, Control: testkit.Client{T: t, Base: server.URL + "/api"},
+		API: testkit.Client{T: t, Base: shop.BaseURL, Headers: []string{"Authorization: Bearer " + shop.Token}},
+	}
+}
+
+// Other adds another shop on the same server.
+func (env Env) Other(t *testing.T) Env {
+	return envOf(t, env.Server, env.Server.NewShop(t, env.Shop.Platform))
+}
+
+// Fire triggers an event through the control API, which may refuse. set is a JSON object, or "".
+func (env Env) Fire(event, resourceID, set string) testkit.Response {
+	env.T.Helper()
+	trigger := map[string]any{"platform": env.Shop.Platform, "account": env.Shop.ID, "event": event, "resource_id": resourceID}
+	if set != "" {
+		trigger["set"] = json.RawMessage(set)
+	}
+	body, _ := json.Marshal(trigger)
+	return env.Control.Post("/events", string(body))
+}
+
+// Records returns the shop's records of a kind, newest first, up to a thousand.
+func (env Env) Records(kind string) []gjson.Result {
+	env.T.Helper()
+	return env.Control.Get("/records/"+env.Shop.Platform+"/"+kind+"?limit=1000&account="+env.Shop.ID).Must(env.T, http.StatusOK).Get("records.#.data").Array()
+}
+
+// EventNames returns the names of the events that the shop has had, oldest first.
+func (env Env) EventNames() (names []string) {
+	env.T.Helper()
+	for _, name := range env.Control.Get("/events?limit=1000&platform="+env.Shop.Platform+"&account="+env.Shop.ID).Must(env.T, http.StatusOK).Get("events.#.event").Array() {
+		names = append([]string{name.Str}, names...)
+	}
+	return names
+}
+
+func (env Env) describe() api.Platform {
+	var list api.Platforms
+	env.Server.Call(http.MethodGet, "/api/platforms", nil, &list)
+	return list.Platforms[slices.IndexFunc(list.Platforms, func(p api.Platform) bool { return p.Name == env.Shop.Platform })]
+}
+
+// Run runs the contract.
+func Run(t *testing.T, s Suite) {
+	testkit.Quick()
+	for name, test := range map[string]func(*testing.T){
+		"an app subscribes and gets a signed event": s.mainJob,
+		"only the documented statuses succeed":      s.successRule,
+		"retries follow the schedule":               s.schedule,
+		"every event can be fetched back":           s.walk,
+		"bad triggers are refused":                  s.badTriggers,
+		"a seed repeats its records":                s.seeds,
+		"strangers are refused with a hint":         s.refusals,
+		"accounts are invisible to each other":      s.accounts,
+		"scenarios play":                            s.scenarios,
+		"a bin recognises the webhooks":             s.recognised,
+		"the audit's probes can be sent":            s.probes,
+		"any sequence leaves the shop consistent":   s.property,
+		"the doc page is true":                      s.docs,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t)
+		})
+	}
+}

@@ -1,0 +1,190 @@
+// Package acme is the smallest platform that keeps the contract. It is the example of
+// docs/adding-a-platform.md, and no part of the product.
+package acme
+
+import (
+	"embed"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+//go:embed scenarios
+var scenarios embed.FS
+
+// Platform describes Acme.
+func Platform() *platform.Platform {
+	return &platform.Platform{
+		Name: "acme", Title: "Acme", Hosts: []string{"api.acme.example"},
+		API: platform.API{
+			Token:  platform.Bearer,
+			Refuse: func(r platform.Refusal) platform.Reply { return failure(r.Status, http.StatusText(r.Status)) },
+		},
+		Routes: []platform.Route{
+			{Method: "POST", Path: "/hooks", Handle: createHook},
+			{Method: "GET", Path: "/tickets", Handle: listTickets},
+			{Method: "GET", Path: "/tickets/{id}", Handle: getTicket},
+			{Method: "POST", Path: "/tickets", Handle: createTicket},
+		},
+		Accounts: platform.Accounts{
+			Credentials: func(a platform.Account) []api.Credential { return []api.Credential{{Label: "token", Value: a.Token}} },
+			Example:     func(platform.Account) string { return "/tickets" },
+			Fill: func(s *platform.Shop, _, orders int) {
+				for _, s.Now = range s.Fake.History(s.Now, 30, orders) {
+					soldTicket(s)
+				}
+			},
+		},
+		Tables: []platform.Browsable{tickets},
+		Events: []platform.Event{
+			{Name: "ticket.sold", Kind: tickets.Kind, Summary: "A ticket is sold", Fire: fireSold},
+			{Name: "ticket.used", Kind: tickets.Kind, Summary: "A ticket is shown at the door", Fire: fireUsed},
+		},
+		Webhooks: platform.Webhooks{
+			Sample:    "ticket.sold",
+			NewID:     func(s *platform.Shop) string { return "hook_" + s.Fake.String(fake.Hex, 8) },
+			Recognize: recognize,
+		},
+		Policies: []platform.Policy{{
+			CheckURL:  platform.HTTPSOnly,
+			Headers:   api.Headers{{Name: "Content-Type", Value: "application/json"}},
+			Signature: &platform.Signature{Header: "X-Acme-Signature"},
+			Timeout:   5 * time.Second,
+			Retries:   []time.Duration{time.Minute, time.Hour},
+		}},
+		Scenarios: scenarios,
+		Checks: platform.Checks{
+			Events: []string{"ticket.sold", "ticket.used"}, Pair: [2]string{"ticket.sold", "ticket.used"},
+			Text: "holder", Nulls: []string{"note"}, ID: "id",
+		},
+	}
+}
+
+type iso struct{}
+
+func (iso) Layout() string       { return time.RFC3339 }
+func (iso) Zone() *time.Location { return time.UTC }
+
+type ticket struct {
+	ID     int64              `json:"id"`
+	Holder string             `json:"holder"`
+	Note   *string            `json:"note"`
+	Seats  int64              `json:"seats"`
+	Price  platform.Number    `json:"price"`
+	Total  platform.Number    `json:"total"`
+	Used   bool               `json:"used"`
+	SoldAt platform.Time[iso] `json:"sold_at"`
+}
+
+var tickets = platform.Table[ticket]{
+	Kind: "ticket", IDPath: "id",
+	ID: func(t *ticket) string { return strconv.FormatInt(t.ID, 10) },
+	Settle: func(_ *platform.Shop, t *ticket, isSet func(string) bool) {
+		if !isSet("total") {
+			t.addUp()
+		}
+	},
+}
+
+func (t *ticket) addUp() { t.Total = platform.Amount(t.Seats * t.Price.Cents()) }
+
+func newTicket(s *platform.Shop) *ticket {
+	t := &ticket{
+		ID: s.Next("ticket", 1000), Holder: s.Fake.Person(fake.Chile).Name(), Note: new(s.Fake.Note(fake.Chile)),
+		Seats: int64(s.Fake.Between(1, 4)), Price: platform.Amount(1250), SoldAt: platform.At[iso](s.Now),
+	}
+	t.addUp()
+	return t
+}
+
+// save is shared by routes and triggers, so that both fire the same events.
+func save(s *platform.Shop, event string, t *ticket) *ticket {
+	tickets.Put(s, t)
+	s.Emit(platform.Occurrence{Event: event, ResourceID: tickets.ID(t), Payload: map[string]any{"acme_event": event, "ticket": t}})
+	return t
+}
+
+func soldTicket(s *platform.Shop) *ticket { return save(s, "ticket.sold", newTicket(s)) }
+
+func fireSold(t *platform.Trigger) error {
+	sold := newTicket(t.Shop)
+	if err := tickets.Set(t, sold); err != nil {
+		return err
+	}
+	save(t.Shop, t.Event, sold)
+	return nil
+}
+
+func fireUsed(t *platform.Trigger) error {
+	used, err := tickets.Pick(t, func(candidate *ticket) string {
+		if candidate.Used {
+			return "it has been used"
+		}
+		return ""
+	}, soldTicket)
+	if err != nil {
+		return err
+	}
+	used.Used = true
+	if err := tickets.Set(t, used); err != nil {
+		return err
+	}
+	save(t.Shop, t.Event, used)
+	return nil
+}
+
+func recognize(body gjson.Result) []platform.Sighting {
+	if event := body.Get("acme_event").Str; strings.HasPrefix(event, "ticket.") {
+		return []platform.Sighting{{Event: event, ResourceID: body.Get("ticket.id").Raw}}
+	}
+	return nil
+}
+
+func failure(status int, message string) platform.Reply {
+	return platform.Reply{Status: status, Body: map[string]string{"message": message}}
+}
+
+func createHook(c *platform.Call) platform.Reply {
+	in, err := c.Input()
+	if err != nil {
+		return failure(http.StatusBadRequest, "Bad input").WithHint("%v", err)
+	}
+	sub := platform.Subscription{URL: in.Get("url").Str, Events: c.Platform.EventNames()}
+	hint, err := c.CheckURL("", sub.URL)
+	if err != nil {
+		return failure(http.StatusUnprocessableEntity, "Bad URL").WithHint("%s", hint)
+	}
+	c.SaveSubscription(&sub)
+	return platform.Created(map[string]string{"id": sub.ID}).WithHint("%s", hint)
+}
+
+func listTickets(c *platform.Call) platform.Reply {
+	return platform.OK(tickets.List(c.Shop, platform.Query[ticket]{Limit: 50, After: c.Params().Get("after")}).Records)
+}
+
+func getTicket(c *platform.Call) platform.Reply {
+	if t := tickets.Get(c.Shop, c.Vars["id"]); t != nil {
+		return platform.OK(t)
+	}
+	return failure(http.StatusNotFound, "No such ticket")
+}
+
+func createTicket(c *platform.Call) platform.Reply {
+	in, err := c.Input()
+	if err != nil {
+		return failure(http.StatusBadRequest, "Bad input").WithHint("%v", err)
+	}
+	t := newTicket(c.Shop)
+	if wrong := platform.Assign(t, in, "holder", "note", "seats"); wrong != nil {
+		return failure(http.StatusUnprocessableEntity, wrong.Path+" is invalid").WithHint("%v", wrong)
+	}
+	t.addUp()
+	return platform.Created(save(c.Shop, "ticket.sold", t))
+}
