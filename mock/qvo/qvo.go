@@ -1,0 +1,29 @@
+// Package qvo emulates QVO.
+package qvo
+
+import (
+	"net/http"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Platform describes QVO to package mock.
+func Platform() *platform.Platform {
+	return &platform.Platform{
+		Name: "qvo", Title: "QVO", Hosts: []string{"api.qvo.cl"},
+		API: platform.API{
+			Token:  platform.Bearer,
+			Refuse: func(r platform.Refusal) platform.Reply { return platform.Reply{Status: r.Status} },
+		},
+		Routes: []platform.Route{{Method: http.MethodGet, Path: "/", Handle: func(*platform.Call) platform.Reply { return platform.OK(nil) }}},
+		Accounts: platform.Accounts{
+			Credentials: func(a platform.Account) []api.Credential { return []api.Credential{{Label: "token", Value: a.Token}} },
+			Example:     func(platform.Account) string { return "/" },
+		},
+		Webhooks: platform.Webhooks{Recognize: func(gjson.Result) []platform.Sighting { return nil }},
+		Policies: []platform.Policy{{}},
+	}
+}
