@@ -20,6 +20,10 @@ type Trigger struct {
 	Secret  string            `json:"secret,omitempty"`  // signs the delivery to To
 }
 
+// NoValue ends a path in SetText for which the user gave no value. It is always refused, with the
+// nearest valid paths, which only the server knows.
+const NoValue = "\x00"
+
 // Event is something that happened on a platform.
 type Event struct {
 	ID         string          `json:"id"`

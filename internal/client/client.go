@@ -98,6 +98,22 @@ func Refusal(response *http.Response) error {
 	return failure.Error
 }
 
+// DefaultAccount returns the account that a platform started with, which is listed last.
+func (c *Client) DefaultAccount(ctx context.Context, platform string) (api.Account, error) {
+	if platform == "" {
+		return api.Account{}, api.Invalid("no platform given")
+	}
+	for cursor := ""; ; {
+		var page api.Accounts
+		if err := c.Do(ctx, http.MethodGet, Path("/api/accounts", "platform", platform, "cursor", cursor), nil, &page); err != nil {
+			return api.Account{}, err
+		}
+		if cursor = page.Next; cursor == "" {
+			return page.Accounts[len(page.Accounts)-1], nil
+		}
+	}
+}
+
 // Path adds query parameters, given as names and values in turn, leaving out the empty ones.
 func Path(path string, pairs ...string) string {
 	query := url.Values{}

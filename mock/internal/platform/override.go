@@ -113,6 +113,10 @@ func applyAll[T any](value *T, overrides []override) error {
 		if err != nil {
 			return err
 		}
+		if path, bare := strings.CutSuffix(o.path, api.NoValue); bare {
+			return api.Invalid("cannot set %.200q without a value; write PATH=VALUE, where the nearest paths are %s",
+				path, strings.Join(suggest.Nearest(path, paths("", gjson.ParseBytes(doc)), 3), ", "))
+		}
 		field, err := o.resolve(reflect.TypeFor[T](), gjson.ParseBytes(doc))
 		if err != nil {
 			return err

@@ -1,0 +1,53 @@
+// Tillhook emulates the webhook APIs of five commerce platforms, and catches and shows any HTTP
+// request. Run it without arguments to serve, or see "tillhook --help".
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/tillhook/tillhook/internal/api"
+)
+
+// The exit codes, besides 0.
+const (
+	exitFailure = 1
+	exitMisuse  = 2
+)
+
+// exitCode is an error that has been reported already.
+type exitCode int
+
+func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	c := &cli{out: newPrinter(os.Stdout), err: newPrinter(os.Stderr)}
+	defer c.close()
+	root := c.command()
+	root.SetArgs(args)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	if code, ok := errors.AsType[exitCode](err); ok {
+		return int(code)
+	}
+	if ctx.Err() != nil {
+		return 128 + int(syscall.SIGINT)
+	}
+	c.err.block(c.err.paint(red, "tillhook: "), "", strings.TrimSpace(err.Error()))
+	if refusal, ok := errors.AsType[*api.Error](err); ok && refusal.Status == http.StatusBadRequest {
+		return exitMisuse
+	}
+	return exitFailure
+}
