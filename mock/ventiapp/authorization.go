@@ -1,0 +1,124 @@
+package ventiapp
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// authorization tells Ventiapp how to log in to the app that receives a webhook.
+type authorization struct {
+	AuthType   string            `json:"authtype"`
+	Address    string            `json:"addresslogin"`
+	Headers    []json.RawMessage `json:"headers"`
+	Params     []json.RawMessage `json:"params"`
+	Body       json.RawMessage   `json:"body,omitempty"`
+	TokenKey   string            `json:"tokenkey"`
+	ExpiresKey string            `json:"expireskey"`
+	TokenType  string            `json:"tokentype"`
+}
+
+// readAuthorization checks the block, if there is one, and returns it as a subscription keeps it.
+func readAuthorization(c *platform.Call, block json.RawMessage) (login json.RawMessage, hint string, wrong *platform.FieldError) {
+	if block == nil {
+		return nil, "", nil
+	}
+	var a authorization
+	if wrong := bind(&a, gjson.ParseBytes(block)); wrong != nil {
+		return nil, "", wrong
+	}
+	if !strings.EqualFold(a.AuthType, "oauth") {
+		return nil, "", &platform.FieldError{Path: "authType", Problem: `must be "oauth"; the API-key mode is not emulated`}
+	}
+	hint, wrong = checkURL(c, "addressLogin", a.Address)
+	wrong = cmp.Or(wrong, required("tokenKey", a.TokenKey != ""), objects("headers", a.Headers...), objects("params", a.Params...), objects("body", a.Body))
+	if err := wire.CheckHeaders(pairs(a.Headers...)); wrong == nil && err != nil {
+		wrong = &platform.FieldError{Path: "headers", Problem: "cannot be sent: " + err.Error()}
+	}
+	login, _ = c.Platform.JSON(a) // all of it came from JSON
+	return login, hint, wrong
+}
+
+func objects(path string, values ...json.RawMessage) *platform.FieldError {
+	for _, value := range values {
+		if value != nil && !gjson.ParseBytes(value).IsObject() {
+			return &platform.FieldError{Path: path, Problem: fmt.Sprintf(`wants {"name": "value"}, not %.40s`, value)}
+		}
+	}
+	return nil
+}
+
+// pairs lists the members of some objects, in order.
+func pairs(objects ...json.RawMessage) (list api.Headers) {
+	for _, raw := range objects {
+		if object := gjson.ParseBytes(raw); object.IsObject() {
+			object.ForEach(func(name, value gjson.Result) bool {
+				list = append(list, api.Header{Name: name.Str, Value: value.String()})
+				return true
+			})
+		}
+	}
+	return list
+}
+
+func formOf(objects ...json.RawMessage) string {
+	var fields []string
+	for _, pair := range pairs(objects...) {
+		fields = append(fields, url.QueryEscape(pair.Name)+"="+url.QueryEscape(pair.Value))
+	}
+	return strings.Join(fields, "&")
+}
+
+// request is the call to the app's token URL. Its body is JSON unless the headers ask for a form.
+func (a authorization) request() (outbound.Request, error) {
+	address, err := url.Parse(a.Address)
+	if err != nil {
+		return outbound.Request{}, err
+	}
+	address.RawQuery = strings.Trim(address.RawQuery+"&"+formOf(a.Params...), "&")
+	r := outbound.Request{Method: http.MethodPost, URL: address.String(), Headers: pairs(a.Headers...), Body: a.Body}
+	switch label := strings.ToLower(r.Headers.Get("Content-Type")); {
+	case label == "":
+		r.Headers = r.Headers.With("Content-Type", jsonType)
+	case strings.HasPrefix(label, formType):
+		r.Body = []byte(formOf(a.Body))
+	}
+	return r, nil
+}
+
+func logInToReceiver(login json.RawMessage, send func(outbound.Request) api.Outcome) (api.Headers, time.Duration, error) {
+	var a authorization
+	if err := json.Unmarshal(login, &a); err != nil {
+		return nil, 0, err
+	}
+	request, err := a.request()
+	if err != nil {
+		return nil, 0, err
+	}
+	reply := send(request)
+	token := gjson.Get(reply.Body, gjson.Escape(a.TokenKey))
+	switch {
+	case reply.Error != "":
+		return nil, 0, errors.New(reply.Error)
+	case reply.Status/100 != 2:
+		return nil, 0, fmt.Errorf("%s answered %d: %.200q", a.Address, reply.Status, reply.Body)
+	case token.Type == gjson.JSON || token.String() == "":
+		return nil, 0, fmt.Errorf("the reply of %s has no token under %q, the webhook's tokenKey", a.Address, a.TokenKey)
+	}
+	const longest = 10 * 365 * 24 * 60 * 60 // keeps a huge lifetime from overflowing
+	seconds := min(max(gjson.Get(reply.Body, gjson.Escape(a.ExpiresKey)).Int(), 0), longest)
+	header := api.Header{Name: "Authorization", Value: cmp.Or(a.TokenType, "Bearer") + " " + token.String()}
+	return api.Headers{header}, time.Duration(seconds) * time.Second, nil
+}
