@@ -66,7 +66,7 @@ func AppendHeaders(to []byte, headers api.Headers) []byte {
 
 // Framing says how the end of the body is marked: "chunked", "length" or "none".
 func (h Head) Framing() string {
-	if strings.EqualFold(h.Headers.Get("Transfer-Encoding"), "chunked") {
+	if strings.EqualFold(h.Headers.Get("Transfer-Encoding"), "chunked") && h.Proto != "HTTP/1.0" {
 		return "chunked"
 	}
 	if _, ok := h.Headers.Lookup("Content-Length"); ok {

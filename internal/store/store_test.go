@@ -1,0 +1,137 @@
+package store_test
+
+import (
+	"bytes"
+	"database/sql"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/tillhook/tillhook/internal/store"
+)
+
+func open(t *testing.T, dir string) *store.DB {
+	db, err := store.Open(dir)
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, db.Close()) })
+	return db
+}
+
+func TestAWriteThatFailsTakesNoOtherWithIt(t *testing.T) {
+	for _, dir := range []string{"", t.TempDir()} {
+		db := open(t, dir)
+		const writers = 200
+		var committed []int // appended to by commit hooks alone, which run one at a time
+		var all sync.WaitGroup
+		for i := range writers {
+			all.Go(func() {
+				err := db.Write(func(tx *store.Tx) error {
+					tx.Exec(`INSERT INTO settings VALUES ('n' || ?1, ?1)`, i)
+					tx.OnCommit(func() { committed = append(committed, i) })
+					switch i % 4 {
+					case 1:
+						return errors.New("refused")
+					case 2:
+						tx.Exec(`INSERT INTO nowhere VALUES (1)`)
+					case 3:
+						panic("a bug")
+					}
+					return nil
+				})
+				assert.Equal(t, i%4 == 0, err == nil, err)
+			})
+		}
+		all.Wait()
+		require.NoError(t, db.Read(func(tx *store.Tx) error {
+			assert.ElementsMatch(t, committed, store.Column[int](tx, `SELECT value FROM settings`))
+			return nil
+		}))
+		assert.Len(t, committed, writers/4)
+	}
+}
+
+func TestANewFolderIsPrivateAndIgnoresItself(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "odd ?#%41 name", "data")
+	open(t, dir)
+	ignore, err := os.ReadFile(filepath.Join(dir, ".gitignore"))
+	require.NoError(t, err)
+	assert.Equal(t, "*\n", string(ignore))
+	for _, path := range []string{dir, filepath.Join(dir, "tillhook.db"), filepath.Join(dir, "tillhook.db-wal")} {
+		info, err := os.Stat(path)
+		require.NoError(t, err)
+		assert.True(t, info.Mode().Perm()&0o077 == 0 || runtime.GOOS == "windows", path)
+	}
+
+	project := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(project, "main.go"), nil, 0o600))
+	open(t, project)
+	assert.NoFileExists(t, filepath.Join(project, ".gitignore"), "a folder with other files is not hidden from git")
+}
+
+func snapshot(t *testing.T, dir string) map[string]string {
+	entries, err := os.ReadDir(dir)
+	require.NoError(t, err)
+	files := map[string]string{}
+	for _, entry := range entries {
+		data, _ := os.ReadFile(filepath.Join(dir, entry.Name()))
+		files[entry.Name()] = string(data)
+	}
+	return files
+}
+
+func TestAnUnusableDatabaseIsRefusedAndLeftUntouched(t *testing.T) {
+	run := func(statement string) func(string) {
+		return func(file string) {
+			db, err := sql.Open("sqlite", file)
+			require.NoError(t, err)
+			_, err = db.Exec(statement)
+			require.NoError(t, errors.Join(err, db.Close()))
+		}
+	}
+	damage := func(change func([]byte) []byte) func(string) {
+		return func(file string) {
+			data, err := os.ReadFile(file)
+			require.NoError(t, err)
+			require.NoError(t, os.WriteFile(file, change(data), 0o600))
+		}
+	}
+	for _, c := range []struct {
+		spoil     func(file string)
+		complaint string
+	}{
+		{run(`PRAGMA user_version = 99`), "a newer Tillhook wrote it"},
+		{run(`PRAGMA application_id = 7`), "another program"},
+		{damage(func([]byte) []byte { return bytes.Repeat([]byte("not a database "), 500) }), "corrupt"},
+		{damage(func(data []byte) []byte { return data[:len(data)/2] }), "corrupt"},
+		{damage(func(data []byte) []byte {
+			return append(data[:20_000], bytes.Repeat([]byte{0xAB}, len(data)-20_000)...)
+		}), "corrupt"},
+	} {
+		dir := t.TempDir()
+		require.NoError(t, open(t, dir).Close())
+		c.spoil(filepath.Join(dir, "tillhook.db"))
+		before := snapshot(t, dir)
+
+		_, err := store.Open(dir)
+		require.ErrorContains(t, err, c.complaint)
+		assert.NotContains(t, err.Error(), "\n")
+		assert.Equal(t, before, snapshot(t, dir), c.complaint)
+	}
+}
+
+func TestAFolderInUseIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	first := open(t, dir)
+	_, err := store.Open(dir)
+	require.ErrorContains(t, err, "in use by another Tillhook")
+
+	require.NoError(t, first.Close())
+	require.ErrorIs(t, first.Write(nil), store.ErrClosed)
+	open(t, dir)
+}
