@@ -1,29 +1,57 @@
-// Package centry emulates Centry.
+// Package centry emulates Centry, a Chilean hub that keeps a company's products and orders in
+// step across marketplaces. Its webhooks carry only an id, so receivers fetch the record.
 package centry
 
 import (
-	"net/http"
-
-	"github.com/tidwall/gjson"
+	"embed"
+	"slices"
+	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
+//go:embed scenarios
+var scenarios embed.FS
+
+// attempts are five minutes apart, so the last comes just short of 48 hours after the first.
+const attempts = 576
+
 // Platform describes Centry to package mock.
 func Platform() *platform.Platform {
 	return &platform.Platform{
-		Name: "centry", Title: "Centry", Hosts: []string{"www.centry.cl"},
-		API: platform.API{
-			Token:  platform.Bearer,
-			Refuse: func(r platform.Refusal) platform.Reply { return platform.Reply{Status: r.Status} },
-		},
-		Routes: []platform.Route{{Method: http.MethodGet, Path: "/", Handle: func(*platform.Call) platform.Reply { return platform.OK(nil) }}},
+		Name: "centry", Title: "Centry", Hosts: []string{"www.centry.cl", "test.centry.cl"},
+		API:    platform.API{Normalize: normalize, Token: accessToken, Refuse: refuse, Admit: admit},
+		Routes: routes(),
 		Accounts: platform.Accounts{
-			Credentials: func(a platform.Account) []api.Credential { return []api.Credential{{Label: "token", Value: a.Token}} },
-			Example:     func(platform.Account) string { return "/" },
+			Settings: []api.Setting{{
+				Name: companyShape, Default: "object", Choices: []string{"object", "array"},
+				Summary: "Whether company_info.json is an object, as real clients read it, or an array of one, as the vendor's docs show it",
+			}},
+			Credentials: func(a platform.Account) []api.Credential {
+				return []api.Credential{{Label: "access token", Value: a.Token}, {Label: "client id", Value: a.ClientID}, {Label: "client secret", Value: a.Secret}}
+			},
+			Example: func(platform.Account) string { return apiBase + "webhooks.json" },
+			Setup:   setUp,
+			Fill:    fill,
 		},
-		Webhooks: platform.Webhooks{Recognize: func(gjson.Result) []platform.Sighting { return nil }},
-		Policies: []platform.Policy{{}},
+		Tables: []platform.Browsable{
+			orders, products, variantDetails, stocks, integrations, companies, sizes, colors, brands, categories, genders, attributes,
+		},
+		Events:   events(),
+		Webhooks: platform.Webhooks{Sample: orderSaved, NewID: newWebhookID, Recognize: recognize, Log: logAttempt},
+		Policies: []platform.Policy{{
+			Headers: api.Headers{{Name: "Content-Type", Value: "application/json"}, {Name: "User-Agent", Value: "Ruby"}},
+			Timeout: 15 * time.Second,
+			Retries: slices.Repeat([]time.Duration{5 * time.Minute}, attempts-1),
+		}},
+		Scenarios: scenarios,
+		Checks: platform.Checks{
+			Events:    []string{orderSaved, productSaved},
+			Pair:      [2]string{orderSaved, orderSaved},
+			Nulls:     []string{"buyer_last_name", "buyer_email", "buyer_dni", "number_origin", "status_origin", "address_shipping.county", "items.0.sku"},
+			FetchBack: true,
+		},
+		EscapeHTML: true,
 	}
 }

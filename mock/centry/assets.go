@@ -1,0 +1,184 @@
+package centry
+
+import (
+	"cmp"
+	"crypto/md5"
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/placeholder"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+const noCover = "/images/defaults/products/missing_original.png"
+
+// asset is one of a product's images.
+type asset struct {
+	document
+	URL            string          `json:"url"`
+	CoverURL       string          `json:"cover_url"`
+	Position       int64           `json:"position"`
+	ContentType    string          `json:"image_content_type"`
+	FileName       string          `json:"image_file_name"`
+	FileSize       int             `json:"image_file_size"`
+	Fingerprint    string          `json:"image_fingerprint"`
+	ImageUpdatedAt timestamp       `json:"image_updated_at,omitzero"`
+	Processing     bool            `json:"image_processing"`
+	Integrations   json.RawMessage `json:"integrations"`
+	Alt            platform.Null   `json:"alt"`
+	Name           platform.Null   `json:"name"`
+	LockedAt       platform.Null   `json:"locked_at"`
+	LockedUntil    platform.Null   `json:"locked_until"`
+
+	Source string `json:"$source,omitempty"` // the URL that an app gave
+}
+
+// picture is the facts of a placeholder image. They are kept because drawing one takes far longer
+// than making a product.
+type picture struct {
+	Name        string `json:"name"`
+	ContentType string `json:"content_type"`
+	Size        int    `json:"size"`
+	MD5         string `json:"md5"`
+}
+
+var pictures = platform.Table[picture]{Kind: "picture", ID: func(p *picture) string { return p.Name }}
+
+func pictureNamed(s *platform.Shop, name string) picture {
+	known := pictures.Get(s, name)
+	if known == nil {
+		data, contentType := placeholder.Image(name)
+		known = &picture{name, contentType, len(data), fmt.Sprintf("%x", md5.Sum(data))}
+		pictures.Put(s, known)
+	}
+	return *known
+}
+
+func fileNameOf(source string) string {
+	if u, err := url.Parse(source); err == nil && strings.Trim(path.Base(u.Path), "./") != "" {
+		return strings.ToValidUTF8(path.Base(u.Path), "_")
+	}
+	return "imagen.png"
+}
+
+// settle hosts a new image. Centry would download it and serve a copy; here the copy is a placeholder.
+func (a *asset) settle(s *platform.Shop) {
+	if a.identify(s, "asset"); a.Fingerprint != "" {
+		return
+	}
+	copied := pictureNamed(s, cmp.Or(a.FileName, fileNameOf(a.URL)))
+	a.Source, a.URL, a.CoverURL = a.URL, s.ImageURL(copied.Name), s.ImageURL(copied.Name)
+	a.FileName, a.ContentType, a.FileSize, a.Fingerprint = copied.Name, copied.ContentType, copied.Size, copied.MD5
+	a.ImageUpdatedAt, a.Integrations = at(s.Now), emptyObject()
+}
+
+func (p *product) setCover(s *platform.Shop, fileName string) {
+	cover := pictureNamed(s, cmp.Or(fileName, fileNameOf("")))
+	p.CoverURL, p.CoverUpdatedAt = s.ImageURL(cover.Name), new(at(s.Now))
+	p.CoverFileName, p.CoverContentType, p.CoverFileSize, p.CoverFingerprint = &cover.Name, &cover.ContentType, &cover.Size, &cover.MD5
+}
+
+func (p *product) writeCover(s *platform.Shop, in gjson.Result) *problem {
+	var source string
+	if wrong := assignOnly(&source, in.Get("cover_url")); wrong != nil {
+		return wrong.under("cover_url")
+	}
+	if source != "" && source != p.CoverURL && source != noCover {
+		p.setCover(s, fileNameOf(source))
+	}
+	return nil
+}
+
+// writeAsset changes the image that _id or url names, and adds any other.
+func (p *product) writeAsset(in gjson.Result) *problem {
+	id, source := in.Get("_id").Str, cmp.Or(in.Get("url").Str, in.Get("image_url").Str)
+	i := slices.IndexFunc(p.Assets, func(a asset) bool {
+		return id != "" && a.ID == id || source != "" && (a.URL == source || a.Source == source)
+	})
+	if i < 0 {
+		if wrong := present("url", source); wrong != nil {
+			return wrong
+		}
+		i, p.Assets = len(p.Assets), append(p.Assets, asset{URL: source, Position: int64(len(p.Assets))})
+	}
+	return assignOnly(&p.Assets[i], in, "position", "alt", "name")
+}
+
+func listAssets(c *platform.Call, p *product) platform.Reply {
+	id := c.Params().Get("variant_id")
+	if id == "" {
+		return listSlice(c, p.Assets, plain)
+	}
+	if find(p.Variants, id) == nil {
+		return notFound(c, "variant", id)
+	}
+	return listSlice(c, each(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain)
+}
+
+func getAsset(c *platform.Call, p *product) platform.Reply {
+	if a := find(p.Assets, c.Vars["asset_id"]); a != nil {
+		return platform.OK(render(a))
+	}
+	return notFound(c, "asset", c.Vars["asset_id"])
+}
+
+// link says that one of a product's images shows a variant.
+type link struct {
+	document
+	VariantID string `json:"variant_id"`
+	ProductID string `json:"product_id"`
+	AssetID   string `json:"asset_id"`
+	Position  int    `json:"position"`
+}
+
+// linkTo returns the variant's link to an image, which it adds if need be.
+func (d *variantDetail) linkTo(s *platform.Shop, assetID string) link {
+	i := slices.IndexFunc(d.Links, func(l link) bool { return l.AssetID == assetID })
+	if i < 0 {
+		i, d.Links = len(d.Links), append(d.Links, link{newDocument(s, "link"), d.ID, d.ProductID, assetID, len(d.Links)})
+		variantDetails.Put(s, d)
+	}
+	return d.Links[i]
+}
+
+func withLink(handle func(*platform.Call, *variantDetail, link) platform.Reply) handler {
+	return with(variantDetails, func(c *platform.Call, d *variantDetail) platform.Reply {
+		if l := find(d.Links, c.Vars["link_id"]); l != nil {
+			return handle(c, d, *l)
+		}
+		return notFound(c, "link to an image", c.Vars["link_id"])
+	})
+}
+
+func listLinks(c *platform.Call, d *variantDetail) platform.Reply {
+	return listSlice(c, d.Links, plain)
+}
+
+func getLink(_ *platform.Call, _ *variantDetail, l link) platform.Reply {
+	return platform.OK(render(l))
+}
+
+func createLink(c *platform.Call, d *variantDetail) platform.Reply {
+	in := params(c, "variant_asset")
+	p, _ := d.resolve(c.Shop)
+	id := in.Get("asset_id").String()
+	if find(p.Assets, id) == nil {
+		return unknownReference("asset_id", id).reply()
+	}
+	l := d.linkTo(c.Shop, id)
+	reviseProduct(c.Shop, p)
+	return saved(render(l), in)
+}
+
+func deleteLink(c *platform.Call, d *variantDetail, l link) platform.Reply {
+	d.Links = slices.DeleteFunc(d.Links, func(other link) bool { return other.ID == l.ID })
+	p, _ := d.resolve(c.Shop)
+	reviseProduct(c.Shop, p)
+	return platform.OK(true)
+}

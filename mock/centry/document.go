@@ -1,0 +1,146 @@
+package centry
+
+import (
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+var santiago = platform.Zone("America/Santiago")
+
+type chilean struct{}
+
+func (chilean) Layout() string       { return "2006-01-02T15:04:05.000-07:00" }
+func (chilean) Zone() *time.Location { return santiago() }
+
+type timestamp = platform.Time[chilean]
+
+func at(t time.Time) timestamp { return platform.At[chilean](t) }
+
+const day = 24 * time.Hour
+
+// document is what every record has, embedded ones too.
+type document struct {
+	ID        string    `json:"_id"`
+	CreatedAt timestamp `json:"created_at,omitzero"`
+	UpdatedAt timestamp `json:"updated_at,omitzero"`
+}
+
+// stored is a pointer to a record that embeds a document.
+type stored[T any] interface {
+	*T
+	head() *document
+}
+
+func (d *document) head() *document { return d }
+
+func newDocument(s *platform.Shop, kind string) (d document) {
+	d.identify(s, kind)
+	return d
+}
+
+// identify gives a document the id and the times that it lacks.
+func (d *document) identify(s *platform.Shop, kind string) {
+	if d.ID == "" {
+		d.ID = newID(s, kind)
+	}
+	if d.CreatedAt.IsZero() {
+		d.CreatedAt = at(s.Now)
+	}
+	if d.UpdatedAt.IsZero() {
+		d.UpdatedAt = d.CreatedAt
+	}
+}
+
+// touch notes a change. Filling a shop works in the past, which must not move a record back.
+func (d *document) touch(s *platform.Shop) {
+	if s.Now.After(d.UpdatedAt.Time) {
+		d.UpdatedAt = at(s.Now)
+	}
+}
+
+var objectID = regexp.MustCompile(`^[0-9a-f]{24}$`)
+
+// newID makes an ObjectId: Unix seconds, a counter and a random tail. The ids of a kind only ever
+// rise, which paging with "after" relies on.
+func newID(s *platform.Shop, kind string) string {
+	rising := s.Next("id of "+kind, int64(uint32(s.IDTime().Unix()))<<16)
+	return fmt.Sprintf("%012x", rising) + s.Fake.String(fake.Hex, 12)
+}
+
+// newTable describes the records of a kind. Their keys that start with $ are never shown.
+func newTable[T any, P stored[T]](kind string) platform.Table[T] {
+	return platform.Table[T]{
+		Kind: kind, IDPath: "_id",
+		ID:   func(record *T) string { return P(record).head().ID },
+		Show: func(_ *platform.Shop, record *T) any { return render(record) },
+	}
+}
+
+// find returns the document with an id, or nil.
+func find[T any, P stored[T]](list []T, id string) *T {
+	if i := slices.IndexFunc(list, func(record T) bool { return P(&record).head().ID == id }); i >= 0 {
+		return &list[i]
+	}
+	return nil
+}
+
+// object is a record as the API shows it. Centry writes keys in alphabetical order, as Go does a map's.
+type object = map[string]any
+
+func render(record any) object {
+	data, _ := json.Marshal(record) // records hold nothing that fails to encode
+	return renderObject(gjson.ParseBytes(data))
+}
+
+func renderObject(record gjson.Result) object {
+	shown := object{}
+	record.ForEach(func(key, value gjson.Result) bool {
+		switch {
+		case strings.HasPrefix(key.Str, "$"):
+		case key.Str == "original_data": // the app's own, which it expects back as it wrote it
+			shown[key.Str] = json.RawMessage(value.Raw)
+		default:
+			shown[key.Str] = renderValue(value)
+		}
+		return true
+	})
+	return shown
+}
+
+func renderValue(value gjson.Result) any {
+	switch {
+	case value.IsArray():
+		return each(value.Array(), renderValue)
+	case value.IsObject() && value.Get("_id").Exists():
+		return renderObject(value)
+	}
+	return json.RawMessage(value.Raw)
+}
+
+// each maps a list. The result is never nil, so it is [] in JSON.
+func each[T, U any](list []T, convert func(T) U) []U {
+	converted := make([]U, len(list))
+	for i, item := range list {
+		converted[i] = convert(item)
+	}
+	return converted
+}
+
+// optional is null for empty text.
+func optional(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+func emptyObject() json.RawMessage { return json.RawMessage("{}") }

@@ -1,0 +1,100 @@
+package centry
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+func nothingSet(string) bool { return false }
+
+// settle completes an order after a change, leaving alone the paths that were given.
+func (o *order) settle(s *platform.Shop, isSet func(path string) bool) {
+	for i := range o.Items {
+		o.Items[i].settle(s, func(key string) bool { return isSet("items." + strconv.Itoa(i) + "." + key) })
+	}
+	o.settleHeader(s, isSet)
+}
+
+func (o *order) settleHeader(s *platform.Shop, isSet func(path string) bool) {
+	o.BuyerGender, o.PaymentMode = cmp.Or(o.BuyerGender, undefined), cmp.Or(o.PaymentMode, undefined)
+	o.AddressBilling.identify(s, "address")
+	o.AddressShipping.identify(s, "address")
+	o.addUp(isSet)
+	if o.Status != o.Settled.Status {
+		o.Settled.Status = o.Status
+		o.followStatus(s, isSet)
+	}
+}
+
+func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
+	isNew := it.ID == ""
+	it.identify(s, "item")
+	if isNew && !isSet("quantity") {
+		it.Quantity = cmp.Or(it.Quantity, 1)
+	}
+	if it.VariantID = optional(platform.Deref(it.VariantID)); isNew && it.VariantID == nil {
+		if matches := variantsWithSKU(s, platform.Deref(it.SKU)); len(matches) > 0 {
+			it.VariantID = new(matches[0].ID)
+		}
+	}
+	if p, v := findVariant(s, platform.Deref(it.VariantID)); v != nil && v.ID != it.SettledVariant {
+		it.SettledVariant = v.ID
+		follow(isSet, "name", &it.Name, p.Name)
+		follow(isSet, "sku", &it.SKU, optional(v.SKU))
+		follow(isSet, "unit_price", &it.UnitPrice, platform.Whole(p.sellingPrice()))
+	}
+	if price := it.UnitPrice.Float(); price != it.SettledPrice {
+		it.SettledPrice = price
+		follow(isSet, "paid_price", &it.PaidPrice, new(it.UnitPrice))
+	}
+}
+
+// follow gives a dependent field its value, unless the field was set itself.
+func follow[T any](isSet func(string) bool, path string, field *T, value T) {
+	if !isSet(path) {
+		*field = value
+	}
+}
+
+func (o *order) addUp(isSet func(string) bool) {
+	goods := 0.0
+	for _, it := range o.Items {
+		goods += it.UnitPrice.Float() * float64(it.Quantity)
+	}
+	if goods != o.Settled.Goods {
+		follow(isSet, "total_amount", &o.TotalAmount, pesos(goods))
+	}
+	due := max(o.TotalAmount.Float()+o.ShippingAmount.Float()-platform.Deref(o.DiscountAmount).Float(), 0)
+	if o.PaidAmount.Cents() == pesos(o.Settled.Due).Cents() { // an order that was not paid in full does not become so
+		follow(isSet, "paid_amount", &o.PaidAmount, pesos(due))
+	}
+	o.Settled.Goods, o.Settled.Due = goods, due
+}
+
+// pesos spells an amount as Centry does, with a fraction only if it has one.
+func pesos(amount float64) platform.Number {
+	return platform.Number(strconv.FormatFloat(math.Round(amount*100)/100, 'f', -1, 64))
+}
+
+// followStatus dates a new status, and puts a cancelled order's units back on the shelf.
+func (o *order) followStatus(s *platform.Shop, isSet func(string) bool) {
+	now := new(at(s.Now))
+	if o.StatusOrigin != nil {
+		follow(isSet, "status_origin", &o.StatusOrigin, new(strings.ToUpper(o.Status)))
+	}
+	switch {
+	case o.Status == shipped:
+		follow(isSet, "shipped_date", &o.ShippedDate, now)
+	case o.Status == received:
+		follow(isSet, "received_date", &o.ReceivedDate, now)
+	case o.cancelled():
+		follow(isSet, "cancelled_date", &o.CancelledDate, now)
+		for i, it := range o.Items {
+			o.Items[i].QuantityRestocked = cmp.Or(it.QuantityRestocked, &it.Quantity)
+		}
+	}
+}

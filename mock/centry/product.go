@@ -1,0 +1,176 @@
+package centry
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+type product struct {
+	document
+	CompanyID         string `json:"company_id"`
+	Name              string `json:"name"`
+	SKU               string `json:"sku"`
+	SKUSupplierConfig string `json:"skusupplierconfig"`
+	Barcode           string `json:"barcode"`
+	Status            bool   `json:"status"` // active, or else paused
+	Publish           bool   `json:"publish"`
+	Condition         string `json:"condition"`
+	Quantity          int64  `json:"quantity"` // not the variants' stock, in the vendor's samples either
+
+	Description       string `json:"description"`
+	ShortDescription  string `json:"shortdescription"`
+	SEOTitle          string `json:"seo_title"`
+	SEODescription    string `json:"seo_description"`
+	IsFullProductName *bool  `json:"is_fullproductname"`
+	Season            string `json:"season"`
+	SeasonYear        string `json:"seasonyear"`
+	Warranty          string `json:"warranty"`
+
+	CategoryID      *string          `json:"category_id"`
+	BrandID         *string          `json:"brand_id"`
+	BrandName       *string          `json:"brand_name"`
+	GenderID        *string          `json:"gender_id"`
+	GenderName      *string          `json:"gender_name"`
+	AttributeValues []attributeValue `json:"category_attribute_values"`
+
+	RegularPrice  int64      `json:"price_compare"`
+	SalePrice     *int64     `json:"price"`
+	SaleStartDate *timestamp `json:"salestartdate"`
+	SaleEndDate   *timestamp `json:"saleenddate"`
+
+	PackageHeight        string `json:"packageheight"`
+	PackageLength        string `json:"packagelength"`
+	PackageWidth         string `json:"packagewidth"`
+	PackageWeight        string `json:"packageweight"`
+	DeliveryTimeSupplier int64  `json:"deliverytimesupplier"`
+
+	CoverURL         string     `json:"cover_url"`
+	CoverContentType *string    `json:"cover_content_type"`
+	CoverFileName    *string    `json:"cover_file_name"`
+	CoverFileSize    *int       `json:"cover_file_size"`
+	CoverFingerprint *string    `json:"cover_fingerprint"`
+	CoverUpdatedAt   *timestamp `json:"cover_updated_at"`
+
+	Variants []variant `json:"variants"`
+	Assets   []asset   `json:"assets"`
+
+	Color          platform.Null `json:"color"`
+	ListingType    platform.Null `json:"listing_type"`
+	OriginalData   platform.Null `json:"original_data"`
+	IDMercadoLibre platform.Null `json:"id_mercadolibre"`
+	IDShopify      platform.Null `json:"id_shopify"`
+	IDWooCommerce  platform.Null `json:"id_woocommerce"`
+
+	Detailed []string `json:"$detailed"` // the ids of the variants as last saved
+}
+
+// attributeValue has either text or options. Real clients tell which by the key that is there.
+type attributeValue struct {
+	ID          string   `json:"_id"`
+	AttributeID string   `json:"category_attribute_id"`
+	Filled      *string  `json:"value_filled,omitempty"`
+	SelectedIDs []string `json:"value_selected_ids,omitempty"`
+}
+
+var products = func() platform.Table[product] {
+	table := newTable[product]("product")
+	table.Keys = func(p *product) []string { return each(p.Variants, func(v variant) string { return v.SKU }) }
+	return table
+}()
+
+func newProduct(s *platform.Shop) *product {
+	return &product{
+		document: newDocument(s, products.Kind), CompanyID: companyID(s), Status: true, Publish: true, Condition: "new",
+		CoverURL: noCover, AttributeValues: []attributeValue{}, Variants: []variant{}, Assets: []asset{},
+	}
+}
+
+func (p *product) sellingPrice() int64 { return *cmp.Or(p.SalePrice, &p.RegularPrice) }
+
+// settle completes a product after a change, leaving alone the paths that were given.
+func (p *product) settle(s *platform.Shop, isSet func(path string) bool) {
+	follow(isSet, "skusupplierconfig", &p.SKUSupplierConfig, p.SKU)
+	follow(isSet, "brand_name", &p.BrandName, termName(s, brands, p.BrandID))
+	follow(isSet, "gender_name", &p.GenderName, termName(s, genders, p.GenderID))
+	for i := range p.Variants {
+		v, path := &p.Variants[i], "variants."+strconv.Itoa(i)
+		v.identify(s, variantKind)
+		v.ProductID = p.ID
+		follow(isSet, path+".size_name", &v.SizeName, termName(s, sizes, v.SizeID))
+		follow(isSet, path+".color_name", &v.ColorName, termName(s, colors, v.ColorID))
+	}
+	for i := range p.AttributeValues {
+		p.AttributeValues[i].settle(s)
+	}
+	for i := range p.Assets {
+		p.Assets[i].settle(s)
+	}
+	if p.CoverURL == noCover && len(p.Assets) > 0 && !isSet("cover_url") {
+		p.setCover(s, p.Assets[0].FileName)
+	}
+}
+
+func (v *attributeValue) settle(s *platform.Shop) {
+	if v.ID == "" {
+		v.ID = newID(s, "attribute value")
+	}
+	if v.Filled = new(platform.Deref(v.Filled)); len(v.SelectedIDs) > 0 {
+		v.Filled = nil
+	}
+}
+
+func (p *product) check(s *platform.Shop) *problem {
+	seen := map[string]bool{}
+	for i, v := range p.Variants {
+		if detail := variantDetails.Get(s, v.ID); seen[v.ID] || detail != nil && detail.ProductID != p.ID {
+			return (&problem{"_id", taken, "is that of another variant"}).under("variants", i)
+		}
+		seen[v.ID] = true
+		// A trigger may set stock below zero, which real clients allow for. Several warehouses may add
+		// up to more than one can hold.
+		if wrong := cmp.Or(wellFormed("_id", v.ID), within("quantity", v.Quantity, -maxUnits, maxAmount)); wrong != nil {
+			return wrong.under("variants", i)
+		}
+	}
+	return cmp.Or(
+		wellFormed("_id", p.ID),
+		present("name", p.Name),
+		within("price_compare", p.RegularPrice, 0, maxAmount),
+		within("price", platform.Deref(p.SalePrice), 0, maxAmount),
+		within("quantity", p.Quantity, 0, maxUnits),
+		within("deliverytimesupplier", p.DeliveryTimeSupplier, 0, maxUnits),
+	)
+}
+
+// saveProduct stores a settled product, and brings the records about its variants in line.
+func saveProduct(s *platform.Shop, p *product) {
+	current := each(p.Variants, func(v variant) string { return v.ID })
+	for _, id := range p.Detailed {
+		if !slices.Contains(current, id) {
+			forgetVariant(s, id)
+		}
+	}
+	for i := range p.Variants {
+		recordVariant(s, p, i)
+	}
+	p.Detailed = current
+	products.Put(s, p)
+	notify(s, productSaved, p.ID)
+}
+
+// reviseProduct saves a product after a change to one of its parts.
+func reviseProduct(s *platform.Shop, p *product) {
+	p.touch(s)
+	saveProduct(s, p)
+}
+
+func deleteProduct(s *platform.Shop, p *product) {
+	for _, id := range p.Detailed {
+		forgetVariant(s, id)
+	}
+	products.Delete(s, p)
+	notify(s, productDeleted, p.ID)
+}

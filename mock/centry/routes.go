@@ -1,0 +1,114 @@
+package centry
+
+import (
+	"net/http"
+	"path"
+	"strings"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+const apiBase = "/conexion/v1/"
+
+type handler = func(*platform.Call) platform.Reply
+
+func routes() []platform.Route {
+	list := []platform.Route{
+		{Method: http.MethodGet, Path: "/oauth/authorize", Handle: authorize, Open: true, Writes: true},
+		{Method: http.MethodPost, Path: "/oauth/token", Handle: issueToken, Open: true},
+	}
+	add := func(methods, name string, handle handler, scopes ...string) {
+		for method := range strings.FieldsSeq(methods) {
+			list = append(list, platform.Route{Method: method, Path: apiBase + name + ".json", Handle: handle, Scopes: scopes})
+		}
+	}
+
+	add("GET", "webhooks", listWebhooks, readWebhook)
+	add("POST", "webhooks", createWebhook, writeWebhook)
+	add("GET", "webhooks/{id}", withWebhook(getWebhook), readWebhook)
+	add("PUT PATCH", "webhooks/{id}", withWebhook(saveWebhook), writeWebhook)
+	add("DELETE", "webhooks/{id}", withWebhook(deleteWebhook), writeWebhook)
+	add("DELETE", "webhook/{id}", withWebhook(deleteWebhookInSingular), writeWebhook)
+
+	add("GET", "orders", listOrders, readOrders)
+	add("POST", "orders", createOrder, writeOrders)
+	add("GET", "orders/{id}", with(orders, getOrder), readOrders)
+	add("PUT PATCH", "orders/{id}", with(orders, updateOrder), writeOrders)
+	add("DELETE", "orders/{id}", destroy(orders, deleteOrder), writeOrders)
+	add("GET", "orders/{id}/order_notes", with(orders, listNotes), readOrders)
+	add("POST", "orders/{id}/order_notes", with(orders, createNote), writeOrders)
+	for _, action := range statusActions() {
+		add("POST", "orders/{id}/order_status/"+action.name, with(orders, action.handle), writeOrders)
+	}
+
+	add("GET", "products", listProducts, readProducts)
+	add("POST", "products", createProduct, writeProducts)
+	add("GET", "products/count", countProducts, readProducts)
+	add("GET", "products/{id}", show(products), readProducts)
+	add("PUT PATCH", "products/{id}", with(products, updateProduct), writeProducts)
+	add("DELETE", "products/{id}", destroy(products, deleteProduct), writeProducts)
+	add("GET", "products/{id}/assets", with(products, listAssets), readProducts)
+	add("GET", "products/{id}/assets/{asset_id}", with(products, getAsset), readProducts)
+
+	add("GET", "variants", listVariants, readProducts)
+	add("POST", "variants", createVariant, writeProducts)
+	add("PUT PATCH", "variants/sku", updateVariantBySKU, writeProducts)
+	add("GET", "variants/{id}", show(variantDetails), readProducts)
+	add("PUT PATCH", "variants/{id}", with(variantDetails, updateVariant), writeProducts)
+	add("DELETE", "variants/{id}", destroy(variantDetails, deleteVariant), writeProducts)
+	add("GET", "variants/{id}/assets", with(variantDetails, listLinks), readProducts)
+	add("POST", "variants/{id}/assets", with(variantDetails, createLink), writeProducts)
+	add("GET", "variants/{id}/assets/{link_id}", withLink(getLink), readProducts)
+	add("DELETE", "variants/{id}/assets/{link_id}", withLink(deleteLink), writeProducts)
+
+	add("GET", "variant_warehouses", listStocks, readProducts, readWarehouses)
+	add("POST", "variant_warehouses", createStock, writeProducts, writeWarehouses)
+	add("GET", "variant_warehouses/{id}", show(stocks), readProducts, readWarehouses)
+	add("PUT PATCH", "variant_warehouses/{id}", with(stocks, updateStock), writeProducts, writeWarehouses)
+	add("DELETE", "variant_warehouses/{id}", destroy(stocks, deleteStock), writeProducts, writeWarehouses)
+
+	add("GET", "integration_configs", index(integrations), readIntegrations)
+	add("GET", "integration_configs/{id}", show(integrations), readIntegrations)
+	add("DELETE", "integration_configs/{id}", destroy(integrations, deleteIntegration), writeIntegrations)
+
+	add("GET", "company_info", getCompany)
+	add("GET", "sizes", index(sizes), public)
+	add("GET", "category_attributes/{id}", show(attributes), public, readProducts)
+	return list
+}
+
+// normalize reads a path as Rails does: extra slashes do not count, and the format is optional.
+// A format other than JSON is for admit to refuse.
+func normalize(escaped string) string {
+	clean := "/" + strings.Join(strings.FieldsFunc(escaped, func(r rune) bool { return r == '/' }), "/")
+	if !strings.HasPrefix(clean, apiBase) {
+		return clean
+	}
+	return strings.TrimSuffix(clean, path.Ext(clean)) + ".json"
+}
+
+// with hands a handler the record that the path names.
+func with[T any](table platform.Table[T], handle func(*platform.Call, *T) platform.Reply) handler {
+	return func(c *platform.Call) platform.Reply {
+		record := table.Get(c.Shop, c.Vars["id"])
+		if record == nil {
+			return notFound(c, table.Kind, c.Vars["id"])
+		}
+		return handle(c, record)
+	}
+}
+
+func show[T any](table platform.Table[T]) handler {
+	return with(table, func(c *platform.Call, record *T) platform.Reply { return platform.OK(table.Show(c.Shop, record)) })
+}
+
+func destroy[T any](table platform.Table[T], remove func(*platform.Shop, *T)) handler {
+	return with(table, func(c *platform.Call, record *T) platform.Reply {
+		remove(c.Shop, record)
+		return platform.OK(true)
+	})
+}
+
+func index[T any, P stored[T]](table platform.Table[T]) handler {
+	return func(c *platform.Call) platform.Reply { return listTable[T, P](c, table, nil, table.Show) }
+}

@@ -1,0 +1,169 @@
+package centry
+
+import (
+	"slices"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// stock is a variant's units in one warehouse. A variant's quantity is the sum of its rows.
+type stock struct {
+	document
+	VariantID   string  `json:"variant_id"`
+	WarehouseID string  `json:"warehouse_id"`
+	Quantity    int64   `json:"quantity"`
+	Version     int     `json:"version"`
+	CreatedByID *string `json:"created_by_id"`
+	UpdatedByID string  `json:"updated_by_id"`
+	ModifierID  *string `json:"modifier_id"`
+}
+
+var stocks = newTable[stock]("variant_warehouse")
+
+func (d *variantDetail) stocks(s *platform.Shop) []*stock {
+	return each(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
+}
+
+func addStock(s *platform.Shop, d *variantDetail, warehouseID string) *stock {
+	row := &stock{document: newDocument(s, stocks.Kind), VariantID: d.ID, WarehouseID: warehouseID, UpdatedByID: companyOf(s).UserID}
+	stocks.Put(s, row)
+	d.StockIDs = append(d.StockIDs, row.ID)
+	return row
+}
+
+func (row *stock) set(s *platform.Shop, quantity int64) {
+	row.Quantity = quantity
+	row.Version++
+	row.touch(s)
+	stocks.Put(s, row)
+}
+
+func totalOf(rows []*stock) (total int64) {
+	for _, row := range rows {
+		total += row.Quantity
+	}
+	return total
+}
+
+// spreadStock makes a variant's rows add up to a quantity. Units leave the warehouses in order, and
+// arrive in the first.
+func spreadStock(s *platform.Shop, d *variantDetail, quantity int64) {
+	rows := d.stocks(s)
+	excess := totalOf(rows) - quantity
+	for _, row := range rows {
+		if units := min(excess, row.Quantity); units > 0 {
+			row.set(s, row.Quantity-units)
+			excess -= units
+		}
+	}
+	if excess == 0 {
+		return
+	}
+	if len(rows) == 0 {
+		rows = append(rows, addStock(s, d, companyOf(s).MainWarehouseID))
+	}
+	rows[0].set(s, rows[0].Quantity-excess)
+}
+
+// gatherStock is the other way round: it makes the variant follow its rows.
+func gatherStock(s *platform.Shop, d *variantDetail) {
+	p, v := d.resolve(s)
+	v.Quantity = totalOf(d.stocks(s))
+	reviseProduct(s, p)
+}
+
+// claim is what an order has asked of a variant, and what it got. Stock stops at zero, and a
+// cancellation must not give back more than was taken.
+type claim struct {
+	VariantID string `json:"variant"`
+	Asked     int64  `json:"asked"`
+	Taken     int64  `json:"taken"`
+}
+
+// claimStock moves stock to match an order's lines, and returns the products that it changed.
+func claimStock(s *platform.Shop, o *order) (moved []*product) {
+	asked := map[string]int64{}
+	for _, it := range o.Items {
+		if it.VariantID == nil || !o.ModifyStock {
+			continue
+		}
+		id := *it.VariantID
+		if !slices.ContainsFunc(o.Claims, func(c claim) bool { return c.VariantID == id }) {
+			o.Claims = append(o.Claims, claim{VariantID: id})
+		}
+		asked[id] += it.Quantity - platform.Deref(it.QuantityRestocked)
+	}
+	for i := range o.Claims {
+		c := &o.Claims[i]
+		p, v := findVariant(s, c.VariantID)
+		if v == nil {
+			continue
+		}
+		units := c.revise(asked[c.VariantID], v.Quantity)
+		if v.Quantity -= units; units != 0 && !slices.Contains(moved, p) {
+			moved = append(moved, p)
+		}
+	}
+	return moved
+}
+
+// revise returns the units to take now, which are negative if some go back.
+func (c *claim) revise(asked, available int64) (units int64) {
+	if asked > c.Asked {
+		units = min(asked-c.Asked, max(available, 0))
+	} else {
+		units = min(asked-c.Taken, 0)
+	}
+	c.Asked, c.Taken = asked, c.Taken+units
+	return units
+}
+
+func listStocks(c *platform.Call) platform.Reply {
+	query := c.Params()
+	var keep func(*stock) bool
+	if query.Any("variant_id", "warehouse_id") {
+		keep = func(row *stock) bool {
+			return query.Is("variant_id", row.VariantID) && query.Is("warehouse_id", row.WarehouseID)
+		}
+	}
+	return listTable(c, stocks, keep, stocks.Show)
+}
+
+// createStock changes the row that the variant has in that warehouse, if there is one.
+func createStock(c *platform.Call) platform.Reply {
+	in := params(c, stocks.Kind)
+	variantID, warehouseID := in.Get("variant_id").String(), in.Get("warehouse_id").String()
+	d := variantDetails.Get(c.Shop, variantID)
+	if d == nil {
+		return unknownReference("variant_id", variantID).reply()
+	}
+	if p := wellFormed("warehouse_id", warehouseID); p != nil {
+		return p.reply()
+	}
+	for _, row := range d.stocks(c.Shop) {
+		if row.WarehouseID == warehouseID {
+			return updateStock(c, row)
+		}
+	}
+	return updateStock(c, addStock(c.Shop, d, warehouseID))
+}
+
+func updateStock(c *platform.Call, row *stock) platform.Reply {
+	in, quantity := params(c, stocks.Kind), row.Quantity
+	if p := assignOnly(&quantity, in.Get("quantity")); p != nil {
+		return p.under("quantity").reply()
+	}
+	if p := within("quantity", quantity, 0, maxUnits); p != nil {
+		return p.reply()
+	}
+	row.set(c.Shop, quantity)
+	gatherStock(c.Shop, variantDetails.Get(c.Shop, row.VariantID))
+	return saved(render(row), in)
+}
+
+func deleteStock(s *platform.Shop, row *stock) {
+	d := variantDetails.Get(s, row.VariantID)
+	d.StockIDs = slices.DeleteFunc(d.StockIDs, func(id string) bool { return id == row.ID })
+	stocks.Delete(s, row)
+	gatherStock(s, d)
+}
