@@ -1,0 +1,132 @@
+package qvo
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"html/template"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+const linkLifetime = 10 * time.Minute
+
+// link sends a customer's browser to one of the hosted pages.
+type link struct {
+	RedirectURL    string    `json:"redirect_url"`
+	ExpirationDate timestamp `json:"expiration_date"`
+}
+
+func (c *call) checkReturnURL() *problem {
+	const param = "return_url"
+	if p := c.require(param); p != nil {
+		return p
+	}
+	if u, err := url.Parse(c.text(param)); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+		return invalid(param, "wants a whole http or https URL, not %.80q", c.text(param))
+	}
+	return nil
+}
+
+// issueLink opens the page under a path for a record. The browser will come back to the call's
+// return_url with the record's id in the parameter idParam.
+func (c *call) issueLink(path, token, idParam, id string) link {
+	back, _ := url.Parse(c.text("return_url")) // checkReturnURL has passed it
+	back.RawQuery = strings.TrimPrefix(back.RawQuery+"&"+idParam+"="+id, "&")
+	expires := at(c.Now.Add(linkLifetime))
+	c.Issue(platform.Grant{Kind: path, Value: token, Expires: expires.Time, Data: id + " " + back.String()})
+	return link{c.Base + path + token, expires}
+}
+
+// checkout is what a page shows, and what its buttons do.
+type checkout struct {
+	Title, Heading, Detail string
+	Cards                  []testCard // none on an error page
+
+	decide func(approved bool, method paymentMethod)
+}
+
+type testCard struct {
+	paymentMethod
+	Label, Note string
+}
+
+func testCards() []testCard {
+	return []testCard{
+		{paymentMethod{Last4Digits: workingDigits, CardType: "VISA", PaymentType: creditCard}, "Visa credit", "Charges succeed"},
+		{paymentMethod{Last4Digits: debitDigits, CardType: "VISA", PaymentType: debitCard}, "Visa debit", "Charges succeed, but cannot be refunded"},
+		{paymentMethod{Last4Digits: decliningDigits, CardType: "MASTERCARD", PaymentType: creditCard}, "MasterCard credit", "Every charge is declined"},
+	}
+}
+
+// pageRoutes serves the page under a path. open returns nil for a record that awaits no decision.
+func pageRoutes(path string, open func(s *platform.Shop, id string) *checkout) []platform.Route {
+	handle := func(c *platform.Call) platform.Reply {
+		grant, found := c.Lookup(path, c.Vars["token"])
+		if !found {
+			return errorPage(http.StatusNotFound, "Unknown link", "Open the redirect_url exactly as the API returned it.")
+		}
+		if grant.Expired(c.Now) {
+			return errorPage(http.StatusGone, "This link has expired", "A link lasts 10 minutes of platform time. Ask the API for a new one.")
+		}
+		c.Enter(grant.Account)
+		id, returnURL, _ := strings.Cut(grant.Data, " ")
+		page := open(c.Shop, id)
+		switch {
+		case page == nil:
+			return errorPage(http.StatusGone, "This link is closed", "It has been used, or its customer was deleted. Ask the API for a new one.")
+		case c.HTTP.Method == http.MethodPost:
+			return page.submit(c, returnURL)
+		}
+		page.Cards = testCards()
+		return page.render(http.StatusOK)
+	}
+	return []platform.Route{
+		{Method: http.MethodGet, Path: path + "{token}", Open: true, Handle: handle},
+		{Method: http.MethodPost, Path: path + "{token}", Open: true, Handle: handle},
+	}
+}
+
+func (page *checkout) submit(c *platform.Call, returnURL string) platform.Reply {
+	const heading = "The form cannot be read"
+	form, err := c.Input()
+	if err != nil {
+		return errorPage(http.StatusBadRequest, heading, err.Error())
+	}
+	decision, decisions := form.Get("decision").String(), []string{"approve", "decline"}
+	if !slices.Contains(decisions, decision) {
+		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("decision", decision, decisions))
+	}
+	choices := testCards()
+	chosen, endings := cmp.Or(form.Get("card").String(), workingDigits), each(choices, func(tc testCard) string { return tc.Last4Digits })
+	i := slices.Index(endings, chosen)
+	if i < 0 {
+		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("card", chosen, endings))
+	}
+	page.decide(decision == "approve", choices[i].paymentMethod)
+	return platform.Redirect(returnURL)
+}
+
+//go:embed page.html
+var pageSource string
+
+var pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageSource)) })
+
+func (page *checkout) render(status int) platform.Reply {
+	var html bytes.Buffer
+	_ = pageTemplate().Execute(&html, page) // it only reads fields, and writes to memory
+	return platform.HTML(status, html.Bytes()).
+		WithHeader("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:").
+		WithHeader("Cache-Control", "no-store")
+}
+
+func errorPage(status int, heading, detail string) platform.Reply {
+	return (&checkout{Title: "Webpay", Heading: heading, Detail: detail}).render(status).WithHint("%s: %s", heading, detail)
+}

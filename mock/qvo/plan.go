@@ -1,0 +1,151 @@
+package qvo
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+const (
+	pesos = "CLP"
+	uf    = "UF" // Chile's inflation-indexed unit of account
+
+	pesosPerUF = 39_000
+
+	maxIntervalCount = 365
+	maxTrialDays     = 3650
+	maxCycles        = 10_000
+)
+
+// shortPlan is a plan inside a summary of a subscription.
+type shortPlan struct {
+	ID       string           `json:"id"`
+	Name     string           `json:"name"`
+	Price    platform.Decimal `json:"price"`
+	Currency string           `json:"currency"`
+}
+
+// terms is a plan inside a subscription.
+type terms struct {
+	shortPlan
+	Interval      string `json:"interval"`
+	IntervalCount int    `json:"interval_count"`
+}
+
+type plan struct {
+	terms
+	TrialPeriodDays   int    `json:"trial_period_days"`
+	DefaultCycleCount *int   `json:"default_cycle_count"`
+	Status            string `json:"status"`
+	stamps
+}
+
+var plans = platform.Table[plan]{Kind: "plan", IDPath: "id", ID: func(p *plan) string { return p.ID }}
+
+// planKey finds a plan's live subscriptions.
+func planKey(id string) string { return "plan:" + id }
+
+func newPlan(s *platform.Shop) *plan {
+	return &plan{terms: terms{Interval: "month", IntervalCount: 1}, Status: active, stamps: newStamps(s)}
+}
+
+func (p *plan) show(s *platform.Shop) any {
+	type subscriber struct {
+		ID     string `json:"id"`
+		Status string `json:"status"`
+		period
+		stamps
+		Customer shortCustomer `json:"customer"`
+	}
+	return struct {
+		plan
+		Subscriptions []subscriber `json:"subscriptions"`
+		stamps                     // hides the plan's own, to come last
+	}{
+		*p,
+		each(subscriptions.By(s, planKey(p.ID)), func(sub *subscription) subscriber {
+			sub.refresh(s)
+			return subscriber{sub.ID, sub.Status, sub.period, sub.stamps, sub.Customer}
+		}),
+		p.stamps,
+	}
+}
+
+// pesos returns the price in the currency that cards are charged in.
+func (t terms) pesos() float64 {
+	if t.Currency == uf {
+		return math.Round(t.Price.Float() * pesosPerUF)
+	}
+	return math.Round(t.Price.Float())
+}
+
+// after returns the time so many billing cycles on. A day that a month lacks becomes its last.
+func (t terms) after(from timestamp, cycles int) timestamp {
+	n := cycles * t.IntervalCount
+	switch t.Interval {
+	case "day":
+		return at(from.AddDate(0, 0, n))
+	case "week":
+		return at(from.AddDate(0, 0, 7*n))
+	case "year":
+		n *= 12
+	}
+	lastDay := time.Date(from.Year(), from.Month()+time.Month(n)+1, 0, 0, 0, 0, 0, time.UTC).Day()
+	return at(from.AddDate(0, n, min(lastDay-from.Day(), 0)))
+}
+
+func (p *plan) check() *problem {
+	currencies, intervals := []string{pesos, uf}, []string{"day", "week", "month", "year"}
+	switch {
+	case len(p.ID) > 255 || strings.Trim(p.ID, ".") == "":
+		return invalid("id", "must fit in a URL's path: up to 255 bytes, and more than dots")
+	case strings.TrimSpace(p.Name) == "":
+		return missing("name")
+	case !slices.Contains(currencies, p.Currency):
+		return notAmong("currency", p.Currency, currencies)
+	case !slices.Contains(intervals, p.Interval):
+		return notAmong("interval", p.Interval, intervals)
+	case p.Price == "" || p.Price[0] == '-' || p.pesos() > maxAmount:
+		return invalid("price", "must come to between 0 and %d pesos, not %.40q %s", maxAmount, p.Price, p.Currency)
+	}
+	return cmp.Or(
+		within("interval_count", p.IntervalCount, 1, maxIntervalCount),
+		within("trial_period_days", p.TrialPeriodDays, 0, maxTrialDays),
+		checkCycles("default_cycle_count", p.DefaultCycleCount),
+	)
+}
+
+func checkCycles(param string, count *int) *problem {
+	if count == nil {
+		return nil
+	}
+	return within(param, *count, 1, maxCycles)
+}
+
+// inUse says why a plan cannot be deleted, or returns "".
+func (p *plan) inUse(s *platform.Shop) string {
+	if sub := subscriptions.First(s, planKey(p.ID)); sub != nil {
+		return "it has active subscriptions, such as " + sub.ID
+	}
+	return ""
+}
+
+func addPlan(s *platform.Shop, p *plan) *plan {
+	plans.Put(s, p)
+	announce(s, planCreated, p.ID, p, nil)
+	return p
+}
+
+func changePlan(s *platform.Shop, p *plan, previous any) {
+	plans.Put(s, p)
+	announce(s, planUpdated, p.ID, p, previous)
+}
+
+func removePlan(s *platform.Shop, p *plan) {
+	plans.Delete(s, p)
+	announce(s, planDeleted, p.ID, p, nil)
+}
