@@ -1,29 +1,79 @@
-// Package orderspace emulates Orderspace.
+// Package orderspace emulates Orderspace, a wholesale ordering platform. Its webhooks carry whole
+// records in batches, and each webhook signs with a key of its own.
 package orderspace
 
 import (
-	"net/http"
-
-	"github.com/tidwall/gjson"
+	"embed"
+	"slices"
+	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
+
+//go:embed scenarios
+var scenarios embed.FS
 
 // Platform describes Orderspace to package mock.
 func Platform() *platform.Platform {
 	return &platform.Platform{
-		Name: "orderspace", Title: "Orderspace", Hosts: []string{"api.orderspace.com"},
+		Name: "orderspace", Title: "Orderspace", Hosts: []string{"api.orderspace.com", "identity.orderspace.com"},
 		API: platform.API{
-			Token:  platform.Bearer,
-			Refuse: func(r platform.Refusal) platform.Reply { return platform.Reply{Status: r.Status} },
+			Normalize: normalize, Token: platform.Bearer, Refuse: refuse, Finish: finish,
+			Limit: &platform.Limit{Burst: 60, Every: time.Second},
 		},
-		Routes: []platform.Route{{Method: http.MethodGet, Path: "/", Handle: func(*platform.Call) platform.Reply { return platform.OK(nil) }}},
+		Routes: slices.Concat(
+			[]platform.Route{{Method: "POST", Path: "/oauth/token", Handle: issueToken, Open: true}},
+			webhookRoutes(), customerRoutes(), orderRoutes(), dispatchRoutes(), invoiceRoutes(),
+			productRoutes(), inventoryRoutes(), categoryRoutes(), priceListRoutes(), lookupRoutes(),
+		),
 		Accounts: platform.Accounts{
-			Credentials: func(a platform.Account) []api.Credential { return []api.Credential{{Label: "token", Value: a.Token}} },
-			Example:     func(platform.Account) string { return "/" },
+			Credentials: func(a platform.Account) []api.Credential {
+				return []api.Credential{{Label: "token", Value: a.Token}, {Label: "client_id", Value: a.ClientID}, {Label: "client_secret", Value: a.Secret}}
+			},
+			Example: func(platform.Account) string { return "/v1/webhooks" },
+			Setup:   setUp,
+			Fill:    fill,
 		},
-		Webhooks: platform.Webhooks{Recognize: func(gjson.Result) []platform.Sighting { return nil }},
-		Policies: []platform.Policy{{}},
+		Tables: []platform.Browsable{
+			orders, customers, dispatches, invoices, products, levels,
+			categories, priceLists, customerGroups, paymentTerms, taxRates, preorderWindows,
+		},
+		Events: events,
+		Webhooks: platform.Webhooks{
+			Sample:    orderCreated,
+			NewID:     func(s *platform.Shop) string { return newID(s, "wh") },
+			NewSecret: func(s *platform.Shop) string { return s.Fake.String(fake.Alnum, 40) },
+			Recognize: recognize,
+		},
+		Policies: []platform.Policy{{
+			CheckURL:  platform.HTTPSOnly,
+			Headers:   api.Headers{{Name: "Content-Type", Value: "application/json"}, {Name: "User-Agent", Value: "Ruby"}},
+			Signature: &platform.Signature{Header: "X-Orderspace-Signature", Base64: true},
+			Batch:     50,
+			Timeout:   30 * time.Second,
+			Retries:   doubling(time.Minute, 9),
+			Disable:   true,
+		}},
+		Scenarios: scenarios,
+		Checks: platform.Checks{
+			Events: []string{
+				orderCreated, orderUpdated, customerCreated, customerUpdated, dispatchCreated,
+				invoiceCreated, paymentCreated, productCreated, productUpdated, levelUpdated,
+			},
+			Pair:  [2]string{orderCreated, orderUpdated},
+			Text:  "customer_note",
+			Nulls: []string{"created_by", "order_lines.0.tax_rate_id", "order_lines.0.preorder_window_id"},
+		},
+		EscapeHTML: true,
 	}
+}
+
+func doubling(first time.Duration, n int) []time.Duration {
+	gaps := make([]time.Duration, n)
+	for i := range gaps {
+		gaps[i] = first << i
+	}
+	return gaps
 }

@@ -1,0 +1,68 @@
+package orderspace
+
+import (
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+type terms struct {
+	named
+	DaysDue           int              `json:"days_due"`
+	DepositPercentage *platform.Number `json:"deposit_percentage"`
+	DepositDaysDue    *int             `json:"deposit_days_due"`
+}
+
+type taxRate struct {
+	named
+	Rate platform.Number `json:"rate"`
+}
+
+type preorderWindow struct {
+	named
+	Deadline   date    `json:"deadline"`
+	Due        date    `json:"due"`
+	Categories []named `json:"categories"`
+}
+
+var (
+	customerGroups  = platform.Table[named]{Kind: "customer_group", ID: func(g *named) string { return g.ID }}
+	paymentTerms    = platform.Table[terms]{Kind: "payment_terms", ID: func(t *terms) string { return t.ID }}
+	taxRates        = platform.Table[taxRate]{Kind: "tax_rate", ID: func(r *taxRate) string { return r.ID }}
+	preorderWindows = platform.Table[preorderWindow]{Kind: "preorder_window", ID: func(w *preorderWindow) string { return w.ID }}
+)
+
+func lookupRoutes() []platform.Route {
+	return []platform.Route{
+		resource[named]{table: customerGroups, plural: "customer_groups"}.listRoute(),
+		resource[terms]{table: paymentTerms, plural: "payment_terms"}.listRoute(),
+		resource[taxRate]{table: taxRates, plural: "tax_rates"}.listRoute(),
+		resource[preorderWindow]{table: preorderWindows, plural: "preorder_windows"}.listRoute(),
+	}
+}
+
+// standardRate is the flag that holds the id of the tax rate which applies unless another does.
+const standardRate = "standard rate"
+
+// setUp gives an account the look-up lists of a British wholesaler.
+func setUp(s *platform.Shop) {
+	for _, name := range []string{"Independents", "Cafés & Delis", "Garden Centres"} {
+		customerGroups.Put(s, &named{newID(s, "cg"), name})
+	}
+
+	paymentTerms.Put(s, &terms{named: named{newID(s, "pt"), "30 Days"}, DaysDue: 30})
+	paymentTerms.Put(s, &terms{named: named{newID(s, "pt"), "14 Days"}, DaysDue: 14})
+	paymentTerms.Put(s, &terms{named{newID(s, "pt"), "25% Deposit, 60 Days"}, 60, new(platform.Float(25)), new(7)})
+
+	s.SetFlag(standardRate, newID(s, "tr"))
+	taxRates.Put(s, &taxRate{named{s.Flag(standardRate), "VAT"}, platform.Float(20)})
+	taxRates.Put(s, &taxRate{named{newID(s, "tr"), "Reduced VAT"}, platform.Float(5)})
+	taxRates.Put(s, &taxRate{named{newID(s, "tr"), "Zero Rated"}, platform.Float(0)})
+
+	priceLists.Put(s, &priceList{named{newID(s, "pl"), "Key Accounts"}, homeCurrency, platform.Float(1)})
+	priceLists.Put(s, &priceList{named{newID(s, "pl"), "Europe"}, "EUR", platform.Float(1.15)})
+
+	for _, name := range fake.Categories(fake.UK) {
+		categoryNamed(s, name)
+	}
+	preorderWindows.Put(s, &preorderWindow{named{newID(s, "pw"), "Next Season"}, daysAfter(s.Now, 60), daysAfter(s.Now, 120), []named{}})
+}

@@ -1,0 +1,110 @@
+package orderspace
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Together these keep every sum of pence far inside an int64.
+const (
+	maxLines    = 1000
+	maxQuantity = 100_000
+	maxPrice    = 10_000_000
+	maxAmount   = maxQuantity * maxPrice
+)
+
+// respell writes an app's number as Orderspace does: 12 and "12.00" both become 12.0.
+func respell(n platform.Number) platform.Number {
+	if math.Abs(n.Float()) > maxAmount {
+		return n // it is about to be refused, and rounding it could overflow
+	}
+	return platform.Float(math.Round(n.Float()*1e6) / 1e6)
+}
+
+// times multiplies an amount, and rounds to the penny.
+func times(amount platform.Number, factor float64) platform.Number {
+	return platform.Amount(platform.Float(amount.Float() * factor).Cents())
+}
+
+// inRange validates a number.
+func inRange(path string, value, low, high float64) error {
+	if value < low || value > high {
+		return invalid(path+" is out of range", "%s must be from %.0f to %.0f, not %g", path, low, high, value)
+	}
+	return nil
+}
+
+// elementPath returns the path of a list's element, with the dot that its fields need.
+func elementPath(list string, i int) string { return list + "." + strconv.Itoa(i) + "." }
+
+// charge points to the figures that an order's lines and an invoice's have in common.
+type charge struct {
+	quantity                                int64
+	unitPrice, subTotal, taxRate, taxAmount *platform.Number
+}
+
+func checkCharges(list string, charges []charge) error {
+	if err := inRange("the number of "+list, float64(len(charges)), 1, maxLines); err != nil {
+		return err
+	}
+	for i, c := range charges {
+		at := elementPath(list, i)
+		for _, err := range []error{
+			inRange(at+"quantity", float64(c.quantity), 1, maxQuantity),
+			inRange(at+"unit_price", c.unitPrice.Float(), -maxPrice, maxPrice), // below zero, it is a discount
+			inRange(at+"tax_rate", c.taxRate.Float(), 0, 100),
+			inRange(at+"sub_total", c.subTotal.Float(), -maxAmount, maxAmount),
+			inRange(at+"tax_amount", c.taxAmount.Float(), -maxAmount, maxAmount),
+		} {
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// totals ends both an order and an invoice.
+type totals struct {
+	Currency   string          `json:"currency"`
+	NetTotal   platform.Number `json:"net_total"`
+	GrossTotal platform.Number `json:"gross_total"`
+}
+
+// addUp works out each line, rounding its tax to the penny, and then the totals.
+func (t *totals) addUp(list string, charges []charge, isSet func(string) bool) {
+	var net, tax int64
+	for i, c := range charges {
+		inLine := within(isSet, elementPath(list, i))
+		follow(inLine, "sub_total", c.subTotal, times(*c.unitPrice, float64(c.quantity)))
+		follow(inLine, "tax_amount", c.taxAmount, times(*c.subTotal, c.taxRate.Float()/100))
+		net, tax = net+c.subTotal.Cents(), tax+c.taxAmount.Cents()
+	}
+	follow(isSet, "net_total", &t.NetTotal, platform.Amount(net))
+	follow(isSet, "gross_total", &t.GrossTotal, platform.Amount(t.NetTotal.Cents()+tax))
+}
+
+// settle adds up again only if the user set something that the totals follow from, so that a
+// total which an earlier trigger set outlives a change of note.
+func (t *totals) settle(list string, charges []charge, isSet func(string) bool) {
+	figures := []string{"sku", "quantity", "unit_price", "sub_total", "tax_rate_id", "tax_rate", "tax_amount"}
+	changed := isSet(list) || isSet("net_total")
+	for i := range charges {
+		changed = changed || slices.ContainsFunc(figures, within(isSet, elementPath(list, i)))
+	}
+	if changed {
+		t.addUp(list, charges, isSet)
+	}
+}
+
+// zeroIfUnset makes the numbers that were left out 0.0, where they would be written 0.
+func zeroIfUnset(numbers ...*platform.Number) {
+	for _, n := range numbers {
+		if *n == "" {
+			*n = platform.Float(0)
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package orderspace
+
+import (
+	"reflect"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// private is the key of what a stored record holds but Orderspace does not show.
+const private = "$"
+
+func newID(s *platform.Shop, prefix string) string {
+	return prefix + "_" + s.Fake.String(fake.LowerAlnum, 8)
+}
+
+type (
+	timeFormat struct{}
+	dateFormat struct{}
+
+	instant = platform.Time[timeFormat]
+	date    = platform.Time[dateFormat]
+)
+
+func (timeFormat) Layout() string       { return time.RFC3339 }
+func (timeFormat) Zone() *time.Location { return time.UTC }
+func (dateFormat) Layout() string       { return time.DateOnly }
+func (dateFormat) Zone() *time.Location { return time.UTC }
+
+func now(s *platform.Shop) instant { return platform.At[timeFormat](s.Now) }
+
+func daysAfter(t time.Time, days int) date {
+	return platform.At[dateFormat](t.UTC().AddDate(0, 0, days))
+}
+
+// checkDate keeps a date to those that can be written with four digits and read back.
+func checkDate(path string, d date) error {
+	if d.Year() < 1 || d.Year() > 9999 {
+		return invalid(path+" is invalid", "%s must be in the years 1 to 9999, not %s", path, d)
+	}
+	return nil
+}
+
+// stamps serve the time filters of records that show no times.
+type stamps struct {
+	Created time.Time `json:"created"`
+	Updated time.Time `json:"updated"`
+}
+
+func (st *stamps) touch(s *platform.Shop) {
+	if st.Updated = s.Now; st.Created.IsZero() {
+		st.Created = s.Now
+	}
+}
+
+type address struct {
+	CompanyName string `json:"company_name"`
+	ContactName string `json:"contact_name"`
+	Line1       string `json:"line1"`
+	Line2       string `json:"line2"`
+	City        string `json:"city"`
+	State       string `json:"state"`
+	PostalCode  string `json:"postal_code"`
+	Country     string `json:"country"`
+}
+
+// billingAddress is an address as an order's billing_address has it: postal_code before state.
+type billingAddress struct {
+	CompanyName string `json:"company_name"`
+	ContactName string `json:"contact_name"`
+	Line1       string `json:"line1"`
+	Line2       string `json:"line2"`
+	City        string `json:"city"`
+	PostalCode  string `json:"postal_code"`
+	State       string `json:"state"`
+	Country     string `json:"country"`
+}
+
+func (a address) billing() billingAddress {
+	return billingAddress{a.CompanyName, a.ContactName, a.Line1, a.Line2, a.City, a.PostalCode, a.State, a.Country}
+}
+
+func (a billingAddress) plain() address {
+	return address{a.CompanyName, a.ContactName, a.Line1, a.Line2, a.City, a.State, a.PostalCode, a.Country}
+}
+
+type emails struct {
+	Orders     string `json:"orders"`
+	Dispatches string `json:"dispatches"`
+	Invoices   string `json:"invoices"`
+}
+
+// named is a record that is no more than a name, or a reference to one that is.
+type named struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+}
+
+// item is what a line of an order, a dispatch or an invoice is for.
+type item struct {
+	SKU     string `json:"sku"`
+	Name    string `json:"name"`
+	Options string `json:"options"`
+}
+
+// follow gives a field the value that follows from other fields, unless the user set it.
+func follow[V any](isSet func(path string) bool, path string, field *V, value V) {
+	if !isSet(path) {
+		*field = value
+	}
+}
+
+// followFields is follow for each field of a struct, unless the user set it whole.
+func followFields[V any](isSet func(path string) bool, path string, fields *V, values V) {
+	if isSet(path) {
+		return
+	}
+	to, from := reflect.ValueOf(fields).Elem(), reflect.ValueOf(values)
+	for key, field := range strictjson.Fields(to.Type()) {
+		if !isSet(path + "." + key) {
+			to.FieldByIndex(field.Index).Set(from.FieldByIndex(field.Index))
+		}
+	}
+}
+
+func nothingSet(string) bool { return false }
+
+// within narrows isSet to the paths under a prefix.
+func within(isSet func(path string) bool, prefix string) func(path string) bool {
+	return func(path string) bool { return isSet(prefix + path) }
+}
