@@ -1,29 +1,84 @@
-// Package tiendanube emulates Tiendanube.
+// Package tiendanube emulates Tiendanube, which in Brazil is Nuvemshop.
 package tiendanube
 
 import (
+	"embed"
 	"net/http"
-
-	"github.com/tidwall/gjson"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
+//go:embed scenarios
+var scenarios embed.FS
+
+const (
+	firstStore = 123456
+	bucketSize = 40
+)
+
 // Platform describes Tiendanube to package mock.
 func Platform() *platform.Platform {
 	return &platform.Platform{
-		Name: "tiendanube", Title: "Tiendanube", Hosts: []string{"api.tiendanube.com"},
+		Name: "tiendanube", Title: "Tiendanube",
+		Hosts: []string{"api.tiendanube.com", "api.nuvemshop.com.br", "www.tiendanube.com", "www.nuvemshop.com.br"},
 		API: platform.API{
-			Token:  platform.Bearer,
-			Refuse: func(r platform.Refusal) platform.Reply { return platform.Reply{Status: r.Status} },
+			ContentType: "application/json; charset=UTF-8",
+			Normalize:   func(path string) string { return strings.TrimRight(path, "/") },
+			Token:       token,
+			Refuse:      refuse,
+			Admit:       admit,
+			Limit:       &platform.Limit{Burst: bucketSize, Every: time.Second / 2, Headers: rateHeaders},
 		},
-		Routes: []platform.Route{{Method: http.MethodGet, Path: "/", Handle: func(*platform.Call) platform.Reply { return platform.OK(nil) }}},
+		Routes: routes(),
 		Accounts: platform.Accounts{
-			Credentials: func(a platform.Account) []api.Credential { return []api.Credential{{Label: "token", Value: a.Token}} },
-			Example:     func(platform.Account) string { return "/" },
+			FirstID: firstStore, SharedApp: true,
+			Settings: []api.Setting{
+				{Name: "country", Summary: "Where the store is, which decides its language, currency and customers", Default: "AR", Choices: []string{"AR", "BR"}},
+				{Name: "redirect_url", Summary: "Where the install flow sends the code"},
+				{Name: "scopes", Summary: "What the install flow grants, separated by commas", Default: defaultScopes},
+			},
+			Credentials: func(a platform.Account) []api.Credential {
+				return []api.Credential{
+					{Label: "store", Value: a.ID}, {Label: "token", Value: a.Token},
+					{Label: "app id", Value: a.ClientID}, {Label: "secret", Value: a.Secret},
+				}
+			},
+			Example: func(a platform.Account) string { return "/v1/" + a.ID + "/store" },
+			Setup:   openStore,
+			Fill:    fill,
 		},
-		Webhooks: platform.Webhooks{Recognize: func(gjson.Result) []platform.Sighting { return nil }},
-		Policies: []platform.Policy{{}},
+		Tables: []platform.Browsable{
+			shownAs(orders, showOrder), shownAs(products, showProduct), shownAs(categories, showCategory), shownAs(customers, showCustomer),
+			locations, orderFields.Table, variantFields.Table, shownAs(stores, showStore),
+		},
+		Events: events(),
+		Webhooks: platform.Webhooks{
+			Sample: "order/paid", OneEventEach: true, Recognize: recognize,
+			NewID: func(s *platform.Shop) string { return itoa(nextID(s, "webhook", 8_400_001)) },
+		},
+		Policies:  policies(),
+		Scenarios: scenarios,
+		Checks: platform.Checks{
+			Events: []string{"order/created", "order/paid", "order/cancelled", "product/updated"},
+			Pair:   [2]string{"order/created", "order/paid"},
+			Nulls:  []string{"note", "contact_identification", "billing_floor", "billing_locality", "fulfillments", "products.0.sku", "products.0.image"},
+			ID:     "id", FetchBack: true,
+		},
 	}
+}
+
+// shownAs gives a table its Show. The table's own declaration cannot, if show reads that table.
+func shownAs[T any](table platform.Table[T], show func(*platform.Shop, *T) *T) platform.Table[T] {
+	table.Show = func(s *platform.Shop, record *T) any { return show(s, record) }
+	return table
+}
+
+func rateHeaders(header http.Header, remaining int, reset time.Duration) {
+	header["x-rate-limit-limit"] = []string{strconv.Itoa(bucketSize)}
+	header["x-rate-limit-remaining"] = []string{strconv.Itoa(remaining)}
+	header["x-rate-limit-reset"] = []string{itoa(reset.Milliseconds())}
 }

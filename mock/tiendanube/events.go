@@ -1,0 +1,84 @@
+package tiendanube
+
+import (
+	"cmp"
+	"encoding/json"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// events ends with those that silence the store, so that firing all in order delivers all.
+func events() []platform.Event {
+	return slices.Concat(
+		orderEvents(), fulfillmentEvents(),
+		productResource().events("A product"), categoryResource().events("A category"), customerResource().events("A customer"),
+		locationResource().events("A location"), customFieldEvents(), storeEvents(), privacyEvents(), appEvents(),
+	)
+}
+
+// unfireable are the events that an app can subscribe to, but whose payload the vendor does not document.
+var unfireable = []string{
+	"app_subscription/updated", "cart/created", "cart/updated", "charge/created", "charge/paid", "charge/failed",
+	"checkout/created", "checkout/updated", "coupon/deleted", "fulfillment/updated", "fulfillment_order/label_created",
+	"fulfillment_order/label_deleted", "fulfillment_order/label_status_updated", "navigation/updated",
+	"order/in_fraud_analysis", "order/in_preparation",
+}
+
+// notice is most payloads, and the start of the others.
+type notice struct {
+	StoreID  any    `json:"store_id"` // a number, but a string in the events of the newer resources
+	Event    string `json:"event"`
+	ID       any    `json:"id,omitempty"`
+	LaunchTS int64  `json:"event_launch_ts,omitempty"`
+}
+
+func bareNotice(s *platform.Shop, event string) notice {
+	return notice{StoreID: storeID(s), Event: event}
+}
+
+// numberedNotice is the payload about a record whose id is a number.
+func numberedNotice(s *platform.Shop, event, id string) notice {
+	return notice{StoreID: storeID(s), Event: event, ID: json.Number(id)}
+}
+
+// announce emits an event that says no more than a record's number.
+func announce(s *platform.Shop, event string, id int64) {
+	emit(s, event, itoa(id), numberedNotice(s, event, itoa(id)))
+}
+
+func emit(s *platform.Shop, event, id string, payload any) {
+	o := platform.Occurrence{Event: event, ResourceID: id, Payload: payload}
+	if s.Flag(appState) == suspended && !strings.HasPrefix(event, "app/") && !isPrivacy(event) {
+		o.Withheld = "the app is suspended in this store; trigger app/resumed to end that"
+	}
+	s.Emit(o)
+}
+
+var (
+	digits = regexp.MustCompile(`^\d+$`)
+	eventName   = regexp.MustCompile(`^[a-z_]+/[a-z_]+$`)
+)
+
+func recognize(body gjson.Result) []platform.Sighting {
+	if !body.IsObject() || !digits.MatchString(body.Get("store_id").String()) {
+		return nil
+	}
+	event, id := body.Get("event").Str, cmp.Or(body.Get("id").String(), body.Get("order_id").String(), body.Get("customer.id").String())
+	switch {
+	case eventName.MatchString(event):
+	case body.Get("orders_to_redact").IsArray():
+		event = customersRedact
+	case body.Get("orders_requested").IsArray():
+		event = customersDataRequest
+	case len(body.Map()) == 1:
+		event = storeRedact
+	default:
+		return nil
+	}
+	return []platform.Sighting{{Event: event, ResourceID: id}}
+}

@@ -1,0 +1,83 @@
+package tiendanube
+
+import (
+	"cmp"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// fulfillmentOrder is where the 2025-03 API has what v1 shows in the order's shipping fields.
+type fulfillmentOrder struct {
+	fulfillment
+	TrackingInfo     trackingInfo      `json:"tracking_info"`
+	TotalQuantity    int64             `json:"total_quantity"`
+	AssignedLocation map[string]string `json:"assigned_location"`
+	Shipping         struct {
+		Type         string            `json:"type"`
+		Option       map[string]string `json:"option"`
+		MerchantCost cost              `json:"merchant_cost"`
+		ConsumerCost cost              `json:"consumer_cost"`
+	} `json:"shipping"`
+	CreatedAt newStamp `json:"created_at"`
+	UpdatedAt newStamp `json:"updated_at"`
+}
+
+type trackingInfo struct {
+	Code *string `json:"code"`
+	URL  *string `json:"url"`
+}
+
+type cost struct {
+	Value    float64 `json:"value"`
+	Currency string  `json:"currency"`
+}
+
+func showFulfillment(s *platform.Shop, o *order) *fulfillmentOrder {
+	f := &fulfillmentOrder{
+		fulfillment: o.State.Fulfillment, TrackingInfo: trackingInfo{o.ShippingTrackingNumber, o.ShippingTrackingURL},
+		CreatedAt: platform.At[rfc3339](o.CreatedAt.Time), UpdatedAt: platform.At[rfc3339](o.UpdatedAt.Time),
+	}
+	f.AssignedLocation, f.LocationID = map[string]string{"location_id": cmp.Or(f.LocationID, s.Flag(mainLocation))}, ""
+	f.Shipping.Type, f.Shipping.Option = o.ShippingPickupType, map[string]string{"name": o.ShippingOption}
+	f.Shipping.MerchantCost, f.Shipping.ConsumerCost = cost{o.ShippingCostOwner.Float(), o.Currency}, cost{o.ShippingCostCustomer.Float(), o.Currency}
+	for _, l := range o.Products {
+		f.TotalQuantity += l.Quantity
+	}
+	return f
+}
+
+func onFulfillment(handle func(*platform.Call, *order) platform.Reply) handler {
+	return on(orders, func(c *platform.Call, o *order) platform.Reply {
+		if id := c.Vars["fulfillment_id"]; id != o.State.Fulfillment.ID {
+			return *notFound("fulfillment order", id)
+		}
+		return handle(c, o)
+	})
+}
+
+func listFulfillments(c *platform.Call, o *order) platform.Reply {
+	return platform.OK([]*fulfillmentOrder{showFulfillment(c.Shop, o)})
+}
+
+func getFulfillment(c *platform.Call, o *order) platform.Reply {
+	return get(c, showFulfillment(c.Shop, o))
+}
+
+func updateFulfillment(c *platform.Call, o *order) platform.Reply {
+	f, sent := &o.State.Fulfillment, showFulfillment(c.Shop, o)
+	if refusal := cmp.Or(assign(sent, body(c), "status", "tracking_info"), sent.check()); refusal != nil {
+		return *refusal
+	}
+	if why := ifFinished(o); why != "" && sent.Status != f.Status {
+		return *outOfSequence(o, why)
+	}
+	o.ShippingTrackingNumber, o.ShippingTrackingURL = sent.TrackingInfo.Code, sent.TrackingInfo.URL
+	if sent.Status == f.Status {
+		amendment.take(c.Shop, o)
+		amendment.announce(c.Shop, o)
+	} else {
+		f.Status = sent.Status
+		fulfillmentMoved(c.Shop, o)
+	}
+	return platform.OK(showFulfillment(c.Shop, o))
+}

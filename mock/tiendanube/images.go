@@ -1,0 +1,129 @@
+package tiendanube
+
+import (
+	"cmp"
+	"encoding/base64"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/placeholder"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+type image struct {
+	ID                  int64    `json:"id"`
+	ProductID           int64    `json:"product_id"`
+	Src                 string   `json:"src"`
+	Position            int      `json:"position"`
+	Alt                 []string `json:"alt"`
+	Width               int      `json:"width"`
+	Height              int      `json:"height"`
+	ThumbnailsGenerated int      `json:"thumbnails_generated"`
+	dates
+}
+
+func nextImageID(s *platform.Shop) int64 { return nextID(s, "image", 905_000_001) }
+
+// host stands for copying a file to the platform's CDN. Nothing is downloaded or kept: the URL serves a placeholder.
+func (picture *image) host(s *platform.Shop, filename string) {
+	extension := path.Ext(filename)
+	name := fake.Slug(strings.TrimSuffix(filename, extension))
+	if extension = strings.ToLower(extension); extension != ".png" && extension != ".jpeg" {
+		extension = ".jpg"
+	}
+	picture.Src = s.ImageURL(fmt.Sprintf("%.80s-%d-1024-1024%s", cmp.Or(name, "image"), picture.ID, extension))
+	picture.Width, picture.Height, picture.ThumbnailsGenerated = placeholder.Size, placeholder.Size, 2
+}
+
+func (picture *image) tidy(s *platform.Shop, p *product, position int) {
+	if picture.ID == 0 {
+		picture.ID = nextImageID(s)
+	}
+	if picture.CreatedAt.IsZero() {
+		picture.dates = madeNow(s)
+	}
+	picture.ProductID, picture.Position, picture.Alt = p.ID, position, append([]string{}, picture.Alt...)
+}
+
+func (p *product) image(id string) *image {
+	if i := slices.IndexFunc(p.Images, func(picture *image) bool { return itoa(picture.ID) == id }); i >= 0 {
+		return p.Images[i]
+	}
+	return nil
+}
+
+func (p *product) dropImage(picture *image) {
+	p.Images = slices.DeleteFunc(p.Images, func(other *image) bool { return other == picture })
+}
+
+// writeImage copies what an app sent into a new or old image, and puts it in its position.
+func (p *product) writeImage(s *platform.Shop, picture *image, item gjson.Result) *platform.Reply {
+	var in struct {
+		Src        string `json:"src"`
+		Attachment string `json:"attachment"`
+		Filename   string `json:"filename"`
+		Position   int    `json:"position"`
+	}
+	switch refusal := assign(&in, item); {
+	case refusal != nil:
+		return refusal
+	case in.Position < 0:
+		return invalid("position", "must be at least 1")
+	case in.Attachment != "" && in.Filename == "":
+		return blank("filename")
+	case in.Attachment != "":
+		if _, err := base64.StdEncoding.DecodeString(in.Attachment); err != nil {
+			return hinted(invalid("attachment", "is invalid"), "attachment is the file in base64, with no prefix: %v", err)
+		}
+		picture.host(s, in.Filename)
+	case in.Src != "" && in.Src != picture.Src:
+		source, err := outbound.ParseURL(in.Src)
+		if err != nil {
+			return hinted(invalid("src", "is invalid"), "src must be an http or https URL, not %.80q", in.Src)
+		}
+		picture.host(s, path.Base(source.Path))
+	case picture.Src == "":
+		return hinted(blank("src"), "an image needs src, or attachment and filename")
+	}
+	p.dropImage(picture)
+	last := len(p.Images) + 1
+	p.Images, picture.UpdatedAt = slices.Insert(p.Images, min(cmp.Or(in.Position, picture.Position, last), last)-1, picture), now(s)
+	return nil
+}
+
+func onImage(handle func(*platform.Call, *product, *image) platform.Reply) handler {
+	return onPart("image", (*product).image, handle)
+}
+
+func listImages(c *platform.Call, p *product) platform.Reply {
+	q := newSearch(c)
+	position := q.Int("position", 0)
+	return answer(q, slicePage(q, p.Images, func(picture *image) bool {
+		return q.common(picture.ID, picture.dates) && q.Is("src", picture.Src) && (position == 0 || position == picture.Position)
+	}), asStored)
+}
+
+func createImage(c *platform.Call, p *product) platform.Reply {
+	picture := &image{ID: nextImageID(c.Shop)}
+	return partWritten(c, p, p.writeImage(c.Shop, picture, body(c)), platform.Created(picture))
+}
+
+func updateImage(c *platform.Call, p *product, picture *image) platform.Reply {
+	return partWritten(c, p, p.writeImage(c.Shop, picture, body(c)), platform.OK(picture))
+}
+
+func deleteImage(c *platform.Call, p *product, picture *image) platform.Reply {
+	p.dropImage(picture)
+	for _, v := range p.Variants {
+		if platform.Deref(v.ImageID) == picture.ID {
+			v.ImageID = nil
+		}
+	}
+	return partWritten(c, p, nil, deleted())
+}

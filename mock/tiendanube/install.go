@@ -1,0 +1,163 @@
+package tiendanube
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"html/template"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+const (
+	installCode  = "code" // a kind of grant
+	codeLifetime = 5 * time.Minute
+
+	defaultScopes = "read_products,write_products,read_orders,write_orders,read_customers,write_customers," +
+		"read_fulfillment_orders,write_fulfillment_orders,read_locations"
+)
+
+var knownScope = regexp.MustCompile(`^(write_(scripts|shipping)|(read|write)_` +
+	`(products|orders|customers|coupons|content|locations|fulfillment_orders|draft_orders|discounts|payments|subscriptions))$`)
+
+// authorize stands for the merchant consenting. The store_id parameter stands for their being logged in to a store.
+func authorize(c *platform.Call) platform.Reply {
+	query := c.HTTP.URL.Query()
+	var installable []string
+	for _, account := range c.Accounts() {
+		if account.ClientID == c.Vars["app_id"] {
+			installable = append(installable, account.ID)
+		}
+	}
+	chosen := query.Get("store_id")
+	switch {
+	case len(installable) == 0:
+		return *failure(http.StatusNotFound, "", "there is no app %.40s; the app's id is %s", c.Vars["app_id"], c.Account.ClientID)
+	case chosen == "" && len(installable) > 1 && strings.Contains(c.HTTP.Header.Get("Accept"), "text/html"):
+		return render("stores", map[string]any{"Stores": installable, "Query": query})
+	case chosen != "" && !slices.Contains(installable, chosen):
+		return *failure(http.StatusNotFound, "", "%s", suggest.Unknown("store", chosen, installable))
+	}
+	// These two settings are the app's, so the default store's serve any store that has none.
+	redirectURL, scopes := c.Setting("redirect_url"), c.Setting("scopes")
+	c.Enter(cmp.Or(chosen, installable[0]))
+	redirectURL, scopes = cmp.Or(c.Account.Settings["redirect_url"], redirectURL), cmp.Or(c.Account.Settings["scopes"], scopes)
+	return redirectWithCode(c, redirectURL, commaList(scopes))
+}
+
+func redirectWithCode(c *platform.Call, redirectURL string, scopes []string) platform.Reply {
+	query, hint := c.HTTP.URL.Query(), "authorised for store "+c.Account.ID+"; store_id=ID in the query chooses another"
+	if redirectURL == "" {
+		redirectURL = cmp.Or(query.Get("redirect_uri"), c.Base+"/apps/"+url.PathEscape(c.Account.ClientID)+"/authorized")
+		hint += ". Tiendanube redirects only to the URL in the app's settings, which here is the redirect_url setting"
+	}
+	target, err := outbound.ParseURL(redirectURL)
+	if err != nil {
+		return *failure(http.StatusBadRequest, "Invalid redirect URL", "cannot redirect: %v", err)
+	}
+	for _, scope := range scopes {
+		if !knownScope.MatchString(scope) {
+			return *failure(http.StatusBadRequest, "Invalid scope", "the scopes setting has an %s", suggest.Unknown("scope", scope, commaList(defaultScopes)))
+		}
+	}
+	code := platform.Grant{Kind: installCode, Value: c.Fake.String(fake.Hex, 40), Scopes: scopes, Expires: c.Now.Add(codeLifetime)}
+	c.Issue(code)
+	result := url.Values{"code": {code.Value}}
+	if query.Has("state") {
+		result.Set("state", query.Get("state"))
+	}
+	target.RawQuery = strings.TrimPrefix(target.RawQuery+"&"+result.Encode(), "&")
+	return platform.Redirect(target.String()).WithHint("%s", hint)
+}
+
+// showCode is where the flow ends for an app that has no redirect URL yet.
+func showCode(c *platform.Call) platform.Reply {
+	code, found := c.Lookup(installCode, c.Params().Get("code"))
+	if !found {
+		return *failure(http.StatusNotFound, "", "the code was never issued, or has been used; start at /apps/%s/authorize", c.Account.ClientID)
+	}
+	return render("code", map[string]any{"Base": c.Base, "App": c.Account.ClientID, "Code": code})
+}
+
+const pages = `{{define "head"}}<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta name="color-scheme" content="light dark"><title>{{.}}</title>
+<body style="font: 1rem/1.5 system-ui; max-width: 44rem; margin: 3rem auto; padding: 0 1rem"><h1>{{.}}</h1>{{end}}
+
+{{define "stores"}}{{template "head" "Install the app in which store?"}}
+<form>{{range $name, $values := .Query}}{{if ne $name "store_id"}}<input type="hidden" name="{{$name}}" value="{{index $values 0}}">{{end}}{{end}}
+{{range .Stores}}<p><button name="store_id" value="{{.}}">Store {{.}}</button></p>{{end}}</form>{{end}}
+
+{{define "code"}}{{template "head" "The app is authorised"}}
+<p>Within five minutes, exchange the code for a token of store {{.Code.Account}}, giving the app's secret (<code>dev-secret</code>, unless configured):</p>
+<pre style="white-space: pre-wrap">curl {{.Base}}/apps/authorize/token -d client_id={{.App}} -d client_secret=dev-secret -d code={{.Code.Value}}</pre>
+<p>To have the code sent to your app instead, give the account a <code>redirect_url</code> setting.</p>{{end}}`
+
+func render(name string, data any) platform.Reply {
+	var page bytes.Buffer
+	if err := template.Must(template.New("").Parse(pages)).ExecuteTemplate(&page, name, data); err != nil {
+		return *failure(http.StatusInternalServerError, "", "%v", err)
+	}
+	return platform.HTML(http.StatusOK, page.Bytes())
+}
+
+// oauthError has the status 200, which is where the official clients look for it.
+func oauthError(code, description, hint string, args ...any) platform.Reply {
+	return platform.Reply{
+		Status: http.StatusOK, Hint: fmt.Sprintf(hint, args...),
+		Body: map[string]string{"error": code, "error_description": description},
+	}
+}
+
+func exchangeCode(c *platform.Call) platform.Reply {
+	in, err := c.Input()
+	if err != nil {
+		return oauthError("invalid_request", "The request is malformed", "%v", err)
+	}
+	id, secret := in.Get("client_id").String(), in.Get("client_secret").String()
+	if user, password, basic := c.HTTP.BasicAuth(); basic && secret == "" {
+		id, _ = url.QueryUnescape(user)
+		secret, _ = url.QueryUnescape(password)
+	}
+	code, found := c.Lookup(installCode, in.Get("code").String())
+	if found {
+		c.Enter(code.Account)
+	}
+	switch grantType := in.Get("grant_type").String(); {
+	case id != c.Account.ClientID || secret != c.Account.Secret:
+		return oauthError("invalid_client", "The client credentials are invalid", "%s",
+			cmp.Or(c.MislabelledJSON(), "client_id and client_secret must be the app's: 1234 and dev-secret, unless configured"))
+	case grantType != "" && grantType != "authorization_code":
+		return oauthError("unsupported_grant_type", "The grant type is not supported", "the only grant_type is authorization_code; tokens do not expire, so there is no refresh")
+	case !found:
+		return oauthError("invalid_grant", "The authorization code is invalid", "the code was never issued, or has been used; get one at /apps/%s/authorize", id)
+	case code.Expired(c.Now):
+		return oauthError("invalid_grant", "The authorization code has expired", "a code lasts five minutes of platform time; get another at /apps/%s/authorize", id)
+	}
+	c.Revoke(code)
+	return platform.OK(install(c.Shop, code.Scopes))
+}
+
+type installation struct {
+	AccessToken string `json:"access_token"`
+	TokenType   string `json:"token_type"`
+	Scope       string `json:"scope"`
+	UserID      int64  `json:"user_id"`
+}
+
+// install issues the store's token, which ends the one issued before.
+func install(s *platform.Shop, scopes []string) installation {
+	token := platform.Grant{Kind: platform.AccessToken, Value: s.Fake.String(fake.Hex, 40), Scopes: scopes}
+	s.RevokeAll(token.Kind)
+	s.Issue(token)
+	moveApp(s, uninstalled, active)
+	return installation{token.Value, "bearer", strings.Join(scopes, ","), storeID(s)}
+}

@@ -1,0 +1,121 @@
+package tiendanube
+
+import (
+	"slices"
+
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// Invented orders, as shoppers place them in the storefront.
+
+const catalogueSize = 12
+
+// nextBuyer chooses who places a trigger's order. A young store also gains a product with each
+// one; an old store's orders are mostly by returning customers, which keeps bulk triggers cheap.
+func nextBuyer(s *platform.Shop) *customer {
+	n := int(s.Next("checkout", 1))
+	if n <= catalogueSize && products.Count(s) < catalogueSize {
+		productResource().add(s)
+	}
+	return someBuyer(s, min(n/10, 95))
+}
+
+// someBuyer returns a stored customer so many times in a hundred, and else a new one.
+func someBuyer(s *platform.Shop, returning int) *customer {
+	if s.Fake.Chance(returning) {
+		if c := customers.Any(s); c != nil && c.DefaultAddress != nil {
+			return c
+		}
+	}
+	return newCustomer(s)
+}
+
+// sell invents an order and stores it.
+func sell(s *platform.Shop, buyer *customer) *order {
+	o := checkout(s, buyer)
+	place(s, o, buyer)
+	return o
+}
+
+// checkout invents an order, which is not stored yet.
+func checkout(s *platform.Shop, buyer *customer) *order {
+	o := blankOrder(s)
+	o.Storefront, o.State.HoldsStock = "store", true
+	o.sendTo(buyer)
+	for range fake.Pick(s.Fake, 1, 1, 1, 2, 2, 3) {
+		o.addSomeLine(s)
+	}
+	if s.Fake.Chance(35) {
+		o.Note = new(s.Fake.Note(country(s)))
+	}
+	o.ClientDetails.BrowserIP = new("203.0.113." + s.Fake.Number(2))
+	o.ClientDetails.UserAgent = new(fake.Pick(s.Fake,
+		"Mozilla/5.0 (Linux; Android 14) Chrome/131.0 Mobile", "Mozilla/5.0 (iPhone; CPU iPhone OS 18_1) Safari/604.1", "Mozilla/5.0 (Windows NT 10.0) Firefox/133.0"))
+	o.chooseShipping(s)
+	o.addUp(s, true, nothingSet)
+	o.choosePayment(s)
+	o.followStatus(s, nothingSet)
+	return o
+}
+
+// sendTo addresses the order to the buyer's home, if they have one.
+func (o *order) sendTo(buyer *customer) {
+	home := o.ShippingAddress.address
+	if home.Name = buyer.Name; buyer.DefaultAddress != nil {
+		home = *buyer.DefaultAddress
+	}
+	o.addressTo(buyer, home, home)
+}
+
+func (o *order) addSomeLine(s *platform.Shop) {
+	p, v := someVariant(s)
+	if slices.ContainsFunc(o.Products, func(l line) bool { return l.VariantID == v.ID }) {
+		return
+	}
+	quantity := fake.Pick[int64](s.Fake, 1, 1, 1, 1, 2, 2, 3)
+	if v.Stock != nil && *v.Stock < quantity {
+		v.addStock("", 120)
+		products.Put(s, p)
+	}
+	o.Products, o.HasShippableProducts = append(o.Products, newLine(s, p, v, quantity)), o.HasShippableProducts || p.RequiresShipping
+}
+
+// someVariant returns a variant that is for sale, of a new product if a few tries find none.
+func someVariant(s *platform.Shop) (*product, *variant) {
+	for range 4 {
+		if p := products.Any(s); p != nil && p.Published {
+			if v := fake.Pick(s.Fake, p.Variants...); v.asked() != "" {
+				return p, v
+			}
+		}
+	}
+	p := productResource().add(s)
+	return p, p.Variants[0]
+}
+
+func (o *order) chooseShipping(s *platform.Shop) {
+	option, dollars, days := local(s, "Envío estándar a domicilio", "Entrega econômica"), 4.5, 4
+	if s.Fake.Chance(25) {
+		option, dollars, days = local(s, "Envío exprés", "Entrega expressa"), 8, 1
+	}
+	o.Shipping, o.ShippingPickupType, o.ShippingOption = "table", "ship", option
+	o.ShippingMinDays, o.ShippingMaxDays = &days, new(days+2)
+	o.ShippingCostOwner = platform.Money(country(s).Price(dollars))
+	if slices.ContainsFunc(o.Products, func(l line) bool { return !l.FreeShipping }) {
+		o.ShippingCostCustomer = o.ShippingCostOwner
+	}
+}
+
+func (o *order) choosePayment(s *platform.Shop) {
+	if s.Fake.Chance(25) {
+		o.Gateway, o.GatewayName, o.PaymentDetails.Method = "offline", local(s, "Transferencia bancaria", "Transferência bancária"), new("custom")
+	} else {
+		o.Gateway, o.GatewayName, o.GatewayID = "mercado-pago", "Mercado Pago", new(s.Fake.Number(11))
+		o.PaymentDetails = paymentDetails{new("credit_card"), new(fake.Pick(s.Fake, "visa", "mastercard", "amex")), fake.Pick(s.Fake, 1, 1, 3, 6)}
+	}
+	if s.Fake.Chance(10) {
+		o.Coupon, o.DiscountCoupon = []coupon{{local(s, "BIENVENIDA10", "BOASVINDAS10")}}, platform.Money(o.Subtotal.Cents()/10)
+		o.addUp(s, true, nothingSet)
+	}
+}

@@ -1,0 +1,201 @@
+package tiendanube
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+const orderUpdated = "order/updated"
+
+// step is something that happens to an order, through a route or a trigger.
+type step struct {
+	event string
+	// unfit says why an order cannot take the step, or returns "".
+	unfit func(*order) string
+	apply func(*platform.Shop, *order)
+	// silent keeps order/updated from following the event.
+	silent bool
+}
+
+var (
+	payment = step{
+		event: "order/paid",
+		unfit: func(o *order) string {
+			return cmp.Or(ifCancelled(o), unless("payment_status", o.PaymentStatus, "pending", "authorized", "partially_paid", "abandoned", "voided"))
+		},
+		apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "paid" },
+	}
+	suspense = step{event: "order/pending", unfit: ifCancelled, apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "pending" }}
+	voiding  = step{
+		event: "order/voided",
+		unfit: func(o *order) string {
+			return unless("payment_status", o.PaymentStatus, "pending", "authorized", "partially_paid", "paid")
+		},
+		apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "voided" },
+	}
+
+	packing   = shippingStep("order/packed", "unshipped", "unpacked", "partially_packed")
+	unpacking = shippingStep("order/unpacked", "unpacked", "unshipped", "partially_packed")
+	dispatch  = shippingStep("order/fulfilled", "shipped", "unpacked", "partially_packed", "unshipped", "partially_fulfilled")
+
+	closing   = statusStep("open", "closed")
+	reopening = statusStep("closed", "open")
+
+	editing = step{
+		event: "order/edited",
+		unfit: func(o *order) string {
+			if len(o.Products) == 0 {
+				return "it has no products"
+			}
+			return cmp.Or(ifCancelled(o), unless("shipping_status", o.ShippingStatus, "unpacked"))
+		},
+		apply: func(s *platform.Shop, o *order) {
+			o.Products[0].Quantity = o.Products[0].Quantity%5 + 1
+			o.addUp(s, true, nothingSet)
+			o.claimStock(s)
+		},
+	}
+	// amendment stores and announces what its caller has changed.
+	amendment = step{event: orderUpdated, unfit: anyOrder, apply: func(*platform.Shop, *order) {}}
+	annotation = amendment.and(func(s *platform.Shop, o *order) {
+		o.OwnerNote = new(local(s, "Preparar en el depósito & avisar 📦 Estante ", "Separar no depósito & avisar 📦 Prateleira ") + s.Fake.Pattern("@-##"))
+	})
+	fieldFilling = step{event: "order/custom_fields_updated", unfit: anyOrder, silent: true, apply: func(s *platform.Shop, o *order) {
+		orderFields.write(s, o.ID, orderFields.invent(s))
+	}}
+)
+
+func shippingStep(event, to string, from ...string) step {
+	return step{
+		event: event,
+		unfit: func(o *order) string { return cmp.Or(ifCancelled(o), unless("shipping_status", o.ShippingStatus, from...)) },
+		apply: func(_ *platform.Shop, o *order) { o.ShippingStatus = to },
+	}
+}
+
+func statusStep(from, to string) step {
+	return step{
+		event: orderUpdated,
+		unfit: func(o *order) string { return unless("status", o.Status, from) },
+		apply: func(_ *platform.Shop, o *order) { o.Status = to },
+	}
+}
+
+// trackedDispatch is dispatch with an invented tracking number.
+func trackedDispatch() step {
+	return dispatch.and(func(s *platform.Shop, o *order) {
+		number := s.Fake.Pattern("@@#########") + country(s).Code
+		o.ShippingTrackingNumber, o.ShippingTrackingURL = &number, new("https://envios.example/"+number)
+	})
+}
+
+func cancellation(reason string, restock bool) step {
+	return step{event: "order/cancelled", unfit: ifCancelled, apply: func(s *platform.Shop, o *order) {
+		if o.Status, o.CancelReason = "cancelled", &reason; restock {
+			o.State.HoldsStock = false
+			o.claimStock(s)
+		}
+	}}
+}
+
+func anyOrder(*order) string { return "" }
+
+func ifCancelled(o *order) string {
+	if o.Status == "cancelled" {
+		return "it is cancelled"
+	}
+	return ""
+}
+
+func unless(field, value string, allowed ...string) string {
+	if slices.Contains(allowed, value) {
+		return ""
+	}
+	return "its " + field + " is " + value
+}
+
+// and returns the step with more to do.
+func (st step) and(more func(*platform.Shop, *order)) step {
+	first := st.apply
+	st.apply = func(s *platform.Shop, o *order) {
+		first(s, o)
+		more(s, o)
+	}
+	return st
+}
+
+// take changes and stores the order, and emits nothing.
+func (st step) take(s *platform.Shop, o *order) {
+	st.apply(s, o)
+	o.UpdatedAt = now(s)
+	o.followStatus(s, nothingSet)
+	putOrder(s, o)
+}
+
+func (st step) announce(s *platform.Shop, o *order) {
+	announce(s, st.event, o.ID)
+	if st.event != orderUpdated && !st.silent {
+		announce(s, orderUpdated, o.ID)
+	}
+}
+
+func (st step) serve(c *platform.Call, o *order) platform.Reply {
+	if why := st.unfit(o); why != "" {
+		return *outOfSequence(o, why)
+	}
+	held := o.State.Claims
+	st.take(c.Shop, o)
+	st.announce(c.Shop, o)
+	o.announceStock(c.Shop, held)
+	return platform.OK(orderJSON(c, o))
+}
+
+func outOfSequence(o *order, why string) *platform.Reply {
+	return unprocessable("The order's state does not allow this action", "order %d cannot take this step: %s", o.ID, why)
+}
+
+// trigger makes the step an event. An order that has to be made for it first takes the earlier steps.
+func (st step) trigger(summary string, earlier ...step) platform.Event {
+	return platform.Event{Name: st.event, Kind: orders.Kind, Summary: summary, Fire: func(t *platform.Trigger) error {
+		o, err := pickOrder(t, st.unfit, earlier...)
+		if err != nil {
+			return err
+		}
+		held := o.State.Claims
+		st.take(t.Shop, o)
+		if err := setStoredOrder(t, o); err != nil {
+			return err
+		}
+		st.announce(t.Shop, o)
+		o.announceStock(t.Shop, held)
+		return nil
+	}}
+}
+
+func pickOrder(t *platform.Trigger, unfit func(*order) string, earlier ...step) (*order, error) {
+	return orders.Pick(t, unfit, func(s *platform.Shop) *order {
+		o := sell(s, nextBuyer(s))
+		for _, st := range earlier {
+			st.take(s, o)
+		}
+		return o
+	})
+}
+
+func orderEvents() []platform.Event {
+	return []platform.Event{
+		{Name: "order/created", Kind: orders.Kind, Summary: "A shopper checks out; the payment is pending", Fire: fireOrderCreated},
+		payment.trigger("An order is paid"),
+		packing.trigger("An order is packed", payment),
+		unpacking.trigger("A packed order is unpacked", payment, packing),
+		trackedDispatch().trigger("An order is shipped", payment, packing),
+		annotation.trigger("The merchant writes a note on an order"),
+		editing.trigger("The merchant changes a quantity in an unpacked order"),
+		suspense.trigger("An order's payment is pending again"),
+		voiding.trigger("An order's payment is voided"),
+		cancellation("customer", true).trigger("An order is cancelled, and its stock returned"),
+		fieldFilling.trigger("An order gets a value in a custom field"),
+	}
+}

@@ -1,0 +1,261 @@
+package tiendanube
+
+import (
+	"cmp"
+	"encoding/json"
+	"reflect"
+	"strings"
+
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+type order struct {
+	ID                    int64   `json:"id"`
+	Number                int64   `json:"number"`
+	Token                 string  `json:"token"`
+	StoreID               int64   `json:"store_id"`
+	AppID                 *int64  `json:"app_id"`
+	Status                string  `json:"status"`
+	PaymentStatus         string  `json:"payment_status"`
+	ShippingStatus        string  `json:"shipping_status"`
+	CancelReason          *string `json:"cancel_reason"`
+	Storefront            string  `json:"storefront"`
+	ContactName           string  `json:"contact_name"`
+	ContactEmail          string  `json:"contact_email"`
+	ContactPhone          string  `json:"contact_phone"`
+	ContactIdentification *string `json:"contact_identification"`
+	billing
+	BillingCustomerType      *string `json:"billing_customer_type"`
+	BillingBusinessName      *string `json:"billing_business_name"`
+	BillingTradeName         *string `json:"billing_trade_name"`
+	BillingStateRegistration *string `json:"billing_state_registration"`
+	BillingDocumentType      *string `json:"billing_document_type"`
+	BillingFiscalRegime      *string `json:"billing_fiscal_regime"`
+	BillingInvoiceUse        *string `json:"billing_invoice_use"`
+
+	Subtotal            decimal             `json:"subtotal"`
+	Discount            decimal             `json:"discount"`
+	DiscountCoupon      decimal             `json:"discount_coupon"`
+	DiscountGateway     decimal             `json:"discount_gateway"`
+	Total               decimal             `json:"total"`
+	TotalUSD            decimal             `json:"total_usd"`
+	TotalPaid           decimal             `json:"total_paid_by_customer"`
+	TotalPaidWithFees   decimal             `json:"total_paid_by_customer_including_fees"`
+	Currency            string              `json:"currency"`
+	Language            string              `json:"language"`
+	Weight              decimal             `json:"weight"`
+	Coupon              []coupon            `json:"coupon"`
+	PromotionalDiscount promotionalDiscount `json:"promotional_discount"`
+	Gateway             string              `json:"gateway"`
+	GatewayName         string              `json:"gateway_name"`
+	GatewayID           *string             `json:"gateway_id"`
+	GatewayLink         *string             `json:"gateway_link"`
+	PaymentDetails      paymentDetails      `json:"payment_details"`
+
+	Note                  *string         `json:"note"`
+	OwnerNote             *string         `json:"owner_note"`
+	Extra                 json.RawMessage `json:"extra"`
+	Attributes            []platform.Null `json:"attributes"`
+	CheckoutEnabled       bool            `json:"checkout_enabled"`
+	SameAddress           bool            `json:"same_billing_and_shipping_address"`
+	IsSubscription        bool            `json:"is_subscription"`
+	IsSubscriptionInitial bool            `json:"is_subscription_initial"`
+	HasShippableProducts  bool            `json:"has_shippable_products"`
+	Customer              *customer       `json:"customer,omitempty"` // only when shown
+	Products              []line          `json:"products"`
+	ShippingAddress       shippingAddress `json:"shipping_address"`
+	flatShipping
+	Fulfillments  *[]string `json:"fulfillments"`
+	ClientDetails struct {
+		BrowserIP *string `json:"browser_ip"`
+		UserAgent *string `json:"user_agent"`
+	} `json:"client_details"`
+	dates
+	CompletedAt phpDate `json:"completed_at"`
+	PaidAt      *stamp  `json:"paid_at"`
+	CancelledAt *stamp  `json:"cancelled_at"`
+	ClosedAt    *stamp  `json:"closed_at"`
+	ReadAt      *stamp  `json:"read_at"`
+
+	State *orderState `json:"$state,omitempty"`
+}
+
+// flatShipping is the keys that only v1 shows.
+type flatShipping struct {
+	Shipping                 string          `json:"shipping"`
+	ShippingOption           string          `json:"shipping_option"`
+	ShippingOptionCode       *string         `json:"shipping_option_code"`
+	ShippingOptionReference  *string         `json:"shipping_option_reference"`
+	ShippingPickupType       string          `json:"shipping_pickup_type"`
+	ShippingPickupDetails    platform.Null   `json:"shipping_pickup_details"`
+	ShippingCostOwner        decimal         `json:"shipping_cost_owner"`
+	ShippingCostCustomer     decimal         `json:"shipping_cost_customer"`
+	ShippingMinDays          *int            `json:"shipping_min_days"`
+	ShippingMaxDays          *int            `json:"shipping_max_days"`
+	ShippingTrackingNumber   *string         `json:"shipping_tracking_number"`
+	ShippingTrackingURL      *string         `json:"shipping_tracking_url"`
+	ShippingCarrierName      platform.Null   `json:"shipping_carrier_name"`
+	ShippingStoreBranchName  *string         `json:"shipping_store_branch_name"`
+	ShippingStoreBranchExtra platform.Null   `json:"shipping_store_branch_extra"`
+	ShippingSuboption        []platform.Null `json:"shipping_suboption"`
+	ShippedAt                *stamp          `json:"shipped_at"`
+	LandingURL               *string         `json:"landing_url"`
+	NextAction               string          `json:"next_action"`
+}
+
+// orderState is what the order's own JSON does not show.
+type orderState struct {
+	CustomerID  int64       `json:"customer"`
+	Spent       int64       `json:"spent"` // its share of the customer's total_spent, in hundredths
+	HoldsStock  bool        `json:"holds_stock"`
+	Claims      []claim     `json:"claims"`
+	Fulfillment fulfillment `json:"fulfillment"`
+}
+
+type line struct {
+	ID                  int64           `json:"id"`
+	ProductID           int64           `json:"product_id"`
+	VariantID           int64           `json:"variant_id"`
+	Name                string          `json:"name"`
+	NameWithoutVariants *string         `json:"name_without_variants"`
+	Quantity            int64           `json:"quantity"`
+	Price               decimal         `json:"price"`
+	CompareAtPrice      decimal         `json:"compare_at_price"`
+	Cost                *decimal        `json:"cost"`
+	Weight              decimal         `json:"weight"`
+	Width               decimal         `json:"width"`
+	Height              decimal         `json:"height"`
+	Depth               decimal         `json:"depth"`
+	SKU                 *string         `json:"sku"`
+	Barcode             *string         `json:"barcode"`
+	FreeShipping        bool            `json:"free_shipping"`
+	HasPromotionalPrice bool            `json:"has_promotional_price"`
+	Image               *image          `json:"image"`
+	VariantValues       []string        `json:"variant_values"`
+	Properties          []platform.Null `json:"properties"`
+	Issues              *issues         `json:"issues,omitempty"`
+}
+
+type issues struct {
+	UnclaimedStock int64 `json:"unclaimed_stock"`
+}
+
+type coupon struct {
+	Code string `json:"code"`
+}
+
+type promotionalDiscount struct {
+	ID                  *int64          `json:"id"`
+	StoreID             int64           `json:"store_id"`
+	OrderID             int64           `json:"order_id"`
+	CreatedAt           stamp           `json:"created_at"`
+	TotalDiscountAmount decimal         `json:"total_discount_amount"`
+	Contents            []platform.Null `json:"contents"`
+	PromotionsApplied   []platform.Null `json:"promotions_applied"`
+}
+
+type paymentDetails struct {
+	Method            *string `json:"method"`
+	CreditCardCompany *string `json:"credit_card_company"`
+	Installments      int     `json:"installments"`
+}
+
+type shippingAddress struct {
+	address
+	Customs platform.Null `json:"customs"`
+}
+
+// phpDate is a DateTime as PHP serialises it.
+type phpDate struct {
+	Date         string `json:"date"`
+	TimezoneType int    `json:"timezone_type"`
+	Timezone     string `json:"timezone"`
+}
+
+func asPHP(t stamp) phpDate { return phpDate{t.Format("2006-01-02 15:04:05.000000"), 3, "UTC"} }
+
+var orders = platform.Table[order]{
+	Kind: "order", IDPath: "id",
+	ID:     func(o *order) string { return itoa(o.ID) },
+	Settle: settleOrder,
+}
+
+var (
+	orderStatuses   = []string{"open", "closed", "cancelled"}
+	paymentStatuses = []string{"pending", "authorized", "paid", "partially_paid", "abandoned", "refunded", "partially_refunded", "voided"}
+)
+
+const firstOrderNumber = 100
+
+func blankOrder(s *platform.Shop) *order {
+	const zero = "0.00"
+	none := []platform.Null{}
+	o := &order{
+		ID: freeID(s, orders, 1_580_000_001), Number: s.Next("order number", firstOrderNumber), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
+		Status: "open", PaymentStatus: "pending", ShippingStatus: "unpacked", Currency: country(s).Currency, Language: country(s).Language,
+		DiscountCoupon: zero, DiscountGateway: zero, Coupon: []coupon{}, PaymentDetails: paymentDetails{Installments: 1},
+		Extra: json.RawMessage("{}"), Attributes: none, CheckoutEnabled: true, dates: madeNow(s), CompletedAt: asPHP(now(s)),
+		flatShipping: flatShipping{ShippingCostOwner: zero, ShippingCostCustomer: zero, ShippingSuboption: none},
+		State:        &orderState{Fulfillment: fulfillment{ID: s.Fake.ULID(s.IDTime()), Status: "UNPACKED", TrackingEvents: []trackingEvent{}}},
+	}
+	o.PromotionalDiscount = promotionalDiscount{nil, o.StoreID, o.ID, o.CreatedAt, zero, none, none}
+	o.Fulfillments = &[]string{o.State.Fulfillment.ID}
+	return o
+}
+
+// newLine freezes a variant as it is at the time of purchase.
+func newLine(s *platform.Shop, p *product, v *variant, quantity int64) line {
+	measure := func(d *decimal) decimal { return cmp.Or(platform.Deref(d), "0.00") }
+	l := line{
+		ID: nextID(s, "line", 2_310_000_001), ProductID: p.ID, VariantID: v.ID, Quantity: quantity,
+		Name: p.Name.in(s), NameWithoutVariants: new(p.Name.in(s)), VariantValues: v.valueNames(s), SKU: v.SKU, Barcode: v.Barcode,
+		Price: measure(new(v.asked())), CompareAtPrice: measure(v.Price), Cost: v.Cost, HasPromotionalPrice: positive(v.PromotionalPrice),
+		Weight: measure(v.Weight), Width: measure(v.Width), Height: measure(v.Height), Depth: measure(v.Depth),
+		FreeShipping: p.FreeShipping, Properties: []platform.Null{},
+	}
+	if len(l.VariantValues) > 0 {
+		l.Name += " (" + strings.Join(l.VariantValues, ", ") + ")"
+	}
+	if len(p.Images) > 0 {
+		l.Image = new(*cmp.Or(p.image(itoa(platform.Deref(v.ImageID))), p.Images[0]))
+	}
+	return l
+}
+
+func (o *order) addressTo(buyer *customer, billed, shipped address) {
+	o.ContactName, o.ContactEmail, o.ContactPhone, o.ContactIdentification = buyer.Name, buyer.Email, platform.Deref(buyer.Phone), buyer.Identification
+	o.billing, o.SameAddress = billTo(billed), reflect.DeepEqual(billed, shipped)
+	shipped.ID, shipped.Default, shipped.dates = 0, false, o.dates
+	o.ShippingAddress.address = shipped
+}
+
+func buyerOf(s *platform.Shop, o *order) *customer { return customers.Get(s, itoa(o.State.CustomerID)) }
+
+// place stores a new order and its buyer, and takes its stock.
+func place(s *platform.Shop, o *order, buyer *customer) {
+	o.State.CustomerID, buyer.LastOrderID, buyer.Orders = buyer.ID, new(o.ID), append(buyer.Orders, o.ID)
+	customers.Put(s, buyer)
+	o.claimStock(s)
+	putOrder(s, o)
+}
+
+// putOrder stores an order, and keeps its customer's total_spent true.
+func putOrder(s *platform.Shop, o *order) {
+	spent := int64(0)
+	if o.PaymentStatus == "paid" && o.Status != "cancelled" {
+		spent = o.Total.Cents()
+	}
+	if spent != o.State.Spent {
+		buyer := buyerOf(s, o)
+		buyer.TotalSpent, o.State.Spent = platform.Money(buyer.TotalSpent.Cents()+spent-o.State.Spent), spent
+		customers.Put(s, buyer)
+	}
+	orders.Put(s, o)
+}
+
+func showOrder(s *platform.Shop, o *order) *order {
+	shown := *o
+	shown.Customer, shown.State = showCustomer(s, buyerOf(s, o)), nil
+	return &shown
+}

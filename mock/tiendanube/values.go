@@ -1,0 +1,100 @@
+package tiendanube
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// utc is the API's time format. It is not RFC 3339: the offset has no colon.
+type utc struct{}
+
+func (utc) Layout() string       { return "2006-01-02T15:04:05-0700" }
+func (utc) Zone() *time.Location { return time.UTC }
+
+// rfc3339 is the format of the newer fields and resources.
+type rfc3339 struct{ utc }
+
+func (rfc3339) Layout() string { return "2006-01-02T15:04:05-07:00" }
+
+type (
+	stamp    = platform.Time[utc]
+	newStamp = platform.Time[rfc3339]
+	decimal  = platform.Decimal
+)
+
+func now(s *platform.Shop) stamp { return platform.At[utc](s.Now) }
+
+// dates ends most records.
+type dates struct {
+	CreatedAt stamp `json:"created_at"`
+	UpdatedAt stamp `json:"updated_at"`
+}
+
+func madeNow(s *platform.Shop) dates { return dates{now(s), now(s)} }
+
+// Bounds that keep every sum well inside an int64.
+const (
+	maxAmount = 1e9
+	maxUnits  = 1_000_000_000
+)
+
+func itoa(n int64) string { return strconv.FormatInt(n, 10) }
+
+func storeID(s *platform.Shop) int64 {
+	id, _ := strconv.ParseInt(s.Account.ID, 10, 64)
+	return id
+}
+
+// nextID counts from first in the default store. Other stores have ranges of their own, because
+// ids are unique across the real platform and apps rely on that.
+func nextID(s *platform.Shop, kind string, first int64) int64 {
+	const ranges, size = 800, 10_000_000
+	return s.Next(kind, first+(storeID(s)+ranges-firstStore%ranges)%ranges*size)
+}
+
+// freeID is nextID for a table in which a trigger may have chosen an id ahead of the count.
+func freeID[T any](s *platform.Shop, table platform.Table[T], first int64) int64 {
+	for {
+		if id := nextID(s, table.Kind, first); table.Get(s, itoa(id)) == nil {
+			return id
+		}
+	}
+}
+
+func country(s *platform.Shop) *fake.Country {
+	if s.Account.Settings["country"] == fake.Brazil.Code {
+		return fake.Brazil
+	}
+	return fake.Argentina
+}
+
+// local chooses by the store's language.
+func local[T any](s *platform.Shop, spanish, portuguese T) T {
+	if country(s) == fake.Brazil {
+		return portuguese
+	}
+	return spanish
+}
+
+// optional turns an empty string into null.
+func optional(value string) *string {
+	if value == "" {
+		return nil
+	}
+	return &value
+}
+
+// contains reports whether any of the texts has a part, in any letter case.
+func contains(part string, texts ...string) bool {
+	return slices.ContainsFunc(texts, func(t string) bool { return strings.Contains(strings.ToLower(t), strings.ToLower(part)) })
+}
+
+// commaList splits "a, b" and drops what is empty.
+func commaList(list string) []string {
+	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
+}
