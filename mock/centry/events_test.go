@@ -28,7 +28,7 @@ func TestEachFiringSendsOneEventAboutAnotherRecord(t *testing.T) {
 
 func TestManyOrdersShareACatalogueThatNeverRunsDry(t *testing.T) {
 	s := newShop(t)
-	_, variant := s.stocked("PON-1", 25000, 0)
+	_, variant := s.stocked("PON-1", 0)
 	s.Shop.TriggerMany("on_order_save", 80)
 	assert.Equal(t, "12", s.get("products/count.json").Raw)
 	assert.Positive(t, s.units(variant))
@@ -56,7 +56,7 @@ func TestASaveWithAnIDMovesTheOrderOn(t *testing.T) {
 
 func TestTotalsAndStockFollowWhatIsSet(t *testing.T) {
 	s := newShop(t)
-	_, variant := s.stocked("PON-1", 25000, 1000)
+	_, variant := s.stocked("PON-1", 1000)
 	order := s.save("order", "", fmt.Sprintf(`{"_id":%q,"items":[{"variant_id":%q,"quantity":2}],"shipping_amount":3000,"discount_amount":500}`, unknownID, variant))
 	assert.Equal(t, unknownID, id(order))
 	const sums = "items.0.paid_price,total_amount,paid_amount"

@@ -47,7 +47,7 @@ func TestAnOrderKeepsWhatItIsSent(t *testing.T) {
 
 func TestAnOrderArrivesAndIsCancelledAsAForm(t *testing.T) {
 	s := newShop(t)
-	_, variant := s.stocked("PON-1", 25000, 10)
+	_, variant := s.stocked("PON-1", 10)
 	send := func(method, path, form string) gjson.Result {
 		return gjson.Parse(s.call(method, path, "access_token=dev-token&"+form, asForm, noHeader).Must(t, 200).Body)
 	}
@@ -63,7 +63,7 @@ func TestAnOrderArrivesAndIsCancelledAsAForm(t *testing.T) {
 
 func TestOrdersMoveStock(t *testing.T) {
 	s := newShop(t)
-	_, variant := s.stocked("PON-1", 25000, 4)
+	_, variant := s.stocked("PON-1", 4)
 	assert.Equal(t, "on_order_save", s.fires(func() { s.ok("POST", "orders.json", `{"modify_stock":false,"items":[{"sku":"PON-1"}]}`) }))
 	assert.Equal(t, 4, s.units(variant))
 
@@ -109,7 +109,7 @@ func TestBadOrdersAreRefused(t *testing.T) {
 
 func TestStatusActions(t *testing.T) {
 	s := newShop(t)
-	_, variant := s.stocked("PON.1", 25000, 20)
+	_, variant := s.stocked("PON.1", 20)
 	var order string
 	arrive := func(origin string) {
 		order = "orders/" + id(s.ok("POST", "orders.json", `{"origin":%q,"items":[{"sku":"PON.1","quantity":2}]}`, origin))

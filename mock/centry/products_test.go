@@ -104,7 +104,7 @@ func TestAProductSentBackWholeStaysAsItIs(t *testing.T) {
 
 func TestVariantsAndTheirWarehouses(t *testing.T) {
 	s := newShop(t)
-	product, first := s.stocked("PON-S", 25000, 3)
+	product, first := s.stocked("PON-S", 3)
 	saves := func(method, path, format string, args ...any) (reply gjson.Result) {
 		assert.Equal(t, "on_product_save", s.fires(func() { reply = s.ok(method, path, format, args...) }), path)
 		return reply
@@ -151,7 +151,7 @@ func TestImagesAreLinkedToVariants(t *testing.T) {
 
 func TestBadProductsAreRefused(t *testing.T) {
 	s := newShop(t)
-	product, variant := s.stocked("PON-S", 25000, 3)
+	product, variant := s.stocked("PON-S", 3)
 	before := s.get("products.json").Raw
 	for _, bad := range [][4]string{
 		{"POST", "products", `{"sku":"A"}`, `{"name":["no puede estar en blanco"]}`},

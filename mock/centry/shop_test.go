@@ -67,10 +67,10 @@ func (s shop) save(kind, id, set string) gjson.Result {
 	return s.get(kind + "s/" + fired.Get("events.0.resource_id").Str + ".json")
 }
 
-// stocked creates a product with one variant, and returns the ids of both.
-func (s shop) stocked(sku string, price, units int) (product, variant string) {
+// stocked creates a product of 25,000 pesos with one variant, and returns the ids of both.
+func (s shop) stocked(sku string, units int) (product, variant string) {
 	s.T.Helper()
-	created := s.ok("POST", "products.json", `{"name":"Poncho de alpaca","price_compare":%d,"variants":[{"sku":%q,"quantity":%d}]}`, price, sku, units)
+	created := s.ok("POST", "products.json", `{"name":"Poncho de alpaca","price_compare":25000,"variants":[{"sku":%q,"quantity":%d}]}`, sku, units)
 	return id(created), created.Get("variants.0._id").Str
 }
 

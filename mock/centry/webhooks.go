@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
@@ -110,13 +108,5 @@ func logAttempt(d api.Delivery, a api.Attempt) any {
 		Accepted    bool            `json:"accepted"`
 		Topic       string          `json:"topic"`
 		Data        json.RawMessage `json:"data"`
-	}{d.URL, a.Number, cmp.Or(a.Body, a.Error), a.Accepted, d.Event, sentData(d.Body)}
-}
-
-// sentData is a body as JSON. One that an audit has mangled on purpose is shown as a string.
-func sentData(body string) json.RawMessage {
-	if gjson.Valid(body) {
-		return json.RawMessage(body)
-	}
-	return gjson.AppendJSONString(nil, body)
+	}{d.URL, a.Number, cmp.Or(a.Body, a.Error), a.Accepted, d.Event, json.RawMessage(d.Body)}
 }
