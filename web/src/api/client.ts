@@ -1,0 +1,67 @@
+import { apiUrl, get, getAll, getBytes, getExact, queryString, root, send } from "./http";
+import type * as T from "./types";
+
+type Count = { count: number };
+type Noted = { note?: string };
+/** One account of one platform. */
+export type Shop = { platform: string; account: string };
+
+const segment = encodeURIComponent;
+
+export const requests = {
+  list: (filter: T.Filter, limit: number, cursor?: number) => get<T.Rows>("requests", { ...filter, limit, cursor }),
+  get: (id: number) => get<T.Request>(`requests/${id}`),
+  view: (id: number) => get<T.View>(`requests/${id}/view`),
+  bytes: (id: number, part: "body" | "raw") => getBytes(`requests/${id}/${part}`),
+  downloadUrl: (id: number, part: "body" | "raw") => apiUrl(`requests/${id}/${part}`),
+  snippets: (id: number) => get<{ curl: string; go: string }>(`requests/${id}/snippets`, { base: root }),
+  replay: (id: number, replay: T.Replay) => send<T.Outcome>("POST", `requests/${id}/replay`, replay),
+  pin: (id: number, pinned: boolean) => send("PATCH", `requests/${id}`, { pinned }),
+  remove: (id: number) => send("DELETE", `requests/${id}`),
+  clear: (filter: T.Filter) => send<Count>("DELETE", `requests${queryString(filter)}`),
+  harUrl: (filter: T.Filter) => apiUrl("har", filter),
+  importHar: (file: Blob) => send<Count>("POST", "har", file),
+};
+
+export const deliveries = {
+  get: (id: number) => getExact<T.Delivery>(`deliveries/${id}`, "log"),
+  resend: (id: number) => send("POST", `deliveries/${id}/resend`),
+};
+
+export const clock = {
+  get: () => get<T.Clock>("clock"),
+  advance: (step: { by: string } | { to: string }) => send<T.Clock>("POST", "clock/advance", step),
+};
+
+export const platforms = {
+  list: async () => (await get<{ platforms: T.Platform[] }>("platforms")).platforms,
+  accounts: async (platform: string) => (await getAll<T.Account>("accounts", { platform })).reverse(),
+  fill: (shop: Shop) => send("POST", `accounts/${shop.platform}/${segment(shop.account)}/fill`),
+  records: (shop: Shop, kind: string, limit: number, cursor?: string) =>
+    getExact<T.Records>(`records/${shop.platform}/${segment(kind)}`, "data", { account: shop.account, limit, cursor }),
+  scenarios: async (platform: string) => (await get<{ scenarios: T.Scenario[] }>("scenarios", { platform })).scenarios,
+  fire: (trigger: object) => send<T.Fired>("POST", "events", trigger),
+  play: (run: object) => send<T.Fired>("POST", "scenarios/run", run),
+  check: (check: object) => send<T.Report>("POST", "checks", check),
+};
+
+export const subscriptions = {
+  list: (shop: Shop) => getAll<T.Subscription>("subscriptions", shop),
+  add: (subscription: object) => send<Noted>("POST", "subscriptions", subscription),
+  edit: (id: number, edit: { url: string; events: string[] }) => send<Noted>("PATCH", `subscriptions/${id}`, edit),
+  remove: (id: number) => send("DELETE", `subscriptions/${id}`),
+};
+
+export const bins = {
+  url: (name: string) => `${root}catch/${segment(name)}`,
+  list: async () => (await get<{ bins: T.Bin[] }>("bins")).bins,
+  set: ({ name, ...settings }: T.Bin) => send("PUT", `bins/${segment(name)}`, settings),
+  reset: (name: string) => send("DELETE", `bins/${segment(name)}`),
+};
+
+export const faults = {
+  list: () => get<{ faults: T.Fault[] | null; types: T.FaultType[] }>("faults"),
+  add: (fault: Omit<T.Fault, "id">) => send("POST", "faults", fault),
+  remove: (id: number) => send("DELETE", `faults/${id}`),
+  clear: () => send("DELETE", "faults"),
+};

@@ -1,0 +1,69 @@
+import { useState } from "preact/hooks";
+import { bins } from "../api/client";
+import type { Bin } from "../api/types";
+import { count, plural, term } from "../lib/format";
+import { useLoad } from "../lib/hooks";
+import { epoch, pulse } from "../state/link";
+import { closeDialog, openDialog } from "../state/overlay";
+import { go, href, route, searchHref } from "../state/route";
+import { Button } from "../ui/button";
+import { Dialog } from "../ui/dialog";
+import { type Entries, Form, Input } from "../ui/form";
+import { Nav, Page, Snippet } from "../ui/layout";
+import { BinSettings } from "./settings";
+
+export function BinsPage() {
+  const { value, error } = useLoad(bins.list, [epoch.value, pulse.value]);
+  // The last list stays through an outage, and with it whatever is being typed into the form.
+  const [known] = useState<{ list?: Bin[]; first?: string }>({});
+  known.list = value ?? known.list;
+  if (!known.list) return <Page title="Bins">{error}</Page>;
+  known.first ??= known.list[0]?.name ?? "demo";
+
+  const name = route.value.path[0] || known.first;
+  const bin = known.list.find((bin) => bin.name === name) ?? { name };
+  const items = (known.list.includes(bin) ? known.list : [bin, ...known.list]).map((each) => ({
+    label: each.name,
+    href: href(["bins", each.name]),
+    current: each === bin,
+    badge: each.requests && count(each.requests),
+  }));
+  const side = (
+    <>
+      <Nav look="menu" label="Bins" items={items} />
+      <Button look="quiet" icon="plus" onClick={() => openDialog(<NameDialog />)}>
+        Another bin
+      </Button>
+    </>
+  );
+  const caught = (
+    <a class="button" href={searchHref(term("bin", name))}>
+      Show {plural(bin.requests ?? 0, "request")}
+    </a>
+  );
+  return (
+    <Page title={name} lead="Catches every request to this URL and to any path below it." side={side} actions={caught}>
+      <Snippet text={bins.url(name)} what="the bin's URL" />
+      <BinSettings key={JSON.stringify([name, bin.replies, bin.forward])} bin={bin} />
+    </Page>
+  );
+}
+
+function NameDialog() {
+  function open(entries: Entries) {
+    closeDialog();
+    go(href(["bins", entries.text("name")]));
+  }
+  return (
+    <Dialog title="Another bin">
+      <Form submit="Open" onSubmit={open}>
+        <Input
+          label="Name"
+          name="name"
+          required
+          help="Every name is a bin already. Open one to choose how it answers."
+        />
+      </Form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,109 @@
+import { requests } from "../api/client";
+import { root } from "../api/http";
+import type { Request } from "../api/types";
+import { brief, dayAndTime, printable, sentence, term } from "../lib/format";
+import { useKeys } from "../lib/hooks";
+import { feed, invalidate } from "../state/link";
+import { attempt, copy, toast } from "../state/overlay";
+import { titleOf } from "../state/platforms";
+import { href, searchHref, select } from "../state/route";
+import { FaultTag, kindNames, probeOf, Result, SignatureTag, shortTarget } from "../timeline/labels";
+import { Button } from "../ui/button";
+import { Icon } from "../ui/icon";
+import { Note } from "../ui/layout";
+import { openReplay } from "./replay";
+import { tab } from "./tab";
+
+export function Heading({ request }: { request: Request }) {
+  const { id, kind, platform, event, resource_id: record, hint } = request;
+  const troubled =
+    request.status >= 300 || request.status === 0 || request.state === "failed" || request.state === "pending";
+  return (
+    <div class="heading">
+      <div class="eyebrow">
+        <span class={`kind ${kind}`}>
+          <Icon name={kind} />
+        </span>
+        <span>
+          {kindNames[kind]} #{id}
+        </span>
+        {platform && <a href={href(["platforms", platform], { account: request.account })}>{titleOf(platform)}</a>}
+        {kind === "caught" && <a href={href(["bins", request.bin])}>bin {printable(request.bin)}</a>}
+        <time dateTime={request.at} title={request.at}>
+          {dayAndTime(request.at)}
+        </time>
+      </div>
+      <div class="headline">
+        <h2>
+          {printable(event ? brief(event) : `${request.method} ${shortTarget(request).split("?")[0]}`)}{" "}
+          {event && record && (
+            <a
+              href={searchHref(term("record", record.split(",")[0] ?? ""), id)}
+              title="Show everything about this record"
+            >
+              {printable(brief(record))}
+            </a>
+          )}
+        </h2>
+        <SignatureTag row={request} />
+        <FaultTag row={request} />
+        <Result row={request} />
+      </div>
+      <p class="target">
+        <b>{printable(request.method)}</b> {printable(request.target)}
+      </p>
+      <Actions request={request} />
+      {request.fault && (
+        <Note tone={probeOf(request) ? "plain" : "fault"}>
+          {probeOf(request) ? "Sent by a " : "Not a real failure: injected on purpose by a "}
+          {probeOf(request) ? <a href="#/check">check</a> : <a href="#/faults">fault</a>}.
+        </Note>
+      )}
+      {hint && <Note tone={troubled || request.signature ? "warn" : "plain"}>{printable(sentence(hint))}</Note>}
+    </div>
+  );
+}
+
+function Actions({ request }: { request: Request }) {
+  const { id, pinned = false } = request;
+  const replay = () => openReplay(request, false);
+  const edit = () => openReplay(request, true);
+  const copyCurl = async () => copy((await requests.snippets(id)).curl, "as curl");
+  async function pin() {
+    await requests.pin(id, !pinned);
+    invalidate();
+    if (feed.value.filter.q) await feed.value.reload();
+  }
+  async function remove() {
+    const older = feed.value.rows.value.find((row) => row.id < id);
+    await requests.remove(id);
+    select(older?.id);
+    toast(`Deleted #${id}`);
+  }
+  useKeys({
+    r: () => attempt(replay),
+    e: () => attempt(edit),
+    c: () => attempt(copyCurl),
+    p: () => attempt(pin),
+    d: () => {
+      tab.value = tab.value === "Diff" ? "Body" : "Diff";
+    },
+  });
+  return (
+    <div class="actions">
+      <Button icon="replay" shortcut="r" onClick={replay}>
+        Replay
+      </Button>
+      <Button icon="edit" shortcut="e" onClick={edit}>
+        Edit
+      </Button>
+      <Button icon="copy" shortcut="c" onClick={copyCurl}>
+        Copy as curl
+      </Button>
+      <span class="spacer" />
+      <Button icon="link" label="Copy permalink" onClick={() => copy(root + href(["requests", id]), "the permalink")} />
+      <Button icon="pin" label="Pin" shortcut="p" pressed={pinned} onClick={pin} />
+      <Button icon="trash" label="Delete" onClick={remove} />
+    </div>
+  );
+}
