@@ -189,7 +189,8 @@ func consistent(env platformtest.Env) {
 		addsUp(t, o, "order_lines")
 		var left int64
 		for _, l := range o.Get("order_lines").Array() {
-			assert.Equal(t, counted[id(l)], counts{l.Get("invoiced").Int(), l.Get("paid").Int(), l.Get("dispatched").Int()})
+			shown := counts{l.Get("invoiced").Int(), l.Get("paid").Int(), l.Get("dispatched").Int()}
+			assert.Equal(t, counted[id(l)], shown)
 			delete(counted, id(l))
 			if waiting := l.Get("quantity").Int() - l.Get("dispatched").Int(); !l.Get("shipping").Bool() && o.Get("status").Str != "cancelled" {
 				assert.GreaterOrEqual(t, waiting, int64(0))

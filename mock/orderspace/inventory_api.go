@@ -33,10 +33,16 @@ func listLevels(c *platform.Call) platform.Reply {
 		return refused(err)
 	}
 	f.where("starting_after", func(l *level, sku string) bool { return l.SKU > sku })
-	page := levels.List(c.Shop, platform.Query[level]{
-		Filter: f.test(), Limit: f.limit,
-		Sort: func(a, b *level) int { return strings.Compare(a.SKU, b.SKU) },
-	})
+	page, wanted := platform.Page[level]{}, f.test()
+	// With no route for a single level, apps ask for one by its SKU; that needs no scan.
+	if sku := f.params.Get("sku"); sku == "" {
+		page = levels.List(c.Shop, platform.Query[level]{
+			Filter: wanted, Limit: f.limit,
+			Sort: func(a, b *level) int { return strings.Compare(a.SKU, b.SKU) },
+		})
+	} else if l := levels.Get(c.Shop, sku); l != nil && wanted(l) {
+		page.Records = []*level{l}
+	}
 	return resource[level]{table: levels, plural: "inventory_levels"}.page(c, f, page)
 }
 

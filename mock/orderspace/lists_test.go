@@ -78,6 +78,7 @@ func TestFilters(t *testing.T) {
 		{"invoices", invoice, "created_since=" + day + " invoice_date_after=2031-03-01 due_date_after=2031-04-01 number=P-7 paid=false proforma=true customer_id=" + customer},
 		{"invoices", oldInvoice, "invoice_date_before=2031-03-02 due_date_before=2031-04-02 paid=true proforma=false"},
 		{"products", product, "created_since=" + day + " updated_since=" + day + " code=POT name=Pot active=false category_id=" + category},
+		{"inventory_levels", "", "sku=POT-2 sku=JUG-S&product_id=" + product},
 		{"inventory_levels", "POT-1", "created_since=" + day + " updated_since=" + day + " sku=POT-1 product_id=" + product},
 	} {
 		key := "id"

@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -119,8 +121,9 @@ func checkCustomLine(in gjson.Result, at string) error {
 
 func (o *order) checkAvailable(s *platform.Shop) error {
 	var messages, hints []string
+	known := sync.OnceValue(func() []string { return recentIDs(s, levels) })
 	for _, wanted := range released(o) {
-		if why := unavailable(s, wanted.sku, wanted.available); why != "" {
+		if why := unavailable(s, wanted.sku, wanted.available, known); why != "" {
 			messages, hints = append(messages, wanted.sku+" - No longer available"), append(hints, why)
 		}
 	}
@@ -131,11 +134,11 @@ func (o *order) checkAvailable(s *platform.Shop) error {
 }
 
 // unavailable says why so many of an SKU cannot be ordered, or returns "".
-func unavailable(s *platform.Shop, sku string, quantity int64) string {
+func unavailable(s *platform.Shop, sku string, quantity int64, known func() []string) string {
 	p, v := findSKU(s, sku)
 	switch l := levels.Get(s, sku); {
 	case p == nil:
-		return noSuch(s, levels, sku)
+		return suggest.Unknown("SKU", sku, known())
 	case !p.Active:
 		return fmt.Sprintf("the product of %s is not active", sku)
 	case l.Private.Counted && !v.Backorder && units(l.Available) < quantity:

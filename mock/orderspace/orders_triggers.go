@@ -8,7 +8,8 @@ import (
 )
 
 func fireOrderCreated(t *platform.Trigger) (err error) {
-	table, c := orders, (*customer)(nil)
+	var c *customer
+	table := orders
 	if strings.HasPrefix(t.ID(), "cu_") {
 		table.IDPath = "" // the id is the customer's, and not one for the new order
 		if c, err = customers.Pick(t, nil, addCustomer); err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -95,11 +96,15 @@ func find[T any](s *platform.Shop, table platform.Table[T], id, message string) 
 }
 
 func noSuch[T any](s *platform.Shop, table platform.Table[T], id string) string {
-	var ids []string
+	return suggest.Unknown(table.Kind, id, recentIDs(s, table))
+}
+
+// recentIDs returns the ids among which a hint looks for the one that was meant.
+func recentIDs[T any](s *platform.Shop, table platform.Table[T]) (ids []string) {
 	for _, record := range table.List(s, platform.Query[T]{Limit: maxPage}).Records {
 		ids = append(ids, table.ID(record))
 	}
-	return api.Unknown(table.Kind, id, ids).Error()
+	return ids
 }
 
 // taken reports whether a record other than this one has a key that must be unique.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -139,7 +139,7 @@ func (r resource[T]) delete(c *platform.Call, record *T) platform.Reply {
 func ignored(what string, in gjson.Result, known []string) (hint string) {
 	in.ForEach(func(key, _ gjson.Result) bool {
 		if !slices.Contains(known, key.Str) {
-			hint = "ignored: " + api.Unknown(what, key.Str, known).Error()
+			hint = "ignored: " + suggest.Unknown(what, key.Str, known)
 		}
 		return hint == ""
 	})
