@@ -99,7 +99,9 @@ func (c *category) parent(s *platform.Shop) *category {
 	return categories.Get(s, itoa(*c.Parent))
 }
 
-func (c *category) children(s *platform.Shop) []*category { return categories.By(s, "parent:"+itoa(c.ID)) }
+func (c *category) children(s *platform.Shop) []*category {
+	return categories.By(s, "parent:"+itoa(c.ID))
+}
 
 func (c *category) check(s *platform.Shop) *platform.Reply {
 	if len(c.Subcategories) > 0 {

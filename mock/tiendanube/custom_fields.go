@@ -67,8 +67,10 @@ func customFieldEvents() []platform.Event {
 
 func (cf customFields) resource() resource[customField] {
 	return resource[customField]{
-		Table:   cf.Table,
-		payload: func(s *platform.Shop, event, id string) notice { return notice{StoreID: storeID(s), Event: event, ID: id} },
+		Table: cf.Table,
+		payload: func(s *platform.Shop, event, id string) notice {
+			return notice{StoreID: storeID(s), Event: event, ID: id}
+		},
 		invent: func(s *platform.Shop) *customField {
 			name := fmt.Sprint(local(s, cf.spanish, cf.portuguese), " ", s.Next(cf.Kind, 1))
 			return &customField{ID: s.Fake.UUID(), Name: name, ValueType: "text", OwnerResource: cf.owner, Values: []string{}}

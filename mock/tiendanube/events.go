@@ -60,8 +60,8 @@ func emit(s *platform.Shop, event, id string, payload any) {
 }
 
 var (
-	digits = regexp.MustCompile(`^\d+$`)
-	eventName   = regexp.MustCompile(`^[a-z_]+/[a-z_]+$`)
+	digits    = regexp.MustCompile(`^\d+$`)
+	eventName = regexp.MustCompile(`^[a-z_]+/[a-z_]+$`)
 )
 
 func recognize(body gjson.Result) []platform.Sighting {

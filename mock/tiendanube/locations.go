@@ -47,9 +47,11 @@ func newLocation(s *platform.Shop, at fake.Address) *location {
 
 func locationResource() resource[location] {
 	return resource[location]{
-		Table:   locations,
-		payload: func(s *platform.Shop, event, id string) notice { return notice{StoreID: s.Account.ID, Event: event, ID: id} },
-		invent:  func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
+		Table: locations,
+		payload: func(s *platform.Shop, event, id string) notice {
+			return notice{StoreID: s.Account.ID, Event: event, ID: id}
+		},
+		invent: func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
 		revise: func(s *platform.Shop, l *location) {
 			l.Address.Number, l.UpdatedAt = s.Fake.Number(3), platform.At[rfc3339](s.Now)
 		},

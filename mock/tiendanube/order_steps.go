@@ -58,7 +58,7 @@ var (
 		},
 	}
 	// amendment stores and announces what its caller has changed.
-	amendment = step{event: orderUpdated, unfit: anyOrder, apply: func(*platform.Shop, *order) {}}
+	amendment  = step{event: orderUpdated, unfit: anyOrder, apply: func(*platform.Shop, *order) {}}
 	annotation = amendment.and(func(s *platform.Shop, o *order) {
 		o.OwnerNote = new(local(s, "Preparar en el depósito & avisar 📦 Estante ", "Separar no depósito & avisar 📦 Prateleira ") + s.Fake.Pattern("@-##"))
 	})
@@ -70,7 +70,9 @@ var (
 func shippingStep(event, to string, from ...string) step {
 	return step{
 		event: event,
-		unfit: func(o *order) string { return cmp.Or(ifCancelled(o), unless("shipping_status", o.ShippingStatus, from...)) },
+		unfit: func(o *order) string {
+			return cmp.Or(ifCancelled(o), unless("shipping_status", o.ShippingStatus, from...))
+		},
 		apply: func(_ *platform.Shop, o *order) { o.ShippingStatus = to },
 	}
 }

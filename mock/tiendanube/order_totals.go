@@ -100,7 +100,9 @@ func derive[T any](isSet func(string) bool, path string, field *T, value T) {
 	}
 }
 
-func (o *order) shipped() bool { return o.ShippingStatus == "shipped" || o.ShippingStatus == "delivered" }
+func (o *order) shipped() bool {
+	return o.ShippingStatus == "shipped" || o.ShippingStatus == "delivered"
+}
 
 func (o *order) nextAction() string {
 	switch {

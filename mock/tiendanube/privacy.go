@@ -25,7 +25,9 @@ func privacyEvents() []platform.Event {
 	}
 }
 
-func redactStore(s *platform.Shop) { emit(s, storeRedact, "", map[string]int64{"store_id": storeID(s)}) }
+func redactStore(s *platform.Shop) {
+	emit(s, storeRedact, "", map[string]int64{"store_id": storeID(s)})
+}
 
 // dataSubject starts the payloads about a customer.
 type dataSubject struct {

@@ -81,8 +81,12 @@ func positive(values ...*decimal) bool {
 
 func productOrderings(s *platform.Shop) map[string]func(a, b *product) int {
 	type ordering = func(a, b *product) int
-	byPrice := func(a, b *product) int { return cmp.Compare(a.Variants[0].asked().Float(), b.Variants[0].asked().Float()) }
-	byName := func(a, b *product) int { return cmp.Compare(strings.ToLower(a.Name.in(s)), strings.ToLower(b.Name.in(s))) }
+	byPrice := func(a, b *product) int {
+		return cmp.Compare(a.Variants[0].asked().Float(), b.Variants[0].asked().Float())
+	}
+	byName := func(a, b *product) int {
+		return cmp.Compare(strings.ToLower(a.Name.in(s)), strings.ToLower(b.Name.in(s)))
+	}
 	orderings := map[string]ordering{"user": nil, "best-selling": func(a, b *product) int { return cmp.Compare(b.Sold, a.Sold) }}
 	for name, ascending := range map[string]ordering{
 		"price": byPrice, "alpha": byName, "name": byName,

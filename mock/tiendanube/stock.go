@@ -45,16 +45,15 @@ func (v *variant) setStock(s *platform.Shop, locationID string, stock *int64) {
 	v.recount()
 }
 
-// addStock adds or takes units in a location, and returns the change: stock stops at 0, and unlimited stock stays so.
-func (v *variant) addStock(locationID string, units int64) int64 {
+// addStock adds or takes units in a location. Stock stops at 0, and unlimited stock stays so.
+func (v *variant) addStock(locationID string, units int64) {
 	l := v.levelAt(locationID)
 	if l.Stock == nil {
-		return 0
+		return
 	}
 	units = min(max(units, -*l.Stock), maxUnits-*l.Stock)
 	l.Stock = new(*l.Stock + units)
 	v.recount()
-	return units
 }
 
 // writeStock takes inventory_levels or, without them, stock.

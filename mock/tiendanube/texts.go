@@ -1,14 +1,14 @@
 package tiendanube
 
 import (
-"encoding/json"
-"fmt"
-"maps"
-"slices"
-"strings"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
-"github.com/tillhook/tillhook/mock/internal/fake"
-"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
 // i18n is a text by language.
@@ -112,4 +112,3 @@ func (p *page) check(s *platform.Shop) *platform.Reply {
 	}
 	return nil
 }
-

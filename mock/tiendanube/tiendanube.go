@@ -43,8 +43,10 @@ func Platform() *platform.Platform {
 			},
 			Credentials: func(a platform.Account) []api.Credential {
 				return []api.Credential{
-					{Label: "store", Value: a.ID}, {Label: "token", Value: a.Token},
-					{Label: "app id", Value: a.ClientID}, {Label: "secret", Value: a.Secret},
+					{Label: "store", Value: a.ID},
+					{Label: "token", Value: a.Token},
+					{Label: "app id", Value: a.ClientID},
+					{Label: "secret", Value: a.Secret},
 				}
 			},
 			Example: func(a platform.Account) string { return "/v1/" + a.ID + "/store" },
