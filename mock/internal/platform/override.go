@@ -126,7 +126,7 @@ func applyAll[T any](value *T, overrides []override) error {
 			return api.Invalid("cannot set %s: %v", o.path, err)
 		}
 		var changed T
-		if doc, err = sjson.SetRawBytes(doc, o.escaped(), []byte(text)); err == nil {
+		if doc, err = sjson.SetRawBytes(doc, o.escaped(gjson.ParseBytes(doc)), []byte(text)); err == nil {
 			err = json.Unmarshal(doc, &changed)
 		}
 		if err != nil {
@@ -199,11 +199,15 @@ func (o override) valueFor(field reflect.Type) (text string, err error) {
 	return "", err
 }
 
-// escaped is the path as sjson reads it.
-func (o override) escaped() string {
+// escaped is the path as sjson reads it. A colon keeps it from taking a key of digits for an
+// index, and making a list that long.
+func (o override) escaped(at gjson.Result) string {
 	parts := strings.Split(o.path, ".")
 	for i, part := range parts {
-		parts[i] = gjson.Escape(part)
+		if parts[i] = gjson.Escape(part); !at.IsArray() {
+			parts[i] = ":" + parts[i]
+		}
+		at = at.Get(gjson.Escape(part))
 	}
 	return strings.Join(parts, ".")
 }

@@ -141,7 +141,7 @@ func (t *Time[F]) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		parsed, err = ParseTime(text, f.Zone())
 	}
-	if err != nil || data[0] != '"' {
+	if year := parsed.In(f.Zone()).Year(); err != nil || data[0] != '"' || year < 0 || year > 9999 {
 		return fmt.Errorf("wants a time such as %q, not %.40s", At[F](time.Date(2025, 3, 14, 15, 9, 26, 0, time.UTC)), data)
 	}
 	*t = At[F](parsed)
