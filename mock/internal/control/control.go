@@ -146,9 +146,9 @@ func (c *call) fail(err error) {
 	refusal, ok := errors.AsType[*api.Error](err)
 	switch {
 	case ok:
-	case errors.Is(err, store.ErrClosed) || c.ctx.Err() != nil:
+	case errors.Is(err, store.ErrClosed) || c.r.Context().Err() != nil:
 		refusal = &api.Error{Status: http.StatusServiceUnavailable, Code: "unavailable"}
-		err = cmp.Or(context.Cause(c.ctx), err)
+		err = cmp.Or(context.Cause(c.r.Context()), err)
 	default:
 		c.Log.Error("the control API failed", "route", c.r.Method+" "+c.r.URL.Path, "error", err)
 		refusal = &api.Error{Status: http.StatusInternalServerError, Code: "internal"}

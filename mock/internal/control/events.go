@@ -14,7 +14,9 @@ import (
 func (c *call) trigger(want api.Trigger) (any, error) {
 	want.To = c.Resolve(want.To)
 	fired, err := c.Shops.Fire(c.ctx, want)
-	c.hint(fired.Note)
+	if err == nil {
+		c.hint(fired.Note)
+	}
 	return fired, err
 }
 
