@@ -42,6 +42,7 @@ type audit struct {
 	want     api.Check
 	platform *platform.Platform
 	policy   *platform.Policy
+	key      string // that signs
 	events   []string
 	// subject is the event that the probes use when any will do.
 	subject  string
@@ -103,7 +104,8 @@ func (au *Auditor) prepare(ctx context.Context, want api.Check) (a *audit, err e
 	}
 	err = au.Shops.View(a.platform, string(want.Account), func(s *platform.Shop) error {
 		a.want.Account = api.ID(s.Account.ID)
-		a.policy = s.Policy(s.OneOff(a.trigger("")).Edition)
+		as := s.OneOff(a.trigger(""))
+		a.policy, a.key = s.Policy(as.Edition), cmp.Or(as.Secret, s.Account.Secret)
 		return nil
 	})
 	if a.events = want.Events; len(a.events) == 0 {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"strconv"
 	"strings"
 
@@ -16,7 +17,13 @@ const awkwardText = `"Ñandú & O'Higgins <3 – açaí 🎁"`
 
 func signatureValid(t *trial) {
 	t.result.Sent = t.subject + " with accents, emoji, \\u escapes and unusual spacing, correctly signed"
-	if !t.baseline(t.fresh()) {
+	switch a := t.send(t.fresh()); {
+	case a.Status == http.StatusBadRequest || a.Status == http.StatusUnauthorized || a.Status == http.StatusForbidden:
+		t.conclude(api.Fail, "even an ordinary, correctly signed %s got %s: the receiver re-encodes the body, or expects another key than %q",
+			t.subject, a, t.key)
+		return
+	case !a.Accepted:
+		t.conclude(api.NotObservable, "even an ordinary %s got %s", t.subject, a)
 		return
 	}
 	var w webhook
