@@ -1,0 +1,53 @@
+GOLANGCI = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.PHONY: help run test race lint fmt web watch browser fuzz bench screenshot release ci
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  %-11s %s\n", $$1, $$2 }' Makefile
+
+run: ## Serve from memory
+	go run ./cmd/tillhook --memory
+
+test: ## Run the Go tests
+	go test ./...
+
+race: ## Run them with the race detector
+	go test -race -timeout 30m ./...
+
+lint: web/node_modules ## Run the linters and the type checker
+	$(GOLANGCI) run
+	cd web && npm run lint && npm run typecheck
+
+fmt: web/node_modules ## Format all code
+	$(GOLANGCI) fmt
+	cd web && npm run lint -- --write
+
+web: web/node_modules ## Build the inspector into web/dist
+	cd web && npm run build
+
+watch: web/node_modules ## Rebuild it on every change
+	cd web && npm run watch
+
+browser: web ## Test it in Chromium
+	cd web && npm test
+
+screenshot: web ## Make the README's picture
+	cd web && npm run screenshot
+
+fuzz: ## Fuzz each parser for half a minute
+	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=: read -r file name; do \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$${name#func }$$" -fuzztime 30s || exit 1; \
+	done
+
+bench: ## Measure speed and memory
+	go run ./bench
+
+release: ## Build the release archives into dist
+	scripts/release $(VERSION)
+
+ci: ## Run everything that CI does
+	.ci/run
+
+web/node_modules: web/package-lock.json
+	cd web && npm ci
+	@touch $@

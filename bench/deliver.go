@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"time"
+)
+
+// receiver answers with a status, and reports when each request arrived.
+func receiver(status int) (*httptest.Server, chan time.Time) {
+	arrivals := make(chan time.Time, 100_000)
+	return httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		arrivals <- time.Now()
+		w.WriteHeader(status)
+	})), arrivals
+}
+
+func (b *bench) subscribed(platform, event, url string) *server {
+	s := b.start("--keep", "0")
+	s.post("/api/subscriptions", fmt.Sprintf(`{"platform":%q,"events":[%q],"url":%q}`, platform, event, url))
+	return s
+}
+
+func (s *server) trigger(platform, event string, count int) {
+	s.post("/api/events", fmt.Sprintf(`{"platform":%q,"event":%q,"count":%d}`, platform, event, count))
+}
+
+func (s *server) advance(by string) int64 {
+	return s.post("/api/clock/advance", `{"by":"`+by+`"}`).Get("attempts").Int()
+}
+
+func expect(what string, got, want int) {
+	if got != want {
+		panic(fmt.Sprintf("%s: %d, not %d", what, got, want))
+	}
+}
+
+func (b *bench) delivering() {
+	app, arrivals := receiver(http.StatusOK)
+	defer app.Close()
+	for _, event := range []string{"order/created", "order/paid"} {
+		s := b.subscribed("tiendanube", event, app.URL)
+		within("Trigger to receiver, `"+event+"`", sample(501, func() time.Duration {
+			started := time.Now()
+			s.trigger("tiendanube", event, 1)
+			defer s.advance("0s")
+			return (<-arrivals).Sub(started)
+		}), 2*time.Millisecond)
+
+		within("10,000 of them generated, stored, signed and delivered", sample(b.rounds, func() time.Duration {
+			s := b.subscribed("tiendanube", event, app.URL)
+			defer s.stop()
+			took := timed(func() {
+				s.trigger("tiendanube", event, 10_000)
+				s.advance("0s") // returns when every attempt has been logged
+			})
+			for expect("deliveries", len(arrivals), 10_000); len(arrivals) > 0; {
+				<-arrivals
+			}
+			return took
+		}), 3*time.Second)
+	}
+
+	failing, attempts := receiver(http.StatusInternalServerError)
+	defer failing.Close()
+	s := b.subscribed("centry", "on_order_save", failing.URL)
+	within("576 Centry attempts in one clock advance", sample(b.rounds, func() time.Duration {
+		before := len(attempts)
+		s.trigger("centry", "on_order_save", 1)
+		defer func() { expect("attempts", len(attempts)-before, 576) }()
+		return timed(func() { s.advance("48h") })
+	}), 500*time.Millisecond)
+}
+
+// records compares shops whose every order has a delivery pending, held back by a fault.
+func (b *bench) records() {
+	app, _ := receiver(http.StatusOK)
+	defer app.Close()
+	shop := func(orders int) *server {
+		s := b.subscribed("tiendanube", "order/created", app.URL)
+		s.post("/api/faults", `{"platform":"tiendanube","type":"delay","delay":"30d"}`)
+		for range orders / 10_000 {
+			s.trigger("tiendanube", "order/created", 10_000)
+		}
+		return s
+	}
+	small, large := shop(10_000), shop(100_000)
+	measure := func(work func(*server)) func(*server) time.Duration {
+		return func(s *server) time.Duration { return timed(func() { work(s) }) }
+	}
+	compare("100,000 orders and pending deliveries against 10,000: a trigger", 301, small, large, measure(func(s *server) { s.trigger("tiendanube", "order/created", 1) }))
+	compare("… first page of orders", 101, small, large, measure(func(s *server) { s.get("/tiendanube/v1/123456/orders") }))
+	compare("… first page of deliveries", 101, small, large, measure(func(s *server) { s.get("/api/deliveries?platform=tiendanube") }))
+	compareMemory(small, large)
+}

@@ -1,0 +1,119 @@
+// Bench measures Tillhook and its baselines in one run, on loopback, and prints the table of
+// docs/performance.md. It needs Linux and wrk, about 3 GB of disk, and a quiet machine.
+//
+//	go run ./bench [-only catch,start,fixtures,deliver,history,records]
+package main
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+)
+
+// bench is one run.
+type bench struct {
+	dir, binary string
+	duration    time.Duration // of each wrk run
+	rounds      int
+	running     []*server
+}
+
+func main() {
+	b := &bench{}
+	only := flag.String("only", "", "the groups to run, separated by commas")
+	bare := flag.Bool("bare", false, "be the baseline: a handler that discards the body")
+	flag.DurationVar(&b.duration, "duration", 4*time.Second, "the length of each wrk run")
+	flag.IntVar(&b.rounds, "rounds", 5, "how many runs to take the median of")
+	flag.Parse()
+	if *bare {
+		serveBare()
+	}
+
+	b.dir = must(os.MkdirTemp("", "tillhook-bench-"))
+	defer os.RemoveAll(b.dir)
+	defer b.stopAll()
+	b.binary = filepath.Join(b.dir, "tillhook")
+	build := exec.Command("go", "build", "-o", b.binary, "./cmd/tillhook")
+	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	check(build.Run())
+
+	fmt.Printf("%s, %s/%s, %d cores\n\n| Work | Measured | Target | Met |\n|---|---|---|---|\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	for _, group := range []struct {
+		name string
+		run  func()
+	}{{"catch", b.catching}, {"start", b.starting}, {"fixtures", b.fixtures}, {"deliver", b.delivering}, {"history", b.history}, {"records", b.records}} {
+		if *only == "" || slices.Contains(strings.Split(*only, ","), group.name) {
+			group.run()
+			b.stopAll()
+		}
+	}
+}
+
+func serveBare() {
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	fmt.Printf("http://%s/\n", listener.Addr())
+	log.Fatal(http.Serve(listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		_, _ = io.WriteString(w, "request caught")
+	})))
+}
+
+func row(work, measured, target string, met bool) {
+	verdict := map[bool]string{true: "yes", false: "**no**"}[met]
+	if target == "" {
+		verdict = ""
+	}
+	fmt.Printf("| %s | %s | %s | %s |\n", work, measured, target, verdict)
+}
+
+// within reports a time against its limit.
+func within(work string, took, limit time.Duration) { row(work, ms(took), strings.Replace(ms(limit), ".00", "", 1), took <= limit) }
+
+func ms(d time.Duration) string {
+	switch {
+	case d >= time.Second:
+		return fmt.Sprintf("%.2f s", d.Seconds())
+	case d >= 10*time.Millisecond:
+		return fmt.Sprintf("%.0f ms", d.Seconds()*1000)
+	}
+	return fmt.Sprintf("%.2f ms", d.Seconds()*1000)
+}
+
+func median[T time.Duration | float64](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// sample returns the median of n measurements.
+func sample(n int, measure func() time.Duration) time.Duration {
+	times := make([]time.Duration, n)
+	for i := range times {
+		times[i] = measure()
+	}
+	return median(times)
+}
+
+func timed(work func()) time.Duration {
+	started := time.Now()
+	work()
+	return time.Since(started)
+}
+
+// check panics rather than exits, so that the servers are stopped and the files removed.
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
