@@ -126,7 +126,7 @@ func (c *Catcher) carryOut(r *http.Request, e *timeline.Entry, plan plan, rest s
 	interrupted := c.parts.Interrupted()
 	answer := plan.reply
 	if plan.forward != "" {
-		relayed := c.forward(interrupted, e, plan.forward, rest)
+		relayed := c.forward(interrupted, r, e, plan.forward, rest)
 		answer = cmp.Or(answer, relayed)
 	}
 	answer = cmp.Or(answer, caught)

@@ -33,14 +33,14 @@ func exactly(e *timeline.Entry, to string) outbound.Exact {
 }
 
 // forward passes a request on, notes the outcome in its entry, and returns it as a reply.
-func (c *Catcher) forward(ctx context.Context, e *timeline.Entry, to, rest string) *reply {
+func (c *Catcher) forward(ctx context.Context, r *http.Request, e *timeline.Entry, to, rest string) *reply {
 	to = extend(to, rest)
 	failed := func(status int, why string) *reply {
 		e.Hint = "not forwarded: " + why
 		e.Detail.Forward = cmp.Or(e.Detail.Forward, &api.Outcome{URL: to, Error: why})
 		return refusal(status, e.Hint)
 	}
-	hops, _ := c.parts.Client.Own(e.Detail.Remote)
+	hops, _ := c.parts.Client.Own(r)
 	if hops >= maxHops {
 		return failed(http.StatusLoopDetected, "it has passed through "+strconv.Itoa(hops)+" bins already, so the forwards form a loop")
 	}

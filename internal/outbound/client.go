@@ -68,7 +68,7 @@ func New(config Config) *Client {
 		config.Roots = func() *x509.CertPool { return nil }
 	}
 	config.Roots = sync.OnceValue(config.Roots)
-	c := &Client{config: config, own: ownConns{hops: map[string]int{}}}
+	c := &Client{config: config, own: ownConns{hops: map[ends]int{}}}
 	c.transport = &http.Transport{
 		DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
 			return c.Dial(ctx, config.Targets, address)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
@@ -109,12 +110,15 @@ func (c *Client) resolve(ctx context.Context, host string) ([]netip.Addr, error)
 	return c.config.Resolve(ctx, "ip", host)
 }
 
-// ownConns knows the connections that this server has opened, by their local address. That
+// ownConns knows the connections that this server has opened, by their two ends. That
 // is how it recognises its own requests when they come back in, without marking them.
 type ownConns struct {
 	mu   sync.RWMutex
-	hops map[string]int
+	hops map[ends]int
 }
+
+// ends needs both addresses: the system gives one port to several connections with different peers.
+type ends struct{ from, to string }
 
 type hopsKey struct{}
 
@@ -123,25 +127,29 @@ func WithHops(ctx context.Context, n int) context.Context {
 	return context.WithValue(ctx, hopsKey{}, n)
 }
 
-// Own reports whether a client's address is this server's own end of a connection, and how
-// many forwards led to that.
-func (c *Client) Own(remote string) (hops int, own bool) {
+// Own reports whether this server sent a request that it has received, and how many forwards
+// led to that.
+func (c *Client) Own(r *http.Request) (hops int, own bool) {
+	local, ok := r.Context().Value(http.LocalAddrContextKey).(net.Addr)
+	if !ok {
+		return 0, false
+	}
 	c.own.mu.RLock()
 	defer c.own.mu.RUnlock()
-	hops, own = c.own.hops[remote]
+	hops, own = c.own.hops[ends{r.RemoteAddr, local.String()}]
 	return hops, own
 }
 
 func (o *ownConns) track(ctx context.Context, conn net.Conn) net.Conn {
 	hops, _ := ctx.Value(hopsKey{}).(int)
-	local := conn.LocalAddr().String()
+	key := ends{conn.LocalAddr().String(), conn.RemoteAddr().String()}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.hops[local] = hops
+	o.hops[key] = hops
 	return &ownConn{conn, sync.OnceFunc(func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		delete(o.hops, local)
+		delete(o.hops, key)
 	})}
 }
 

@@ -30,7 +30,7 @@ func (g *Guard) Check(r *http.Request) *api.Error {
 		return &api.Error{Status: http.StatusForbidden, Code: "forbidden", Message: fmt.Sprintf(format, args...)}
 	}
 	// Anyone may register a webhook, so one aimed at /api/reset must not work. Nor may a tunnel.
-	if _, own := g.Client.Own(r.RemoteAddr); own {
+	if _, own := g.Client.Own(r); own {
 		return forbid("the control API does not answer Tillhook's own deliveries, forwards, replays or tunnels")
 	}
 	// A page can point its own name at 127.0.0.1, and is then of the same origin.

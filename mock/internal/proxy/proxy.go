@@ -35,7 +35,7 @@ const dialTimeout = 30 * time.Second
 // ServeHTTP handles a proxy request until it ends, or its context does.
 func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	host := access.Hostname(r.Host)
-	_, own := p.Client.Own(r.RemoteAddr)
+	_, own := p.Client.Own(r)
 	switch {
 	case p.Platforms.ByHost(host) != nil:
 		if conn, early := establish(w); conn != nil {
