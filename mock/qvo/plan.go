@@ -16,6 +16,7 @@ const (
 
 	pesosPerUF = 39_000
 
+	maxPlanID        = 255
 	maxIntervalCount = 365
 	maxTrialDays     = 3650
 	maxCycles        = 10_000
@@ -101,8 +102,8 @@ func (t terms) after(from timestamp, cycles int) timestamp {
 func (p *plan) check() *problem {
 	currencies, intervals := []string{pesos, uf}, []string{"day", "week", "month", "year"}
 	switch {
-	case len(p.ID) > 255 || strings.Trim(p.ID, ".") == "":
-		return invalid("id", "must fit in a URL's path: up to 255 bytes, and more than dots")
+	case len(p.ID) > maxPlanID || strings.Trim(p.ID, ".") == "":
+		return invalid("id", "must fit in a URL's path: up to %d bytes, and more than dots", maxPlanID)
 	case strings.TrimSpace(p.Name) == "":
 		return missing("name")
 	case !slices.Contains(currencies, p.Currency):

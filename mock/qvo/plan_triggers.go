@@ -2,6 +2,8 @@ package qvo
 
 import (
 	"strings"
+
+	"github.com/tillhook/tillhook/mock/internal/fake"
 )
 
 func (t *trigger) setPlan(p *plan) error {
@@ -13,6 +15,9 @@ func (t *trigger) setPlan(p *plan) error {
 
 func firePlanCreated(t *trigger) error {
 	p := inventPlan(t.Shop)
+	if id := fake.Slug(t.text("name")); id != "" && len(id) <= maxPlanID && plans.Get(t.Shop, id) == nil {
+		p.ID = id // an invented id would tell of another name
+	}
 	if err := t.setPlan(p); err != nil {
 		return err
 	}

@@ -53,7 +53,7 @@ func fireSubscriptionUpdated(t *trigger) error {
 	previous := sub.show(t.Shop)
 	sub.touch(t.Shop)
 	switch {
-	case t.sets("plan.id") && t.asked.Get("plan.id").String() != sub.Plan.ID:
+	case t.sets("plan.id") && t.text("plan.id") != sub.Plan.ID:
 		p, err := t.plan("plan")
 		if err != nil {
 			return err

@@ -66,7 +66,7 @@ func notWaiting(tr *transaction) string {
 // firePayment concludes the waiting transaction that the id names, renews the subscription, or
 // charges the card or the customer. Without an id it always makes a new transaction.
 func firePayment(t *trigger, outcome string) error {
-	id := cmp.Or(t.ID(), t.asked.Get("transable.id").String())
+	id := cmp.Or(t.ID(), t.text("transable.id"))
 	if id == "" {
 		return t.chargeCustomer("", outcome)
 	}

@@ -28,6 +28,15 @@ func newTrigger(t *platform.Trigger) *trigger {
 
 func (t *trigger) sets(path string) bool { return t.asked.Get(path).Exists() }
 
+// text returns an override as it was typed, or "": an id may look like a number.
+func (t *trigger) text(path string) string {
+	value := t.asked.Get(path)
+	if value.Type == gjson.Number {
+		return value.Raw
+	}
+	return value.Str
+}
+
 // plain reports that nothing is set, so that an update has to come up with a change of its own.
 func (t *trigger) plain() bool { return t.asked.Raw == "{}" }
 
@@ -65,10 +74,10 @@ func (t *trigger) owner(id string, fallback func(*platform.Shop) *customer) (*cu
 	if !t.sets("customer") {
 		return quietly(t, fallback), nil
 	}
-	id = t.asked.Get("customer.id").String()
+	id = t.text("customer.id")
 	known := customers.Get(t.Shop, id)
 	if id == "" {
-		known = customers.First(t.Shop, emailKey(t.asked.Get("customer.email").String()))
+		known = customers.First(t.Shop, emailKey(t.text("customer.email")))
 	}
 	if known != nil {
 		return known, nil
@@ -89,23 +98,23 @@ func (t *trigger) defaultCard(cu *customer) *card {
 // plan returns the plan that the overrides under a path describe, or else a usual one. Where they
 // give no known id, it is a new plan, so that no other subscriber's price changes.
 func (t *trigger) plan(path string) (*plan, error) {
-	id := t.asked.Get(path + ".id").String()
 	if !t.sets(path) {
 		t.Quietly(func() { growCatalogue(t.Shop) })
 		return quietly(t, somePlan), nil
 	}
-	if known := plans.Get(t.Shop, id); known != nil && known.Status == inactive {
-		return nil, platform.Impossible("%s cannot happen: plan %s is inactive, and takes no new subscriptions", t.Event, id)
-	} else if known != nil {
-		return known, nil
+	p := plans.Get(t.Shop, t.text(path+".id"))
+	if p == nil {
+		p = inventPlan(t.Shop)
 	}
-	return quietly(t, func(s *platform.Shop) *plan {
-		p := inventPlan(s)
-		if id != "" {
-			p.ID = id
-		}
-		return addPlan(s, p)
-	}), nil
+	if p.Status == inactive {
+		return nil, platform.Impossible("%s cannot happen: plan %s is inactive, and takes no new subscriptions", t.Event, p.ID)
+	}
+	// Applied this early, since the first charge and the proration depend on them.
+	if wrong := platform.Assign(&p.terms, t.asked.Get(path)); wrong != nil {
+		return nil, api.Invalid("cannot set %s: %v", path, wrong)
+	}
+	plans.Put(t.Shop, p)
+	return p, overrideError(p.check())
 }
 
 // carryCustomer copies the overrides of an embedded customer to their own record, which may be gone.

@@ -5,6 +5,7 @@ steps:
   - event: customer.subscription.created
     id: ${customer}
     set:
+      plan.id: cafe-mensual
       plan.name: Café de Origen Mensual
       plan.price: "12990.0"
       plan.interval: month

@@ -5,6 +5,7 @@ steps:
   - event: customer.subscription.created
     id: ${customer}
     set:
+      plan.id: canasta-semanal
       plan.name: Canasta Orgánica Semanal
       plan.price: "18990.0"
       plan.interval: week

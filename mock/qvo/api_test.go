@@ -1,0 +1,129 @@
+package qvo_test
+
+import (
+	"context"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"golang.org/x/oauth2"
+
+	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/testkit"
+)
+
+func TestTheTokenIsTakenInThreeForms(t *testing.T) {
+	s := newShop(t)
+	for _, header := range []string{"Bearer dev-token", "Token dev-token", "Bearer: dev-token"} {
+		s.API.Get("/events", "Authorization: "+header).Must(t, 200)
+	}
+	for _, header := range []string{"Basic dev-token", "dev-token", "Bearer other"} {
+		assert.Equal(t, "authentication_error", s.API.Get("/events", "Authorization: "+header).Must(t, 401).Get("error.type").Str)
+	}
+}
+
+func TestARealClientReachesBothHostsAndItsTokenNeverExpires(t *testing.T) {
+	s := newShop(t)
+	ctx := context.WithValue(t.Context(), oauth2.HTTPClient, s.Server.Client())
+	client := oauth2.NewClient(ctx, oauth2.StaticTokenSource(&oauth2.Token{AccessToken: s.Shop.Token}))
+	s.Server.Advance(3000 * day)
+	for _, host := range []string{"api.qvo.cl", "playground.qvo.cl"} {
+		reply, err := client.Get("https://" + host + "/customers")
+		require.NoError(t, err)
+		require.NoError(t, reply.Body.Close())
+		assert.Equal(t, 200, reply.StatusCode)
+	}
+}
+
+func TestParametersArriveInEveryFormThatClientsUse(t *testing.T) {
+	s := newShop(t)
+	for name, reply := range map[string]testkit.Response{
+		"form":  s.API.Post("/customers", "email=form@example.com&name=In%C3%A9s&metadata[tier]=oro", form),
+		"JSON":  s.API.Post("/customers", `{"email":"json@example.com","name":"Inés","metadata":{"tier":"oro"}}`, "Content-Type: application/json;charset=utf-8"),
+		"query": s.API.Post("/customers?email=query@example.com&name=In%C3%A9s&metadata[tier]=oro", "", "Content-Type: application/json"),
+		"read-only and unknown keys": s.API.Post("/customers",
+			`{"id":"mine","credits":500,"cards":null,"shoe":41,"email":"extra@example.com","name":"Inés","metadata":{"tier":"oro"}}`),
+	} {
+		assert.Equal(t, `["Inés",{"tier":"oro"},0]`, reply.Must(t, 201).Get("[name,metadata,credits]").Raw, name)
+		assert.Regexp(t, `^cus_[\w-]{22}$`, reply.Get("id").Str, name)
+	}
+	event := s.get("/events").Get("0.id").Str
+	assert.Equal(t, event, s.API.Get("/events/"+event+"?event_id="+event, "Content-Type: application/json").Must(t, 200).Get("id").Str)
+	s.API.Get("/events/").Must(t, 200)
+}
+
+func TestErrorsHaveQVOsShape(t *testing.T) {
+	s := newShop(t)
+	assert.Equal(t, `{"error":{"type":"invalid_request_error","message":"amount parameter required","param":"amount"}}`,
+		s.API.Post("/webpay_plus/charge", `{"return_url":"https://tienda.example/"}`).Must(t, 400).Body)
+	s.refused(s.API.Post("/customers", `{"email":`), 400, "")
+	assert.Contains(t, s.refused(s.API.Post("/customers", `{"email":"a@example.com"}`, form), 400, "email").Hint(), "Content-Type")
+	for kind := range strings.FieldsSeq("events customers plans subscriptions transactions withdrawals") {
+		s.refused(s.API.Get("/"+kind+"/nobody"), 404, "id")
+	}
+	s.refused(s.API.Do("DELETE", "/events", ""), 405, "")
+	s.refused(s.API.Get("/events", "Accept: application/xml"), 406, "")
+	s.API.Get("/events", "Accept: text/html, image/gif, */*; q=.2").Must(t, 200)
+}
+
+func TestBrowsersMayCallFromAnyOrigin(t *testing.T) {
+	s := newShop(t)
+	preflight := s.API.Do("OPTIONS", "/customers/cus_1/cards", "", "Authorization:", "Access-Control-Request-Headers: authorization").Must(t, 204)
+	assert.Equal(t, "authorization", preflight.Header.Get("Access-Control-Allow-Headers"))
+	assert.Equal(t, "*", preflight.Header.Get("Access-Control-Allow-Origin"))
+	assert.Contains(t, s.API.Get("/plans").Header.Get("Access-Control-Expose-Headers"), "X-Total")
+	s.API.Get("/customers/cus_1/wallets").Must(t, 404)
+}
+
+func TestStrictEnforcesTheRateLimitAndTakesAnyURL(t *testing.T) {
+	s := newShop(t, fixtures.WithStrict())
+	s.Shop.Subscribe(testkit.NewReceiver(t).URL)
+	var reply testkit.Response
+	calls := 0
+	for ; reply.Status != 429; calls++ {
+		require.Less(t, calls, 2000)
+		reply = s.API.Get("/plans")
+	}
+	assert.Greater(t, calls, 100)
+	assert.Equal(t, "rate_limit_error", reply.Get("error.type").Str)
+	s.Server.Advance(time.Minute)
+	s.API.Get("/plans").Must(t, 200)
+}
+
+func TestWithdrawalsAreTransferredAfterADay(t *testing.T) {
+	s := newShop(t)
+	s.refused(s.API.Post("/withdrawals", `{"amount":-1}`), 400, "amount")
+	made := s.create("/withdrawals", "amount=250000")
+	assertKeys(t, "id amount status created_at updated_at", made)
+	assertFields(t, `[250000,"processing"]`, made, "amount,status")
+	assert.Regexp(t, `^wdl_[\w-]{22}$`, made.Get("id").Str)
+
+	s.Server.Advance(day)
+	assert.Equal(t, "transfered", s.get("/withdrawals/"+made.Get("id").Str).Get("status").Str)
+	assert.Len(t, s.get("/withdrawals").Array(), 1)
+	assert.Empty(t, s.news())
+}
+
+func TestMissedEventsStayReadable(t *testing.T) {
+	s, app := newShop(t), testkit.NewReceiver(t)
+	s.Shop.Subscribe(app.URL)
+	app.Status.Store(500)
+	s.Shop.WaitAttempted(s.Shop.Trigger("customer.created", fixtures.Set("name", "Peña & Hijos <Ltda> 🎁")))
+	s.Server.Advance(8 * day)
+
+	sent := app.Next().Body
+	assert.Contains(t, sent, `"Peña \u0026 Hijos \u003cLtda\u003e 🎁"`)
+	assert.Equal(t, "["+sent+"]", s.get("/events").Raw)
+}
+
+func TestFillingStoresNoEventsAndLeavesNothingOverdue(t *testing.T) {
+	s := newShop(t)
+	s.Shop.Fill(5, 40)
+	s.Server.Advance(time.Hour)
+	assert.Equal(t, "[]", s.get("/events").Raw)
+	assert.Len(t, s.Records("plan"), 5)
+	assert.Len(t, s.Records("transaction"), 40)
+	assert.Subset(t, texts(s.get("/transactions?per_page=40").Get("#.status")), []string{"successful", "rejected", "refunded"})
+}
