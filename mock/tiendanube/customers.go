@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/mail"
+	"reflect"
 	"slices"
 	"strings"
 
+	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -72,7 +74,7 @@ var customers = platform.Table[customer]{
 	Kind: "customer", IDPath: "id",
 	ID:     func(c *customer) string { return itoa(c.ID) },
 	Keys:   func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
-	Settle: func(s *platform.Shop, c *customer, _ func(string) bool) { c.tidy(s) },
+	Settle: settleCustomer,
 }
 
 func customerWithEmail(s *platform.Shop, email string) *customer {
@@ -141,6 +143,23 @@ func (c *customer) tidy(s *platform.Shop) {
 		if a.Default = i == chosen; a.Default && c.DefaultAddress == nil {
 			c.DefaultAddress = new(*a)
 		}
+	}
+}
+
+// settleCustomer keeps the default address the same in its two places, whichever was set.
+func settleCustomer(s *platform.Shop, c *customer, isSet func(string) bool) {
+	written := isSet("default_address")
+	for key := range strictjson.Fields(reflect.TypeFor[address]()) {
+		written = written || isSet("default_address."+key)
+	}
+	chosen := c.DefaultAddress
+	if written && chosen != nil && !isSet("addresses") {
+		chosen.Default = true
+		c.Addresses = append([]address{*chosen}, slices.DeleteFunc(c.Addresses, func(a address) bool { return a.Default })...)
+	}
+	c.DefaultAddress = nil
+	if c.tidy(s); written && (chosen == nil || isSet("addresses")) {
+		c.DefaultAddress = chosen
 	}
 }
 

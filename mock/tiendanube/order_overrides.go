@@ -132,7 +132,8 @@ func (o *order) followCustomer(s *platform.Shop, isSet func(string) bool) {
 	if c == nil {
 		return
 	}
-	if c.tidy(s); isSet("customer.name") {
+	settleCustomer(s, c, func(path string) bool { return isSet("customer." + path) })
+	if isSet("customer.name") {
 		derive(isSet, "contact_name", &o.ContactName, c.Name)
 		derive(isSet, "billing_name", &o.BillingName, new(c.Name))
 		derive(isSet, "shipping_address.name", &o.ShippingAddress.Name, c.Name)

@@ -17,6 +17,9 @@ type claim struct {
 // move takes (-1) or gives back (+1) a claim's units, if its variant still exists.
 func (c claim) move(s *platform.Shop, direction int64) {
 	if p, v := variantOf(s, c.ProductID, c.VariantID); v != nil {
+		if !slices.ContainsFunc(v.InventoryLevels, func(l level) bool { return l.LocationID == c.LocationID }) {
+			c.LocationID = "" // the variant has left that location, which may be gone
+		}
 		v.addStock(c.LocationID, direction*c.Units)
 		p.Sold, p.UpdatedAt, v.UpdatedAt = p.Sold-direction*c.Units, now(s), now(s)
 		products.Put(s, p)

@@ -86,19 +86,19 @@ func updateWebhook(c *platform.Call, sub *platform.Subscription) platform.Reply 
 }
 
 func writeWebhook(c *platform.Call, sub *platform.Subscription, status int) platform.Reply {
-	in, event := body(c), sub.Events[0]
+	in, event, urlRule := body(c), sub.Events[0], sub.Edition
 	if sent := in.Get("event"); sent.Exists() {
 		event = sent.String()
 	}
 	if sent := in.Get("url"); sent.Exists() {
-		sub.URL = sent.String()
+		sub.URL, urlRule = sent.String(), edition(c)
 	}
 	problems, hints := fieldMap{}, []string{}
 	if hint := whyNotSubscribable(c, event); hint != "" {
 		problems["event"] = []string{map[string]string{classic: classicBadEvent, current: currentBadEvent}[edition(c)]}
 		hints = append(hints, hint)
 	}
-	urlHint, err := c.CheckURL(edition(c), sub.URL)
+	urlHint, err := c.CheckURL(urlRule, sub.URL)
 	if err != nil {
 		problems["url"], hints = []string{"invalid url specified"}, append(hints, urlHint)
 	}
