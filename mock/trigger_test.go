@@ -28,25 +28,26 @@ func TestBadTriggersNameTheCause(t *testing.T) {
 	env := start(t, "acme")
 	used := env.Shop.Trigger("ticket.used").ResourceID
 	for fields, want := range map[string]string{
-		`"event":"ticket.sold","set":{"holdr":"x"}`:          `400 cannot set "holdr": there is no such field; did you mean holder`,
-		`"event":"ticket.sold","set":{"Holder":"x"}`:         `400 cannot set "Holder"`,
-		`"event":"ticket.sold","set":{"holder.name":"x"}`:    `400 cannot set "holder.name"`,
-		`"event":"ticket.sold","set":{"seats":"two"}`:        `400 cannot set seats: wants a whole number, not "two"`,
-		`"event":"ticket.sold","set":{"seats":1.5}`:          `400 cannot set seats: wants a whole number, not 1.5`,
-		`"event":"ticket.sold","set":{"holder":null}`:        `400 cannot set holder: it cannot be null`,
-		`"event":"ticket.sold","set":{"sold_at":"Tuesday"}`:  `400 cannot set sold_at: wants a time such as`,
-		`"event":"ticket.used","set":{"id":5}`:               `400 the id of a stored ticket cannot change`,
-		`"event":"ticket.sold","resource_id":` + used:        `409 ticket.sold cannot create ticket ` + used,
-		`"event":"ticket.used","resource_id":"` + used + `"`: `409 ticket.used cannot happen to ticket ` + used + `: it has been used`,
-		`"event":"ticket.used","resource_id":5`:              `404 Acme has no ticket 5`,
-		`"event":"ticket.sodl"`:                              `400 unknown Acme event "ticket.sodl"; did you mean "ticket.sold"?`,
-		`"event":"ticket.sold","count":0`:                    `400 count must be from 1 to 100000`,
-		`"event":"ticket.sold","count":100001`:               `400 count must be from 1 to 100000`,
-		`"event":"ticket.sold","cuont":2`:                    `400 in the request's body: unknown key "cuont"; did you mean "count"?`,
-		`"event":"ticket.sold","to":"localhost:3000"`:        `400 "localhost:3000" is not an http or https URL`,
-		`"event":"ticket.sold","account":"nobody"`:           `404 unknown Acme account "nobody"; did you mean "default"?`,
-		`"event":"ticket.sold","edition":"new"`:              `400 Acme has no editions`,
-		`"event":"ticket.sold",`:                             `400 in the request's body: not valid JSON`,
+		`"event":"ticket.sold","set":{"holdr":"x"}`:             `400 cannot set "holdr": there is no such field; did you mean holder`,
+		`"event":"ticket.sold","set":{"Holder":"x"}`:            `400 cannot set "Holder"`,
+		`"event":"ticket.sold","set":{"holder.name":"x"}`:       `400 cannot set "holder.name"`,
+		`"event":"ticket.sold","set":{"seats":"two"}`:           `400 cannot set seats: wants a whole number, not "two"`,
+		`"event":"ticket.sold","set":{"seats":1.5}`:             `400 cannot set seats: wants a whole number, not 1.5`,
+		`"event":"ticket.sold","set":{"holder":null}`:           `400 cannot set holder: it cannot be null`,
+		`"event":"ticket.sold","set":{"sold_at":"Tuesday"}`:     `400 cannot set sold_at: wants a time such as`,
+		`"event":"ticket.used","set":{"id":5}`:                  `400 the id of a stored ticket cannot change`,
+		`"event":"ticket.sold","resource_id":` + used:           `409 ticket.sold cannot create ticket ` + used,
+		`"event":"ticket.used","resource_id":"` + used + `"`:    `409 ticket.used cannot happen to ticket ` + used + `: it has been used`,
+		`"event":"ticket.used","resource_id":5`:                 `404 Acme has no ticket 5`,
+		`"event":"ticket.sodl"`:                                 `400 unknown Acme event "ticket.sodl"; did you mean "ticket.sold"?`,
+		`"event":"ticket.sold","count":0`:                       `400 count must be from 1 to 100000`,
+		`"event":"ticket.sold","count":100001`:                  `400 count must be from 1 to 100000`,
+		`"event":"ticket.sold","cuont":2`:                       `400 in the request's body: unknown key "cuont"; did you mean "count"?`,
+		`"event":"ticket.sold","to":"localhost:3000"`:           `400 "localhost:3000" is not an http or https URL`,
+		`"event":"ticket.sold","account":"nobody"`:              `404 unknown Acme account "nobody"; did you mean "default"?`,
+		`"event":"ticket.sold","secret":"k"`:                    `400 secret and edition go with to`,
+		`"event":"ticket.sold","edition":"new","to":"/catch/b"`: `400 Acme has no editions`,
+		`"event":"ticket.sold",`:                                `400 in the request's body: not valid JSON`,
 	} {
 		reply := env.Control.Post("/events", `{"platform":"acme",`+fields+`}`)
 		assert.Contains(t, fmt.Sprint(reply.Status, " ", reply.Get("error.message").Str), want)
@@ -54,6 +55,23 @@ func TestBadTriggersNameTheCause(t *testing.T) {
 	}
 	assert.Equal(t, []string{"ticket.used"}, env.EventNames())
 	assert.Len(t, env.Records("ticket"), 1, "nothing was kept")
+}
+
+func TestTheControlAPIIgnoresNothing(t *testing.T) {
+	env := start(t, "acme")
+	for _, c := range []struct{ method, path, body, want string }{
+		{"GET", "/events?account=nobody", "", `404 there is no account "nobody"`},
+		{"GET", "/records/acme/ticket?cursor=7", "", `400 the cursor "7" is no record's id`},
+		{"GET", "/deliveries?limit=5000", "", "400 limit must be a whole number from 1 to 1000"},
+		{"GET", "/reset", "", "405 GET /api/reset: this route takes POST"},
+		{"GET", "/delivery", "", `404 unknown route "GET /api/delivery"; did you mean "GET /api/deliveries"?`},
+		{"PATCH", "/requests/1", "{}", `400 say "pinned"`},
+		{"PATCH", "/accounts/acme/default", `{"platform":"qvo"}`, "400 this account is on acme"},
+		{"PUT", "/bins/a", `{"name":"b"}`, `400 the path names the bin "a"`},
+	} {
+		reply := env.Control.Do(c.method, c.path, c.body)
+		assert.Contains(t, fmt.Sprint(reply.Status, " ", reply.Get("error.message").Str), c.want)
+	}
 }
 
 func TestATriggerPicksAFittingRecordBeforeCreatingOne(t *testing.T) {

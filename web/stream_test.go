@@ -66,7 +66,7 @@ func TestTheStreamFollowsTheTimeline(t *testing.T) {
 	require.Len(t, added.Rows, 1)
 	assert.Equal(t, "/catch/b/after", added.Rows[0].Target)
 
-	server.Call("PATCH", "/api/requests/3", api.Pin{Pinned: true}, nil)
+	server.Call("PATCH", "/api/requests/3", api.Pin{Pinned: new(true)}, nil)
 	assert.True(t, v.next(api.Updated).Rows[0].Pinned)
 	server.Call("DELETE", "/api/requests/1", nil, nil)
 	v.next(api.Refresh)

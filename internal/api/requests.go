@@ -135,7 +135,7 @@ type Replay struct {
 
 // Pin changes whether a request is safe from pruning and clearing.
 type Pin struct {
-	Pinned bool `json:"pinned"`
+	Pinned *bool `json:"pinned"`
 }
 
 // Count says how many things a call affected.

@@ -19,6 +19,9 @@ func (c *call) listBins() (any, error) {
 }
 
 func (c *call) setBin(settings api.Bin) (any, error) {
+	if settings.Name != "" && settings.Name != c.vars["name"] {
+		return nil, api.Invalid("the path names the bin %.80q, and the body %.80q", c.vars["name"], settings.Name)
+	}
 	settings.Name, settings.Forward, settings.Requests = c.vars["name"], c.Resolve(settings.Forward), 0
 	return settings, c.Shops.DB.Write(func(tx *store.Tx) error { return c.Catcher.SetBin(tx, settings) })
 }

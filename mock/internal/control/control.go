@@ -124,7 +124,14 @@ func (c *call) route() (route, error) {
 		asked := c.r.Method + " " + c.r.URL.EscapedPath()
 		refusal := &api.Error{Status: http.StatusNotFound, Code: "not_found", Message: suggest.Unknown("route", asked, Routes())}
 		if errors.Is(match.MatchErr, mux.ErrMethodMismatch) {
-			refusal.Status, refusal.Code = http.StatusMethodNotAllowed, "method_not_allowed"
+			var allowed []string
+			for _, probe.Method = range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+				if compiled().Match(&probe, &mux.RouteMatch{}) {
+					allowed = append(allowed, probe.Method)
+				}
+			}
+			c.w.Header().Set("Allow", strings.Join(allowed, ", "))
+			refusal = &api.Error{Status: http.StatusMethodNotAllowed, Code: "method_not_allowed", Message: asked + ": this route takes " + strings.Join(allowed, " or ")}
 		}
 		return route{}, refusal
 	}
@@ -222,7 +229,7 @@ func (c *call) number(name string, fallback, low, high int64) (int64, error) {
 	n, err := strconv.ParseInt(text, 10, 64)
 	switch {
 	case (err != nil || n < low) && high == math.MaxInt64:
-		return 0, api.Invalid("%s must be a whole number, not %.40q", name, text)
+		return 0, api.Invalid("%s must be a whole number from %d up, not %.40q", name, low, text)
 	case err != nil || n < low || n > high:
 		return 0, api.Invalid("%s must be a whole number from %d to %d, not %.40q", name, low, high, text)
 	}
@@ -251,6 +258,23 @@ func (c *call) platforms() (platform.Registry, error) {
 	}
 	p, err := c.Shops.Platforms.Find(c.query.Get("platform"))
 	return platform.Registry{p}, err
+}
+
+// filteredPage is page for a list that can be narrowed to a platform and an account, which must exist.
+func (c *call) filteredPage() (before int64, limit int, err error) {
+	platforms, err := c.platforms()
+	if account := c.query.Get("account"); err == nil && account != "" {
+		err = c.Shops.DB.Read(func(tx *store.Tx) error {
+			if slices.ContainsFunc(platforms, func(p *platform.Platform) bool { return platform.HasAccount(tx, p, account) }) {
+				return nil
+			}
+			return api.NotFound("there is no account %.80q; /api/accounts lists them", account)
+		})
+	}
+	if err != nil {
+		return 0, 0, err
+	}
+	return c.page()
 }
 
 // Resolve lets "/catch/demo" stand for that bin's URL on this server.

@@ -12,7 +12,9 @@ import (
 )
 
 func (c *call) trigger(want api.Trigger) (any, error) {
-	want.To = c.Resolve(want.To)
+	if want.To = c.Resolve(want.To); want.To == "" && (want.Secret != "" || want.Edition != "") {
+		return nil, api.Invalid("secret and edition go with to; each subscription has its own")
+	}
 	fired, err := c.Shops.Fire(c.ctx, want)
 	if err == nil {
 		c.hint(fired.Note)
@@ -21,6 +23,7 @@ func (c *call) trigger(want api.Trigger) (any, error) {
 }
 
 func (c *call) compose(want api.Trigger) (any, error) {
+	want.To = c.Resolve(want.To)
 	out, err := c.Shops.Compose(want)
 	if err != nil {
 		return nil, err
@@ -130,7 +133,7 @@ func (c *call) platformLog() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	before, limit, err := c.page()
+	before, limit, err := c.filteredPage()
 	if err != nil {
 		return nil, err
 	}

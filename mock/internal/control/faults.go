@@ -40,6 +40,6 @@ func (c *call) removeFault() (any, error) {
 }
 
 func (c *call) check(want api.Check) (any, error) {
-	want.URL = c.Resolve(want.URL)
+	want.URL, want.StateURL = c.Resolve(want.URL), c.Resolve(want.StateURL)
 	return c.Auditor.Run(c.ctx, want)
 }

@@ -67,10 +67,9 @@ func (c *call) listAccounts() (any, error) {
 		if err != nil {
 			return nil, err
 		}
-		for i, a := range accounts {
-			if described := p.Describe(a, c.base(p)); a.Key < before {
-				described.Default = i == 0
-				all = append(all, keyed{a.Key, described})
+		for _, a := range accounts {
+			if a.Key < before {
+				all = append(all, keyed{a.Key, p.Describe(a, c.base(p))})
 			}
 		}
 	}
@@ -145,7 +144,11 @@ func (c *call) listRecords() (any, error) {
 		return nil, err
 	}
 	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) {
-		return table.Browse(s, c.query.Get("cursor"), int(limit)), nil
+		cursor := c.query.Get("cursor")
+		if _, err := table.Record(s, cursor); cursor != "" && err != nil {
+			return nil, api.Invalid("the cursor %.80q is no record's id; it may have been deleted", cursor)
+		}
+		return table.Browse(s, cursor, int(limit)), nil
 	})
 }
 

@@ -97,9 +97,12 @@ func (c *call) getRequest() (any, error) {
 }
 
 func (c *call) pin(want api.Pin) (any, error) {
+	if want.Pinned == nil {
+		return nil, api.Invalid(`say "pinned": true or false`)
+	}
 	id, err := c.requestID()
 	if err == nil {
-		err = c.Timeline.Pin(id, want.Pinned)
+		err = c.Timeline.Pin(id, *want.Pinned)
 	}
 	if err != nil {
 		return nil, err

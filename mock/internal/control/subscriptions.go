@@ -23,14 +23,6 @@ func (c *call) listSubscriptions() (any, error) {
 	return list, err
 }
 
-// filteredPage is page for a list that can be narrowed to a platform.
-func (c *call) filteredPage() (before int64, limit int, err error) {
-	if _, err := c.platforms(); err != nil {
-		return 0, 0, err
-	}
-	return c.page()
-}
-
 func describeAll(s *platform.Shop, note string, subs ...platform.Subscription) api.Subscriptions {
 	list := api.Subscriptions{Note: note}
 	for _, sub := range subs {

@@ -22,7 +22,8 @@ type Account struct {
 	User     string            `json:"user"`
 	Settings map[string]string `json:"settings"` // those that were set; see [Shop.Setting]
 
-	Key int64 `json:"-"` // in the database; rises with each account
+	Key     int64 `json:"-"`                 // in the database; rises with each account
+	Default bool  `json:"default,omitempty"` // the one that the platform started with
 }
 
 func accounts(tx *store.Tx, where string, args ...any) (found []Account) {
@@ -66,7 +67,7 @@ func (s *Shop) Accounts() []Account { return allAccounts(s.tx, s.Platform) }
 func (p *Platform) Describe(a Account, base string) api.Account {
 	return api.Account{
 		Platform: p.Name, ID: api.ID(a.ID), Token: a.Token, ClientID: api.ID(a.ClientID), Secret: a.Secret, User: a.User,
-		Settings: p.settings(a), Credentials: p.Accounts.Credentials(a),
+		Default: a.Default, Settings: p.settings(a), Credentials: p.Accounts.Credentials(a),
 		Example: "curl -H 'Authorization: Bearer " + a.Token + "' " + base + p.Accounts.Example(a),
 	}
 }
@@ -90,7 +91,7 @@ var (
 func CreateAccount(tx *store.Tx, p *Platform, want api.Account) (Account, error) {
 	existing := allAccounts(tx, p)
 	taken := func(id string) bool { return slices.ContainsFunc(existing, func(a Account) bool { return a.ID == id }) }
-	a := Account{ID: string(want.ID), Token: "dev-token", ClientID: "1234", Secret: "dev-secret", User: "dev@example.com"}
+	a := Account{ID: string(want.ID), Token: "dev-token", ClientID: "1234", Secret: "dev-secret", User: "dev@example.com", Default: len(existing) == 0}
 	for n := len(existing); want.ID == "" && (a.ID == "" || taken(a.ID)); n++ {
 		switch {
 		case p.Accounts.FirstID > 0:
@@ -145,6 +146,9 @@ func HasAccount(tx *store.Tx, p *Platform, id string) bool {
 }
 
 func (a *Account) amend(p *Platform, want api.Account, all []Account) error {
+	if want.Platform != "" && want.Platform != p.Name {
+		return api.Invalid("this account is on %s, not on %.80s", p.Name, want.Platform)
+	}
 	a.Token, a.ClientID = cmp.Or(want.Token, a.Token), cmp.Or(string(want.ClientID), a.ClientID)
 	a.Secret, a.User = cmp.Or(want.Secret, a.Secret), cmp.Or(want.User, a.User)
 	if !tokenText.MatchString(a.Token) {
