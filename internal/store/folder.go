@@ -20,6 +20,8 @@ import (
 type folder struct {
 	file string
 	lock *flock.Flock
+	// handle stays open until SQLite has closed the file, since closing it drops SQLite's locks.
+	handle *os.File
 }
 
 // claim creates and locks a data folder, and makes sure that its database is one to write to.
@@ -56,12 +58,8 @@ func claim(dir string) (*folder, error) {
 
 // create makes the database file private, which SQLite would not. A folder that holds
 // nothing else also hides itself from git.
-func (f *folder) create(alone bool) error {
-	file, err := os.OpenFile(f.file, os.O_CREATE|os.O_WRONLY, 0o600)
-	if err != nil {
-		return err
-	}
-	if err := file.Close(); err != nil || !alone {
+func (f *folder) create(alone bool) (err error) {
+	if f.handle, err = os.OpenFile(f.file, os.O_CREATE|os.O_WRONLY, 0o600); err != nil || !alone {
 		return err
 	}
 	return os.WriteFile(filepath.Join(filepath.Dir(f.file), ".gitignore"), []byte("*\n"), 0o600)
@@ -119,5 +117,6 @@ func (f *folder) release() error {
 	if f == nil {
 		return nil
 	}
+	_ = f.handle.Close() // nothing was written through it, and it may be nil
 	return f.lock.Unlock()
 }

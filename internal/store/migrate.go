@@ -63,7 +63,7 @@ func (db *DB) configureWriter(c *conn) error {
 	pragmas := `PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY`
 	if db.folder != nil {
 		pragmas += `; PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
-			PRAGMA cache_size = -8192; PRAGMA wal_autocheckpoint = 2000; PRAGMA journal_size_limit = 67108864`
+			PRAGMA cache_size = -8192; PRAGMA wal_autocheckpoint = 30000; PRAGMA journal_size_limit = 67108864`
 	}
 	return c.exec(pragmas)
 }

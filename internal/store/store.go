@@ -10,6 +10,9 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
+
+	"modernc.org/sqlite"
 )
 
 // ErrClosed is returned by every use of a database after Close.
@@ -27,7 +30,11 @@ type DB struct {
 	mu      sync.RWMutex // held for reading by every call, so that Close waits for them
 	closed  bool
 	jobs    chan *job
-	stopped chan struct{}
+	stopped chan struct{} // closed when the last job is done
+
+	written chan struct{} // receives after writes
+	failing atomic.Bool   // the last commit failed, perhaps for want of room in the log
+	loops   sync.WaitGroup
 }
 
 type job struct {
@@ -43,7 +50,7 @@ const (
 
 // Open opens the database in dir, creating both if need be. With an empty dir it lives in memory.
 func Open(dir string) (*DB, error) {
-	db := &DB{writer: make(chan *conn, 1), jobs: make(chan *job, maxGroup), stopped: make(chan struct{})}
+	db := &DB{writer: make(chan *conn, 1), jobs: make(chan *job, maxGroup), stopped: make(chan struct{}), written: make(chan struct{}, 1)}
 	db.readers = db.writer
 	source := ":memory:"
 	if dir != "" {
@@ -59,7 +66,10 @@ func Open(dir string) (*DB, error) {
 	}
 	db.writer <- nil
 	db.pool, _ = sql.Open("sqlite", source) // fails only if the driver is not linked in
-	go db.writeLoop()
+	db.loops.Go(db.writeLoop)
+	if db.folder != nil {
+		db.loops.Go(db.checkpointLoop)
+	}
 	if err := db.migrate(); err != nil {
 		_ = db.Close()
 		return nil, db.folder.explain(err)
@@ -76,7 +86,7 @@ func (db *DB) Close() error {
 	}
 	db.closed = true
 	close(db.jobs)
-	<-db.stopped
+	db.loops.Wait()
 	for _, lender := range []chan *conn{db.readers, db.writer} {
 		for len(lender) > 0 {
 			(<-lender).close()
@@ -138,8 +148,12 @@ func (db *DB) writeLoop() {
 		}
 		refusals := make([]error, len(group))
 		err := db.borrow(db.writer, func(c *conn) error { return commit(c, group, refusals) })
-		if err != nil {
+		if db.failing.Store(errors.As(err, new(*sqlite.Error))); err != nil {
 			err = fmt.Errorf("writing to the database: %w", err)
+		}
+		select {
+		case db.written <- struct{}{}:
+		default:
 		}
 		for i, j := range group {
 			outcome, hooks := cmp.Or(refusals[i], err), j.tx.onCommit

@@ -39,7 +39,7 @@ func Platform() *platform.Platform {
 			orders, products, variantDetails, stocks, integrations, companies, sizes, colors, brands, categories, genders, attributes,
 		},
 		Events:   events(),
-		Webhooks: platform.Webhooks{Sample: orderSaved, NewID: newWebhookID, Recognize: recognize, Log: logAttempt},
+		Webhooks: platform.Webhooks{Sample: orderSaved, NewID: newWebhookID, Marks: []string{"topic"}, Recognize: recognize, Log: logAttempt},
 		Policies: []platform.Policy{{
 			Headers: api.Headers{{Name: "Content-Type", Value: "application/json"}, {Name: "User-Agent", Value: "Ruby"}},
 			Timeout: 15 * time.Second,

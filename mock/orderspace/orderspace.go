@@ -45,6 +45,7 @@ func Platform() *platform.Platform {
 			Sample:    orderCreated,
 			NewID:     func(s *platform.Shop) string { return newID(s, "wh") },
 			NewSecret: func(s *platform.Shop) string { return s.Fake.String(fake.Alnum, 40) },
+			Marks:     []string{"event"},
 			Recognize: recognize,
 		},
 		Policies: []platform.Policy{{

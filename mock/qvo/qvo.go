@@ -43,6 +43,7 @@ func Platform() *platform.Platform {
 		Webhooks: platform.Webhooks{
 			Sample:    paymentSucceeded,
 			NewID:     func(s *platform.Shop) string { return newID(s, "whk_") },
+			Marks:     []string{"evt_"},
 			Recognize: recognize,
 		},
 		Policies: []platform.Policy{{

@@ -59,7 +59,7 @@ func Platform() *platform.Platform {
 		},
 		Events: events(),
 		Webhooks: platform.Webhooks{
-			Sample: "order/paid", OneEventEach: true, Recognize: recognize,
+			Sample: "order/paid", OneEventEach: true, Marks: []string{"store_id"}, Recognize: recognize,
 			NewID: func(s *platform.Shop) string { return itoa(nextID(s, "webhook", 8_400_001)) },
 		},
 		Policies:  policies(),

@@ -54,7 +54,7 @@ func Platform() *platform.Platform {
 		Tables: []platform.Browsable{orders, bills, products},
 		Events: slices.Concat(orderEvents(), billEvents(), productEvents()),
 		Webhooks: platform.Webhooks{
-			Sample: orderCreated, OneEventEach: true, Recognize: recognize,
+			Sample: orderCreated, OneEventEach: true, Marks: []string{"internalStatus", "billingDate", "baseStock"}, Recognize: recognize,
 			NewID: func(s *platform.Shop) string { return idText(s.Next("webhook", 1_200_450_001)) },
 		},
 		Policies: []platform.Policy{{

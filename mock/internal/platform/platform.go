@@ -147,8 +147,10 @@ type Webhooks struct {
 	NewID func(s *Shop) string
 	// NewSecret, if set, gives each subscription a signing key. Otherwise the account's secret signs.
 	NewSecret func(s *Shop) string
-	// Recognize returns the events in a JSON body if it is one of this platform's webhooks. It
-	// sees every caught request, so it must be quick, and strict enough not to claim others'.
+	// Recognize returns the events in a JSON body if it is one of this platform's webhooks, and is
+	// strict enough not to claim others'. To keep catching quick, it sees only the bodies in which
+	// one of Marks occurs.
+	Marks     []string
 	Recognize func(body gjson.Result) []Sighting
 	// Log, if set, renders an attempt as the platform's own delivery log does.
 	Log func(d api.Delivery, a api.Attempt) any

@@ -26,18 +26,22 @@ const largest = 8 << 20
 
 func (r Recognizer) identify(head, body []byte) (*platform.Platform, []platform.Sighting) {
 	if text := bytes.TrimLeft(body, " \t\r\n"); len(text) > 0 && len(text) < largest && (text[0] == '{' || text[0] == '[') {
-		doc := gjson.ParseBytes(text)
 		for _, p := range r.Shops.Platforms {
-			if sightings := p.Webhooks.Recognize(doc); len(sightings) > 0 {
+			if !slices.ContainsFunc(p.Webhooks.Marks, func(mark string) bool { return bytes.Contains(text, []byte(mark)) }) {
+				continue
+			}
+			if sightings := p.Webhooks.Recognize(gjson.ParseBytes(text)); len(sightings) > 0 {
 				return p, sightings
 			}
 		}
 	}
 	// A body that was tampered with may have nothing left but its signature.
-	lower := bytes.ToLower(head)
-	for _, p := range r.Shops.Platforms {
-		if s := p.Policies[0].Signature; s != nil && bytes.Contains(lower, []byte("\n"+strings.ToLower(s.Header)+":")) {
-			return p, nil
+	for line := range bytes.Lines(head) {
+		name, _, _ := bytes.Cut(line, []byte(":"))
+		for _, p := range r.Shops.Platforms {
+			if s := p.Policies[0].Signature; s != nil && len(name) == len(s.Header) && strings.EqualFold(string(name), s.Header) {
+				return p, nil
+			}
 		}
 	}
 	return nil, nil

@@ -50,6 +50,7 @@ func Platform() *platform.Platform {
 		Webhooks: platform.Webhooks{
 			Sample:    "ticket.sold",
 			NewID:     func(s *platform.Shop) string { return "hook_" + s.Fake.String(fake.Hex, 8) },
+			Marks:     []string{"acme_event"},
 			Recognize: recognize,
 		},
 		Policies: []platform.Policy{{
