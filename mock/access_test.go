@@ -30,8 +30,11 @@ func TestOnlyLocalAndConfiguredNamesAreAnswered(t *testing.T) {
 func TestOtherSitesPagesAreRefused(t *testing.T) {
 	env := start(t, "acme")
 	for _, headers := range [][]string{
-		{"Origin: https://elsewhere.example"}, {"Origin: null"}, {"Origin: http://127.0.0.1:3000"},
-		{"Sec-Fetch-Site: cross-site"}, {"Sec-Fetch-Site: same-site", "Origin: " + env.Server.URL},
+		{"Origin: https://elsewhere.example"},
+		{"Origin: null"},
+		{"Origin: http://127.0.0.1:3000"},
+		{"Sec-Fetch-Site: cross-site"},
+		{"Sec-Fetch-Site: same-site", "Origin: " + env.Server.URL},
 	} {
 		env.Control.Post("/events", `{"platform":"acme","event":"ticket.sold"}`, append(headers, "Content-Type: text/plain")...).Must(t, 403)
 	}

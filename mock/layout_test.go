@@ -18,11 +18,13 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 )
 
+var notProduct = regexp.MustCompile(`^([._].+|node_modules|testdata|testkit|platformtest|examples|bench|tests|scripts)$`)
+
 // sources calls visit with each file of the product that has one of the extensions.
 func sources(t *testing.T, visit func(file string, text []byte), extensions ...string) {
 	root := os.DirFS("..")
 	require.NoError(t, fs.WalkDir(root, ".", func(file string, entry fs.DirEntry, err error) error {
-		if err == nil && slices.Contains([]string{".git", "node_modules", "testdata", "testkit", "platformtest", "examples", "bench", "tests", "scripts"}, entry.Name()) && entry.IsDir() {
+		if err == nil && entry.IsDir() && notProduct.MatchString(entry.Name()) {
 			return fs.SkipDir
 		}
 		if err == nil && slices.Contains(extensions, path.Ext(file)) && !strings.HasSuffix(file, "_test.go") {

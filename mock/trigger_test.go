@@ -135,8 +135,22 @@ func TestDeepJSONIsRefused(t *testing.T) {
 // An override is either refused as the user's mistake, or leaves a record that can be read back.
 func FuzzOverrides(f *testing.F) {
 	for _, seed := range [][2]string{
-		{"note", "hello"}, {"products.0.quantity", "3"}, {"products[0].price", "1.10"}, {"products", "[]"}, {"products", "[null]"}, {"products.-1", "{}"}, {"products.99999999999.name", "x"},
-		{"customer", "null"}, {"extra.a.b", "{}"}, {"metadata.9999999999", "1"}, {"$", "{}"}, {"@this", "1"}, {"", ""}, {"a.*", "1"}, {"created_at", "9999-12-31T23:59:59-23:00"}, {"total", "1e999"},
+		{"note", "hello"},
+		{"products.0.quantity", "3"},
+		{"products[0].price", "1.10"},
+		{"products", "[]"},
+		{"products", "[null]"},
+		{"products.-1", "{}"},
+		{"products.99999999999.name", "x"},
+		{"customer", "null"},
+		{"extra.a.b", "{}"},
+		{"metadata.9999999999", "1"},
+		{"$", "{}"},
+		{"@this", "1"},
+		{"", ""},
+		{"a.*", "1"},
+		{"created_at", "9999-12-31T23:59:59-23:00"},
+		{"total", "1e999"},
 	} {
 		f.Add(seed[0], seed[1])
 	}

@@ -114,3 +114,12 @@ func Keys(object gjson.Result) (keys []string) {
 	})
 	return keys
 }
+
+// Texts returns a list's elements as strings.
+func Texts(list gjson.Result) []string {
+	all := []string{}
+	for _, element := range list.Array() {
+		all = append(all, element.String())
+	}
+	return all
+}

@@ -118,7 +118,7 @@ func listAssets(c *platform.Call, p *product) platform.Reply {
 	if find(p.Variants, id) == nil {
 		return notFound(c, "variant", id)
 	}
-	return listSlice(c, each(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain)
+	return listSlice(c, platform.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain)
 }
 
 func getAsset(c *platform.Call, p *product) platform.Reply {

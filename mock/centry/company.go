@@ -125,7 +125,7 @@ func setUp(s *platform.Shop) {
 }
 
 func addAttribute(s *platform.Shop, name string, options ...string) {
-	added := &attribute{term{newDocument(s, attributes.Kind), name}, each(options, func(name string) option { return option{newID(s, "option"), name} })}
+	added := &attribute{term{newDocument(s, attributes.Kind), name}, platform.Map(options, func(name string) option { return option{newID(s, "option"), name} })}
 	attributes.Put(s, added)
 	s.SetFlag(name, added.ID)
 }

@@ -119,28 +119,11 @@ func renderObject(record gjson.Result) object {
 func renderValue(value gjson.Result) any {
 	switch {
 	case value.IsArray():
-		return each(value.Array(), renderValue)
+		return platform.Map(value.Array(), renderValue)
 	case value.IsObject() && value.Get("_id").Exists():
 		return renderObject(value)
 	}
 	return json.RawMessage(value.Raw)
-}
-
-// each maps a list. The result is never nil, so it is [] in JSON.
-func each[T, U any](list []T, convert func(T) U) []U {
-	converted := make([]U, len(list))
-	for i, item := range list {
-		converted[i] = convert(item)
-	}
-	return converted
-}
-
-// optional is null for empty text.
-func optional(text string) *string {
-	if text == "" {
-		return nil
-	}
-	return &text
 }
 
 func emptyObject() json.RawMessage { return json.RawMessage("{}") }

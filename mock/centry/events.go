@@ -70,16 +70,11 @@ func subject[T any, P stored[T]](t *platform.Trigger, table platform.Table[T], i
 // change applies the user's overrides and lets settle follow them. A stored record for which
 // there are none gets a change of its own from drift, so that a save always has news.
 func change[T any](t *platform.Trigger, table platform.Table[T], record *T, settle func(isSet func(string) bool), drift func(*platform.Shop, *T)) error {
-	overridden := false
-	table.Settle = func(_ *platform.Shop, _ *T, isSet func(string) bool) {
-		overridden = true
-		settle(isSet)
-	}
-	err := table.Set(t, record)
-	if err == nil && !overridden && t.ID() != "" {
+	if t.Plain() && t.ID() != "" {
 		drift(t.Shop, record)
 	}
-	return err
+	table.Settle = func(_ *platform.Shop, _ *T, isSet func(string) bool) { settle(isSet) }
+	return table.Set(t, record)
 }
 
 func cannotSet(p *problem) error { return api.Invalid("cannot set that: %s", p) }

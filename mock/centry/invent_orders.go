@@ -64,14 +64,14 @@ func inventSale(s *platform.Shop) *order {
 	o.ShippingAmount = fake.Pick[platform.Number](s.Fake, "0", "2990", "3990", "4990")
 	o.DiscountAmount = new(fake.Pick[platform.Number](s.Fake, "0", "0", "0", "1000", "2500"))
 	o.InvoiceRequired = s.Fake.Chance(10)
-	o.settle(s, nothingSet)
+	o.settle(s, platform.NothingSet)
 	return o
 }
 
 func addressOf(p fake.Person) address {
 	return address{
 		FirstName: &p.FirstName, LastName: &p.LastName, Email: &p.Email, Phone1: &p.Phone,
-		Line1: p.Address.Street + " " + p.Address.Number, Line2: optional(p.Address.Flat), County: &p.Address.District,
+		Line1: p.Address.Street + " " + p.Address.Number, Line2: platform.NullIfEmpty(p.Address.Flat), County: &p.Address.District,
 		City: p.Address.City, State: p.Address.Region, ZipCode: &p.Address.Postcode, Country: fake.Chile.Name,
 	}
 }
@@ -111,7 +111,7 @@ func advanceOrder(s *platform.Shop, o *order) {
 		o.Status = received
 	}
 	o.UpdatedAtOrigin = new(at(s.Now))
-	o.settleHeader(s, nothingSet)
+	o.settleHeader(s, platform.NothingSet)
 }
 
 func fill(s *platform.Shop, productCount, orderCount int) {

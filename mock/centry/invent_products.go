@@ -45,7 +45,7 @@ func inventProduct(s *platform.Shop) *product {
 	for position := range min(len(p.Variants), 2) {
 		p.Assets = append(p.Assets, asset{Position: int64(position), FileName: fmt.Sprintf("foto-%03d.png", s.Next("photo", 1)%photoPool)})
 	}
-	p.settle(s, nothingSet)
+	p.settle(s, platform.NothingSet)
 	return p
 }
 

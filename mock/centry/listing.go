@@ -91,7 +91,7 @@ func listSlice[T any, P stored[T]](c *platform.Call, records []T, view func(*T) 
 }
 
 func pageReply[T any, P stored[T]](page platform.Page[T], view func(*T) any) platform.Reply {
-	reply := platform.OK(each(page.Records, view))
+	reply := platform.OK(platform.Map(page.Records, view))
 	if page.More {
 		return reply.WithHint("there are more; ask again with after=%s", P(page.Records[len(page.Records)-1]).head().ID)
 	}

@@ -145,7 +145,7 @@ func issueToken(c *platform.Call) platform.Reply {
 		return invalidRequest().WithHint("%s", why)
 	}
 	in, _ := c.Input()
-	id, secret := clientCredentials(c, in)
+	id, secret := c.ClientCredentials(in)
 	if why := enterClient(c, id); why != "" {
 		return invalidClient().WithHint("%s", why)
 	}
@@ -169,16 +169,6 @@ func issueToken(c *platform.Call) platform.Reply {
 		reply.Hint = cmp.Or(reply.Hint, "accepted without redirect_uri, but Centry's docs and its own clients put it in every token request")
 	}
 	return reply.WithHeader("Cache-Control", "no-store")
-}
-
-func clientCredentials(c *platform.Call, in gjson.Result) (id, secret string) {
-	id, secret, basic := c.HTTP.BasicAuth()
-	if !basic {
-		return in.Get("client_id").String(), in.Get("client_secret").String()
-	}
-	id, _ = url.QueryUnescape(id) // RFC 6749 has them form-encoded; what is not matches no client
-	secret, _ = url.QueryUnescape(secret)
-	return id, secret
 }
 
 // redeem uses up the grant that a parameter holds. A refusal undoes that.

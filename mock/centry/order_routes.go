@@ -32,7 +32,7 @@ func getOrder(c *platform.Call, o *order) platform.Reply { return platform.OK(sh
 func showOrder(c *platform.Call, o *order) object {
 	shown := render(o)
 	if c.Params().Has("expand") {
-		shown["items"] = each(o.Items, func(it item) object {
+		shown["items"] = platform.Map(o.Items, func(it item) object {
 			line := render(it)
 			line["variant"] = nil
 			if detail := variantDetails.Get(c.Shop, platform.Deref(it.VariantID)); detail != nil {
@@ -110,7 +110,7 @@ type note struct {
 }
 
 func listNotes(_ *platform.Call, o *order) platform.Reply {
-	return platform.OK(each(o.Notes, func(n note) object { return render(n) }))
+	return platform.OK(platform.Map(o.Notes, func(n note) object { return render(n) }))
 }
 
 func createNote(c *platform.Call, o *order) platform.Reply {

@@ -9,8 +9,6 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-func nothingSet(string) bool { return false }
-
 // settle completes an order after a change, leaving alone the paths that were given.
 func (o *order) settle(s *platform.Shop, isSet func(path string) bool) {
 	for i := range o.Items {
@@ -36,7 +34,7 @@ func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
 	if isNew && !isSet("quantity") {
 		it.Quantity = cmp.Or(it.Quantity, 1)
 	}
-	if it.VariantID = optional(platform.Deref(it.VariantID)); isNew && it.VariantID == nil {
+	if it.VariantID = platform.NullIfEmpty(platform.Deref(it.VariantID)); isNew && it.VariantID == nil {
 		if matches := variantsWithSKU(s, platform.Deref(it.SKU)); len(matches) > 0 {
 			it.VariantID = new(matches[0].ID)
 		}
@@ -44,7 +42,7 @@ func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
 	if p, v := findVariant(s, platform.Deref(it.VariantID)); v != nil && v.ID != it.SettledVariant {
 		it.SettledVariant = v.ID
 		follow(isSet, "name", &it.Name, p.Name)
-		follow(isSet, "sku", &it.SKU, optional(v.SKU))
+		follow(isSet, "sku", &it.SKU, platform.NullIfEmpty(v.SKU))
 		follow(isSet, "unit_price", &it.UnitPrice, platform.Whole(p.sellingPrice()))
 	}
 	if price := it.UnitPrice.Float(); price != it.SettledPrice {

@@ -52,7 +52,7 @@ func (a statusAction) handle(c *platform.Call, o *order) platform.Reply {
 		return p.reply()
 	}
 	o.touch(c.Shop)
-	o.settleHeader(c.Shop, nothingSet)
+	o.settleHeader(c.Shop, platform.NothingSet)
 	saveOrder(c.Shop, o)
 	if !slices.Contains(a.channels, o.Origin) {
 		return platform.OK(body).WithHint("accepted, but Centry offers %s only for orders from %s, not %.40q", a.name, strings.Join(a.channels, ", "), o.Origin)

@@ -77,7 +77,7 @@ type attributeValue struct {
 
 var products = func() platform.Table[product] {
 	table := newTable[product]("product")
-	table.Keys = func(p *product) []string { return each(p.Variants, func(v variant) string { return v.SKU }) }
+	table.Keys = func(p *product) []string { return platform.Map(p.Variants, func(v variant) string { return v.SKU }) }
 	return table
 }()
 
@@ -147,7 +147,7 @@ func (p *product) check(s *platform.Shop) *problem {
 
 // saveProduct stores a settled product, and brings the records about its variants in line.
 func saveProduct(s *platform.Shop, p *product) {
-	current := each(p.Variants, func(v variant) string { return v.ID })
+	current := platform.Map(p.Variants, func(v variant) string { return v.ID })
 	for _, id := range p.Detailed {
 		if !slices.Contains(current, id) {
 			forgetVariant(s, id)

@@ -14,7 +14,7 @@ func listProducts(c *platform.Call) platform.Reply {
 		shown := render(p)
 		// The vendor's docs show these two only in a product that is fetched alone.
 		delete(shown, "category_attribute_values")
-		shown["variants"] = each(p.Variants, func(v variant) object {
+		shown["variants"] = platform.Map(p.Variants, func(v variant) object {
 			embedded := render(v)
 			delete(embedded, "company_id")
 			return embedded
@@ -38,7 +38,7 @@ func updateProduct(c *platform.Call, p *product) platform.Reply {
 		return wrong.reply()
 	}
 	p.touch(c.Shop)
-	p.settle(c.Shop, nothingSet)
+	p.settle(c.Shop, platform.NothingSet)
 	if wrong := p.check(c.Shop); wrong != nil {
 		return wrong.reply()
 	}

@@ -21,7 +21,7 @@ type stock struct {
 var stocks = newTable[stock]("variant_warehouse")
 
 func (d *variantDetail) stocks(s *platform.Shop) []*stock {
-	return each(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
+	return platform.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
 }
 
 func addStock(s *platform.Shop, d *variantDetail, warehouseID string) *stock {

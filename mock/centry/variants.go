@@ -176,7 +176,7 @@ func saveVariant(c *platform.Call, p *product, v *variant) platform.Reply {
 	if wrong := v.write(in); wrong != nil {
 		return wrong.reply()
 	}
-	p.settle(c.Shop, nothingSet)
+	p.settle(c.Shop, platform.NothingSet)
 	reviseProduct(c.Shop, p)
 	d := variantDetails.Get(c.Shop, v.ID)
 	if wrong := assignOnly(d, in, "description", "position"); wrong != nil {

@@ -42,7 +42,7 @@ func withWebhook(handle func(*platform.Call, platform.Subscription) platform.Rep
 }
 
 func listWebhooks(c *platform.Call) platform.Reply {
-	return listSlice(c, each(c.Subscriptions(), webhookOf), func(w *webhook) any { return w.show(c.Shop) })
+	return listSlice(c, platform.Map(c.Subscriptions(), webhookOf), func(w *webhook) any { return w.show(c.Shop) })
 }
 
 func getWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {

@@ -207,9 +207,9 @@ func consistent(env platformtest.Env) {
 	var sold, stocked []string
 	categories, priceLists := shop{env}.list("categories", "id"), shop{env}.list("price_lists", "id")
 	for _, p := range env.Records("product") {
-		sold = append(sold, texts(p.Get("product_variants.#.sku"))...)
-		assert.Subset(t, categories, texts(p.Get("categories.#.id")))
-		assert.Subset(t, priceLists, texts(p.Get("product_variants.0.price_list_prices.#.id")))
+		sold = append(sold, testkit.Texts(p.Get("product_variants.#.sku"))...)
+		assert.Subset(t, categories, testkit.Texts(p.Get("categories.#.id")))
+		assert.Subset(t, priceLists, testkit.Texts(p.Get("product_variants.0.price_list_prices.#.id")))
 	}
 	for _, l := range env.Records("inventory_level") {
 		stocked = append(stocked, l.Get("sku").Str)

@@ -60,7 +60,7 @@ func (s shop) get(kind, id string) gjson.Result {
 func (s shop) list(target, field string) []string {
 	s.T.Helper()
 	name, _, _ := strings.Cut(target, "?")
-	return texts(s.API.Get("/v1/"+target).Must(s.T, 200).Get(name + ".#." + field))
+	return testkit.Texts(s.API.Get("/v1/"+target).Must(s.T, 200).Get(name + ".#." + field))
 }
 
 func (s shop) setStock(entries string, args ...any) testkit.Response {
@@ -106,14 +106,6 @@ func (s shop) refuses(reply testkit.Response, message, hint string) {
 }
 
 func id(record gjson.Result) string { return record.Get("id").Str }
-
-func texts(list gjson.Result) []string {
-	all := []string{}
-	for _, element := range list.Array() {
-		all = append(all, element.String())
-	}
-	return all
-}
 
 // values returns some fields of a record as they are spelt, in a JSON list.
 func values(record gjson.Result, paths string) string { return record.Get("[" + paths + "]").Raw }

@@ -167,7 +167,7 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 		v := &p.Variants[s.Fake.IntN(len(p.Variants))]
 		if !slices.ContainsFunc(o.Lines, func(l orderLine) bool { return l.SKU == v.SKU }) {
 			l := orderLine{ID: newID(s, "ol"), Quantity: cases(s, 2, 6)}
-			l.sell(s, c, p, v, nothingSet)
+			l.sell(s, c, p, v, platform.NothingSet)
 			o.Lines = append(o.Lines, l)
 		}
 	}
@@ -176,9 +176,9 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 		ID: newID(s, "ol"), item: item{Name: chosen.name}, Shipping: true, Quantity: 1,
 		UnitPrice: platform.Float(chosen.price), TaxRateID: new(s.Flag(standardRate)),
 	}
-	l.tax(s, nothingSet)
+	l.tax(s, platform.NothingSet)
 	o.ShippingType, o.Lines = chosen.name, append(o.Lines, l)
-	o.addUp("order_lines", o.charges(), nothingSet)
+	o.addUp("order_lines", o.charges(), platform.NothingSet)
 	return o
 }
 

@@ -146,7 +146,7 @@ func (inv *invoice) charges() []charge {
 
 // total adds the invoice up. One that comes to nothing needs no payment.
 func (inv *invoice) total() {
-	inv.addUp("invoice_lines", inv.charges(), nothingSet)
+	inv.addUp("invoice_lines", inv.charges(), platform.NothingSet)
 	inv.Paid = inv.outstanding() <= 0
 }
 

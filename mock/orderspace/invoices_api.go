@@ -164,6 +164,6 @@ func customLine(s *platform.Shop, in gjson.Result, at string) (invoiceLine, erro
 		return invoiceLine{}, err
 	}
 	err := refers(s, taxRates, &l.TaxRateID, "Tax Rate is invalid")
-	l.tax(s, nothingSet)
+	l.tax(s, platform.NothingSet)
 	return invoiceLine{item: l.item, Quantity: l.Quantity, UnitPrice: respell(l.UnitPrice), TaxRate: l.TaxRate}, err
 }

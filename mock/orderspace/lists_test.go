@@ -23,10 +23,10 @@ func TestPaging(t *testing.T) {
 		"limit=2&starting_after=" + ids[4]: ids[5:7], "limit=5&starting_after=" + ids[199]: ids[200:],
 	} {
 		page := s.API.Get("/v1/customers?"+query).Must(t, 200)
-		assert.Equal(t, want, texts(page.Get("customers.#.id")), query)
+		assert.Equal(t, want, testkit.Texts(page.Get("customers.#.id")), query)
 		assert.Equal(t, !slices.Contains(want, ids[204]), page.Get("has_more").Bool(), query)
 	}
-	assert.Equal(t, ids[:3], texts(s.API.Do("GET", "/v1/customers", "limit=3", formType).Get("customers.#.id")))
+	assert.Equal(t, ids[:3], testkit.Texts(s.API.Do("GET", "/v1/customers", "limit=3", formType).Get("customers.#.id")))
 	assert.Contains(t, s.API.Get("/v1/customers?limit=999").Hint(), "from 1 to 200")
 	assert.Contains(t, s.API.Get("/v1/customers?starting_after=cu_none").Must(t, 404).Hint(), "starting_after")
 	s.refuses(s.API.Get("/v1/customers?limit=all"), "limit is invalid", "whole number")
@@ -44,7 +44,7 @@ func TestInventoryIsPagedBySKU(t *testing.T) {
 	all := s.list("inventory_levels", "sku")
 	assert.True(t, slices.IsSorted(all))
 	page := s.API.Get("/v1/inventory_levels?limit=3&starting_after=" + all[1])
-	assert.Equal(t, all[2:5], texts(page.Get("inventory_levels.#.sku")))
+	assert.Equal(t, all[2:5], testkit.Texts(page.Get("inventory_levels.#.sku")))
 	assert.True(t, page.Get("has_more").Bool())
 }
 

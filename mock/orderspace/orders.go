@@ -84,7 +84,7 @@ func (o *order) numberKey() string { return "number:" + strconv.FormatInt(o.Numb
 // blankOrder starts a customer's order, without a number or lines.
 func blankOrder(s *platform.Shop, c *customer) *order {
 	o := &order{ID: newID(s, "or"), Created: now(s), Status: statusNew, DeliveryDate: daysAfter(s.Now, 0)}
-	o.placeFor(s, c, nothingSet)
+	o.placeFor(s, c, platform.NothingSet)
 	return o
 }
 

@@ -60,7 +60,7 @@ func createOrder(s *platform.Shop, in gjson.Result) (*order, error) {
 	if err := o.readLines(s, c, in); err != nil {
 		return nil, err
 	}
-	o.addUp("order_lines", o.charges(), nothingSet)
+	o.addUp("order_lines", o.charges(), platform.NothingSet)
 	if err := o.check(s); err != nil {
 		return nil, err
 	}
@@ -108,7 +108,7 @@ func (l *orderLine) read(s *platform.Shop, c *customer, in gjson.Result, at stri
 		l.sell(s, c, p, v, func(key string) bool { return key != "options" && given(in, key) })
 		return inRange(at+"unit_price", l.UnitPrice.Float(), 0, maxPrice)
 	}
-	if l.tax(s, nothingSet); l.SKU != "" {
+	if l.tax(s, platform.NothingSet); l.SKU != "" {
 		return nil // checkAvailable lists all such SKUs at once
 	}
 	return checkCustomLine(in, at)

@@ -125,8 +125,6 @@ func followFields[V any](isSet func(path string) bool, path string, fields *V, v
 	}
 }
 
-func nothingSet(string) bool { return false }
-
 // within narrows isSet to the paths under a prefix.
 func within(isSet func(path string) bool, prefix string) func(path string) bool {
 	return func(path string) bool { return isSet(prefix + path) }

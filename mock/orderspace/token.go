@@ -3,12 +3,9 @@ package orderspace
 import (
 	"cmp"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -40,7 +37,7 @@ func issueToken(c *platform.Call) platform.Reply {
 			WithHint("the grant %.40q is not emulated; send grant_type=client_credentials", grantType)
 	}
 
-	id, secret := clientCredentials(c, in)
+	id, secret := c.ClientCredentials(in)
 	accounts := c.Accounts()
 	i := slices.IndexFunc(accounts, func(a platform.Account) bool { return a.ClientID == id })
 	if i < 0 {
@@ -53,17 +50,6 @@ func issueToken(c *platform.Call) platform.Reply {
 	grant := platform.Grant{Kind: platform.AccessToken, Value: c.Fake.String(fake.URLSafe, 43), Scopes: []string{"read", "write"}, Expires: c.Now.Add(tokenLifetime)}
 	c.Issue(grant)
 	return platform.OK(tokenReply{grant.Value, "Bearer", int(tokenLifetime.Seconds()), strings.Join(grant.Scopes, " ")})
-}
-
-// clientCredentials also reads HTTP Basic, which OAuth libraries try first.
-func clientCredentials(c *platform.Call, in gjson.Result) (id, secret string) {
-	id, secret, basic := c.HTTP.BasicAuth()
-	if !basic {
-		return in.Get("client_id").String(), in.Get("client_secret").String()
-	}
-	id, _ = url.QueryUnescape(id)
-	secret, _ = url.QueryUnescape(secret)
-	return id, secret
 }
 
 func invalidClient() platform.Reply {

@@ -130,7 +130,7 @@ func TestABulkTriggerArrivesInBatchesOfFifty(t *testing.T) {
 		got := app.Next()
 		verify(t, got, s.Shop.Secret)
 		assert.Equal(t, size, got.Get("#").Int())
-		arrived = append(arrived, texts(got.Get("#.data.order.id"))...)
+		arrived = append(arrived, testkit.Texts(got.Get("#.data.order.id"))...)
 	}
 	assert.Equal(t, fired, arrived)
 }
@@ -145,8 +145,8 @@ func TestABulkStockUpdateArrivesInBatches(t *testing.T) {
 	}
 	s.Shop.Subscribe(app.URL)
 	s.setStock("%s", strings.Join(entries, ",")).Must(t, 200)
-	assert.Equal(t, skus[:50], texts(app.Next().Get("#.data.inventory_level.sku")))
-	assert.Equal(t, skus[50:70], texts(app.Next().Get("#.data.inventory_level.sku")))
+	assert.Equal(t, skus[:50], testkit.Texts(app.Next().Get("#.data.inventory_level.sku")))
+	assert.Equal(t, skus[50:70], testkit.Texts(app.Next().Get("#.data.inventory_level.sku")))
 }
 
 func TestCreationsAreSentAlone(t *testing.T) {
@@ -155,7 +155,7 @@ func TestCreationsAreSentAlone(t *testing.T) {
 	names := []string{"order.created", "customer.created", "product.created", "order.created"}
 	for _, name := range names {
 		s.Shop.Trigger(name)
-		assert.Equal(t, []string{name}, texts(app.Next().Get("#.event")))
+		assert.Equal(t, []string{name}, testkit.Texts(app.Next().Get("#.event")))
 	}
 	assert.Equal(t, names, s.EventNames())
 }

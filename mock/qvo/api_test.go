@@ -125,5 +125,5 @@ func TestFillingStoresNoEventsAndLeavesNothingOverdue(t *testing.T) {
 	assert.Equal(t, "[]", s.get("/events").Raw)
 	assert.Len(t, s.Records("plan"), 5)
 	assert.Len(t, s.Records("transaction"), 40)
-	assert.Subset(t, texts(s.get("/transactions?per_page=40").Get("#.status")), []string{"successful", "rejected", "refunded"})
+	assert.Subset(t, testkit.Texts(s.get("/transactions?per_page=40").Get("#.status")), []string{"successful", "rejected", "refunded"})
 }

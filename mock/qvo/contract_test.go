@@ -139,7 +139,7 @@ func consistent(env platformtest.Env) {
 		assert.False(t, emails[customer.Get("email").Str], "emails are unique")
 		emails[customer.Get("email").Str] = true
 		assert.GreaterOrEqual(t, customer.Get("credits").Int(), int64(0))
-		own := texts(customer.Get("cards.#.id"))
+		own := testkit.Texts(customer.Get("cards.#.id"))
 		if held += len(own); len(own) > 0 {
 			assert.Contains(t, own, customer.Get("default_payment_method.id").Str, id)
 		} else {
@@ -156,8 +156,8 @@ func consistent(env platformtest.Env) {
 		}
 		live++
 		customer, plan := customers[sub.Get("customer.id").Str], plans[sub.Get("plan.id").Str]
-		assert.Contains(t, texts(customer.Get("subscriptions.#.id")), id)
-		assert.Contains(t, texts(plan.Get("subscriptions.#.id")), id)
+		assert.Contains(t, testkit.Texts(customer.Get("subscriptions.#.id")), id)
+		assert.Contains(t, testkit.Texts(plan.Get("subscriptions.#.id")), id)
 		assert.Equal(t, customer.Get("email").Str, sub.Get("customer.email").Str)
 		assert.Equal(t, plan.Get("[name,price]").Raw, sub.Get("plan.[name,price]").Raw)
 		assert.Less(t, sub.Get("current_period_start").Str, sub.Get("current_period_end").Str)

@@ -89,12 +89,12 @@ func (cu *customer) show(s *platform.Shop) any {
 		Transactions  []charged    `json:"transactions"`
 	}{
 		public,
-		each(subscriptions.By(s, customerKey(cu.ID)), func(sub *subscription) subscribed {
+		platform.Map(subscriptions.By(s, customerKey(cu.ID)), func(sub *subscription) subscribed {
 			sub.refresh(s)
 			return subscribed{sub.ID, sub.Status, sub.Plan.shortPlan, sub.period, sub.stamps}
 		}),
-		each(cards.By(s, customerKey(cu.ID)), func(cd *card) shortCard { return cd.shortCard }),
-		each(cu.History.load(s), func(tr *transaction) charged {
+		platform.Map(cards.By(s, customerKey(cu.ID)), func(cd *card) shortCard { return cd.shortCard }),
+		platform.Map(cu.History.load(s), func(tr *transaction) charged {
 			return charged{tr.ID, tr.Amount, cmp.Or(gatewayTitles[tr.Gateway], tr.Gateway), tr.Credits, tr.Status, tr.CreatedAt}
 		}),
 	}

@@ -8,7 +8,7 @@ import (
 
 func (t *trigger) setCustomer(cu *customer) error {
 	cu.refresh(t.Shop)
-	if err := customers.Set(t.Trigger, cu); err != nil || t.plain() {
+	if err := customers.Set(t.Trigger, cu); err != nil || t.Plain() {
 		return err
 	}
 	if err := t.carryDefaultCard(cu); err != nil {
@@ -54,7 +54,7 @@ func fireCustomerUpdated(t *trigger) error {
 		return err
 	}
 	previous := cu.show(t.Shop)
-	if cu.touch(t.Shop); t.plain() {
+	if cu.touch(t.Shop); t.Plain() {
 		cu.Phone = new(t.Fake.Person(fake.Chile).Phone)
 	}
 	if err := t.setCustomer(cu); err != nil {

@@ -36,7 +36,7 @@ func list[T any, R record[T]](c *call, from source[T]) (any, *problem) {
 	c.Header.Set("X-Page", strconv.Itoa(number))
 	c.Header.Set("X-Per-Page", strconv.Itoa(size))
 	c.Header.Set("X-Total", strconv.Itoa(page.Total))
-	return each(page.Records, func(r *T) any { return R(r).show(c.Shop) }), nil
+	return platform.Map(page.Records, func(r *T) any { return R(r).show(c.Shop) }), nil
 }
 
 func listAll[T any, R record[T]](table platform.Table[T]) handler {

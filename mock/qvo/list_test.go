@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/testkit"
 )
 
 func TestListsArePagedNewestFirst(t *testing.T) {
@@ -68,7 +69,7 @@ func TestWhere(t *testing.T) {
 		`{"created_at":{"<":"` + yesterday + `"}}`: "a",
 	} {
 		reply := s.API.Get("/plans?where="+url.QueryEscape(where)).Must(t, 200)
-		assert.Equal(t, ids, strings.Join(texts(reply.Get("#.id")), " "), where)
+		assert.Equal(t, ids, strings.Join(testkit.Texts(reply.Get("#.id")), " "), where)
 	}
 	paged := s.API.Get("/plans?per_page=1&page=2&where=" + url.QueryEscape(`{"currency":{"=":"CLP"}}`))
 	assert.Equal(t, "a 2", paged.Get("0.id").Str+" "+paged.Header.Get("X-Total"))
@@ -82,7 +83,7 @@ func TestOrderBy(t *testing.T) {
 	for order, ids := range map[string]string{
 		"price ASC": "c a b", "price DESC": "b a c", "name": "a c b", "created_at desc": "c b a", "default_cycle_count ASC": "c a b",
 	} {
-		assert.Equal(t, ids, strings.Join(texts(s.get("/plans?order_by="+url.QueryEscape(order)).Get("#.id")), " "), order)
+		assert.Equal(t, ids, strings.Join(testkit.Texts(s.get("/plans?order_by="+url.QueryEscape(order)).Get("#.id")), " "), order)
 	}
 	s.refused(s.API.Get("/plans?order_by=name+ASC,price+DESC"), 400, "order_by")
 }

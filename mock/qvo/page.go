@@ -105,7 +105,7 @@ func (page *checkout) submit(c *platform.Call, returnURL string) platform.Reply 
 		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("decision", decision, decisions))
 	}
 	choices := testCards()
-	chosen, endings := cmp.Or(form.Get("card").String(), workingDigits), each(choices, func(tc testCard) string { return tc.Last4Digits })
+	chosen, endings := cmp.Or(form.Get("card").String(), workingDigits), platform.Map(choices, func(tc testCard) string { return tc.Last4Digits })
 	i := slices.Index(endings, chosen)
 	if i < 0 {
 		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("card", chosen, endings))

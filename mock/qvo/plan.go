@@ -68,7 +68,7 @@ func (p *plan) show(s *platform.Shop) any {
 		stamps                     // hides the plan's own, to come last
 	}{
 		*p,
-		each(subscriptions.By(s, planKey(p.ID)), func(sub *subscription) subscriber {
+		platform.Map(subscriptions.By(s, planKey(p.ID)), func(sub *subscription) subscriber {
 			sub.refresh(s)
 			return subscriber{sub.ID, sub.Status, sub.period, sub.stamps, sub.Customer}
 		}),

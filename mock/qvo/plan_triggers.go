@@ -31,7 +31,7 @@ func firePlanUpdated(t *trigger) error {
 		return err
 	}
 	previous := p.show(t.Shop)
-	if p.touch(t.Shop); t.plain() {
+	if p.touch(t.Shop); t.Plain() {
 		const suffix = " Plus"
 		name, had := strings.CutSuffix(p.Name, suffix)
 		if p.Name += suffix; had && strings.TrimSpace(name) != "" {

@@ -25,15 +25,6 @@ func browsable[T any, R record[T]](table platform.Table[T]) platform.Table[T] {
 	return table
 }
 
-// each maps a list, to one that is never null.
-func each[T, V any](list []T, view func(T) V) []V {
-	views := make([]V, len(list))
-	for i, item := range list {
-		views[i] = view(item)
-	}
-	return views
-}
-
 func newID(s *platform.Shop, prefix string) string { return prefix + s.Fake.String(fake.URLSafe, 22) }
 
 const day = 24 * time.Hour

@@ -93,11 +93,3 @@ func assertFields(t testkit.T, want string, object gjson.Result, paths string) {
 	t.Helper()
 	assert.Equal(t, want, object.Get("["+paths+"]").Raw, paths)
 }
-
-func texts(list gjson.Result) []string {
-	all := []string{}
-	for _, item := range list.Array() {
-		all = append(all, item.String())
-	}
-	return all
-}

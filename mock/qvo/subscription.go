@@ -110,7 +110,7 @@ func (sub *subscription) show(s *platform.Shop) any {
 		stamps
 	}{
 		public,
-		each(sub.History.load(s), func(tr *transaction) charged {
+		platform.Map(sub.History.load(s), func(tr *transaction) charged {
 			return charged{tr.ID, tr.Gateway, tr.Amount, tr.Currency, tr.Description, tr.Status, tr.CreatedAt}
 		}),
 		sub.tax, sub.stamps,

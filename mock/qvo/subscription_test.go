@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/tillhook/tillhook/internal/testkit"
 )
 
 const (
@@ -87,7 +89,7 @@ func TestMonthlyRenewalsKeepTheirDayUntilTheEnd(t *testing.T) {
 	for _, date := range []string{"01-31", "02-28", "03-31", "04-30"} {
 		want = append(want, fmt.Sprintf("%d-%sT15:00:00.000Z", year, date))
 	}
-	assert.Equal(t, want, texts(s.get(path).Get("transactions.#.created_at")))
+	assert.Equal(t, want, testkit.Texts(s.get(path).Get("transactions.#.created_at")))
 	assert.Equal(t, []string{paid, changed, paid, changed, paid, changed, paid, changed, removed}, s.news())
 	assert.Equal(t, "ended", s.get(path).Get("status").Str)
 	assert.Equal(t, "[]", s.get("/subscriptions").Raw)

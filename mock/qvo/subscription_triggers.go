@@ -59,9 +59,9 @@ func fireSubscriptionUpdated(t *trigger) error {
 			return err
 		}
 		sub.switchPlan(t.Shop, p)
-	case t.plain() && sub.TaxPercent == nil:
+	case t.Plain() && sub.TaxPercent == nil:
 		sub.tax = tax{new("IVA"), new(platform.Decimal("19.0"))}
-	case t.plain():
+	case t.Plain():
 		sub.tax = tax{}
 	}
 	if err := t.setSubscription(sub); err != nil {

@@ -230,7 +230,7 @@ func (h history) with(id string) history {
 }
 
 func (h history) load(s *platform.Shop) []*transaction {
-	return each(h, func(id string) *transaction { return transactions.Get(s, id) })
+	return platform.Map(h, func(id string) *transaction { return transactions.Get(s, id) })
 }
 
 // book stores a transaction that is new or has a new status, and carries out what follows for

@@ -9,7 +9,7 @@ import (
 
 // setTransaction applies the overrides to a transaction, and through it to its customer and subscription.
 func (t *trigger) setTransaction(tr *transaction) error {
-	if t.plain() {
+	if t.Plain() {
 		return transactions.Set(t.Trigger, tr)
 	}
 	tr.refresh(t.Shop)

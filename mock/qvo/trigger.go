@@ -1,7 +1,6 @@
 package qvo
 
 import (
-	"encoding/json"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -20,11 +19,7 @@ type trigger struct {
 	asked gjson.Result // the overrides, as one object
 }
 
-func newTrigger(t *platform.Trigger) *trigger {
-	asked := json.RawMessage("{}")
-	_ = platform.Override(t, &asked) // what is wrong with one shows when it is applied to the record
-	return &trigger{t, gjson.ParseBytes(asked)}
-}
+func newTrigger(t *platform.Trigger) *trigger { return &trigger{t, t.Asked()} }
 
 func (t *trigger) sets(path string) bool { return t.asked.Get(path).Exists() }
 
@@ -36,9 +31,6 @@ func (t *trigger) text(path string) string {
 	}
 	return value.Str
 }
-
-// plain reports that nothing is set, so that an update has to come up with a change of its own.
-func (t *trigger) plain() bool { return t.asked.Raw == "{}" }
 
 // quietly returns a record that is only the background to the event.
 func quietly[T any](t *trigger, create func(*platform.Shop) *T) (created *T) {

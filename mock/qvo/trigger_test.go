@@ -8,6 +8,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/testkit"
 )
 
 const subscribed = "customer.subscription.created"
@@ -20,7 +21,7 @@ func (s *shop) fire(event, id, set string) gjson.Result {
 
 func TestEachTriggerSendsItsOwnEventAloneHoweverOften(t *testing.T) {
 	s := newShop(t)
-	for i, event := range texts(s.Control.Get("/platforms").Get(`platforms.#(name=="qvo").events.#.name`)) {
+	for i, event := range testkit.Texts(s.Control.Get("/platforms").Get(`platforms.#(name=="qvo").events.#.name`)) {
 		other := &shop{Env: s.Other(t)}
 		assert.Len(t, other.Shop.TriggerMany(event, 20+i), 20+i)
 		assert.Len(t, other.news(), 20+i, event)

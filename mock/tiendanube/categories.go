@@ -66,7 +66,7 @@ func categoryResource() resource[category] {
 }
 
 func blankCategory(s *platform.Shop) *category {
-	return &category{ID: freeID(s, categories, 31_200_001), Visibility: "visible", VisibilityUpdatedAt: platform.At[rfc3339](s.Now), dates: madeNow(s)}
+	return &category{ID: categories.FreeID(s, firstID(s, 31_200_001)), Visibility: "visible", VisibilityUpdatedAt: platform.At[rfc3339](s.Now), dates: madeNow(s)}
 }
 
 func newCategory(s *platform.Shop, name string) *category {

@@ -103,7 +103,7 @@ func customerResource() resource[customer] {
 
 func blankCustomer(s *platform.Shop) *customer {
 	return &customer{
-		ID: freeID(s, customers, 214_000_001), Addresses: []address{}, Extra: json.RawMessage("{}"),
+		ID: customers.FreeID(s, firstID(s, 214_000_001)), Addresses: []address{}, Extra: json.RawMessage("{}"),
 		TotalSpent: "0.00", TotalSpentCurrency: country(s).Currency,
 		AcceptsMarketingUpdatedAt: now(s), FirstInteraction: now(s), dates: madeNow(s),
 	}
@@ -115,7 +115,7 @@ func newCustomer(s *platform.Shop) *customer {
 	c.Active, c.AcceptsMarketing = s.Fake.Chance(40), s.Fake.Chance(60)
 	at := person.Address
 	c.moveTo(s, address{
-		Address: &at.Street, Number: &at.Number, Floor: optional(at.Flat), Locality: &at.District,
+		Address: &at.Street, Number: &at.Number, Floor: platform.NullIfEmpty(at.Flat), Locality: &at.District,
 		City: &at.City, Province: &at.Region, Zipcode: &at.Postcode, Country: new(country(s).Code),
 	})
 	return c

@@ -53,9 +53,9 @@ func checkout(s *platform.Shop, buyer *customer) *order {
 	o.ClientDetails.UserAgent = new(fake.Pick(s.Fake,
 		"Mozilla/5.0 (Linux; Android 14) Chrome/131.0 Mobile", "Mozilla/5.0 (iPhone; CPU iPhone OS 18_1) Safari/604.1", "Mozilla/5.0 (Windows NT 10.0) Firefox/133.0"))
 	o.chooseShipping(s)
-	o.addUp(s, true, nothingSet)
+	o.addUp(s, true, platform.NothingSet)
 	o.choosePayment(s)
-	o.followStatus(s, nothingSet)
+	o.followStatus(s, platform.NothingSet)
 	return o
 }
 
@@ -116,6 +116,6 @@ func (o *order) choosePayment(s *platform.Shop) {
 	}
 	if s.Fake.Chance(10) {
 		o.Coupon, o.DiscountCoupon = []coupon{{local(s, "BIENVENIDA10", "BOASVINDAS10")}}, platform.Money(o.Subtotal.Cents()/10)
-		o.addUp(s, true, nothingSet)
+		o.addUp(s, true, platform.NothingSet)
 	}
 }

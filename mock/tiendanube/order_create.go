@@ -61,7 +61,7 @@ func createOrder(c *platform.Call) platform.Reply {
 	o.Storefront, o.AppID = "api", new(appID(s))
 	o.addressTo(buyer, in.BillingAddress.complete(s), in.ShippingAddress.complete(s))
 	o.ContactName, o.ContactPhone = cmp.Or(in.Customer.Name, o.ContactName), cmp.Or(in.Customer.Phone, o.ContactPhone)
-	o.ContactIdentification = cmp.Or(optional(in.Customer.Document), o.ContactIdentification)
+	o.ContactIdentification = cmp.Or(platform.NullIfEmpty(in.Customer.Document), o.ContactIdentification)
 	place(s, o, buyer)
 	for _, l := range o.Products {
 		if l.Issues != nil {
@@ -87,7 +87,7 @@ func (in orderInput) buyer(s *platform.Shop) (buyer *customer, isNew bool) {
 	}
 	buyer = blankCustomer(s)
 	buyer.Name, buyer.Email = cmp.Or(in.Customer.Name, notInformed(s)), email
-	buyer.Phone, buyer.Identification = optional(in.Customer.Phone), optional(in.Customer.Document)
+	buyer.Phone, buyer.Identification = platform.NullIfEmpty(in.Customer.Phone), platform.NullIfEmpty(in.Customer.Document)
 	buyer.moveTo(s, in.ShippingAddress.complete(s))
 	buyer.billing = billTo(in.BillingAddress.complete(s))
 	return buyer, true
@@ -127,7 +127,7 @@ func (o *order) write(s *platform.Shop, in gjson.Result) *platform.Reply {
 		*amount = platform.Fixed(amount.Float(), 2)
 	}
 	o.addUp(s, true, func(path string) bool { return path == "total" && totalSent })
-	o.followStatus(s, nothingSet)
+	o.followStatus(s, platform.NothingSet)
 	return cmp.Or(
 		oneOf("status", o.Status, orderStatuses...), oneOf("payment_status", o.PaymentStatus, paymentStatuses...),
 		oneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),

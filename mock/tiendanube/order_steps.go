@@ -53,7 +53,7 @@ var (
 		},
 		apply: func(s *platform.Shop, o *order) {
 			o.Products[0].Quantity = o.Products[0].Quantity%5 + 1
-			o.addUp(s, true, nothingSet)
+			o.addUp(s, true, platform.NothingSet)
 			o.claimStock(s)
 		},
 	}
@@ -132,7 +132,7 @@ func (st step) and(more func(*platform.Shop, *order)) step {
 func (st step) take(s *platform.Shop, o *order) {
 	st.apply(s, o)
 	o.UpdatedAt = now(s)
-	o.followStatus(s, nothingSet)
+	o.followStatus(s, platform.NothingSet)
 	putOrder(s, o)
 }
 

@@ -11,8 +11,6 @@ import (
 // What follows from an order's lines and statuses. isSet names what a trigger or an app has
 // written, which is left alone.
 
-func nothingSet(string) bool { return false }
-
 const (
 	maxQuantity = 1_000_000
 	maxTotal    = 1e12

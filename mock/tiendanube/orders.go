@@ -192,7 +192,7 @@ func blankOrder(s *platform.Shop) *order {
 	const zero = "0.00"
 	none := []platform.Null{}
 	o := &order{
-		ID: freeID(s, orders, 1_580_000_001), Number: s.Next("order number", firstOrderNumber), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
+		ID: orders.FreeID(s, firstID(s, 1_580_000_001)), Number: s.Next("order number", firstOrderNumber), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
 		Status: "open", PaymentStatus: "pending", ShippingStatus: "unpacked", Currency: country(s).Currency, Language: country(s).Language,
 		DiscountCoupon: zero, DiscountGateway: zero, Coupon: []coupon{}, PaymentDetails: paymentDetails{Installments: 1},
 		Extra: json.RawMessage("{}"), Attributes: none, CheckoutEnabled: true, dates: madeNow(s), CompletedAt: asPHP(now(s)),

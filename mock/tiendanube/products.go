@@ -72,7 +72,7 @@ func productResource() resource[product] {
 
 func blankProduct(s *platform.Shop) *product {
 	return &product{
-		ID: freeID(s, products, 268_000_001), Attributes: []i18n{}, Images: []*image{},
+		ID: products.FreeID(s, firstID(s, 268_000_001)), Attributes: []i18n{}, Images: []*image{},
 		Published: true, Visibility: "visible", RequiresShipping: true, dates: madeNow(s),
 	}
 }

@@ -25,7 +25,7 @@ type envelope struct {
 
 // failure is the usual error body. An empty description is null.
 func failure(status int, description, hint string, args ...any) *platform.Reply {
-	body := envelope{status, http.StatusText(status), optional(description)}
+	body := envelope{status, http.StatusText(status), platform.NullIfEmpty(description)}
 	return &platform.Reply{Status: status, Body: body, Hint: fmt.Sprintf(hint, args...)}
 }
 

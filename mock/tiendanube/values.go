@@ -50,21 +50,14 @@ func storeID(s *platform.Shop) int64 {
 	return id
 }
 
-// nextID counts from first in the default store. Other stores have ranges of their own, because
-// ids are unique across the real platform and apps rely on that.
-func nextID(s *platform.Shop, kind string, first int64) int64 {
+// firstID is where a store starts to count, given where the default store does. Each has a range
+// of its own, because ids are unique across the real platform and apps rely on that.
+func firstID(s *platform.Shop, first int64) int64 {
 	const ranges, size = 800, 10_000_000
-	return s.Next(kind, first+(storeID(s)+ranges-firstStore%ranges)%ranges*size)
+	return first + (storeID(s)+ranges-firstStore%ranges)%ranges*size
 }
 
-// freeID is nextID for a table in which a trigger may have chosen an id ahead of the count.
-func freeID[T any](s *platform.Shop, table platform.Table[T], first int64) int64 {
-	for {
-		if id := nextID(s, table.Kind, first); table.Get(s, itoa(id)) == nil {
-			return id
-		}
-	}
-}
+func nextID(s *platform.Shop, kind string, first int64) int64 { return s.Next(kind, firstID(s, first)) }
 
 func country(s *platform.Shop) *fake.Country {
 	if s.Account.Settings["country"] == fake.Brazil.Code {
@@ -79,14 +72,6 @@ func local[T any](s *platform.Shop, spanish, portuguese T) T {
 		return portuguese
 	}
 	return spanish
-}
-
-// optional turns an empty string into null.
-func optional(value string) *string {
-	if value == "" {
-		return nil
-	}
-	return &value
 }
 
 // contains reports whether any of the texts has a part, in any letter case.

@@ -118,17 +118,8 @@ func dateOf(t time.Time) date { return platform.At[localFormat](t) }
 
 func idText(id int64) string { return strconv.FormatInt(id, 10) }
 
-func nextOrderID(s *platform.Shop) int64   { return freeID(s, orders, 48_210_001) }
-func nextProductID(s *platform.Shop) int64 { return freeID(s, products, 5_730_001) }
-
-// freeID returns a table's next id, passing over any that a user has chosen.
-func freeID[T any](s *platform.Shop, table platform.Table[T], first int64) int64 {
-	for {
-		if id := s.Next(table.Kind, first); table.Get(s, idText(id)) == nil {
-			return id
-		}
-	}
-}
+func nextOrderID(s *platform.Shop) int64   { return orders.FreeID(s, 48_210_001) }
+func nextProductID(s *platform.Shop) int64 { return products.FreeID(s, 5_730_001) }
 
 // nickname spells a name as Mercado Libre's user names are spelt.
 func nickname(name string) string {

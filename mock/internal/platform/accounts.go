@@ -46,7 +46,7 @@ func findAccount(tx *store.Tx, p *Platform, id string) (Account, error) {
 		found = accounts(tx, `AND id = ?`, p.Name, id)
 	}
 	if len(found) == 0 {
-		return Account{}, api.NotFound("%s", api.Unknown(p.Title+" account", id, names(allAccounts(tx, p), func(a Account) string { return a.ID })))
+		return Account{}, api.NotFound("%s", api.Unknown(p.Title+" account", id, Map(allAccounts(tx, p), func(a Account) string { return a.ID })))
 	}
 	return found[0], nil
 }
@@ -163,7 +163,7 @@ func (a *Account) amend(p *Platform, want api.Account, all []Account) error {
 	if a.Settings == nil {
 		a.Settings = map[string]string{}
 	}
-	known := names(p.Accounts.Settings, func(s api.Setting) string { return s.Name })
+	known := Map(p.Accounts.Settings, func(s api.Setting) string { return s.Name })
 	for _, name := range slices.Sorted(maps.Keys(want.Settings)) {
 		i, value := slices.Index(known, name), strings.TrimSpace(want.Settings[name])
 		if i < 0 {

@@ -101,6 +101,20 @@ func (tb Table[T]) Set(t *Trigger, record *T) error {
 	return nil
 }
 
+// NothingSet is isSet for a record that the user has not overridden.
+func NothingSet(string) bool { return false }
+
+// Asked returns the overrides as one object, for an event that must know them before it has a
+// record. It does not apply them, nor check them: that is for Set.
+func (t *Trigger) Asked() gjson.Result {
+	asked := json.RawMessage("{}")
+	_ = applyAll(&asked, t.overrides)
+	return gjson.ParseBytes(asked)
+}
+
+// Plain reports that nothing is overridden, so that an update has to come up with a change of its own.
+func (t *Trigger) Plain() bool { return len(t.overrides) == 0 }
+
 // sets reports whether the override names a path, itself or as a key inside its value.
 func (o override) sets(path string) bool {
 	inner, inside := strings.CutPrefix(path, o.path+".")

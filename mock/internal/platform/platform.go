@@ -187,11 +187,11 @@ func (p *Platform) Event(name string) (*Event, error) {
 
 // EventNames lists the events.
 func (p *Platform) EventNames() []string {
-	return names(p.Events, func(e Event) string { return e.Name })
+	return Map(p.Events, func(e Event) string { return e.Name })
 }
 
 // Kinds lists the kinds of record that can be browsed.
-func (p *Platform) Kinds() []string { return names(p.Tables, Browsable.kind) }
+func (p *Platform) Kinds() []string { return Map(p.Tables, Browsable.kind) }
 
 // Table finds the records of a kind.
 func (p *Platform) Table(kind string) (Browsable, error) {
@@ -209,7 +209,7 @@ func (r Registry) Find(name string) (*Platform, error) {
 	if i := slices.IndexFunc(r, func(p *Platform) bool { return p.Name == name }); i >= 0 {
 		return r[i], nil
 	}
-	return nil, api.Unknown("platform", name, names(r, func(p *Platform) string { return p.Name }))
+	return nil, api.Unknown("platform", name, Map(r, func(p *Platform) string { return p.Name }))
 }
 
 // ByHost returns the platform that a real host name belongs to, or nil.
@@ -220,12 +220,4 @@ func (r Registry) ByHost(host string) *Platform {
 		}
 	}
 	return nil
-}
-
-func names[T any](items []T, name func(T) string) []string {
-	list := make([]string, len(items))
-	for i, item := range items {
-		list[i] = name(item)
-	}
-	return list
 }

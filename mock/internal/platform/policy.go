@@ -154,7 +154,7 @@ func (o *Overrides) Policy(p *Platform, edition string) *Policy {
 
 // edition returns the index of an edition's policy, or of the default.
 func (p *Platform) edition(name string) (int, error) {
-	editions := names(p.Policies, func(p Policy) string { return p.Edition })
+	editions := Map(p.Policies, func(p Policy) string { return p.Edition })
 	switch i := slices.Index(editions, name); {
 	case i >= 0 || name == "":
 		return max(i, 0), nil

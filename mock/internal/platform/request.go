@@ -79,6 +79,15 @@ func (r *Request) Input() (gjson.Result, error) {
 	return gjson.ParseBytes(root.appendObject(nil)), nil
 }
 
+// ClientCredentials returns an OAuth client's id and secret, from HTTP Basic or else from the input.
+func (r *Request) ClientCredentials(in gjson.Result) (id, secret string) {
+	id, secret, basic := r.HTTP.BasicAuth()
+	if !basic {
+		return in.Get("client_id").String(), in.Get("client_secret").String()
+	}
+	return unescape(id), unescape(secret) // RFC 6749 has them form-encoded
+}
+
 // MislabelledJSON returns a hint if the body is JSON under another Content-Type, which Input
 // does not read as JSON. Otherwise it returns "".
 func (r *Request) MislabelledJSON() string {

@@ -43,4 +43,4 @@ var varPattern = regexp.MustCompile(`\{(\w+):(?:[^{}]|\{[^{}]*\})*\}`)
 func (r Route) String() string { return r.Method + " " + varPattern.ReplaceAllString(r.Path, "{$1}") }
 
 // RouteNames lists the routes.
-func (p *Platform) RouteNames() []string { return names(p.Routes, Route.String) }
+func (p *Platform) RouteNames() []string { return Map(p.Routes, Route.String) }

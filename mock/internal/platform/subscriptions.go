@@ -241,5 +241,5 @@ func Labels(events []Sighting) (event, resourceID string) {
 	join := func(list []string) string {
 		return strings.Join(slices.DeleteFunc(unique(list), func(s string) bool { return s == "" }), ",")
 	}
-	return join(names(events, func(s Sighting) string { return s.Event })), join(names(events, func(s Sighting) string { return s.ResourceID }))
+	return join(Map(events, func(s Sighting) string { return s.Event })), join(Map(events, func(s Sighting) string { return s.ResourceID }))
 }

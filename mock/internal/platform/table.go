@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/store"
@@ -71,6 +72,15 @@ func (tb Table[T]) Put(s *Shop, record *T) {
 func (tb Table[T]) Delete(s *Shop, record *T) {
 	if id := tb.ID(record); tb.Get(s, id) != nil {
 		s.records.remove(s, recordKey{tb.Kind, id})
+	}
+}
+
+// FreeID is [Shop.Next] for numeric ids. It passes over those that users have chosen for records.
+func (tb Table[T]) FreeID(s *Shop, first int64) int64 {
+	for {
+		if id := s.Next(tb.Kind, first); tb.Get(s, strconv.FormatInt(id, 10)) == nil {
+			return id
+		}
 	}
 }
 

@@ -186,3 +186,20 @@ func Deref[T any](p *T) (value T) {
 	}
 	return value
 }
+
+// NullIfEmpty is the reverse, for text.
+func NullIfEmpty(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+// Map converts each item. The result is never nil, so it is [] in JSON.
+func Map[T, V any](items []T, convert func(T) V) []V {
+	converted := make([]V, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
+	}
+	return converted
+}

@@ -98,7 +98,7 @@ func (t *ticket) addUp() { t.Total = platform.Amount(t.Seats * t.Price.Cents()) 
 
 func newTicket(s *platform.Shop) *ticket {
 	t := &ticket{
-		ID: s.Next("ticket", 1000), Holder: s.Fake.Person(fake.Chile).Name(), Note: new(s.Fake.Note(fake.Chile)),
+		ID: tickets.FreeID(s, 1000), Holder: s.Fake.Person(fake.Chile).Name(), Note: new(s.Fake.Note(fake.Chile)),
 		Seats: int64(s.Fake.Between(1, 4)), Price: platform.Amount(1250), SoldAt: platform.At[iso](s.Now),
 	}
 	t.addUp()
