@@ -88,7 +88,6 @@ export interface Replay {
 
 export interface Delivery {
   id: number;
-  created_at: string;
   attempts: Attempt[];
   next_attempt_at?: string;
   upcoming?: string[];
@@ -128,7 +127,7 @@ export interface Platform {
   routes: string[];
   record_kinds: string[];
   policies: Policy[];
-  settings: { name: string; summary: string; choices?: string[] }[];
+  settings: { name: string; summary: string }[];
 }
 
 export interface Policy {
@@ -221,7 +220,6 @@ export interface Probe {
   why: string;
   fix: string;
   request_ids: number[];
-  duration_ms: number;
 }
 
 export interface Report {

@@ -1,6 +1,5 @@
-import { useState } from "preact/hooks";
+import { useEffect } from "preact/hooks";
 import { bins } from "../api/client";
-import type { Bin } from "../api/types";
 import { count, plural, term } from "../lib/format";
 import { useLoad } from "../lib/hooks";
 import { epoch, pulse } from "../state/link";
@@ -13,16 +12,16 @@ import { Nav, Page, Snippet } from "../ui/layout";
 import { BinSettings } from "./settings";
 
 export function BinsPage() {
-  const { value, error } = useLoad(bins.list, [epoch.value, pulse.value]);
-  // The last list stays through an outage, and with it whatever is being typed into the form.
-  const [known] = useState<{ list?: Bin[]; first?: string }>({});
-  known.list = value ?? known.list;
-  if (!known.list) return <Page title="Bins">{error}</Page>;
-  known.first ??= known.list[0]?.name ?? "demo";
+  const { value: list, error } = useLoad(bins.list, [epoch.value, pulse.value]);
+  const name = route.value.path[0];
+  // The address names the bin, so that a new first one does not replace the form being filled in.
+  useEffect(() => {
+    if (list && !name) go(href(["bins", list[0]?.name ?? "demo"]), { replace: true });
+  }, [list, name]);
+  if (!list || !name) return <Page title="Bins">{error}</Page>;
 
-  const name = route.value.path[0] || known.first;
-  const bin = known.list.find((bin) => bin.name === name) ?? { name };
-  const items = (known.list.includes(bin) ? known.list : [bin, ...known.list]).map((each) => ({
+  const bin = list.find((bin) => bin.name === name) ?? { name };
+  const items = (list.includes(bin) ? list : [bin, ...list]).map((each) => ({
     label: each.name,
     href: href(["bins", each.name]),
     current: each === bin,

@@ -11,7 +11,7 @@ import { JsonTree } from "./json-tree";
 import { Hex, Text, Xml } from "./text";
 
 const titles = {
-  empty: "No body",
+  empty: "Body",
   json: "JSON",
   form: "Form",
   multipart: "Multipart",
@@ -37,7 +37,7 @@ export function Body({ request, view }: { request: Request; view: View }) {
       <DownloadLink href={requests.downloadUrl(request.id, "body")}>Download</DownloadLink>
     </>
   );
-  const about = [view.media_type, request.size > 0 && size(request.size)].filter(Boolean).join(" · ");
+  const about = [view.media_type, request.size > 0 ? size(request.size) : "none"].filter(Boolean).join(" · ");
   return (
     <Section title={titles[view.format]} aside={about} actions={actions}>
       {view.notes?.map((note) => (

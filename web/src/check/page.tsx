@@ -59,7 +59,12 @@ export function CheckPage() {
               {platform.policies[0]?.signature_header && (
                 <Input label="Signing key" name="secret" placeholder="The known key" />
               )}
-              <Input label="Patience" name="patience" placeholder="2s" narrow />
+              <Input
+                label="Patience"
+                name="patience"
+                placeholder="2s"
+                help="How long to wait for what your app does after answering."
+              />
             </Fields>
             <EventChecklist platform={platform} legend="Events (choose none for the usual ones)" />
           </div>

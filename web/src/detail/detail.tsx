@@ -49,14 +49,17 @@ function Loaded({ subject }: { subject: Subject }) {
       {delivery && <Schedule request={request} delivery={delivery} />}
       <Tabs subject={subject} />
       {/* The time tells apart the rows that share an id across a restart with other data. */}
-      <div class="panel" role="tabpanel" aria-label={tab.value} key={`${request.id} ${request.at}`}>
+      <div class="panel" role="tabpanel" aria-label={labelOf(tab.value, subject)} key={`${request.id} ${request.at}`}>
         <Panel subject={subject} />
       </div>
     </>
   );
 }
 
-function Tabs({ subject: { request, delivery } }: { subject: Subject }) {
+const labelOf = (name: string, { delivery }: Subject) => (name === "Reply" && delivery ? "Attempts" : name);
+
+function Tabs({ subject }: { subject: Subject }) {
+  const { request, delivery } = subject;
   function onKeyDown(event: KeyboardEvent) {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (!step) return;
@@ -82,7 +85,7 @@ function Tabs({ subject: { request, delivery } }: { subject: Subject }) {
             tab.value = name;
           }}
         >
-          {name === "Reply" && delivery ? "Attempts" : name}
+          {labelOf(name, subject)}
           {counts[name] ? <small>{counts[name]}</small> : null}
         </button>
       ))}

@@ -5,6 +5,7 @@ import { type Change, diffLines, diffPairs, foldUnchanged, type Line, type Pair 
 import { brief, dayAndTime, plural, printable } from "../lib/format";
 import { useLoad } from "../lib/hooks";
 import { leaves, parseJson } from "../lib/json";
+import { layOutXml } from "../lib/xml";
 import { go, route, timelineHref } from "../state/route";
 import { Form, NumberInput } from "../ui/form";
 import { Blank, Note, Section, Some, When } from "../ui/layout";
@@ -81,6 +82,12 @@ function fieldsOf(view: View): Pair[] | undefined {
   return view.fields?.map(({ name, value, binary, size }) => [name, binary ? `(${plural(size, "byte")})` : value]);
 }
 
+function textLines({ format, text }: View): string[] {
+  return format === "xml"
+    ? layOutXml(text).map(({ depth, pieces }) => "  ".repeat(depth) + pieces.join(""))
+    : text.split("\n");
+}
+
 function compareBodies(a: Side, b: Side): { remark?: string; changes?: Change[]; lines?: (Line | number)[] } {
   if (a.bytes.length === b.bytes.length && a.bytes.every((byte, i) => byte === b.bytes[i]))
     return { remark: "The same bytes." };
@@ -89,7 +96,9 @@ function compareBodies(a: Side, b: Side): { remark?: string; changes?: Change[];
     const changes = diffPairs(before, after);
     return changes.length ? { changes } : { remark: "The fields read the same, but the bytes differ: see Raw or Hex." };
   }
-  const textual = [a, b].every(({ view }) => view.text || view.format === "empty") && a.view.text !== b.view.text;
+  const textual =
+    [a, b].every(({ view }) => view.text || view.format === "empty") &&
+    textLines(a.view).join("\n") !== textLines(b.view).join("\n");
   const linesOf = ({ view, bytes }: Side) =>
     textual ? view.text.split("\n") : hexLines(bytes.subarray(0, comparedBytes));
   const cut = [a, b].some(({ view, bytes }) => (textual ? view.truncated : bytes.length > comparedBytes));

@@ -1,12 +1,12 @@
 import { requests } from "../api/client";
 import { root } from "../api/http";
 import type { Request } from "../api/types";
-import { brief, dayAndTime, printable, sentence, term } from "../lib/format";
+import { brief, dayAndTime, printable, sentence } from "../lib/format";
 import { useKeys } from "../lib/hooks";
 import { feed, invalidate } from "../state/link";
 import { attempt, copy, toast } from "../state/overlay";
 import { titleOf } from "../state/platforms";
-import { href, searchHref, select } from "../state/route";
+import { href, recordHref, select } from "../state/route";
 import { FaultTag, kindNames, probeOf, Result, SignatureTag, shortTarget } from "../timeline/labels";
 import { Button } from "../ui/button";
 import { Icon } from "../ui/icon";
@@ -15,9 +15,8 @@ import { openReplay } from "./replay";
 import { tab } from "./tab";
 
 export function Heading({ request }: { request: Request }) {
-  const { id, kind, platform, event, resource_id: record, hint } = request;
-  const troubled =
-    request.status >= 300 || request.status === 0 || request.state === "failed" || request.state === "pending";
+  const { id, kind, method, target, platform, event, resource_id: record } = request;
+  const title = event ? brief(event) : `${method} ${shortTarget(request).split("?")[0]}`;
   return (
     <div class="heading">
       <div class="eyebrow">
@@ -29,38 +28,49 @@ export function Heading({ request }: { request: Request }) {
         </span>
         {platform && <a href={href(["platforms", platform], { account: request.account })}>{titleOf(platform)}</a>}
         {kind === "caught" && <a href={href(["bins", request.bin])}>bin {printable(request.bin)}</a>}
+        <SignatureTag row={request} />
+        <FaultTag row={request} />
         <time dateTime={request.at} title={request.at}>
           {dayAndTime(request.at)}
         </time>
       </div>
       <div class="headline">
         <h2>
-          {printable(event ? brief(event) : `${request.method} ${shortTarget(request).split("?")[0]}`)}{" "}
-          {event && record && (
-            <a
-              href={searchHref(term("record", record.split(",")[0] ?? ""), id)}
-              title="Show everything about this record"
-            >
+          {printable(title)}{" "}
+          {platform && event && record && (
+            <a href={recordHref(platform, record.split(",")[0] ?? "", id)} title="Show everything about this record">
               {printable(brief(record))}
             </a>
           )}
         </h2>
-        <SignatureTag row={request} />
-        <FaultTag row={request} />
         <Result row={request} />
       </div>
-      <p class="target">
-        <b>{printable(request.method)}</b> {printable(request.target)}
-      </p>
+      {title !== `${method} ${target}` && (
+        <p class="target">
+          <b>{printable(method)}</b> {printable(target)}
+        </p>
+      )}
       <Actions request={request} />
-      {request.fault && (
-        <Note tone={probeOf(request) ? "plain" : "fault"}>
-          {probeOf(request) ? "Sent by a " : "Not a real failure: injected on purpose by a "}
-          {probeOf(request) ? <a href="#/check">check</a> : <a href="#/faults">fault</a>}.
+      <Hints request={request} />
+    </div>
+  );
+}
+
+function Hints({ request }: { request: Request }) {
+  const { hint, fault, status, state, signature } = request;
+  const troubled = status >= 300 || status === 0 || state === "failed" || state === "pending" || signature;
+  const text = hint && printable(sentence(hint));
+  if (fault && hint?.includes("on purpose")) return <Note tone="fault">{text}</Note>;
+  return (
+    <>
+      {probeOf(request) && (
+        <Note>
+          Sent by a <a href="#/check">check</a>.
         </Note>
       )}
-      {hint && <Note tone={troubled || request.signature ? "warn" : "plain"}>{printable(sentence(hint))}</Note>}
-    </div>
+      {fault && !probeOf(request) && <Note tone="fault">Tampered with on purpose, by the fault {fault}</Note>}
+      {text && <Note tone={troubled ? "warn" : "plain"}>{text}</Note>}
+    </>
   );
 }
 

@@ -1,3 +1,4 @@
+import { useState } from "preact/hooks";
 import { requests } from "../api/client";
 import type { Request, View } from "../api/types";
 import { Body } from "../body/body";
@@ -5,7 +6,7 @@ import { Hex, Text } from "../body/text";
 import { decode, decodeExactly } from "../lib/bytes";
 import { plural, size } from "../lib/format";
 import { useLoad } from "../lib/hooks";
-import { DownloadLink } from "../ui/button";
+import { Button, DownloadLink } from "../ui/button";
 import { Blank, Note, Pairs, Section, Snippet, When } from "../ui/layout";
 import { OutcomeView } from "./outcome";
 
@@ -103,19 +104,23 @@ export function HexPanel({ id }: { id: number }) {
   );
 }
 
+const languages = [
+  { key: "curl", title: "curl", purpose: "Sends the same bytes" },
+  { key: "go", title: "Go test", purpose: "Puts the same request to your handler" },
+] as const;
+
 export function CodePanel({ id }: { id: number }) {
+  const [chosen, choose] = useState<(typeof languages)[number]>(languages[0]);
+  const choices = languages.map((language) => (
+    <Button key={language.key} look="quiet" pressed={language === chosen} onClick={() => choose(language)}>
+      {language.title}
+    </Button>
+  ));
   return (
-    <When loaded={useLoad(() => requests.snippets(id), [id])}>
-      {({ curl, go }) => (
-        <>
-          <Section title="curl" aside="Sends the same bytes">
-            <Snippet text={curl} what="the curl command" />
-          </Section>
-          <Section title="Go test" aside="Puts the same request to your handler">
-            <Snippet text={go} what="the Go test" />
-          </Section>
-        </>
-      )}
-    </When>
+    <Section title={`As ${chosen.title}`} aside={chosen.purpose} actions={choices}>
+      <When loaded={useLoad(() => requests.snippets(id), [id])}>
+        {(snippets) => <Snippet text={snippets[chosen.key]} what="the code" />}
+      </When>
+    </Section>
   );
 }

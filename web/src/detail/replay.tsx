@@ -5,6 +5,7 @@ import type { Outcome, Replay, Request } from "../api/types";
 import { decodeExactly } from "../lib/bytes";
 import { editOf, formatHeaders, parseHeaders } from "../lib/editing";
 import { size } from "../lib/format";
+import { formatJson, parseJson } from "../lib/json";
 import { openDialog } from "../state/overlay";
 import { platformNamed } from "../state/platforms";
 import { select } from "../state/route";
@@ -31,22 +32,29 @@ function defaultTarget({ kind, target, bin }: Request): string {
   return lastTarget.value || (target.startsWith("/catch/") ? target : `/catch/${encodeURIComponent(bin)}${target}`);
 }
 
+function indentBody() {
+  const editor = document.querySelector<HTMLTextAreaElement>("dialog [name=body]");
+  const json = editor && parseJson(editor.value);
+  if (json) editor.value = formatJson(json);
+}
+
 function ReplayDialog({ request, body, startEditing }: { request: Request; body?: string; startEditing: boolean }) {
   const [editing, setEditing] = useState(startEditing);
   const [outcome, setOutcome] = useState<Outcome>();
   const [target] = useState(() => defaultTarget(request));
   const headers = formatHeaders(request.headers ?? []);
+  const [isJson] = useState(() => Boolean(body && parseJson(body)));
   const signed = request.kind !== "call" && platformNamed(request.platform)?.policies[0]?.signature_header;
 
   // Only what was changed is sent, so that the rest goes out byte for byte as it came in.
   function edits(entries: Entries): Partial<Replay> {
     const editedHeaders = editOf(headers, entries.raw("headers"));
-    const resign = entries.has("resign") || undefined;
+
     return {
       method: entries.text("method") === request.method ? undefined : entries.text("method"),
       headers: editedHeaders === undefined ? undefined : parseHeaders(editedHeaders),
       body: editOf(body ?? "", entries.raw("body")),
-      resign,
+      resign: entries.has("resign") || undefined,
       secret: entries.optional("secret"),
     };
   }
@@ -67,7 +75,9 @@ function ReplayDialog({ request, body, startEditing }: { request: Request; body?
         working="Sending…"
         onSubmit={send}
         actions={
-          !editing && (
+          editing ? (
+            isJson && <Button onClick={indentBody}>Indent the JSON</Button>
+          ) : (
             <Button icon="edit" onClick={() => setEditing(true)}>
               Edit first
             </Button>

@@ -1,6 +1,6 @@
 import { deliveries } from "../api/client";
 import type { Delivery, Request } from "../api/types";
-import { dayAndTime, plural, span } from "../lib/format";
+import { count, dayAndTime, plural, span } from "../lib/format";
 import { advanceClock, now } from "../state/clock";
 import { invalidate } from "../state/link";
 import { select } from "../state/route";
@@ -58,7 +58,7 @@ function Countdown({ next, left }: { next: string; left: number }) {
   const wait = Date.parse(next) - now.value;
   return (
     <span>
-      {wait > 0 ? `Next in ${span(wait)}` : "Next is due"}, {left} to come
+      {wait > 0 ? `Next in ${span(wait)}` : "Next is due"}, {count(left)} to come
     </span>
   );
 }

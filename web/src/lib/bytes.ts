@@ -14,7 +14,7 @@ export function decodeExactly(bytes: Uint8Array): string | undefined {
 
 const hex = (n: number, digits: number) => n.toString(16).padStart(digits, "0");
 
-export function hexLines(bytes: Uint8Array, width = 16): string[] {
+export function hexLines(bytes: Uint8Array, width: number): string[] {
   return Array.from({ length: Math.ceil(bytes.length / width) }, (_, line) => {
     const row = [...bytes.subarray(line * width, (line + 1) * width)];
     const digits = row.map((byte, i) => (i === 8 ? " " : "") + hex(byte, 2)).join(" ");

@@ -16,11 +16,9 @@ export function useLoad<T>(load: () => Promise<T>, inputs: unknown[]): Loaded<T>
     while (queue.next) {
       const next = queue.next;
       queue.next = undefined;
-      setResult(
-        await next().then(
-          (value) => ({ value }),
-          (error) => ({ error: messageOf(error) }),
-        ),
+      await next().then(
+        (value) => setResult({ value }),
+        (error) => setResult((last) => ({ ...last, error: messageOf(error) })),
       );
     }
     queue.busy = false;
@@ -43,7 +41,7 @@ export function useThrottled<T>(value: T, interval: number): T {
         changedAt.current = Date.now();
         setShown(value);
       },
-      changedAt.current + interval - Date.now(),
+      Math.max(changedAt.current + interval - Date.now(), 0),
     );
     return () => clearTimeout(timer);
   }, [value, shown, interval]);

@@ -98,6 +98,7 @@ export function ScenarioDialog({
   return (
     <Dialog title={`Play ${scenario.name}`}>
       <Form submit="Play" working="Playing…" onSubmit={play}>
+        <p>Plays at once: each wait advances the clock.</p>
         <Overrides platform={platform} event={scenario.steps[0]} legend="Overrides for the first step" />
         <Snippet text={scenario.source.trim()} what="the scenario" />
         {note}

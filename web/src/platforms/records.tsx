@@ -2,12 +2,12 @@ import { useState } from "preact/hooks";
 import * as api from "../api/client";
 import type { Platform, Records as RecordPage } from "../api/types";
 import { JsonTree } from "../body/json-tree";
-import { plural, printable, term } from "../lib/format";
+import { plural, printable } from "../lib/format";
 import { useLoad } from "../lib/hooks";
 import { formatJson, type Json, textOf } from "../lib/json";
 import { epoch, invalidate } from "../state/link";
 import { copy, openDialog } from "../state/overlay";
-import { go, href, route, searchHref } from "../state/route";
+import { go, href, recordHref, route } from "../state/route";
 import { Button } from "../ui/button";
 import { Icon } from "../ui/icon";
 import { Blank, Nav, Section, When } from "../ui/layout";
@@ -98,7 +98,7 @@ function RecordView({
                 Fire an event about it
               </Button>
             )}
-            <Button icon="search" onClick={() => go(searchHref(`platform:${platform.name} ${term("record", id)}`))}>
+            <Button icon="search" onClick={() => go(recordHref(platform.name, id))}>
               Find in the timeline
             </Button>
             <Button icon="copy" onClick={() => copy(formatJson(data), "the record")}>

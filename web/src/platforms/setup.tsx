@@ -32,7 +32,7 @@ export function Setup({ platform, account }: { platform: Platform; account: Acco
             "Success",
             "Timeout",
             "Attempts",
-            "Events a request",
+            "Events per request",
           ]}
         >
           {platform.policies.map((policy) => (

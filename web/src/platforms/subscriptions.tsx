@@ -13,15 +13,31 @@ import { EditionSelect, EventChecklist, eventNames } from "./pickers";
 
 type Props = { platform: Platform; shop: Shop };
 
+function remove(chosen: Subscription[]) {
+  const title = `Remove ${plural(chosen.length, "subscription")}?`;
+  confirmFirst({ title, text: "Deliveries that are still pending are cancelled.", verb: "Remove" }, async () => {
+    for (const { id } of chosen) await subscriptions.remove(id);
+    invalidate();
+  });
+}
+
 export function Subscriptions(props: Props) {
   const loaded = useLoad(() => subscriptions.list(props.shop), [epoch.value, pulse.value]);
-  const add = (
-    <Button icon="plus" onClick={() => openDialog(<SubscriptionDialog {...props} />)}>
-      Add subscription
-    </Button>
+  const all = loaded.value ?? [];
+  const actions = (
+    <>
+      {all.length > 1 && (
+        <Button look="quiet" onClick={() => remove(all)}>
+          Remove all
+        </Button>
+      )}
+      <Button icon="plus" onClick={() => openDialog(<SubscriptionDialog {...props} />)}>
+        Add subscription
+      </Button>
+    </>
   );
   return (
-    <Section title="Subscriptions" aside="Also those that your app registers" actions={add}>
+    <Section title="Subscriptions" aside="Also those that your app registers" actions={actions}>
       <When loaded={loaded}>
         {(list) =>
           list.length ? (
@@ -40,17 +56,8 @@ export function Subscriptions(props: Props) {
 }
 
 function SubscriptionRow({ subscription, ...props }: Props & { subscription: Subscription }) {
-  const { id, url, events, edition, secret, disabled } = subscription;
+  const { url, events, edition, secret, disabled } = subscription;
   const all = eventNames(props.platform).every((name) => events.includes(name));
-  const remove = () =>
-    confirmFirst(
-      {
-        title: "Remove this subscription?",
-        text: `Deliveries still pending for ${url} are cancelled.`,
-        verb: "Remove",
-      },
-      () => subscriptions.remove(id).then(invalidate),
-    );
   return (
     <tr>
       <td>
@@ -69,7 +76,7 @@ function SubscriptionRow({ subscription, ...props }: Props & { subscription: Sub
           label="Edit"
           onClick={() => openDialog(<SubscriptionDialog existing={subscription} {...props} />)}
         />
-        <Button icon="trash" label="Remove" onClick={remove} />
+        <Button icon="trash" label="Remove" onClick={() => remove([subscription])} />
       </td>
     </tr>
   );

@@ -22,7 +22,7 @@ function switchTheme() {
   theme.value = theme.value === other ? "" : other;
 }
 
-const linkWords = { connecting: "Connecting", live: "Live", down: "Reconnecting" };
+const linkWords = { connecting: "Connecting", live: "Live", paused: "Paused", down: "Reconnecting" };
 
 export function TopBar() {
   const fire = () => openDialog(<FireDialog />);
@@ -49,7 +49,7 @@ export function TopBar() {
 }
 
 function Pages() {
-  const inForce = useLoad(faults.list, [epoch.value, pulse.value]).value?.faults?.length;
+  const inForce = useLoad(faults.list, [epoch.value, pulse.value, route.value.page]).value?.faults?.length;
   const item = (page: string, label: string) => ({ label, href: `#/${page}`, current: route.value.page === page });
   const items = [
     { ...item("requests", "Timeline"), href: timelineHref() },

@@ -30,6 +30,10 @@ export class Feed {
 
   constructor(readonly filter: Filter) {}
 
+  get isFiltered() {
+    return this.filter.kind !== "all" || this.filter.q !== "";
+  }
+
   /** Loads from the newest row, and returns its id. */
   restart = () =>
     this.inTurn(async () => {

@@ -6,7 +6,7 @@ import { messageOf } from "../lib/format";
 import { setClock } from "./clock";
 import { Feed, isUnsettled } from "./feed";
 
-export const link = signal<"connecting" | "live" | "down">("connecting");
+export const link = signal<"connecting" | "live" | "paused" | "down">("connecting");
 export const feed = signal(new Feed({ kind: "all", q: "" }));
 /** Why the server refuses the search, or the page. */
 export const refusal = signal<{ of: "search" | "page"; message: string } | undefined>(undefined);
@@ -49,6 +49,7 @@ export function watchTimeline(filter: Filter): () => void {
       const of = status === 400 ? "search" : "page";
       if (status >= 400 && status < 500) refusal.value = { of, message: messageOf(error) };
       if (of === "page") reconnect();
+      else link.value = "paused";
     }
   }
 
@@ -73,7 +74,7 @@ export function watchTimeline(filter: Filter): () => void {
     setClock(message.now);
     rows.apply(message);
     if (message.type === "hello") {
-      if (link.value === "down") invalidate();
+      if (link.value === "down" || link.value === "paused") invalidate();
       link.value = "live";
       failures = 0;
       // A reply that came between the load and the stream's start is in neither.

@@ -40,8 +40,6 @@ effect(() => {
   if (page === "requests" && (kind !== filter.peek().kind || q !== filter.peek().q)) filter.value = { kind, q };
 });
 
-export const isFiltered = computed(() => filter.value.kind !== "all" || filter.value.q !== "");
-
 /** The row that the user chose. Without one, the timeline follows the newest. */
 export const selectedId = computed(() => (route.value.page === "requests" && Number(route.value.path[0])) || undefined);
 
@@ -52,4 +50,7 @@ export function timelineHref(id?: number, changes: Partial<Filter> & { diff?: nu
 }
 
 export const searchHref = (q: string, id?: number) => timelineHref(id, { kind: "all", q });
+/** Links to all that mentions a record: its webhooks, and the calls that fetch it. */
+export const recordHref = (platform: string, record: string, id?: number) =>
+  searchHref(`platform:${platform} "${record}"`, id);
 export const select = (id?: number) => go(timelineHref(id), { replace: true });

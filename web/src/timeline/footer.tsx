@@ -3,7 +3,7 @@ import { requests } from "../api/client";
 import { count, plural } from "../lib/format";
 import type { Feed } from "../state/feed";
 import { attempt, toast } from "../state/overlay";
-import { isFiltered, select, selectedId } from "../state/route";
+import { select, selectedId } from "../state/route";
 import { Button, DownloadLink } from "../ui/button";
 import { confirmFirst } from "../ui/dialog";
 
@@ -17,7 +17,7 @@ export function Footer({ feed }: { feed: Feed }) {
     if (file) toast(`Imported ${plural((await requests.importHar(file)).count, "request")}`);
   }
   function clear() {
-    const title = isFiltered.value ? "Clear the rows that match?" : "Clear the timeline?";
+    const title = feed.isFiltered ? "Clear the rows that match?" : "Clear the timeline?";
     confirmFirst(
       { title, text: "Pinned rows and pending deliveries stay. The rest is deleted for good.", verb: "Clear" },
       async () => {
@@ -31,10 +31,10 @@ export function Footer({ feed }: { feed: Feed }) {
   return (
     <div class="rail-foot">
       <span class="total">
-        {feed.loaded.value && (isFiltered.value ? plural(total, "match", "matches") : plural(total, "row"))}
+        {feed.loaded.value && (feed.isFiltered ? plural(total, "match", "matches") : plural(total, "row"))}
         {feed.skipped.value > 0 && (
           <span title="This tab fell behind and jumped to the newest rows. The others load as you scroll.">
-            {` · skipped past ${count(feed.skipped.value)}`}
+            {` · ${count(feed.skipped.value)} skipped`}
           </span>
         )}
       </span>

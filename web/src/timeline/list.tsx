@@ -3,7 +3,7 @@ import { plural } from "../lib/format";
 import { useSize } from "../lib/hooks";
 import type { Feed } from "../state/feed";
 import { attempt } from "../state/overlay";
-import { isFiltered, select, selectedId } from "../state/route";
+import { select, selectedId } from "../state/route";
 import { Button } from "../ui/button";
 import { Blank } from "../ui/layout";
 import { ListRow, rowHeight } from "./row";
@@ -73,7 +73,7 @@ export function List({ feed, shownId }: { feed: Feed; shownId?: number }) {
       )}
       <div class="scroller" ref={scroller} onScroll={onScroll}>
         {feed.loaded.value && !rows.length && (
-          <Blank>{isFiltered.value ? "Nothing matches yet." : "Nothing has arrived yet."}</Blank>
+          <Blank>{feed.isFiltered ? "Nothing matches yet." : "Nothing has arrived yet."}</Blank>
         )}
         <ol style={{ height: `${rows.length * rowHeight}px`, paddingTop: `${first * rowHeight}px` }}>
           {rows.slice(first, end).map((row) => (

@@ -3,7 +3,7 @@ import { Detail } from "../detail/detail";
 import { useKeys, useThrottled } from "../lib/hooks";
 import { feed, refusal } from "../state/link";
 import { attempt } from "../state/overlay";
-import { isFiltered, select, selectedId } from "../state/route";
+import { select, selectedId } from "../state/route";
 import { Footer } from "./footer";
 import { List } from "./list";
 import { Toolbar } from "./toolbar";
@@ -15,7 +15,7 @@ export function TimelinePage() {
   // In a flood the newest row changes faster than anyone can read.
   const followed = useThrottled(rows[0]?.id, 300);
   const shownId = selectedId.value ?? (rows.length ? followed : undefined);
-  const untouched = current.loaded.value && !isFiltered.value && !current.filter.q && current.filter.kind === "all";
+  const untouched = current.loaded.value && !current.isFiltered;
 
   useLayoutEffect(() => {
     if (!selectedId.value) attempt(current.release);

@@ -1,6 +1,6 @@
 import type { Row } from "../api/types";
 import { tab } from "../detail/tab";
-import { brief, day, printable, timeOfDay } from "../lib/format";
+import { brief, day, printable, size, timeOfDay } from "../lib/format";
 import { today } from "../state/clock";
 import { titleOf } from "../state/platforms";
 import { go, selectedId, timelineHref } from "../state/route";
@@ -61,5 +61,7 @@ function context(row: Row, target: string): string {
   if (row.kind === "delivery") return `${platform} → ${target}`;
   const place = row.kind === "caught" && `bin ${row.bin}`;
   const why = (row.status === 0 || row.status >= 400) && !row.fault && row.hint;
-  return printable([platform, place, why].filter(Boolean).join(" · "));
+  return printable(
+    [platform, place, why || (row.size > 0 && !row.event && size(row.size))].filter(Boolean).join(" · "),
+  );
 }
