@@ -2,7 +2,7 @@
 import { expect, test } from "../tests/support/fixtures";
 import { seedTraffic } from "../tests/support/traffic";
 
-test.use({ viewport: { width: 1280, height: 780 }, deviceScaleFactor: 2 });
+test.use({ viewport: { width: 1280, height: 769 }, deviceScaleFactor: 2 });
 
 test("docs/inspector.png", async ({ ui, tillhook, receiver }) => {
   const failing = await seedTraffic(tillhook, receiver);

@@ -38,6 +38,15 @@ test("any two rows are compared, text by its lines", async ({ ui, tillhook }) =>
   await expect(ui.panel).toContainText("11 unchanged lines");
 });
 
+test("XML is compared by its elements, and binary bodies by their bytes", async ({ ui, tillhook }) => {
+  for (const n of [1, 2]) await tillhook.send("/catch/xml", typed("text/xml", `<a><b>same</b><c>${n}</c></a>`));
+  for (const n of [1, 2]) await tillhook.send("/catch/binary", { body: Buffer.from([0, 255, n]) });
+  await ui.open("requests/2?diff=1");
+  await expect(ui.panel.getByRole("insertion")).toHaveText([/#2/, "<c>2</c>"]);
+  await ui.show(4);
+  await expect(ui.panel.getByRole("insertion")).toHaveText([/#4/, /00 ff 02/]);
+});
+
 test("each format is decoded for reading", async ({ ui, tillhook }) => {
   const multipart = '--b\r\nContent-Disposition: form-data; name="doc"; filename="a.txt"\r\n\r\nhello\r\n--b--\r\n';
   const gzipped = (body: string | Buffer) => ({ headers: ["Content-Encoding", "gzip"], body: gzipSync(body) });

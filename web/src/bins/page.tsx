@@ -41,11 +41,17 @@ export function BinsPage() {
     </a>
   );
   return (
-    <Page title={name} lead="Catches every request to this URL and to any path below it." side={side} actions={caught}>
+    <Page title={name} lead={describe(name)} side={side} actions={caught}>
       <Snippet text={bins.url(name)} what="the bin's URL" />
       <BinSettings key={JSON.stringify([name, bin.replies, bin.forward])} bin={bin} />
     </Page>
   );
+}
+
+function describe(name: string): string {
+  const direct = location.pathname === "/" && ["localhost", "127.0.0.1"].includes(location.hostname);
+  const byHost = direct && /^[a-z\d-]+$/.test(name) ? `, or to ${name}.localhost:${location.port || 80}` : "";
+  return `Catches every request to this URL and the paths below it${byHost}.`;
 }
 
 function NameDialog() {

@@ -100,7 +100,7 @@ function compareBodies(a: Side, b: Side): { remark?: string; changes?: Change[];
     [a, b].every(({ view }) => view.text || view.format === "empty") &&
     textLines(a.view).join("\n") !== textLines(b.view).join("\n");
   const linesOf = ({ view, bytes }: Side) =>
-    textual ? view.text.split("\n") : hexLines(bytes.subarray(0, comparedBytes));
+    textual ? textLines(view) : hexLines(bytes.subarray(0, comparedBytes), 8);
   const cut = [a, b].some(({ view, bytes }) => (textual ? view.truncated : bytes.length > comparedBytes));
   return {
     lines: foldUnchanged(diffLines(linesOf(a), linesOf(b))),

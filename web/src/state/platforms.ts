@@ -6,7 +6,7 @@ import { epoch } from "./link";
 export const platforms = signal<Platform[]>([]);
 
 effect(() => {
-  epoch.value;
+  epoch.value; // read only to run again when it changes
   api.platforms.list().then(
     (list) => {
       platforms.value = list;

@@ -14,7 +14,7 @@ export function TimelinePage() {
   const rows = current.rows.value;
   // In a flood the newest row changes faster than anyone can read.
   const followed = useThrottled(rows[0]?.id, 300);
-  const shownId = selectedId.value ?? (rows.length ? followed : undefined);
+  const shownId = selectedId.value ?? (rows.some((row) => row.id === followed) ? followed : rows[0]?.id);
   const untouched = current.loaded.value && !current.isFiltered;
 
   useLayoutEffect(() => {
