@@ -62,7 +62,9 @@ func (db *DB) migrate() error {
 func (db *DB) configureWriter(c *conn) error {
 	pragmas := `PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY`
 	if db.folder != nil {
-		pragmas += `; PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
+		// Switching to WAL writes only to a new, empty file, which is not worth waiting for the disk.
+		// SQLite's own checkpoints are a last resort; see checkpointLoop.
+		pragmas += `; PRAGMA page_size = 8192; PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
 			PRAGMA cache_size = -8192; PRAGMA wal_autocheckpoint = 30000; PRAGMA journal_size_limit = 67108864`
 	}
 	return c.exec(pragmas)

@@ -26,6 +26,7 @@ type cached struct {
 	keys   []string                  // as stored
 }
 
+// recentDepth is how many of the newest records Any and Pick choose from, so that their cost is bounded.
 const recentDepth = 48
 
 func (c *recordCache) add(entry *cached) {

@@ -114,17 +114,11 @@ func (tb Table[T]) by(s *Shop, key string, limit int) (found []*T) {
 // Any returns one of the newest few dozen records at random, or nil. It costs the same however
 // many there are.
 func (tb Table[T]) Any(s *Shop) *T {
-	ids := tb.newest(s, recentDepth)
+	ids := s.records.recentIDs(s, tb.Kind)
 	if len(ids) == 0 {
 		return nil
 	}
 	return tb.Get(s, ids[s.Fake.IntN(len(ids))])
-}
-
-// newest returns the ids of up to n <= recentDepth records, newest first.
-func (tb Table[T]) newest(s *Shop, n int) []string {
-	ids := s.records.recentIDs(s, tb.Kind)
-	return ids[:min(n, len(ids))]
 }
 
 // Query selects a page of records.

@@ -22,10 +22,7 @@ type Trigger struct {
 	overrides []override
 	idUsed    bool
 	setUsed   bool
-
-	// Across the firings of one bulk trigger:
-	picked    map[string]bool
-	exhausted bool // no stored record fits any more
+	picked map[string]bool // by the earlier firings of a bulk trigger
 }
 
 // ID returns the id of the record that the user named, or "".
@@ -36,9 +33,6 @@ func (t *Trigger) ID() string {
 
 // Impossible is Fire's error for a step that the shop's state does not allow.
 func Impossible(format string, args ...any) error { return api.Conflict(format, args...) }
-
-// pickDepth is how many of the newest records Pick looks at, so that its cost is bounded.
-const pickDepth = 16
 
 // Pick returns the record that a trigger is about: the one that the user named, or else a recent
 // one that fits, or else a new one.
@@ -58,19 +52,20 @@ func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T
 		}
 		return record, nil
 	}
-	if !t.exhausted {
-		for _, id := range tb.newest(t.Shop, pickDepth) {
-			if t.picked[id] {
-				continue
-			}
-			if record = tb.Get(t.Shop, id); record != nil && unfit(record) == "" {
-				t.picked[id] = true
-				return record, nil
-			}
+	// When a record last had to be made for this event, no older one would do, so the search ends there.
+	lastMade := tb.Kind + " made for " + t.Event
+	for _, id := range t.records.recentIDs(t.Shop, tb.Kind) {
+		if record = tb.Get(t.Shop, id); record != nil && !t.picked[id] && unfit(record) == "" {
+			t.picked[id] = true
+			return record, nil
 		}
-		t.exhausted = true
+		if id == t.Flag(lastMade) {
+			break
+		}
 	}
 	t.Quietly(func() { record = create(t.Shop) })
+	t.SetFlag(lastMade, tb.ID(record))
+	t.picked[tb.ID(record)] = true
 	return record, nil
 }
 
