@@ -100,7 +100,7 @@ func (d *decoder) decompress(body []byte) []byte {
 	return data
 }
 
-var xmlEncoding = regexp.MustCompile(`^<\?xml[^>]{0,100}encoding=["']([\w.-]+)["']`)
+var xmlEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([\w.-]+)["']`)
 
 func (d *decoder) toUTF8(data []byte) []byte {
 	if text, marked := bytes.CutPrefix(data, []byte("\ufeff")); marked {
@@ -113,7 +113,7 @@ func (d *decoder) toUTF8(data []byte) []byte {
 		return text
 	}
 	charset := d.params["charset"]
-	if m := xmlEncoding.FindSubmatch(data); m != nil && charset == "" {
+	if m := xmlEncoding.FindSubmatch(data[:min(len(data), 200)]); m != nil && charset == "" {
 		charset = string(m[1])
 	}
 	if charset == "" {

@@ -64,7 +64,7 @@ func Decode(name string, data []byte, v any) (*File, error) {
 		case errors.Is(err, io.EOF):
 			return f, nil
 		case err != nil:
-			return nil, api.Invalid("%s%s", name, strings.Replace(syntaxError.ReplaceAllString(err.Error(), ":$1: not valid YAML: "), "::", ":", 1))
+			return nil, syntaxError(name, string(text), err)
 		case doc.Content[0].Tag == "!!null":
 		case seen:
 			return nil, f.fail(&doc, "a second document starts here; a file holds only one")
@@ -77,7 +77,26 @@ func Decode(name string, data []byte, v any) (*File, error) {
 	}
 }
 
-var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+var parserError = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?(.*)`)
+
+// syntaxError adds the causes that cannot be seen in an editor, which the parser does not name.
+func syntaxError(name, text string, err error) error {
+	m := parserError.FindStringSubmatch(err.Error())
+	number, _ := strconv.Atoi(m[1])
+	number, cause := max(number, 1), m[2]
+	lines := strings.Split(text, "\n")
+	for i := max(number-2, 0); i < min(number+1, len(lines)); i++ {
+		switch line := strings.TrimLeft(lines[i], " "); {
+		case strings.HasPrefix(line, "\t"):
+			return api.Invalid("%s:%d: not valid YAML: indent with spaces, not tabs", name, i+1)
+		case strings.HasPrefix(line, "```"):
+			return api.Invalid("%s:%d: not valid YAML: remove the Markdown fence", name, i+1)
+		case strings.HasPrefix(line, "\u00a0") || strings.Contains(line, ":\u00a0"):
+			return api.Invalid("%s:%d: not valid YAML: there is a no-break space, as in text copied from a web page", name, i+1)
+		}
+	}
+	return api.Invalid("%s:%d: not valid YAML: %s", name, number, cause)
+}
 
 // Text returns a file as UTF-8 without a byte-order mark.
 func Text(name string, data []byte) ([]byte, error) {

@@ -134,13 +134,13 @@ func addCredits(s *platform.Shop, customerID string, amount int64) {
 	}
 }
 
-var emailShape = regexp.MustCompile(`^[^@\s]{1,128}@[^@\s]{1,255}$`)
+var emailShape = regexp.MustCompile(`^[^@\s]+@[^@\s]+$`)
 
 func (cu *customer) check(s *platform.Shop) *problem {
 	switch metadata := gjson.ParseBytes(cu.Metadata); {
 	case cu.Email == "":
 		return missing("email")
-	case !emailShape.MatchString(cu.Email):
+	case len(cu.Email) > 320 || !emailShape.MatchString(cu.Email):
 		return invalid("email", "wants an address such as ines@example.com, not %.60q", cu.Email)
 	case metadata.Type != gjson.Null && !metadata.IsObject():
 		return invalid("metadata", "wants an object, not %.40s", metadata.Raw)

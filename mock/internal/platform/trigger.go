@@ -22,7 +22,7 @@ type Trigger struct {
 	overrides []override
 	idUsed    bool
 	setUsed   bool
-	picked map[string]bool // by the earlier firings of a bulk trigger
+	picked    map[string]bool // by the earlier firings of a bulk trigger
 }
 
 // ID returns the id of the record that the user named, or "".
