@@ -41,8 +41,12 @@ export class Feed {
       return this.newestId;
     });
 
-  /** Loads the rows in view again. */
-  reload = () => this.inTurn(() => this.load(this.newer.value ? this.rows.value[0]?.id : undefined));
+  /** Loads the rows in view again. Where there is no room for newer ones, the stream brings those. */
+  reload = () =>
+    this.inTurn(() => {
+      const holding = this.newer.value > 0 || this.viewport.room() <= 0;
+      return this.load(holding ? this.rows.value[0]?.id : undefined);
+    });
 
   loadOlder = (below: number) =>
     this.inTurn(async () => {
