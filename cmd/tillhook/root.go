@@ -42,7 +42,6 @@ func (c *cli) command() *cobra.Command {
   tillhook trigger {platform} {event}`
 	root.Args = onlySubcommands
 	root.SetFlagErrorFunc(flagError)
-	root.SetVersionTemplate("tillhook {{.Version}}\n")
 
 	cobra.EnableCommandSorting = false
 	for _, group := range []struct {

@@ -8,6 +8,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -142,6 +143,10 @@ func (db *DB) borrow(lender chan *conn, use func(*conn) error) error {
 func (db *DB) writeLoop() {
 	defer close(db.stopped)
 	for first := range db.jobs {
+		// The first caller's send has woken this goroutine ahead of others that are about to
+		// write. Letting them run first makes for far fewer commits under load, and costs
+		// nothing without it.
+		runtime.Gosched()
 		group := []*job{first}
 		for len(group) < maxGroup && len(db.jobs) > 0 {
 			group = append(group, <-db.jobs)
