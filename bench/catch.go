@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"strings"
 	"time"
 
@@ -11,7 +10,7 @@ import (
 )
 
 func (b *bench) catching() {
-	bare, pruning := b.launch(exec.Command(must(os.Executable()), "-bare")), b.start()
+	bare, pruning := b.startBare(), b.start()
 	b.fill(pruning, 100_000)
 	viewer, response, err := websocket.DefaultDialer.Dial(strings.Replace(pruning.url, "http", "ws", 1)+"/api/stream", nil)
 	check(err)

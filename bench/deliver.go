@@ -28,9 +28,7 @@ func (s *server) trigger(platform, event string, count int) {
 	s.post("/api/events", fmt.Sprintf(`{"platform":%q,"event":%q,"count":%d}`, platform, event, count))
 }
 
-func (s *server) advance(by string) int64 {
-	return s.post("/api/clock/advance", `{"by":"`+by+`"}`).Get("attempts").Int()
-}
+func (s *server) advance(by string) { s.post("/api/clock/advance", `{"by":"`+by+`"}`) }
 
 func expect(what string, got, want int) {
 	if got != want {

@@ -7,13 +7,8 @@ package main
 import (
 	"flag"
 	"fmt"
-	"io"
-	"log"
-	"net"
-	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -22,28 +17,23 @@ import (
 
 // bench is one run.
 type bench struct {
-	dir, binary string
-	duration    time.Duration // of each wrk run
-	rounds      int
-	running     []*server
+	dir      string
+	duration time.Duration // of each wrk run
+	rounds   int
+	running  []*server
 }
 
 func main() {
 	b := &bench{}
 	only := flag.String("only", "", "the groups to run, separated by commas")
-	bare := flag.Bool("bare", false, "be the baseline: a handler that discards the body")
 	flag.DurationVar(&b.duration, "duration", 4*time.Second, "the length of each wrk run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many runs to take the median of")
 	flag.Parse()
-	if *bare {
-		serveBare()
-	}
 
 	b.dir = must(os.MkdirTemp("", "tillhook-bench-"))
 	defer os.RemoveAll(b.dir)
 	defer b.stopAll()
-	b.binary = filepath.Join(b.dir, "tillhook")
-	build := exec.Command("go", "build", "-o", b.binary, "./cmd/tillhook")
+	build := exec.Command("go", "build", "-o", b.dir, "./cmd/tillhook", "./bench/bare")
 	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	check(build.Run())
 
@@ -59,15 +49,6 @@ func main() {
 	}
 }
 
-func serveBare() {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	fmt.Printf("http://%s/\n", listener.Addr())
-	log.Fatal(http.Serve(listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		_, _ = io.Copy(io.Discard, r.Body)
-		_, _ = io.WriteString(w, "request caught")
-	})))
-}
-
 func row(work, measured, target string, met bool) {
 	verdict := map[bool]string{true: "yes", false: "**no**"}[met]
 	if target == "" {
@@ -77,7 +58,9 @@ func row(work, measured, target string, met bool) {
 }
 
 // within reports a time against its limit.
-func within(work string, took, limit time.Duration) { row(work, ms(took), strings.Replace(ms(limit), ".00", "", 1), took <= limit) }
+func within(work string, took, limit time.Duration) {
+	row(work, ms(took), strings.Replace(ms(limit), ".00", "", 1), took <= limit)
+}
 
 func ms(d time.Duration) string {
 	switch {
@@ -89,7 +72,9 @@ func ms(d time.Duration) string {
 	return fmt.Sprintf("%.2f ms", d.Seconds()*1000)
 }
 
-func median[T time.Duration | float64](values []T) T { return slices.Sorted(slices.Values(values))[len(values)/2] }
+func median[T time.Duration | float64](values []T) T {
+	return slices.Sorted(slices.Values(values))[len(values)/2]
+}
 
 // sample returns the median of n measurements.
 func sample(n int, measure func() time.Duration) time.Duration {

@@ -25,13 +25,17 @@ type server struct {
 var loopbackURL = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
 
 // start runs the binary on a new data folder.
-func (b *bench) start(flags ...string) *server { return b.startIn(must(os.MkdirTemp(b.dir, "")), flags...) }
+func (b *bench) start(flags ...string) *server {
+	return b.startIn(must(os.MkdirTemp(b.dir, "")), flags...)
+}
 
 func (b *bench) startIn(dir string, flags ...string) *server {
-	s := b.launch(exec.Command(b.binary, append([]string{"--addr", "127.0.0.1:0", "--targets", "loopback", "--quiet", "--seed", "1", "--data-dir", dir}, flags...)...))
+	s := b.launch(exec.Command(filepath.Join(b.dir, "tillhook"), append([]string{"--addr", "127.0.0.1:0", "--targets", "loopback", "--quiet", "--seed", "1", "--data-dir", dir}, flags...)...))
 	s.dir = dir
 	return s
 }
+
+func (b *bench) startBare() *server { return b.launch(exec.Command(filepath.Join(b.dir, "bare"))) }
 
 func (b *bench) launch(cmd *exec.Cmd) *server {
 	output := bufio.NewReader(must(cmd.StdoutPipe()))

@@ -128,7 +128,7 @@ func extend(name, separator, addition string) string {
 // unless that would send a platform's traffic to the real platform.
 func noProxy(server string, platformHosts []string) string {
 	direct := []string{"localhost", ".localhost", "127.0.0.1", "::1"}
-	for _, entry := range strings.Split(server+","+os.Getenv("NO_PROXY")+","+os.Getenv("no_proxy"), ",") {
+	for entry := range strings.SplitSeq(server+","+os.Getenv("NO_PROXY")+","+os.Getenv("no_proxy"), ",") {
 		entry = strings.TrimSpace(entry)
 		suffix, _, _ := strings.Cut(strings.ToLower(strings.TrimLeft(entry, "*.")), ":443")
 		if !slices.Contains(direct, entry) && !slices.ContainsFunc(platformHosts, func(host string) bool { return strings.HasSuffix(host, suffix) }) {

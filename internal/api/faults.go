@@ -39,24 +39,25 @@ const (
 // FaultType describes one type of fault.
 type FaultType struct {
 	Name    string `json:"name"`
-	Affects string `json:"affects"` // "deliveries" or "api"
+	Affects string `json:"affects"`          // "deliveries" or "api"
+	Option  string `json:"option,omitempty"` // the field that says how much: "delay" or "status"
 	Summary string `json:"summary"`
 }
 
 // FaultTypes lists every type.
 func FaultTypes() []FaultType {
 	return []FaultType{
-		{Duplicate, "deliveries", "Sends the request twice, one after the other"},
-		{ConcurrentDuplicate, "deliveries", "Sends the request twice at the same moment"},
-		{Delay, "deliveries", "Holds the first attempt back by delay (default 1m) of platform time"},
-		{Reorder, "deliveries", "Lets the next delivery to the same URL go first, waiting at most delay (default 10s) for one"},
-		{Drop, "deliveries", "Never sends the request"},
-		{CorruptSignature, "deliveries", "Signs with the wrong key"},
-		{OmitSignature, "deliveries", "Leaves the signature out"},
-		{ErrorStatus, "api", "Answers with status (429 or 5xx, default 500) in the platform's own shape"},
-		{Latency, "api", "Answers after delay (default 2s) of real time"},
-		{Reset, "api", "Resets the connection without an answer"},
-		{ExpiredToken, "api", "Refuses the token as expired"},
+		{Duplicate, "deliveries", "", "Sends the request twice, one after the other"},
+		{ConcurrentDuplicate, "deliveries", "", "Sends the request twice at the same moment"},
+		{Delay, "deliveries", "delay", "Holds the first attempt back by delay (default 1m) of platform time"},
+		{Reorder, "deliveries", "delay", "Lets the next delivery to the same URL go first, waiting at most delay (default 10s) for one"},
+		{Drop, "deliveries", "", "Never sends the request"},
+		{CorruptSignature, "deliveries", "", "Signs with the wrong key"},
+		{OmitSignature, "deliveries", "", "Leaves the signature out"},
+		{ErrorStatus, "api", "status", "Answers with status (429 or 5xx, default 500) in the platform's own shape"},
+		{Latency, "api", "delay", "Answers after delay (default 2s) of real time"},
+		{Reset, "api", "", "Resets the connection without an answer"},
+		{ExpiredToken, "api", "", "Refuses the token as expired"},
 	}
 }
 

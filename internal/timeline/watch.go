@@ -21,7 +21,10 @@ type Watcher struct {
 	stale    bool
 }
 
-const maxUpdated = 1000
+const (
+	maxUpdated = 1000
+	newestFew  = 100
+)
 
 // Watch starts watching. The caller must call Close.
 func (t *Timeline) Watch() *Watcher {
@@ -73,17 +76,18 @@ type Changes struct {
 	LastID  int64
 }
 
-// Read returns the newest matches after an id, at most limit of them, and the older matches
-// that changed since the last Read.
+// Read returns the matches after an id, and the older ones that changed since the last Read. Of
+// more than limit, it returns only the newest few: the reader has lost the thread anyway.
 func (w *Watcher) Read(q Query, after int64, limit int) (c Changes, err error) {
 	updated := w.take(&c)
 	err = w.timeline.db.Read(func(tx *store.Tx) error {
 		c.LastID = lastID(tx)
-		c.Added = rows(tx, q.where()+` AND id > ? ORDER BY id DESC LIMIT ?`, q.with(after, limit)...)
-		slices.Reverse(c.Added)
-		if len(c.Added) == limit {
-			tx.First(`SELECT count(*) FROM requests WHERE `+q.where()+` AND id > ? AND id < ?`, q.with(after, c.Added[0].ID)...).Scan(&c.Skipped)
+		var waiting int
+		if tx.First(`SELECT count(*) FROM requests WHERE `+q.where()+` AND id > ?`, q.with(after)...).Scan(&waiting); waiting > limit {
+			c.Skipped = waiting - min(limit, newestFew)
 		}
+		c.Added = rows(tx, q.where()+` AND id > ? ORDER BY id DESC LIMIT ?`, q.with(after, waiting-c.Skipped)...)
+		slices.Reverse(c.Added)
 		for _, id := range updated {
 			if id <= after {
 				c.Updated = append(c.Updated, rows(tx, q.where()+` AND id = ?`, q.with(id)...)...)

@@ -68,6 +68,9 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if err == nil {
 		result, err = route.handle(c)
 	}
+	if r.Method != http.MethodGet {
+		c.Timeline.Notify() // an inspector may be showing what has changed
+	}
 	switch {
 	case err != nil:
 		c.fail(err)

@@ -12,7 +12,6 @@ info:
     - As the URL to subscribe, send, replay or forward to, `/catch/NAME` stands for that bin on this server.
     - Only local or allowed host names are answered, and other sites' pages are refused. Beyond loopback, the admin token is needed.
 security: [{}, {bearer: []}, {token: []}]
-
 x-shorthand: # YAML anchors for the rest of this file
   - &object {type: object, additionalProperties: false}
   - &text {type: string}
@@ -30,354 +29,1077 @@ x-shorthand: # YAML anchors for the rest of this file
   - &count {$ref: "#/components/responses/Count"}
   - &bytes {application/octet-stream: {schema: {type: string, format: binary}}}
   - [&limit {$ref: "#/components/parameters/limit"}, &cursor {$ref: "#/components/parameters/cursor"}]
-  - [&ofPlatform {$ref: "#/components/parameters/ofPlatform"}, &ofAccount {$ref: "#/components/parameters/ofAccount"}]
-  - [&q {$ref: "#/components/parameters/q"}, &bin {$ref: "#/components/parameters/bin"}, &kind {$ref: "#/components/parameters/kind"}]
-  - [&platform {$ref: "#/components/parameters/platform"}, &number {$ref: "#/components/parameters/id"}, &request {$ref: "#/components/parameters/request"}]
-
+  - - &ofPlatform {$ref: "#/components/parameters/ofPlatform"}
+    - &ofAccount {$ref: "#/components/parameters/ofAccount"}
+  - - &q {$ref: "#/components/parameters/q"}
+    - &bin {$ref: "#/components/parameters/bin"}
+    - &kind {$ref: "#/components/parameters/kind"}
+  - - &platform {$ref: "#/components/parameters/platform"}
+    - &number {$ref: "#/components/parameters/id"}
+    - &request {$ref: "#/components/parameters/request"}
 paths:
   /api/health:
-    get: {tags: [Server], operationId: getHealth, summary: Check that the server is ready,
-      responses: {"200": &health {description: The server, content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}}, default: *error}}
+    get:
+      tags: [Server]
+      operationId: getHealth
+      summary: Check that the server is ready
+      responses:
+        "200": &health
+          description: The server
+          content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
+        default: *error
   /api/reset:
-    post: {tags: [Server], operationId: reset, summary: Go back to the state after start-up and cancel work in flight, responses: {"200": *health, default: *error}}
+    post:
+      tags: [Server]
+      operationId: reset
+      summary: Go back to the state after start-up and cancel work in flight
+      responses: {"200": *health, default: *error}
   /api/clock:
-    get: {tags: [Server], operationId: getClock, summary: Read the platform time,
-      responses: {"200": &clock {description: The clock, content: {application/json: {schema: {$ref: "#/components/schemas/Clock"}}}}, default: *error}}
+    get:
+      tags: [Server]
+      operationId: getClock
+      summary: Read the platform time
+      responses:
+        "200": &clock
+          description: The clock
+          content: {application/json: {schema: {$ref: "#/components/schemas/Clock"}}}
+        default: *error
   /api/clock/advance:
-    post: {tags: [Server], operationId: advanceClock, summary: Move the platform time forward, responses: {"200": *clock, default: *error},
-      description: "Runs every retry, renewal and expiry that falls due, each at its own time, and answers when that is done. By 0s, it waits for what is due now.",
-      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Advance"}}}}}
+    post:
+      tags: [Server]
+      operationId: advanceClock
+      summary: Move the platform time forward
+      responses: {"200": *clock, default: *error}
+      description: "Runs every retry, renewal and expiry that falls due, each at its own time, and answers when that is done. By 0s, it waits for what is due now."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Advance"}}}}
   /api/stream:
-    get: {tags: [Server], operationId: stream, summary: Follow the timeline over a websocket, description: "Unless kind or q says otherwise, every kind of request is sent.",
-      parameters: [*q, *bin, *kind, {name: after, in: query, schema: *int, description: "Resumes after this request id, such as a message's last_id. Default: only what is new"}],
-      responses: {"101": {description: Each text frame is one message, content: {application/json: {schema: {$ref: "#/components/schemas/Message"}}}}, default: *error}}
+    get:
+      tags: [Server]
+      operationId: stream
+      summary: Follow the timeline over a websocket
+      description: "Unless kind or q says otherwise, every kind of request is sent."
+      parameters:
+        - *q
+        - *bin
+        - *kind
+        - name: after
+          in: query
+          schema: *int
+          description: "Resumes after this request id, such as a message's last_id. Default: only what is new"
+      responses:
+        "101":
+          description: Each text frame is one message
+          content: {application/json: {schema: {$ref: "#/components/schemas/Message"}}}
+        default: *error
   /api/ca.pem:
-    get: {tags: [Server], operationId: getCertificate, summary: Download the certificate to trust when using the server as an HTTPS proxy,
-      responses: {"200": {description: The local CA's certificate, content: {application/x-pem-file: {}}}, default: *error}}
+    get:
+      tags: [Server]
+      operationId: getCertificate
+      summary: Download the certificate to trust when using the server as an HTTPS proxy
+      responses: {"200": {description: The local CA's certificate, content: {application/x-pem-file: {}}}, default: *error}
   /api/openapi.json:
-    get: {tags: [Server], operationId: getDescription, summary: Get this document,
-      responses: {"200": {description: OpenAPI 3.0, content: {application/json: {schema: {type: object}}}}, default: *error}}
-
+    get:
+      tags: [Server]
+      operationId: getDescription
+      summary: Get this document
+      responses:
+        "200": {description: OpenAPI 3.0, content: {application/json: {schema: {type: object}}}}
+        default: *error
   /api/platforms:
-    get: {tags: [Platforms], operationId: listPlatforms, summary: "List the platforms with their events, routes and delivery rules",
-      responses: {"200": {description: The platforms, content: {application/json: {schema: {$ref: "#/components/schemas/Platforms"}}}}, default: *error}}
+    get:
+      tags: [Platforms]
+      operationId: listPlatforms
+      summary: "List the platforms with their events, routes and delivery rules"
+      responses:
+        "200":
+          description: The platforms
+          content: {application/json: {schema: {$ref: "#/components/schemas/Platforms"}}}
+        default: *error
   /api/platforms/{platform}/policy:
-    put: {tags: [Platforms], operationId: setPolicy, summary: Override a platform's delivery rules, description: "Replaces any earlier override, so {} restores the platform's own.",
-      parameters: [*platform], requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/PolicyOverride"}}}},
-      responses: {"200": {description: The platform with the rules now in force, content: {application/json: {schema: {$ref: "#/components/schemas/Platform"}}}}, default: *error}}
+    put:
+      tags: [Platforms]
+      operationId: setPolicy
+      summary: Override a platform's delivery rules
+      description: "Replaces any earlier override, so {} restores the platform's own."
+      parameters: [*platform]
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/PolicyOverride"}}}}
+      responses:
+        "200":
+          description: The platform with the rules now in force
+          content: {application/json: {schema: {$ref: "#/components/schemas/Platform"}}}
+        default: *error
   /api/platforms/{platform}/log:
-    get: {tags: [Platforms], operationId: getPlatformLog, summary: Read a platform's own delivery log; 404 if it keeps none, parameters: [*platform, *ofAccount, *limit, *cursor],
-      responses: {"200": {description: An entry for each attempt, content: {application/json: {schema: {$ref: "#/components/schemas/Log"}}}}, default: *error}}
-
+    get:
+      tags: [Platforms]
+      operationId: getPlatformLog
+      summary: Read a platform's own delivery log; 404 if it keeps none
+      parameters: [*platform, *ofAccount, *limit, *cursor]
+      responses:
+        "200":
+          description: An entry for each attempt
+          content: {application/json: {schema: {$ref: "#/components/schemas/Log"}}}
+        default: *error
   /api/accounts:
-    get: {tags: [Accounts], operationId: listAccounts, summary: List accounts with their credentials, parameters: [*ofPlatform, *limit, *cursor],
-      responses: {"200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Accounts"}}}}, default: *error}}
-    post: {tags: [Accounts], operationId: createAccount, summary: Add an account whose records and subscriptions no other sees,
-      requestBody: &accountInput {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/AccountInput"}}}},
-      responses: {"201": &oneAccount {description: The account, content: {application/json: {schema: {$ref: "#/components/schemas/Account"}}}}, default: *error}}
+    get:
+      tags: [Accounts]
+      operationId: listAccounts
+      summary: List accounts with their credentials
+      parameters: [*ofPlatform, *limit, *cursor]
+      responses:
+        "200":
+          description: A page
+          content: {application/json: {schema: {$ref: "#/components/schemas/Accounts"}}}
+        default: *error
+    post:
+      tags: [Accounts]
+      operationId: createAccount
+      summary: Add an account whose records and subscriptions no other sees
+      requestBody: &accountInput
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/AccountInput"}}}
+      responses:
+        "201": &oneAccount
+          description: The account
+          content: {application/json: {schema: {$ref: "#/components/schemas/Account"}}}
+        default: *error
   /api/accounts/{platform}/{id}:
     parameters: &accountPath [*platform, {name: id, in: path, required: true, schema: *text, description: The account's id}]
-    patch: {tags: [Accounts], operationId: editAccount, summary: Change credentials or settings, requestBody: *accountInput, responses: {"200": *oneAccount, default: *error}}
+    patch:
+      tags: [Accounts]
+      operationId: editAccount
+      summary: Change credentials or settings
+      requestBody: *accountInput
+      responses: {"200": *oneAccount, default: *error}
   /api/accounts/{platform}/{id}/fill:
-    post: {tags: [Accounts], operationId: fillAccount, summary: Add a catalogue and an order history without firing events,
-      parameters: *accountPath, requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Fill"}}}},
-      responses: {"200": {description: What the account now holds, content: {application/json: {schema: {$ref: "#/components/schemas/Filled"}}}}, default: *error}}
+    post:
+      tags: [Accounts]
+      operationId: fillAccount
+      summary: Add a catalogue and an order history without firing events
+      parameters: *accountPath
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Fill"}}}}
+      responses:
+        "200":
+          description: What the account now holds
+          content: {application/json: {schema: {$ref: "#/components/schemas/Filled"}}}
+        default: *error
   /api/records/{platform}/{kind}:
-    parameters: [*platform, &recordKind {name: kind, in: path, required: true, schema: *text, description: One of the platform's record_kinds},
-      &inAccount {name: account, in: query, schema: *text, description: "Default: the one that the platform starts with"}]
-    get: {tags: [Accounts], operationId: listRecords, summary: List an account's records without a call in the timeline, parameters: [*limit, *cursor],
-      responses: {"200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Records"}}}}, default: *error}}
+    parameters:
+      - *platform
+      - &recordKind
+        name: kind
+        in: path
+        required: true
+        schema: *text
+        description: One of the platform's record_kinds
+      - &inAccount
+        name: account
+        in: query
+        schema: *text
+        description: "Default: the one that the platform starts with"
+    get:
+      tags: [Accounts]
+      operationId: listRecords
+      summary: List an account's records without a call in the timeline
+      parameters: [*limit, *cursor]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Records"}}}}
+        default: *error
   /api/records/{platform}/{kind}/{id}:
-    parameters: [*platform, *recordKind, {name: id, in: path, required: true, schema: *text, description: An event's resource_id}, *inAccount]
-    get: {tags: [Accounts], operationId: getRecord, summary: Get a record as it is now,
-      responses: {"200": {description: The record, content: {application/json: {schema: {$ref: "#/components/schemas/Record"}}}}, default: *error}}
-
+    parameters:
+      - *platform
+      - *recordKind
+      - {name: id, in: path, required: true, schema: *text, description: An event's resource_id}
+      - *inAccount
+    get:
+      tags: [Accounts]
+      operationId: getRecord
+      summary: Get a record as it is now
+      responses:
+        "200":
+          description: The record
+          content: {application/json: {schema: {$ref: "#/components/schemas/Record"}}}
+        default: *error
   /api/subscriptions:
-    get: {tags: [Subscriptions], operationId: listSubscriptions, summary: List webhooks however they were registered, parameters: [*ofPlatform, *ofAccount, *limit, *cursor],
-      responses: {"200": &subscriptions {description: The subscriptions, content: {application/json: {schema: {$ref: "#/components/schemas/Subscriptions"}}}}, default: *error}}
-    post: {tags: [Subscriptions], operationId: subscribe, summary: Subscribe a URL, responses: {"201": *subscriptions, default: *error},
-      description: Adds only what is missing and so is safe to repeat. A platform whose webhooks have one event each gets a subscription for each.,
-      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewSubscription"}}}}}
+    get:
+      tags: [Subscriptions]
+      operationId: listSubscriptions
+      summary: List webhooks however they were registered
+      parameters: [*ofPlatform, *ofAccount, *limit, *cursor]
+      responses:
+        "200": &subscriptions
+          description: The subscriptions
+          content: {application/json: {schema: {$ref: "#/components/schemas/Subscriptions"}}}
+        default: *error
+    post:
+      tags: [Subscriptions]
+      operationId: subscribe
+      summary: Subscribe a URL
+      responses: {"201": *subscriptions, default: *error}
+      description: Adds only what is missing and so is safe to repeat. A platform whose webhooks have one event each gets a subscription for each.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/NewSubscription"}}}
   /api/subscriptions/{id}:
     parameters: [*number]
-    patch: {tags: [Subscriptions], operationId: editSubscription, summary: Change a subscription and enable it again, responses: {"200": *subscriptions, default: *error},
-      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/SubscriptionEdit"}}}}}
-    delete: {tags: [Subscriptions], operationId: unsubscribe, summary: Delete a subscription and cancel its pending deliveries, responses: {"200": *count, default: *error}}
-
+    patch:
+      tags: [Subscriptions]
+      operationId: editSubscription
+      summary: Change a subscription and enable it again
+      responses: {"200": *subscriptions, default: *error}
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/SubscriptionEdit"}}}}
+    delete:
+      tags: [Subscriptions]
+      operationId: unsubscribe
+      summary: Delete a subscription and cancel its pending deliveries
+      responses: {"200": *count, default: *error}
   /api/events:
-    get: {tags: [Events], operationId: listEvents, summary: List what has happened, parameters: [*ofPlatform, *ofAccount, *limit, *cursor],
-      responses: {"200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Events"}}}}, default: *error}}
-    post: {tags: [Events], operationId: trigger, summary: Make an event happen,
-      description: "Changes the shop and queues the deliveries, but does not wait for them. A step that the record's state does not allow is a 409.",
-      requestBody: &trigger {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Trigger"}}}},
-      responses: {"201": &fired {description: What was fired and queued, content: {application/json: {schema: {$ref: "#/components/schemas/Fired"}}}}, default: *error}}
+    get:
+      tags: [Events]
+      operationId: listEvents
+      summary: List what has happened
+      parameters: [*ofPlatform, *ofAccount, *limit, *cursor]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Events"}}}}
+        default: *error
+    post:
+      tags: [Events]
+      operationId: trigger
+      summary: Make an event happen
+      description: "Changes the shop and queues the deliveries, but does not wait for them. A step that the record's state does not allow is a 409."
+      requestBody: &trigger {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Trigger"}}}}
+      responses:
+        "201": &fired
+          description: What was fired and queued
+          content: {application/json: {schema: {$ref: "#/components/schemas/Fired"}}}
+        default: *error
   /api/events/compose:
-    post: {tags: [Events], operationId: compose, summary: Make an event happen and get its signed request instead of having it sent, requestBody: *trigger,
-      description: Subscribers get nothing. count is at most what one of the platform's requests carries.,
-      responses: {"201": {description: The request, content: {application/json: {schema: {$ref: "#/components/schemas/Composed"}}}}, default: *error}}
+    post:
+      tags: [Events]
+      operationId: compose
+      summary: Make an event happen and get its signed request instead of having it sent
+      requestBody: *trigger
+      description: Subscribers get nothing. count is at most what one of the platform's requests carries.
+      responses:
+        "201":
+          description: The request
+          content: {application/json: {schema: {$ref: "#/components/schemas/Composed"}}}
+        default: *error
   /api/events/{id}:
-    get: {tags: [Events], operationId: getEvent, summary: Get an event with its payload, parameters: [{name: id, in: path, required: true, schema: *text}],
-      responses: {"200": {description: The event, content: {application/json: {schema: {$ref: "#/components/schemas/Event"}}}}, default: *error}}
+    get:
+      tags: [Events]
+      operationId: getEvent
+      summary: Get an event with its payload
+      parameters: [{name: id, in: path, required: true, schema: *text}]
+      responses:
+        "200":
+          description: The event
+          content: {application/json: {schema: {$ref: "#/components/schemas/Event"}}}
+        default: *error
   /api/scenarios:
-    get: {tags: [Events], operationId: listScenarios, summary: List the built-in and configured scenarios, parameters: [*ofPlatform],
-      responses: {"200": {description: The scenarios, content: {application/json: {schema: {$ref: "#/components/schemas/Scenarios"}}}}, default: *error}}
+    get:
+      tags: [Events]
+      operationId: listScenarios
+      summary: List the built-in and configured scenarios
+      parameters: [*ofPlatform]
+      responses:
+        "200":
+          description: The scenarios
+          content: {application/json: {schema: {$ref: "#/components/schemas/Scenarios"}}}
+        default: *error
   /api/scenarios/run:
-    post: {tags: [Events], operationId: runScenario, summary: Play a scenario to its end, responses: {"201": *fired, default: *error},
-      description: Its waits advance the clock. Each step's first attempts are made before the next step. If a step fails the earlier ones stand.,
-      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Run"}}}}}
-
+    post:
+      tags: [Events]
+      operationId: runScenario
+      summary: Play a scenario to its end
+      responses: {"201": *fired, default: *error}
+      description: Its waits advance the clock. Each step's first attempts are made before the next step. If a step fails the earlier ones stand.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Run"}}}}
   /api/deliveries:
-    get: {tags: [Deliveries], operationId: listDeliveries, summary: List deliveries with their attempts, description: Each reply's body is cut at 1 KiB.,
-      parameters: [*ofPlatform, *ofAccount, {name: event_id, in: query, schema: *text, description: Only those that carry this event}, *q, *limit, *cursor],
-      responses: {"200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Deliveries"}}}}, default: *error}}
+    get:
+      tags: [Deliveries]
+      operationId: listDeliveries
+      summary: List deliveries with their attempts
+      description: Each reply's body is cut at 1 KiB.
+      parameters:
+        - *ofPlatform
+        - *ofAccount
+        - {name: event_id, in: query, schema: *text, description: Only those that carry this event}
+        - *q
+        - *limit
+        - *cursor
+      responses:
+        "200":
+          description: A page
+          content: {application/json: {schema: {$ref: "#/components/schemas/Deliveries"}}}
+        default: *error
   /api/deliveries/{id}:
-    get: {tags: [Deliveries], operationId: getDelivery, summary: Get a delivery with its request and its remaining schedule,
-      parameters: [*number, {name: wait, in: query, schema: *duration, description: "How long to wait for a first attempt, at most 1h. The answer is 200 either way"}],
-      responses: {"200": &delivery {description: The delivery, content: {application/json: {schema: {$ref: "#/components/schemas/Delivery"}}}}, default: *error}}
+    get:
+      tags: [Deliveries]
+      operationId: getDelivery
+      summary: Get a delivery with its request and its remaining schedule
+      parameters:
+        - *number
+        - name: wait
+          in: query
+          schema: *duration
+          description: "How long to wait for a first attempt, at most 1h. The answer is 200 either way"
+      responses:
+        "200": &delivery
+          description: The delivery
+          content: {application/json: {schema: {$ref: "#/components/schemas/Delivery"}}}
+        default: *error
   /api/deliveries/{id}/resend:
-    post: {tags: [Deliveries], operationId: resend, summary: Make one more attempt now with the same bytes, parameters: [*number], responses: {"200": *delivery, default: *error}}
-
+    post:
+      tags: [Deliveries]
+      operationId: resend
+      summary: Make one more attempt now with the same bytes
+      parameters: [*number]
+      responses: {"200": *delivery, default: *error}
   /api/requests:
     parameters: [*q, *bin, *kind]
-    get: {tags: [Requests], operationId: listRequests, summary: Search the timeline, parameters: [*limit, *cursor],
-      responses: {"200": &rows {description: The matches, content: {application/json: {schema: {$ref: "#/components/schemas/Rows"}}}}, default: *error}}
-    delete: {tags: [Requests], operationId: clearRequests, summary: Delete the matches other than pinned requests and pending deliveries, responses: {"200": *count, default: *error}}
+    get:
+      tags: [Requests]
+      operationId: listRequests
+      summary: Search the timeline
+      parameters: [*limit, *cursor]
+      responses:
+        "200": &rows
+          description: The matches
+          content: {application/json: {schema: {$ref: "#/components/schemas/Rows"}}}
+        default: *error
+    delete:
+      tags: [Requests]
+      operationId: clearRequests
+      summary: Delete the matches other than pinned requests and pending deliveries
+      responses: {"200": *count, default: *error}
   /api/requests/wait:
-    get: {tags: [Requests], operationId: waitForRequests, summary: Wait until enough requests match, responses: {"200": *rows, default: *error},
-      description: "Returns the oldest matches, oldest first; those that arrived before the call count. Running out of time is a 408 that lists what did arrive.",
-      parameters: [*q, *bin, *kind, {name: after, in: query, schema: *int, description: Only requests with a higher id},
-        {name: count, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1}},
-        {name: timeout, in: query, schema: {<<: *duration, default: 10s}, description: Real time; at most 1h}]}
+    get:
+      tags: [Requests]
+      operationId: waitForRequests
+      summary: Wait until enough requests match
+      responses: {"200": *rows, default: *error}
+      description: "Returns the oldest matches, oldest first; those that arrived before the call count. Running out of time is a 408 that lists what did arrive."
+      parameters:
+        - *q
+        - *bin
+        - *kind
+        - {name: after, in: query, schema: *int, description: Only requests with a higher id}
+        - {name: count, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1}}
+        - name: timeout
+          in: query
+          schema: {<<: *duration, default: 10s}
+          description: Real time; at most 1h
   /api/requests/{id}:
     parameters: [*request]
-    get: {tags: [Requests], operationId: getRequest, summary: Get everything of a request but its body,
-      responses: {"200": &oneRequest {description: The request, content: {application/json: {schema: {$ref: "#/components/schemas/Request"}}}}, default: *error}}
-    patch: {tags: [Requests], operationId: pinRequest, summary: Pin or unpin a request, responses: {"200": *oneRequest, default: *error},
-      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Pin"}}}}}
-    delete: {tags: [Requests], operationId: deleteRequest, summary: Delete a request, responses: {"200": *count, default: *error}}
+    get:
+      tags: [Requests]
+      operationId: getRequest
+      summary: Get everything of a request but its body
+      responses:
+        "200": &oneRequest
+          description: The request
+          content: {application/json: {schema: {$ref: "#/components/schemas/Request"}}}
+        default: *error
+    patch:
+      tags: [Requests]
+      operationId: pinRequest
+      summary: Pin or unpin a request
+      responses: {"200": *oneRequest, default: *error}
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Pin"}}}}
+    delete:
+      tags: [Requests]
+      operationId: deleteRequest
+      summary: Delete a request
+      responses: {"200": *count, default: *error}
   /api/requests/{id}/body:
-    get: {tags: [Requests], operationId: getBody, summary: Download the body, parameters: [*request],
-      responses: {"200": {description: The exact bytes; still compressed if they were, content: *bytes}, default: *error}}
+    get:
+      tags: [Requests]
+      operationId: getBody
+      summary: Download the body
+      parameters: [*request]
+      responses: {"200": {description: The exact bytes; still compressed if they were, content: *bytes}, default: *error}
   /api/requests/{id}/raw:
-    get: {tags: [Requests], operationId: getRaw, summary: Download the whole request, parameters: [*request],
-      responses: {"200": {description: The head and the framed body as on the wire, content: *bytes}, default: *error}}
+    get:
+      tags: [Requests]
+      operationId: getRaw
+      summary: Download the whole request
+      parameters: [*request]
+      responses: {"200": {description: The head and the framed body as on the wire, content: *bytes}, default: *error}
   /api/requests/{id}/view:
-    get: {tags: [Requests], operationId: getView, summary: Decode the body for reading, parameters: [*request],
-      responses: {"200": {description: The decoded body, content: {application/json: {schema: {$ref: "#/components/schemas/View"}}}}, default: *error}}
+    get:
+      tags: [Requests]
+      operationId: getView
+      summary: Decode the body for reading
+      parameters: [*request]
+      responses:
+        "200":
+          description: The decoded body
+          content: {application/json: {schema: {$ref: "#/components/schemas/View"}}}
+        default: *error
   /api/requests/{id}/snippets:
-    get: {tags: [Requests], operationId: getSnippets, summary: Get code that sends the request again,
-      parameters: [*request, {name: base, in: query, schema: *text, description: This server's root as seen through a reverse proxy}],
-      responses: {"200": {description: The code, content: {application/json: {schema: {$ref: "#/components/schemas/Snippets"}}}}, default: *error}}
+    get:
+      tags: [Requests]
+      operationId: getSnippets
+      summary: Get code that sends the request again
+      parameters:
+        - *request
+        - name: base
+          in: query
+          schema: *text
+          description: This server's root as seen through a reverse proxy
+      responses:
+        "200":
+          description: The code
+          content: {application/json: {schema: {$ref: "#/components/schemas/Snippets"}}}
+        default: *error
   /api/requests/{id}/replay:
-    post: {tags: [Requests], operationId: replay, summary: Send a request again with or without edits,
-      parameters: [*request], requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Replay"}}}},
-      responses: {"200": {description: How it went; a 200 even if it failed, content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}, default: *error}}
+    post:
+      tags: [Requests]
+      operationId: replay
+      summary: Send a request again with or without edits
+      parameters: [*request]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Replay"}}}}
+      responses:
+        "200":
+          description: How it went; a 200 even if it failed
+          content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}
+        default: *error
   /api/har:
-    get: {tags: [Requests], operationId: exportHAR, summary: Export the matches oldest first, parameters: [*q, *bin, *kind],
-      responses: {"200": {description: An HTTP Archive, content: &har {application/json: {schema: {$ref: "#/components/schemas/HAR"}}}}, default: *error}}
-    post: {tags: [Requests], operationId: importHAR, summary: Import an archive as caught requests, requestBody: {required: true, content: *har},
-      parameters: [{name: bin, in: query, schema: *text, description: "Default: the bin that each was exported from, or else imported"}], responses: {"201": *count, default: *error}}
-
+    get:
+      tags: [Requests]
+      operationId: exportHAR
+      summary: Export the matches oldest first
+      parameters: [*q, *bin, *kind]
+      responses:
+        "200":
+          description: An HTTP Archive
+          content: &har {application/json: {schema: {$ref: "#/components/schemas/HAR"}}}
+        default: *error
+    post:
+      tags: [Requests]
+      operationId: importHAR
+      summary: Import an archive as caught requests
+      requestBody: {required: true, content: *har}
+      parameters:
+        - name: bin
+          in: query
+          schema: *text
+          description: "Default: the bin that each was exported from, or else imported"
+      responses: {"201": *count, default: *error}
   /api/bins:
-    get: {tags: [Bins], operationId: listBins, summary: List by name the bins that hold requests or have settings,
-      responses: {"200": {description: The bins, content: {application/json: {schema: {$ref: "#/components/schemas/Bins"}}}}, default: *error}}
+    get:
+      tags: [Bins]
+      operationId: listBins
+      summary: List by name the bins that hold requests or have settings
+      responses:
+        "200": {description: The bins, content: {application/json: {schema: {$ref: "#/components/schemas/Bins"}}}}
+        default: *error
   /api/bins/{name}:
-    parameters: [{name: name, in: path, required: true, schema: *text, description: "As in /catch/{name}. A bin need not be created"}]
-    put: {tags: [Bins], operationId: setBin, summary: Replace how a bin answers and start its replies from the first,
-      requestBody: {content: &binBody {application/json: {schema: {$ref: "#/components/schemas/Bin"}}}},
-      responses: {"200": &oneBin {description: The bin's settings, content: *binBody}, default: *error}}
-    delete: {tags: [Bins], operationId: resetBin, summary: Restore a bin's default reply and keep its requests, responses: {"200": *oneBin, default: *error}}
-
+    parameters:
+      - name: name
+        in: path
+        required: true
+        schema: *text
+        description: "As in /catch/{name}. A bin need not be created"
+    put:
+      tags: [Bins]
+      operationId: setBin
+      summary: Replace how a bin answers and start its replies from the first
+      requestBody: {content: &binBody {application/json: {schema: {$ref: "#/components/schemas/Bin"}}}}
+      responses: {"200": &oneBin {description: The bin's settings, content: *binBody}, default: *error}
+    delete:
+      tags: [Bins]
+      operationId: resetBin
+      summary: Restore a bin's default reply and keep its requests
+      responses: {"200": *oneBin, default: *error}
   /api/faults:
-    get: {tags: [Faults], operationId: listFaults, summary: List the faults in force and the types there are, parameters: [*ofPlatform],
-      responses: {"200": {description: The faults, content: {application/json: {schema: {$ref: "#/components/schemas/Faults"}}}}, default: *error}}
-    post: {tags: [Faults], operationId: addFault, summary: Make a platform misbehave until the fault is removed or the server restarts,
-      requestBody: {required: true, content: &fault {application/json: {schema: {$ref: "#/components/schemas/Fault"}}}},
-      responses: {"201": {description: The fault with its id and defaults, content: *fault}, default: *error}}
-    delete: {tags: [Faults], operationId: clearFaults, summary: End all faults, parameters: [*ofPlatform], responses: {"200": *count, default: *error}}
+    get:
+      tags: [Faults]
+      operationId: listFaults
+      summary: List the faults in force and the types there are
+      parameters: [*ofPlatform]
+      responses:
+        "200":
+          description: The faults
+          content: {application/json: {schema: {$ref: "#/components/schemas/Faults"}}}
+        default: *error
+    post:
+      tags: [Faults]
+      operationId: addFault
+      summary: Make a platform misbehave until the fault is removed or the server restarts
+      requestBody: {required: true, content: &fault {application/json: {schema: {$ref: "#/components/schemas/Fault"}}}}
+      responses: {"201": {description: The fault with its id and defaults, content: *fault}, default: *error}
+    delete:
+      tags: [Faults]
+      operationId: clearFaults
+      summary: End all faults
+      parameters: [*ofPlatform]
+      responses: {"200": *count, default: *error}
   /api/faults/{id}:
-    delete: {tags: [Faults], operationId: removeFault, summary: End a fault, parameters: [*number], responses: {"200": *count, default: *error}}
+    delete:
+      tags: [Faults]
+      operationId: removeFault
+      summary: End a fault
+      parameters: [*number]
+      responses: {"200": *count, default: *error}
   /api/checks:
-    post: {tags: [Faults], operationId: check, summary: Audit a running receiver with awkward and forged webhooks,
-      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Check"}}}},
-      responses: {"200": {description: The verdicts; a 200 even if some fail, content: {application/json: {schema: {$ref: "#/components/schemas/Report"}}}}, default: *error}}
-
+    post:
+      tags: [Faults]
+      operationId: check
+      summary: Audit a running receiver with awkward and forged webhooks
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Check"}}}}
+      responses:
+        "200":
+          description: The verdicts; a 200 even if some fail
+          content: {application/json: {schema: {$ref: "#/components/schemas/Report"}}}
+        default: *error
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer, description: The admin token from the start-up banner}
     token: {type: apiKey, in: query, name: token, description: The same for clients that cannot set a header}
-
   parameters:
     platform: {name: platform, in: path, required: true, schema: *text, description: A platform's name}
     id: {name: id, in: path, required: true, schema: *int}
-    request: {name: id, in: path, required: true, schema: {type: string, pattern: '^(\d+|latest)$'}, description: "A request's id, or latest for the newest caught one"}
+    request:
+      name: id
+      in: path
+      required: true
+      schema: {type: string, pattern: '^(\d+|latest)$'}
+      description: "A request's id, or latest for the newest caught one"
     ofPlatform: {name: platform, in: query, schema: *text, description: Only this platform's}
     ofAccount: {name: account, in: query, schema: *text, description: Only this account's}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
     cursor: {name: cursor, in: query, schema: *text, description: The previous page's next_cursor}
     bin: {name: bin, in: query, schema: *text, description: Only what this bin caught}
-    kind: {name: kind, in: query, schema: *text, description: "Any of caught, delivery and call joined by commas, or all. Default: caught, unless q names a kind"}
-    q: {name: q, in: query, schema: *text, example: "method:POST json.total:10 -status:5xx", description: "Terms that must all hold: free words, or key:value
-      with the keys bin, method, path, status, platform, account, event, record, fault, kind, state, sig, is, id, attempts, header.NAME and json.PATH.
-      A leading minus negates a term, * stands for any text, and double quotes keep spaces."}
-
+    kind:
+      name: kind
+      in: query
+      schema: *text
+      description: "Any of caught, delivery and call joined by commas, or all. Default: caught, unless q names a kind"
+    q:
+      name: q
+      in: query
+      schema: *text
+      example: "method:POST json.total:10 -status:5xx"
+      description: "Terms that must all hold: free words, or key:value with the keys bin, method, path, status, platform, account, event, record, fault, kind, state, sig, is, id, attempts, header.NAME and json.PATH. A leading minus negates a term, * stands for any text, and double quotes keep spaces."
   responses:
     Error: {description: A refusal, content: {application/json: {schema: {$ref: "#/components/schemas/Failure"}}}}
-    Count: {description: How many were affected, content: {application/json: {schema: {$ref: "#/components/schemas/Count"}}}}
-
+    Count:
+      description: How many were affected
+      content: {application/json: {schema: {$ref: "#/components/schemas/Count"}}}
   schemas:
     Failure: {<<: *object, required: [error], properties: {error: {$ref: "#/components/schemas/Error"}}}
-    Error: {<<: *object, required: [code, message], properties: {message: {type: string, description: The cause and the nearest valid choice; for people},
-      code: {type: string, enum: [invalid, unauthorized, forbidden, not_found, method_not_allowed, timeout, conflict, unreadable, too_many_viewers, internal, unavailable]}}}
+    Error:
+      <<: *object
+      required: [code, message]
+      properties:
+        message: {type: string, description: The cause and the nearest valid choice; for people}
+        code:
+          type: string
+          enum: [invalid, unauthorized, forbidden, not_found, method_not_allowed, timeout, conflict, unreadable, too_many_viewers, internal, unavailable]
     Count: {<<: *object, required: [count], properties: {count: *int}}
-    Headers: {type: array, description: Header lines in the order and letter case sent, items: {$ref: "#/components/schemas/Header"}}
+    Headers:
+      type: array
+      description: Header lines in the order and letter case sent
+      items: {$ref: "#/components/schemas/Header"}
     Header: {<<: *object, required: [name, value], properties: {name: *text, value: *text}}
-
-    Health: {<<: *object, required: [status, version, url, strict, targets, seed], properties: {status: {type: string, enum: [ok]}, version: *text, url: *text, seed: *int,
-      strict: {type: boolean, description: Whether rate limits hold and local URLs get no exception},
-      targets: {type: string, enum: [loopback, private, any], description: Where requests may be sent}}}
-    Advance: {<<: *object, minProperties: 1, maxProperties: 1, properties: {by: {<<: *duration, description: "Such as 90s, 48h or 7d"}, to: *time}}
-    Clock: {<<: *object, required: [now, offset], properties: {now: *time, offset: {<<: *duration, description: How far it is ahead of real time},
-      attempts: {type: integer, description: Delivery attempts made during this advance; absent if none},
-      left_behind: {<<: *texts, description: Slow URLs that this advance stopped waiting for; they catch up in real time}}}
-    Message: {<<: *object, required: [type, last_id, now], properties: {now: *time, last_id: {<<: *int, description: Pass it as after to resume from here},
-      rows: {type: array, items: {$ref: "#/components/schemas/Row"}}, count: {type: integer, description: How many rows were skipped},
-      type: {type: string, enum: [hello, added, updated, skipped, refresh, tick], description: "hello comes first; added has new rows, oldest first; updated has rows that
-        changed; skipped means that the reader fell behind; refresh that rows should be loaded again; tick that the clock moved or nothing happened for a while"}}}
-
-    Platforms: {<<: *object, required: [platforms], properties: {platforms: {type: array, items: {$ref: "#/components/schemas/Platform"}}}}
-    Platform: {<<: *object, required: [name, title, base_url, hosts, sample_event, events, routes, record_kinds, policies, settings], properties: {
-      name: *text, title: *text, record_kinds: *texts, routes: {<<: *texts, description: "Such as GET /orders/{id}"},
-      base_url: {type: string, description: Stands for all of the real hosts}, hosts: {<<: *texts, description: The real host names; the API's first},
-      sample_event: {type: string, description: A good one to try first}, events: {type: array, items: {$ref: "#/components/schemas/EventType"}},
-      policies: {type: array, description: The delivery rules of each edition; the default first, items: {$ref: "#/components/schemas/Policy"}},
-      settings: {type: array, description: The options that its accounts have, items: {$ref: "#/components/schemas/Setting"}}}}
-    EventType: {<<: *object, required: [name, summary], properties: {name: *text, summary: *text, record_kind: {type: string, description: What it is about if anything}}}
-    Setting: {<<: *object, required: [name, summary, default], properties: {name: *text, summary: *text, default: *text, choices: *texts}}
-    Policy: {<<: *object, required: [success, timeout, attempts, batch], properties: {edition: *text, timeout: *duration,
-      signature_header: {type: string, description: Absent if webhooks are not signed}, success: {type: string, enum: ["200", 2xx]},
-      attempts: {type: integer, description: The first included}, batch: {type: integer, description: The most events in one request}}}
-    PolicyOverride: {<<: *object, properties: {timeout: *duration, edition: {type: string, description: Forces this edition on every subscription},
-      retries: {type: array, maxItems: 10000, items: *duration, description: The gap before each retry; an empty list turns retries off}}}
-    Log: {<<: *object, required: [log], properties: {log: {type: array, items: {type: object, description: In the platform's own shape}}, next_cursor: *next}}
-
-    AccountInput: {<<: *object, description: What is left out is generated or stays as it is, properties: {
-      platform: {type: string, description: Required for a new account}, id: *id, token: *text, client_id: *id, secret: *text, user: *text,
-      settings: &settings {type: object, additionalProperties: *text, description: Values for the platform's settings}}}
-    Accounts: {<<: *object, required: [accounts], properties: {accounts: {type: array, items: {$ref: "#/components/schemas/Account"}}, next_cursor: *next}}
-    Account: {<<: *object, description: One store or company, required: [platform, id, token, client_id, secret, user, credentials, example], properties: {
-      platform: *text, id: *text, client_id: *text, user: *text, settings: *settings, example: {type: string, description: A curl command that works},
-      token: {type: string, description: An access token that never expires}, secret: {type: string, description: "The client secret, signing key or password"},
-      default: {type: boolean, description: "In a list, marks the one that the platform starts with"},
-      credentials: {type: array, description: What an app needs under the platform's names, items: {$ref: "#/components/schemas/Credential"}}}}
+    Health:
+      <<: *object
+      required: [status, version, url, strict, targets, seed]
+      properties:
+        status: {type: string, enum: [ok]}
+        version: *text
+        url: *text
+        seed: *int
+        strict: {type: boolean, description: Whether rate limits hold and local URLs get no exception}
+        targets: {type: string, enum: [loopback, private, any], description: Where requests may be sent}
+    Advance:
+      <<: *object
+      minProperties: 1
+      maxProperties: 1
+      properties: {by: {<<: *duration, description: "Such as 90s, 48h or 7d"}, to: *time}
+    Clock:
+      <<: *object
+      required: [now, offset]
+      properties:
+        now: *time
+        offset: {<<: *duration, description: How far it is ahead of real time}
+        attempts: {type: integer, description: Delivery attempts made during this advance; absent if none}
+        left_behind:
+          <<: *texts
+          description: Slow URLs that this advance stopped waiting for; they catch up in real time
+    Message:
+      <<: *object
+      required: [type, last_id, now]
+      properties:
+        now: *time
+        last_id: {<<: *int, description: Pass it as after to resume from here}
+        rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
+        count: {type: integer, description: How many rows were skipped}
+        type:
+          type: string
+          enum: [hello, added, updated, skipped, refresh, tick]
+          description: "hello comes first; added has new rows, oldest first; updated has rows that changed; skipped means that the reader fell behind; refresh that rows should be loaded again; tick that the clock moved or nothing happened for a while"
+    Platforms:
+      <<: *object
+      required: [platforms]
+      properties: {platforms: {type: array, items: {$ref: "#/components/schemas/Platform"}}}
+    Platform:
+      <<: *object
+      required: [name, title, base_url, hosts, sample_event, events, routes, record_kinds, policies, settings]
+      properties:
+        name: *text
+        title: *text
+        record_kinds: *texts
+        routes: {<<: *texts, description: "Such as GET /orders/{id}"}
+        base_url: {type: string, description: Stands for all of the real hosts}
+        hosts: {<<: *texts, description: The real host names; the API's first}
+        sample_event: {type: string, description: A good one to try first}
+        events: {type: array, items: {$ref: "#/components/schemas/EventType"}}
+        policies:
+          type: array
+          description: The delivery rules of each edition; the default first
+          items: {$ref: "#/components/schemas/Policy"}
+        settings:
+          type: array
+          description: The options that its accounts have
+          items: {$ref: "#/components/schemas/Setting"}
+    EventType:
+      <<: *object
+      required: [name, summary]
+      properties: {name: *text, summary: *text, record_kind: {type: string, description: What it is about if anything}}
+    Setting:
+      <<: *object
+      required: [name, summary, default]
+      properties: {name: *text, summary: *text, default: *text, choices: *texts}
+    Policy:
+      <<: *object
+      required: [success, timeout, attempts, batch]
+      properties:
+        edition: *text
+        timeout: *duration
+        signature_header: {type: string, description: Absent if webhooks are not signed}
+        success: {type: string, enum: ["200", 2xx]}
+        attempts: {type: integer, description: The first included}
+        batch: {type: integer, description: The most events in one request}
+    PolicyOverride:
+      <<: *object
+      properties:
+        timeout: *duration
+        edition: {type: string, description: Forces this edition on every subscription}
+        retries:
+          type: array
+          maxItems: 10000
+          items: *duration
+          description: The gap before each retry; an empty list turns retries off
+    Log:
+      <<: *object
+      required: [log]
+      properties:
+        log: {type: array, items: {type: object, description: In the platform's own shape}}
+        next_cursor: *next
+    AccountInput:
+      <<: *object
+      description: What is left out is generated or stays as it is
+      properties:
+        platform: {type: string, description: Required for a new account}
+        id: *id
+        token: *text
+        client_id: *id
+        secret: *text
+        user: *text
+        settings: &settings {type: object, additionalProperties: *text, description: Values for the platform's settings}
+    Accounts:
+      <<: *object
+      required: [accounts]
+      properties: {accounts: {type: array, items: {$ref: "#/components/schemas/Account"}}, next_cursor: *next}
+    Account:
+      <<: *object
+      description: One store or company
+      required: [platform, id, token, client_id, secret, user, credentials, example]
+      properties:
+        platform: *text
+        id: *text
+        client_id: *text
+        user: *text
+        settings: *settings
+        example: {type: string, description: A curl command that works}
+        token: {type: string, description: An access token that never expires}
+        secret: {type: string, description: "The client secret, signing key or password"}
+        default: {type: boolean, description: "In a list, marks the one that the platform starts with"}
+        credentials:
+          type: array
+          description: What an app needs under the platform's names
+          items: {$ref: "#/components/schemas/Credential"}
     Credential: {<<: *object, required: [label, value], properties: {label: *text, value: *text}}
-    Fill: {<<: *object, properties: {products: {type: integer, minimum: 0, maximum: 10000, default: 12}, orders: {type: integer, minimum: 0, maximum: 10000, default: 30}}}
-    Filled: {<<: *object, required: [records], properties: {records: {type: object, additionalProperties: *int, description: The count of each kind}}}
-    Records: {<<: *object, required: [records, total], properties: {records: {type: array, items: {$ref: "#/components/schemas/Record"}}, total: *int, next_cursor: *next}}
-    Record: {<<: *object, required: [kind, id, data], properties: {kind: *text, id: *text, data: {type: object, description: As the platform's API shows it}}}
-
-    NewSubscription: {<<: *object, required: [platform, url], properties: {platform: *text, account: *account, edition: *text,
-      url: {type: string, description: Must pass the platform's rules; a local URL does unless the server is strict}, events: {<<: *texts, description: "Default: all"},
-      secret: {type: string, description: The signing key on a platform where each webhook has its own}}}
+    Fill:
+      <<: *object
+      properties:
+        products: {type: integer, minimum: 0, maximum: 10000, default: 12}
+        orders: {type: integer, minimum: 0, maximum: 10000, default: 30}
+    Filled:
+      <<: *object
+      required: [records]
+      properties: {records: {type: object, additionalProperties: *int, description: The count of each kind}}
+    Records:
+      <<: *object
+      required: [records, total]
+      properties: {records: {type: array, items: {$ref: "#/components/schemas/Record"}}, total: *int, next_cursor: *next}
+    Record:
+      <<: *object
+      required: [kind, id, data]
+      properties: {kind: *text, id: *text, data: {type: object, description: As the platform's API shows it}}
+    NewSubscription:
+      <<: *object
+      required: [platform, url]
+      properties:
+        platform: *text
+        account: *account
+        edition: *text
+        url:
+          type: string
+          description: Must pass the platform's rules; a local URL does unless the server is strict
+        events: {<<: *texts, description: "Default: all"}
+        secret: {type: string, description: The signing key on a platform where each webhook has its own}
     SubscriptionEdit: {<<: *object, description: What is left out stays as it is, properties: {url: *text, events: *texts}}
-    Subscriptions: {<<: *object, required: [subscriptions], properties: {subscriptions: {type: array, items: {$ref: "#/components/schemas/Subscription"}},
-      note: {type: string, description: Advice such as that production would refuse the URL}, next_cursor: *next}}
-    Subscription: {<<: *object, required: [id, platform, account, platform_id, url, events, disabled, created_at], properties: {
-      id: *int, platform: *text, account: *text, url: *text, events: *texts, edition: *text, created_at: *time,
-      platform_id: {type: string, description: Its id in the platform's own API}, secret: {type: string, description: Its own signing key if it has one},
-      disabled: {type: boolean, description: Its retries ran out; it gets nothing until it is changed}}}
-
-    Trigger: {<<: *object, required: [platform, event], properties: {platform: *text, event: *text, account: *account,
-      resource_id: {<<: *id, description: "The record that it happens to, or the id for a new one. Default: one that fits is picked or created"},
-      set: &set {type: object, additionalProperties: true, example: {items.0.quantity: 3}, description: Fields to override by path; totals follow unless set too},
-      set_text: &setText {type: object, additionalProperties: *text, description: Like set with each value read as its field's type},
-      count: {type: integer, minimum: 1, maximum: 100000, default: 1},
-      to: {type: string, description: A URL that gets the event instead of the subscribers},
-      edition: {type: string, description: Of the request that is sent to that URL or composed}, secret: {type: string, description: Signs that request}}}
-    Fired: {<<: *object, required: [events, delivery_ids], properties: {
-      events: &events {type: array, items: {$ref: "#/components/schemas/Event"}}, also: {<<: *events, description: Other events that came of those asked for},
-      delivery_ids: {type: array, items: *int}, note: {type: string, description: Why nothing is delivered}}}
-    Composed: {<<: *object, required: [events, headers, body], properties: {events: *events, headers: *headers, body: {type: string, description: The signed text; POST it unchanged}}}
+    Subscriptions:
+      <<: *object
+      required: [subscriptions]
+      properties:
+        subscriptions: {type: array, items: {$ref: "#/components/schemas/Subscription"}}
+        note: {type: string, description: Advice such as that production would refuse the URL}
+        next_cursor: *next
+    Subscription:
+      <<: *object
+      required: [id, platform, account, platform_id, url, events, disabled, created_at]
+      properties:
+        id: *int
+        platform: *text
+        account: *text
+        url: *text
+        events: *texts
+        edition: *text
+        created_at: *time
+        platform_id: {type: string, description: Its id in the platform's own API}
+        secret: {type: string, description: Its own signing key if it has one}
+        disabled: {type: boolean, description: Its retries ran out; it gets nothing until it is changed}
+    Trigger:
+      <<: *object
+      required: [platform, event]
+      properties:
+        platform: *text
+        event: *text
+        account: *account
+        resource_id:
+          <<: *id
+          description: "The record that it happens to, or the id for a new one. Default: one that fits is picked or created"
+        set: &set
+          type: object
+          additionalProperties: true
+          example: {items.0.quantity: 3}
+          description: Fields to override by path; totals follow unless set too
+        set_text: &setText
+          type: object
+          additionalProperties: *text
+          description: Like set with each value read as its field's type
+        count: {type: integer, minimum: 1, maximum: 100000, default: 1}
+        to: {type: string, description: A URL that gets the event instead of the subscribers}
+        edition: {type: string, description: Of the request that is sent to that URL or composed}
+        secret: {type: string, description: Signs that request}
+    Fired:
+      <<: *object
+      required: [events, delivery_ids]
+      properties:
+        events: &events {type: array, items: {$ref: "#/components/schemas/Event"}}
+        also: {<<: *events, description: Other events that came of those asked for}
+        delivery_ids: {type: array, items: *int}
+        note: {type: string, description: Why nothing is delivered}
+    Composed:
+      <<: *object
+      required: [events, headers, body]
+      properties:
+        events: *events
+        headers: *headers
+        body: {type: string, description: The signed text; POST it unchanged}
     Events: {<<: *object, required: [events], properties: {events: *events, next_cursor: *next}}
-    Event: {<<: *object, required: [id, platform, account, event, resource_id, at], properties: {id: *text, platform: *text, account: *text, event: *text, at: *time,
-      resource_id: {type: string, description: Empty if it is about no record},
-      payload: {type: object, description: The webhook's body or one element of a batch; left out of what a trigger or scenario returns}}}
-    Scenarios: {<<: *object, required: [scenarios], properties: {scenarios: {type: array, items: {$ref: "#/components/schemas/Scenario"}}}}
-    Scenario: {<<: *object, required: [platform, name, summary, steps, source], properties: {platform: *text, name: *text, summary: *text,
-      steps: {<<: *texts, description: Each an event's name or a wait}, source: {type: string, description: Its YAML}}}
-    Run: {<<: *object, description: Either platform and name or source, properties: {platform: *text, name: *text, account: *account,
-      source: {type: string, description: A scenario of your own in YAML},
-      set: {<<: *set, description: Fields to override in the first step}, set_text: *setText}}
-
-    Deliveries: {<<: *object, required: [deliveries], properties: {deliveries: {type: array, items: {$ref: "#/components/schemas/Delivery"}}, next_cursor: *next}}
-    Delivery: {<<: *object, required: [id, platform, account, url, event, resource_id, event_ids, state, created_at, attempts], properties: {
-      id: {<<: *int, description: Also its id under /api/requests}, subscription_id: {<<: *int, description: Absent for a one-off URL},
-      platform: *text, account: *text, edition: *text, url: *text, event_ids: *texts, state: *state, created_at: *time, next_attempt_at: *time,
-      event: &joined {type: string, description: Those of a batch are joined by commas}, resource_id: *joined,
-      fault: &faulted {type: string, description: The faults or the probe that shaped it}, hint: &hint {type: string, description: Advice on what went wrong},
-      attempts: {type: array, description: Oldest first, items: {$ref: "#/components/schemas/Attempt"}},
-      headers: *headers, body: {type: string, description: "The request's. Like headers and upcoming, left out of lists"},
-      upcoming: {type: array, items: *time, description: When each attempt still to come is due}}}
-    Outcome: {<<: *object, description: The reply to a request or why there was none, required: [status, error, body, duration_ms], properties: &outcome {
-      url: {type: string, description: Where it went after any forward rule}, headers: *headers, duration_ms: {type: number},
-      status: {type: integer, description: 0 without a reply}, error: {type: string, description: Empty unless the exchange itself failed},
-      body: *text, base64: &base64 {type: boolean, description: body is in base64}, truncated: {type: boolean, description: body is cut short; at most 64 KiB are kept}}}
-    Attempt: {<<: *object, required: [number, at, accepted, status, error, body, duration_ms], properties: {<<: *outcome,
-      number: {type: integer, minimum: 1}, at: *time, accepted: {type: boolean, description: By the platform's rule of success},
-      resent: {type: boolean, description: Made on request outside the schedule}, log: {type: object, description: As the platform's own log shows it},
-      added_headers: {allOf: [*headers], description: Sent beyond the delivery's own; such as a token from a login}}}
-
-    Rows: {<<: *object, required: [requests, total], properties: {requests: {type: array, items: {$ref: "#/components/schemas/Row"}}, total: *int, next_cursor: *next}}
-    Row: {<<: *object, required: [id, kind, at, bin, method, target, size, status], properties: &row {id: *int, at: *time, method: *text,
-      kind: {type: string, enum: [caught, delivery, call], description: "Sent to a bin, sent by a platform, or an app's call to a platform"},
-      bin: {type: string, description: Empty unless caught}, target: {type: string, description: The request target as sent; a delivery's URL},
-      size: {<<: *int, description: Of the body in bytes}, status: {type: integer, description: 0 without a reply},
-      platform: *text, account: *text, event: *joined, resource_id: *joined, state: *state, attempts: *int, fault: *faulted, hint: *hint, pinned: *bool,
-      signature: {type: string, enum: [ok, bad, missing], description: For a caught webhook of a platform that signs}}}
-    Request: {<<: *object, required: [id, kind, at, bin, method, target, size, status, proto, headers, framing], properties: {<<: *row,
-      proto: *text, headers: *headers, trailers: *headers, remote: {type: string, description: The sender's address}, tls: *bool,
-      framing: {type: string, enum: [none, length, chunked]}, chunks: {<<: *texts, description: Each chunk's size line as sent},
-      previous_id: {<<: *int, description: The last request of its kind about the same record or else to the same bin},
-      incomplete: {type: boolean, description: The body was refused or broke off},
-      reply: {$ref: "#/components/schemas/Outcome"}, forward: {$ref: "#/components/schemas/Outcome"}}}
-    Pin: {<<: *object, required: [pinned], properties: {pinned: {type: boolean, description: A pinned request is safe from pruning and clearing}}}
-    View: {<<: *object, required: [format, text, size], properties: {format: {type: string, enum: [empty, json, form, multipart, xml, text, image, binary]},
-      media_type: *text, text: {type: string, description: In UTF-8 for the formats that are text}, data: {type: string, format: byte, description: An image},
-      fields: {type: array, items: {$ref: "#/components/schemas/Field"}}, size: {type: integer, description: After decompression},
-      truncated: *bool, notes: {<<: *texts, description: What was done to decode it}}}
-    Field: {<<: *object, description: A form field or one part of a multipart body, required: [name, value, size], properties: {
-      name: *text, value: *text, filename: *text, media_type: *text, size: *int, binary: *bool}}
-    Snippets: {<<: *object, required: [curl, go], properties: {curl: {type: string, description: A shell command}, go: {type: string, description: Code for a Go test}}}
-    Replay: {<<: *object, description: What is left out stays as it was; the length is recomputed, required: [to], properties: {
-      to: {type: string, description: The whole URL; the original path is not added}, method: *text, headers: *headers, body: *text, base64: *base64,
-      resign: {type: boolean, description: Signs it again as its platform would}, secret: {type: string, description: Signs it again with this key}}}
-    HAR: {type: object, description: HTTP Archive 1.2, required: [log], properties: {
-      log: {type: object, required: [entries], properties: {entries: {type: array, items: {type: object, required: [request]}}}}}}
-
-    Bins: {<<: *object, required: [bins], properties: {bins: {type: array, items: {$ref: "#/components/schemas/Bin"}}}}
-    Bin: {<<: *object, properties: {name: {type: string, readOnly: true}, requests: {type: integer, readOnly: true, description: How many it holds; in lists only},
-      replies: {type: array, description: Given in order and the last one from then on, items: {$ref: "#/components/schemas/BinReply"}},
-      forward: {type: string, description: A URL that gets each request too; its answer is the bin's unless a reply is set}}}
-    BinReply: {<<: *object, properties: {status: {type: integer, minimum: 200, maximum: 599}, headers: *headers, body: *text, base64: *base64,
-      delay: {<<: *duration, description: Real time; at most 10m}, times: {type: integer, minimum: 0, description: "How often it is given. Default: once"}}}
-
-    Faults: {<<: *object, required: [faults, types], properties: {
-      faults: {type: array, items: {$ref: "#/components/schemas/Fault"}}, types: {type: array, items: {$ref: "#/components/schemas/FaultType"}}}}
-    FaultType: {<<: *object, required: [name, affects, summary], properties: {summary: *text, affects: {type: string, enum: [deliveries, api]},
-      name: &faultType {type: string, enum: [duplicate, concurrent-duplicate, delay, reorder, drop, corrupt-signature, omit-signature, error, latency, reset, expired-token]}}}
-    Fault: {<<: *object, required: [id, platform, type], properties: {id: {<<: *int, readOnly: true}, platform: *text, type: *faultType,
-      account: {<<: *id, description: "Default: every account"}, hits: {type: integer, readOnly: true, description: So far; absent if none},
-      event: {type: string, description: Narrows a fault in deliveries; * stands for any text}, route: {type: string, description: Narrows a fault in the API, example: GET */orders/*},
-      status: {type: integer, description: "For error: 429 or 5xx, by default 500"}, delay: {<<: *duration, description: "For delay, reorder and latency"},
-      next: {type: integer, minimum: 0, description: "Ends it after so many hits. Default: never"},
-      probability: {type: number, minimum: 0, maximum: 1, description: "Of each hit, drawn from the seed. 0, the default, means always"}}}
-    Check: {<<: *object, required: [platform, url], properties: {platform: *text, account: *account, edition: *text,
-      url: {type: string, description: The receiver; it need not be subscribed}, secret: {type: string, description: The key that it verifies with},
-      events: {<<: *texts, description: "Those that it handles. Default: a usual choice"}, probes: {<<: *texts, description: "Default: all that apply"},
-      state_url: {type: string, description: Answers a GET with the receiver's state; without it some probes are not observable},
-      patience: {<<: *duration, default: 2s, description: How long to wait for what the receiver does after it has answered; at most 10m}}}
-    Report: {<<: *object, required: [platform, url, passed, probes], properties: {platform: *text, url: *text,
-      passed: {type: boolean, description: No probe failed}, probes: {type: array, items: {$ref: "#/components/schemas/Probe"}}}}
-    Probe: {<<: *object, required: [name, title, verdict, sent, got, why, fix, request_ids, duration_ms], properties: {name: *text, title: *text,
-      verdict: {type: string, enum: [pass, fail, not_observable]}, sent: *text, got: *text, duration_ms: {type: number},
-      why: {type: string, description: Why it matters in production}, fix: *text, request_ids: {type: array, items: *int, description: Its requests in the timeline}}}
+    Event:
+      <<: *object
+      required: [id, platform, account, event, resource_id, at]
+      properties:
+        id: *text
+        platform: *text
+        account: *text
+        event: *text
+        at: *time
+        resource_id: {type: string, description: Empty if it is about no record}
+        payload:
+          type: object
+          description: The webhook's body or one element of a batch; left out of what a trigger or scenario returns
+    Scenarios:
+      <<: *object
+      required: [scenarios]
+      properties: {scenarios: {type: array, items: {$ref: "#/components/schemas/Scenario"}}}
+    Scenario:
+      <<: *object
+      required: [platform, name, summary, steps, source]
+      properties:
+        platform: *text
+        name: *text
+        summary: *text
+        steps: {<<: *texts, description: Each an event's name or a wait}
+        source: {type: string, description: Its YAML}
+    Run:
+      <<: *object
+      description: Either platform and name or source
+      properties:
+        platform: *text
+        name: *text
+        account: *account
+        source: {type: string, description: A scenario of your own in YAML}
+        set: {<<: *set, description: Fields to override in the first step}
+        set_text: *setText
+    Deliveries:
+      <<: *object
+      required: [deliveries]
+      properties: {deliveries: {type: array, items: {$ref: "#/components/schemas/Delivery"}}, next_cursor: *next}
+    Delivery:
+      <<: *object
+      required: [id, platform, account, url, event, resource_id, event_ids, state, created_at, attempts]
+      properties:
+        id: {<<: *int, description: Also its id under /api/requests}
+        subscription_id: {<<: *int, description: Absent for a one-off URL}
+        platform: *text
+        account: *text
+        edition: *text
+        url: *text
+        event_ids: *texts
+        state: *state
+        created_at: *time
+        next_attempt_at: *time
+        event: &joined {type: string, description: Those of a batch are joined by commas}
+        resource_id: *joined
+        fault: &faulted {type: string, description: The faults or the probe that shaped it}
+        hint: &hint {type: string, description: Advice on what went wrong}
+        attempts: {type: array, description: Oldest first, items: {$ref: "#/components/schemas/Attempt"}}
+        headers: *headers
+        body: {type: string, description: "The request's. Like headers and upcoming, left out of lists"}
+        upcoming: {type: array, items: *time, description: When each attempt still to come is due}
+    Outcome:
+      <<: *object
+      description: The reply to a request or why there was none
+      required: [status, error, body, duration_ms]
+      properties: &outcome
+        url: {type: string, description: Where it went after any forward rule}
+        headers: *headers
+        duration_ms: {type: number}
+        status: {type: integer, description: 0 without a reply}
+        error: {type: string, description: Empty unless the exchange itself failed}
+        body: *text
+        base64: &base64 {type: boolean, description: body is in base64}
+        truncated: {type: boolean, description: body is cut short; at most 64 KiB are kept}
+    Attempt:
+      <<: *object
+      required: [number, at, accepted, status, error, body, duration_ms]
+      properties:
+        <<: *outcome
+        number: {type: integer, minimum: 1}
+        at: *time
+        accepted: {type: boolean, description: By the platform's rule of success}
+        resent: {type: boolean, description: Made on request outside the schedule}
+        log: {type: object, description: As the platform's own log shows it}
+        added_headers: {allOf: [*headers], description: Sent beyond the delivery's own; such as a token from a login}
+    Rows:
+      <<: *object
+      required: [requests, total]
+      properties: {requests: {type: array, items: {$ref: "#/components/schemas/Row"}}, total: *int, next_cursor: *next}
+    Row:
+      <<: *object
+      required: [id, kind, at, bin, method, target, size, status]
+      properties: &row
+        id: *int
+        at: *time
+        method: *text
+        kind:
+          type: string
+          enum: [caught, delivery, call]
+          description: "Sent to a bin, sent by a platform, or an app's call to a platform"
+        bin: {type: string, description: Empty unless caught}
+        target: {type: string, description: The request target as sent; a delivery's URL}
+        size: {<<: *int, description: Of the body in bytes}
+        status: {type: integer, description: 0 without a reply}
+        platform: *text
+        account: *text
+        event: *joined
+        resource_id: *joined
+        state: *state
+        attempts: *int
+        fault: *faulted
+        hint: *hint
+        pinned: *bool
+        signature:
+          type: string
+          enum: [ok, bad, missing]
+          description: For a caught webhook of a platform that signs
+    Request:
+      <<: *object
+      required: [id, kind, at, bin, method, target, size, status, proto, headers, framing]
+      properties:
+        <<: *row
+        proto: *text
+        headers: *headers
+        trailers: *headers
+        remote: {type: string, description: The sender's address}
+        tls: *bool
+        framing: {type: string, enum: [none, length, chunked]}
+        chunks: {<<: *texts, description: Each chunk's size line as sent}
+        previous_id: {<<: *int, description: The last request of its kind about the same record or else to the same bin}
+        incomplete: {type: boolean, description: The body was refused or broke off}
+        reply: {$ref: "#/components/schemas/Outcome"}
+        forward: {$ref: "#/components/schemas/Outcome"}
+    Pin:
+      <<: *object
+      required: [pinned]
+      properties: {pinned: {type: boolean, description: A pinned request is safe from pruning and clearing}}
+    View:
+      <<: *object
+      required: [format, text, size]
+      properties:
+        format: {type: string, enum: [empty, json, form, multipart, xml, text, image, binary]}
+        media_type: *text
+        text: {type: string, description: In UTF-8 for the formats that are text}
+        data: {type: string, format: byte, description: An image}
+        fields: {type: array, items: {$ref: "#/components/schemas/Field"}}
+        size: {type: integer, description: After decompression}
+        truncated: *bool
+        notes: {<<: *texts, description: What was done to decode it}
+    Field:
+      <<: *object
+      description: A form field or one part of a multipart body
+      required: [name, value, size]
+      properties: {name: *text, value: *text, filename: *text, media_type: *text, size: *int, binary: *bool}
+    Snippets:
+      <<: *object
+      required: [curl, go]
+      properties:
+        curl: {type: string, description: A shell command}
+        go: {type: string, description: Code for a Go test}
+    Replay:
+      <<: *object
+      description: What is left out stays as it was; the length is recomputed
+      required: [to]
+      properties:
+        to: {type: string, description: The whole URL; the original path is not added}
+        method: *text
+        headers: *headers
+        body: *text
+        base64: *base64
+        resign: {type: boolean, description: Signs it again as its platform would}
+        secret: {type: string, description: Signs it again with this key}
+    HAR:
+      type: object
+      description: HTTP Archive 1.2
+      required: [log]
+      properties:
+        log:
+          type: object
+          required: [entries]
+          properties: {entries: {type: array, items: {type: object, required: [request]}}}
+    Bins:
+      <<: *object
+      required: [bins]
+      properties: {bins: {type: array, items: {$ref: "#/components/schemas/Bin"}}}
+    Bin:
+      <<: *object
+      properties:
+        name: {type: string, readOnly: true}
+        requests: {type: integer, readOnly: true, description: How many it holds; in lists only}
+        replies:
+          type: array
+          description: Given in order and the last one from then on
+          items: {$ref: "#/components/schemas/BinReply"}
+        forward:
+          type: string
+          description: A URL that gets each request too; its answer is the bin's unless a reply is set
+    BinReply:
+      <<: *object
+      properties:
+        status: {type: integer, minimum: 200, maximum: 599}
+        headers: *headers
+        body: *text
+        base64: *base64
+        delay: {<<: *duration, description: Real time; at most 10m}
+        times: {type: integer, minimum: 0, description: "How often it is given. Default: once"}
+    Faults:
+      <<: *object
+      required: [faults, types]
+      properties:
+        faults: {type: array, items: {$ref: "#/components/schemas/Fault"}}
+        types: {type: array, items: {$ref: "#/components/schemas/FaultType"}}
+    FaultType:
+      <<: *object
+      required: [name, affects, summary]
+      properties:
+        summary: *text
+        option: {type: string, enum: [delay, status], description: The field of a fault that sets how much}
+        affects: {type: string, enum: [deliveries, api]}
+        name: &faultType
+          type: string
+          enum: [duplicate, concurrent-duplicate, delay, reorder, drop, corrupt-signature, omit-signature, error, latency, reset, expired-token]
+    Fault:
+      <<: *object
+      required: [id, platform, type]
+      properties:
+        id: {<<: *int, readOnly: true}
+        platform: *text
+        type: *faultType
+        account: {<<: *id, description: "Default: every account"}
+        hits: {type: integer, readOnly: true, description: So far; absent if none}
+        event: {type: string, description: Narrows a fault in deliveries; * stands for any text}
+        route: {type: string, description: Narrows a fault in the API, example: GET */orders/*}
+        status: {type: integer, description: "For error: 429 or 5xx, by default 500"}
+        delay: {<<: *duration, description: "For delay, reorder and latency"}
+        next: {type: integer, minimum: 0, description: "Ends it after so many hits. Default: never"}
+        probability:
+          type: number
+          minimum: 0
+          maximum: 1
+          description: "Of each hit, drawn from the seed. 0, the default, means always"
+    Check:
+      <<: *object
+      required: [platform, url]
+      properties:
+        platform: *text
+        account: *account
+        edition: *text
+        url: {type: string, description: The receiver; it need not be subscribed}
+        secret: {type: string, description: The key that it verifies with}
+        events: {<<: *texts, description: "Those that it handles. Default: a usual choice"}
+        probes: {<<: *texts, description: "Default: all that apply"}
+        state_url:
+          type: string
+          description: Answers a GET with the receiver's state; without it some probes are not observable
+        patience:
+          <<: *duration
+          default: 2s
+          description: How long to wait for what the receiver does after it has answered; at most 10m
+    Report:
+      <<: *object
+      required: [platform, url, passed, probes]
+      properties:
+        platform: *text
+        url: *text
+        passed: {type: boolean, description: No probe failed}
+        probes: {type: array, items: {$ref: "#/components/schemas/Probe"}}
+    Probe:
+      <<: *object
+      required: [name, title, verdict, sent, got, why, fix, request_ids, duration_ms]
+      properties:
+        name: *text
+        title: *text
+        verdict: {type: string, enum: [pass, fail, not_observable]}
+        sent: *text
+        got: *text
+        duration_ms: {type: number}
+        why: {type: string, description: Why it matters in production}
+        fix: *text
+        request_ids: {type: array, items: *int, description: Its requests in the timeline}

@@ -208,6 +208,7 @@ export interface Fault {
 export interface FaultType {
   name: string;
   affects: "deliveries" | "api";
+  option?: "delay" | "status";
   summary: string;
 }
 

@@ -9,8 +9,6 @@ import { type Entries, Fields, Form, Input, NumberInput } from "../ui/form";
 export function FaultDialog({ type }: { type: FaultType }) {
   const [platform, choose] = usePlatform();
   if (!platform) return null;
-  // A type's summary names the options that it takes.
-  const takes = (option: string) => type.summary.includes(`${option} (`);
 
   async function add(entries: Entries) {
     const percent = entries.number("percent");
@@ -54,8 +52,8 @@ export function FaultDialog({ type }: { type: FaultType }) {
           />
         )}
         <Fields>
-          {takes("status") && <NumberInput label="Status" name="status" min={429} max={599} placeholder="Default" />}
-          {takes("delay") && <Input label="Delay" name="delay" narrow placeholder="Default" />}
+          {type.option === "status" && <NumberInput label="Status" name="status" min={429} max={599} placeholder="Default" />}
+          {type.option === "delay" && <Input label="Delay" name="delay" narrow placeholder="Default" />}
           <NumberInput label="Only the next" name="next" min={1} placeholder="No limit" />
           <NumberInput label="Chance, in %" name="percent" min={1} max={100} placeholder="100" />
         </Fields>
