@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"time"
 )
 
@@ -39,6 +40,15 @@ func expect(what string, got, want int) {
 func (b *bench) delivering() {
 	app, arrivals := receiver(http.StatusOK)
 	defer app.Close()
+	bare := b.startBare()
+	row("10,000 POSTs in turn, from a plain Go client to the bare handler", ms(timed(func() {
+		for range 10_000 {
+			response, err := http.Post(bare.url, "application/json", strings.NewReader("{}"))
+			check(err)
+			_, _ = io.Copy(io.Discard, response.Body)
+			check(response.Body.Close())
+		}
+	})), "", true)
 	for _, event := range []string{"order/created", "order/paid"} {
 		s := b.subscribed("tiendanube", event, app.URL)
 		within("Trigger to receiver, `"+event+"`", sample(501, func() time.Duration {

@@ -69,6 +69,18 @@ func TestFirstAttemptsStartInEventOrder(t *testing.T) {
 	assert.IsIncreasing(t, ids)
 }
 
+func TestAFloodIsDeliveredOnceEach(t *testing.T) {
+	env, app := start(t, "acme"), testkit.NewReceiver(t)
+	env.Shop.Subscribe(app.URL)
+	env.Shop.Inject(fixtures.Fault{Type: "delay"})
+	env.Shop.TriggerMany("ticket.sold", 1500)
+	env.Server.Advance(time.Hour)
+	ids := ticketIDs(app.Drain())
+	require.Len(t, ids, 1500)
+	assert.IsIncreasing(t, ids[:1000])
+	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(ids))), 1500)
+}
+
 func TestAReceiverThatHangsDelaysNoOther(t *testing.T) {
 	env, quick := start(t, "acme"), testkit.NewReceiver(t)
 	env.Control.Do("PUT", "/platforms/acme/policy", `{"timeout":"1h"}`).Must(t, 200)

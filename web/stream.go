@@ -17,7 +17,7 @@ import (
 const (
 	maxViewers = 128
 	// A viewer gets at most maxRows every gap, which is 5,000 rows a second. Beyond that it gets
-	// the newest, and is told how many it missed.
+	// the newest few, and is told how many it missed.
 	maxRows = 500
 	gap     = 100 * time.Millisecond
 	// After a break it is owed more.

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -38,6 +39,9 @@ func (c *cli) serve(ctx context.Context) error {
 		return err
 	}
 	c.warnOfStrayVariables()
+	// The live heap is so small that under load the collector would run hundreds of times a
+	// second. This gives it room. It is never touched, so it takes no memory itself.
+	defer runtime.KeepAlive(make([]byte, 12<<20))
 	log := newConsole(c.out, c.err)
 	options.Logger = slog.New(log)
 	server, err := mock.New(options)

@@ -66,6 +66,7 @@ func (t *Timeline) prune(tx *store.Tx) {
 	floor := int64(math.MaxInt64)
 	for kind, n := range surplus {
 		if n > 0 && t.limits.Rows > 0 {
+			n += int64(t.limits.Rows / 10_000 * 20) // a long history is pruned in slices, which is far cheaper
 			gone, last := t.remove(tx, kindIs(kind), t.floors[kind], nil, func(gone tally) bool { return gone.count >= n })
 			weight -= gone.weight
 			t.floors[kind] = last

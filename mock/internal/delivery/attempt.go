@@ -33,6 +33,7 @@ type job struct {
 	tries     int
 	resend    bool  // the attempt is outside the schedule
 	following int64 // when the next delivery in the lane is due
+	backlog   bool  // many more are due
 	looping   bool
 }
 
@@ -116,6 +117,10 @@ func (e *Engine) authorise(ctx context.Context, j *job, policy *platform.Policy)
 func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	if ctx.Err() != nil && a.Error != "" {
 		return // cut off by Stop, which is not the receiver's fault
+	}
+	// In a backlog, attempts that end close together wait for each other, and share a commit.
+	if j.backlog {
+		pause(ctx, time.Until(time.Now().Truncate(logTogether).Add(logTogether)))
 	}
 	for {
 		next, err := e.record(j, &a)

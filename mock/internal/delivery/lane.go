@@ -3,7 +3,9 @@ package delivery
 import (
 	"context"
 	"maps"
+	"net/http/httptrace"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -15,19 +17,30 @@ const (
 	// events strictly in order. It waits only so long: to a slow one, attempts overlap.
 	grace       = 250 * time.Millisecond
 	maxInFlight = 16
-	maxUnlogged = 256 // attempts made but not yet committed
+	// In a flood, waiting for each answer would take most of the time. After so many attempts
+	// in one backlog, a few are open at once; each is still sent after the one before.
+	floodStreak = 1024
+	floodOpen   = 4
+
+	maxUnlogged = 512 // attempts made but not yet committed
+	logTogether = 10 * time.Millisecond
 
 	readAhead      = 64
 	readAheadBytes = 1 << 20
 )
 
-// lane is the state of one URL's deliveries. Engine.mu guards its plain fields.
+// lane is the state of one URL's deliveries.
 type lane struct {
 	url      string
 	kick     chan struct{}
 	inFlight chan struct{}
 	unlogged chan struct{}
 
+	// Only the lane's own goroutine touches these.
+	streak     int // attempts since the lane was last without a backlog for a moment
+	unanswered []chan struct{}
+
+	// Engine.mu guards these.
 	due      int64           // nothing pending, but for busy, is due before this
 	noted    int64           // the earliest due time that wake was told of during a read
 	busy     map[int64]int64 // delivery to due time, from the attempt's start until it is logged
@@ -72,16 +85,23 @@ func (l *lane) note(due int64) {
 }
 
 func (e *Engine) drive(ctx context.Context, l *lane) {
+	var lastBusy time.Time
 	for e.await(ctx, l) {
 		jobs, revision, err := e.read(l)
 		if err != nil {
 			e.log.Error("cannot read the delivery queue; trying again", "error", err)
 			pause(ctx, time.Second)
 		}
+		if time.Since(lastBusy) > grace {
+			l.streak = 0
+		}
 		for _, j := range jobs {
 			if !e.launch(ctx, l, j, revision) {
 				break
 			}
+		}
+		if len(jobs) > 1 {
+			lastBusy = time.Now()
 		}
 	}
 }
@@ -150,7 +170,7 @@ func (e *Engine) read(l *lane) (jobs []*job, revision int, err error) {
 		if j.following = rest; i > 0 {
 			jobs[i-1].following = j.due
 		}
-		l.due = min(l.due, j.due)
+		j.backlog, l.due = len(jobs) == readAhead, min(l.due, j.due)
 	}
 	e.progress()
 	return jobs, revision, nil
@@ -179,25 +199,42 @@ func (e *Engine) launch(ctx context.Context, l *lane, j *job, revision int) bool
 		return false
 	}
 
-	answered := make(chan struct{})
+	sent, answered := make(chan struct{}), make(chan struct{})
+	markSent := sync.OnceFunc(func() { close(sent) })
 	e.work.Go(func() {
 		defer func() { <-l.unlogged }()
-		attempt := e.attempt(ctx, j)
+		attempt := e.attempt(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(httptrace.WroteRequestInfo) { markSent() }}), j)
 		<-l.inFlight
+		markSent()
 		close(answered)
 		e.conclude(ctx, l, j, attempt)
 	})
-	if strings.Contains(j.fault, api.ConcurrentDuplicate) && j.following == j.due {
-		return true
-	}
-	patience := time.NewTimer(grace)
-	defer patience.Stop()
-	select {
-	case <-answered:
-	case <-patience.C:
-	case <-ctx.Done():
+	if !strings.Contains(j.fault, api.ConcurrentDuplicate) || j.following != j.due {
+		l.pace(ctx, sent, answered)
 	}
 	return true
+}
+
+// pace waits until the attempt after one that has just started may start.
+func (l *lane) pace(ctx context.Context, sent, answered chan struct{}) {
+	open := 1
+	if l.streak++; l.streak > floodStreak {
+		open = floodOpen
+	}
+	l.unanswered = append(l.unanswered, answered)
+	due := max(len(l.unanswered)-open+1, 0)
+	patience := time.NewTimer(grace)
+	defer patience.Stop()
+	defer func() { l.unanswered = l.unanswered[due:] }()
+	for _, done := range append(l.unanswered[:due:due], sent) {
+		select {
+		case <-done:
+		case <-patience.C:
+			return
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 func pause(ctx context.Context, d time.Duration) {
@@ -205,42 +242,4 @@ func pause(ctx context.Context, d time.Duration) {
 	case <-time.After(d):
 	case <-ctx.Done():
 	}
-}
-
-// echo notices a receiver that answers every event with a write that causes another. Production
-// would loop for ever too, at the pace of its rate limit. Here the lane slows down likewise,
-// and drops nothing.
-type echo struct {
-	writes int // API writes that queued a delivery here since the last attempt began
-	score  int // up by two for each attempt that such a write preceded, down by one for others
-}
-
-const (
-	loopScore = 400
-	loopPause = 250 * time.Millisecond
-	// More writes than this during a pause are no echo, since nothing was sent.
-	unpromptedWrites = 20
-)
-
-func (e echo) looping() bool { return e.score == loopScore }
-
-// dampEcho scores the coming attempt, pauses if the lane is in a loop, and reports whether it is.
-func (e *Engine) dampEcho(ctx context.Context, l *lane) bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if l.echo.writes > 0 {
-		l.echo = echo{score: min(l.echo.score+2, loopScore)}
-	} else {
-		l.echo.score = max(l.echo.score-1, 0)
-	}
-	if l.echo.looping() {
-		e.progress()
-		e.mu.Unlock()
-		pause(ctx, loopPause)
-		e.mu.Lock()
-		if l.echo.writes > unpromptedWrites {
-			l.echo = echo{}
-		}
-	}
-	return l.echo.looping()
 }

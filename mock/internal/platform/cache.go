@@ -18,7 +18,7 @@ type recordKey struct{ kind, id string }
 
 type cached struct {
 	recordKey
-	record any   // *T; nil once deleted
+	record any   // *T; nil if there is none
 	seq    int64 // 0 until stored
 	dirty  bool
 

@@ -40,6 +40,7 @@ func (tb Table[T]) Get(s *Shop, id string) *T {
 	}
 	record, seq := new(T), int64(0)
 	if !s.tx.First(`SELECT seq, data FROM records WHERE account = ? AND kind = ? AND id = ?`, s.Account.Key, tb.Kind, id).Scan(&seq, store.JSON(record)) {
+		s.records.add(&cached{recordKey: recordKey{tb.Kind, id}})
 		return nil
 	}
 	tb.remember(s, seq, record)
