@@ -48,8 +48,8 @@ func categoryResource() resource[category] {
 		},
 		revise: func(s *platform.Shop, c *category) {
 			c.Description = text(s, fmt.Sprintf(local(s, "Hasta %d%% de descuento ✨", "Até %d%% de desconto ✨"), s.Fake.Between(5, 60)))
-			c.UpdatedAt = now(s)
 		},
+		touch: func(s *platform.Shop, c *category) { c.UpdatedAt = now(s) },
 		set: func(t *platform.Trigger, c *category) error {
 			if err := categories.Set(t, c); err != nil {
 				return err

@@ -90,8 +90,9 @@ func customerResource() resource[customer] {
 			return n
 		},
 		revise: func(s *platform.Shop, c *customer) {
-			c.Phone, c.Note, c.UpdatedAt = new(s.Fake.Person(country(s)).Phone), new(s.Fake.Note(country(s))), now(s)
+			c.Phone, c.Note = new(s.Fake.Person(country(s)).Phone), new(s.Fake.Note(country(s)))
 		},
+		touch: func(s *platform.Shop, c *customer) { c.UpdatedAt = now(s) },
 		inUse: func(_ *platform.Shop, c *customer) string {
 			if len(c.Orders) > 0 {
 				return "the customer has orders"

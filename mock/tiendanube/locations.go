@@ -52,9 +52,8 @@ func locationResource() resource[location] {
 			return notice{StoreID: s.Account.ID, Event: event, ID: id}
 		},
 		invent: func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
-		revise: func(s *platform.Shop, l *location) {
-			l.Address.Number, l.UpdatedAt = s.Fake.Number(3), platform.At[rfc3339](s.Now)
-		},
+		revise: func(s *platform.Shop, l *location) { l.Address.Number = s.Fake.Number(3) },
+		touch:  func(s *platform.Shop, l *location) { l.UpdatedAt = platform.At[rfc3339](s.Now) },
 		inUse: func(s *platform.Shop, l *location) string {
 			switch {
 			case l.ID == s.Flag(mainLocation):

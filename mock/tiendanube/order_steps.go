@@ -17,6 +17,8 @@ type step struct {
 	apply func(*platform.Shop, *order)
 	// silent keeps order/updated from following the event.
 	silent bool
+	// arbitrary marks a change that only gives the event a cause. Overrides take its place.
+	arbitrary bool
 }
 
 var (
@@ -44,7 +46,7 @@ var (
 	reopening = statusStep("closed", "open")
 
 	editing = step{
-		event: "order/edited",
+		event: "order/edited", arbitrary: true,
 		unfit: func(o *order) string {
 			if len(o.Products) == 0 {
 				return "it has no products"
@@ -59,9 +61,9 @@ var (
 	}
 	// amendment stores and announces what its caller has changed.
 	amendment  = step{event: orderUpdated, unfit: anyOrder, apply: func(*platform.Shop, *order) {}}
-	annotation = amendment.and(func(s *platform.Shop, o *order) {
+	annotation = step{event: orderUpdated, unfit: anyOrder, arbitrary: true, apply: func(s *platform.Shop, o *order) {
 		o.OwnerNote = new(local(s, "Preparar en el depósito & avisar 📦 Estante ", "Separar no depósito & avisar 📦 Prateleira ") + s.Fake.Pattern("@-##"))
-	})
+	}}
 	fieldFilling = step{event: "order/custom_fields_updated", unfit: anyOrder, silent: true, apply: func(s *platform.Shop, o *order) {
 		orderFields.write(s, o.ID, orderFields.invent(s))
 	}}
@@ -166,7 +168,11 @@ func (st step) trigger(summary string, earlier ...step) platform.Event {
 			return err
 		}
 		held := o.State.Claims
-		st.take(t.Shop, o)
+		if st.arbitrary && !t.Plain() {
+			amendment.take(t.Shop, o)
+		} else {
+			st.take(t.Shop, o)
+		}
 		if err := setStoredOrder(t, o); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -218,6 +219,26 @@ func TestOrderOverrides(t *testing.T) {
 		`{"customer.id":9}`: "keeps its customer", `{"customer":null}`: "an order has one",
 	} {
 		assert.Contains(t, j.Fire("order/updated", id, set).Must(t, 400).Body, want)
+	}
+}
+
+func TestAnUpdateChangesOnlyWhatIsSet(t *testing.T) {
+	j := withJug(t)
+	order := j.order("")
+	for _, c := range []struct{ event, collection, id, set, kept, dated string }{
+		{"order/updated", "orders", order.Get("id").Raw, `{"note":"Timbre 2"}`, "owner_note", "updated_at"},
+		{"order/edited", "orders", order.Get("id").Raw, `{"products.0.price":"20.00"}`, "products.0.quantity", "updated_at"},
+		{"product/updated", "products", j.product, `{"published":false}`, "variants", "updated_at"},
+		{"product/updated", "products", j.product, `{"variants.0.price":"30.00"}`, "variants.0.stock", "variants.0.updated_at"},
+		{"customer/updated", "customers", order.Get("customer.id").Raw, `{"name":"Inés Roldán"}`, "phone,note", "updated_at"},
+	} {
+		path := "/" + c.collection + "/" + c.id
+		before := j.Get(path)
+		j.Server.Advance(time.Hour)
+		j.Fire(c.event, c.id, c.set).Must(t, 201)
+		after := j.Get(path)
+		assert.Equal(t, values(before, c.kept), values(after, c.kept), c.set)
+		assert.Greater(t, after.Get(c.dated).Str, before.Get(c.dated).Str, c.set)
 	}
 }
 

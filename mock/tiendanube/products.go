@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"html"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
@@ -65,8 +67,9 @@ func productResource() resource[product] {
 			} else {
 				v.Barcode = new(s.Fake.EAN())
 			}
-			v.UpdatedAt, p.UpdatedAt = now(s), now(s)
+			v.UpdatedAt = now(s)
 		},
+		touch: func(s *platform.Shop, p *product) { p.UpdatedAt = now(s) },
 	}
 }
 
@@ -135,6 +138,9 @@ func settleProduct(s *platform.Shop, p *product, isSet func(string) bool) {
 	p.Images = slices.DeleteFunc(p.Images, func(picture *image) bool { return picture == nil })
 	for i, v := range p.Variants {
 		path := fmt.Sprint("variants.", i, ".")
+		if v.isChanged(func(key string) bool { return isSet(path + key) }) && !isSet(path+"updated_at") {
+			v.UpdatedAt = now(s)
+		}
 		if isSet(path+"stock_management") && !v.StockManagement {
 			v.Stock, v.InventoryLevels = nil, nil
 		} else if isSet(path+"stock") && !isSet(path+"inventory_levels") {
@@ -152,6 +158,10 @@ func settleProduct(s *platform.Shop, p *product, isSet func(string) bool) {
 	}
 	p.followPublication(isSet)
 	p.tidy(s)
+}
+
+func (v *variant) isChanged(isSet func(string) bool) bool {
+	return slices.ContainsFunc(slices.Collect(maps.Keys(strictjson.Fields(reflect.TypeOf(*v)))), isSet)
 }
 
 // setProduct lets overrides see the categories as the API shows them.

@@ -10,6 +10,8 @@ type resource[T any] struct {
 	invent func(*platform.Shop) *T
 	revise func(*platform.Shop, *T)
 
+	// touch, if set, dates a change. Custom fields have no dates.
+	touch func(*platform.Shop, *T)
 	// set, if any, stands in for Table.Set.
 	set func(*platform.Trigger, *T) error
 	// inUse, if set, says why a record cannot be deleted, or returns "".
@@ -76,7 +78,12 @@ func (r resource[T]) fireUpdated(t *platform.Trigger) error {
 	if err != nil {
 		return err
 	}
-	r.revise(t.Shop, record)
+	if t.Plain() {
+		r.revise(t.Shop, record)
+	}
+	if r.touch != nil {
+		r.touch(t.Shop, record)
+	}
 	return r.fire(t, "updated", record)
 }
 

@@ -21,12 +21,14 @@ type step struct {
 	// alsoUpdated marks a change of status or shipping that the English docs have no topic for.
 	// They promise orders/updated for it.
 	alsoUpdated bool
+	// arbitrary marks a change that only gives the event a cause. Overrides take its place.
+	arbitrary bool
 }
 
 var (
-	updateOrder = step{topic: orderUpdated, summary: "An order gets its label, is delivered if it was on its way, or changes in a detail", change: amend}
+	updateOrder = step{topic: orderUpdated, summary: "An order gets its label, is delivered if it was on its way, or changes in a detail", change: amend, arbitrary: true}
 	cancelOrder = step{topic: orderCancelled, summary: "An order is cancelled, and its stock comes back", from: []status{created, shipped}, change: moveTo(cancelled, "cancelled")}
-	billOrder   = step{topic: "orders/billing", summary: "The buyer asks for a bill", from: []status{created, shipped, delivered}, change: func(*platform.Shop, *order) {}}
+	billOrder   = step{topic: "orders/billing", summary: "The buyer asks for a bill", from: []status{created, shipped, delivered}, change: leaveAlone}
 	trackOrder  = step{topic: "orders/tracking", summary: "An order gets a tracking number", from: []status{created, shipped}, change: label, alsoUpdated: true}
 	shipOrder   = step{topic: "orders/shipment", summary: "An order is handed to the carrier", from: []status{created}, change: ship, alsoUpdated: true}
 	returnOrder = step{topic: "orders/returned", summary: "An order is sent back, and its stock with it", from: []status{shipped, delivered}, change: moveTo(returned, "returned"), alsoUpdated: true}
@@ -106,6 +108,9 @@ func (st step) unfit(o *order) string {
 }
 
 func (st step) fire(t *platform.Trigger, o *order) error {
+	if st.arbitrary && !t.Plain() {
+		st.change = leaveAlone
+	}
 	st.begin(t.Shop, o)
 	if err := set(t, orders, o, (*order).check); err != nil {
 		return err
@@ -135,6 +140,8 @@ func finishStep(s *platform.Shop, o *order) {
 	o.moveStock(s, take)
 	orders.Put(s, o)
 }
+
+func leaveAlone(*platform.Shop, *order) {}
 
 func moveTo(next status, shippingStatus string) func(*platform.Shop, *order) {
 	return func(_ *platform.Shop, o *order) {

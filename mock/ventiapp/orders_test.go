@@ -100,6 +100,17 @@ func TestOverrides(t *testing.T) {
 	}
 }
 
+func TestAnUpdateChangesOnlyWhatIsSet(t *testing.T) {
+	env := start(t)
+	for _, c := range []struct{ first, update, id, set, kept string }{
+		{"orders/shipment", "orders/updated", "orderId", `{"comments":"Frágil"}`, "[internalStatus,items,buyer,shipping]"},
+		{"products/created", "products/updated", "productId", `{"baseStock":4}`, "price"},
+	} {
+		before := fire(env, c.first, "", "")
+		assert.Equal(t, before.Get(c.kept).Raw, fire(env, c.update, before.Get(c.id).Raw, c.set).Get(c.kept).Raw, c.update)
+	}
+}
+
 func TestAChosenIDIsNotGivenOutAgain(t *testing.T) {
 	env := start(t)
 	first := fire(env, "orders/created", "", "").Get("orderId").Int()

@@ -169,7 +169,9 @@ func productEvents() []platform.Event {
 			if err != nil {
 				return err
 			}
-			p.setPrice(platform.Amount(min(p.Price.Cents()+1000*int64(t.Fake.Between(1, 3)), maxAmount*100)))
+			if t.Plain() {
+				p.setPrice(platform.Amount(min(p.Price.Cents()+1000*int64(t.Fake.Between(1, 3)), maxAmount*100)))
+			}
 			return fireProduct(t, p)
 		}},
 		{Name: productDeleted, Kind: products.Kind, Summary: "A product is deleted", Fire: func(t *platform.Trigger) error {

@@ -12,7 +12,6 @@ steps:
     id: ${product}
     set:
       published: false
-      variants.0.stock: 0
   - wait: 7d
   - event: product/deleted
     id: ${product}
