@@ -129,8 +129,7 @@ func (o *order) write(s *platform.Shop, in gjson.Result) *platform.Reply {
 	o.addUp(s, true, func(path string) bool { return path == "total" && totalSent })
 	o.followStatus(s, platform.NothingSet)
 	return cmp.Or(
-		oneOf("status", o.Status, orderStatuses...), oneOf("payment_status", o.PaymentStatus, paymentStatuses...),
-		oneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),
+		o.checkStatuses(), oneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),
 		within("shipping_min_days", float64(platform.Deref(o.ShippingMinDays)), maxUnits),
 		within("shipping_max_days", float64(platform.Deref(o.ShippingMaxDays)), maxUnits),
 	)

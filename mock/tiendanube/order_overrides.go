@@ -60,7 +60,7 @@ func setOrder(t *platform.Trigger, o *order, buyer *customer) (*customer, error)
 		return nil, api.Invalid("cannot set customer to null: an order has one, though a token without read_customers does not see it")
 	}
 	described.ID, described.Orders = cmp.Or(described.ID, buyer.ID), buyer.Orders
-	return described, cannotSet(o.checkAmounts())
+	return described, cannotSet(cmp.Or(o.checkStatuses(), o.checkAmounts()))
 }
 
 func setStoredOrder(t *platform.Trigger, o *order) error {
@@ -82,7 +82,11 @@ func settleOrder(s *platform.Shop, o *order, isSet func(string) bool) {
 	linesChanged := isSet("products")
 	for i := range o.Products {
 		lineSets := func(key string) bool { return isSet(fmt.Sprint("products.", i, ".", key)) }
-		o.Products[i].settle(s, lineSets)
+		l := &o.Products[i]
+		l.settle(s, lineSets)
+		if lineSets("price") && (!l.HasPromotionalPrice || l.Price.Cents() > l.CompareAtPrice.Cents()) {
+			derive(lineSets, "compare_at_price", &l.CompareAtPrice, l.Price)
+		}
 		linesChanged = linesChanged || slices.ContainsFunc([]string{"variant_id", "product_id", "quantity", "price", "weight"}, lineSets)
 	}
 	o.addUp(s, linesChanged, isSet)
@@ -91,6 +95,7 @@ func settleOrder(s *platform.Shop, o *order, isSet func(string) bool) {
 	derive(isSet, "promotional_discount.order_id", &o.PromotionalDiscount.OrderID, o.ID)
 	if isSet("created_at") {
 		derive(isSet, "completed_at.date", &o.CompletedAt.Date, asPHP(o.CreatedAt).Date)
+		derive(isSet, "promotional_discount.created_at", &o.PromotionalDiscount.CreatedAt, o.CreatedAt)
 	}
 	if isSet("status") && o.Status == "cancelled" {
 		o.State.HoldsStock = false

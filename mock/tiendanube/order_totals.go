@@ -65,6 +65,13 @@ func (o *order) checkAmounts() *platform.Reply {
 	)
 }
 
+func (o *order) checkStatuses() *platform.Reply {
+	return cmp.Or(
+		oneOf("status", o.Status, orderStatuses...), oneOf("payment_status", o.PaymentStatus, paymentStatuses...),
+		oneOf("shipping_status", o.ShippingStatus, shippingStatuses...),
+	)
+}
+
 // followStatus brings the dates and the other signs of an order's progress in line with its three statuses.
 func (o *order) followStatus(s *platform.Shop, isSet func(string) bool) {
 	mark := func(path string, at **stamp, reached bool) {
@@ -81,6 +88,12 @@ func (o *order) followStatus(s *platform.Shop, isSet func(string) bool) {
 	mark("shipped_at", &o.ShippedAt, o.shipped())
 	mark("cancelled_at", &o.CancelledAt, o.Status == "cancelled")
 	mark("closed_at", &o.ClosedAt, o.Status == "closed")
+
+	var reason *string
+	if o.Status == "cancelled" {
+		reason = cmp.Or(o.CancelReason, new("other"))
+	}
+	derive(isSet, "cancel_reason", &o.CancelReason, reason)
 
 	paid := decimal("0.00")
 	if charged {

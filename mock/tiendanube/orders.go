@@ -182,8 +182,9 @@ var orders = platform.Table[order]{
 }
 
 var (
-	orderStatuses   = []string{"open", "closed", "cancelled"}
-	paymentStatuses = []string{"pending", "authorized", "paid", "partially_paid", "abandoned", "refunded", "partially_refunded", "voided"}
+	orderStatuses    = []string{"open", "closed", "cancelled"}
+	paymentStatuses  = []string{"pending", "authorized", "paid", "partially_paid", "abandoned", "refunded", "partially_refunded", "voided"}
+	shippingStatuses = []string{"unpacked", "partially_packed", "unshipped", "partially_fulfilled", "shipped", "delivered"}
 )
 
 const firstOrderNumber = 100

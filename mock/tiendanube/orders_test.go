@@ -211,12 +211,15 @@ func TestOrderOverrides(t *testing.T) {
 	assert.Equal(t, 0, j.stock())
 	order = j.fired("order/paid", id, `{"note":"Timbre 2"}`)
 	assert.Equal(t, `["1.10","1.10"]`, values(order, "total,customer.total_spent"), "a total that was set stays")
-	j.fired("order/updated", id, `{"status":"cancelled"}`)
+	assert.Equal(t, "other", j.fired("order/updated", id, `{"status":"cancelled"}`).Get("cancel_reason").Str)
 	assert.Equal(t, 10, j.stock())
+	order = j.fired("order/updated", id, `{"status":"open","products.0.price":"40.00","created_at":"2025-02-03T10:00:00+0000"}`)
+	assert.Equal(t, `[null,"40.00","2025-02-03T10:00:00+0000"]`, values(order, "cancel_reason,products.0.compare_at_price,promotional_discount.created_at"))
 
 	for set, want := range map[string]string{
 		`{"products.0.quantity":"many"}`: "whole number", `{"products.0.quantity":-1}`: "at least 1", `{"totl":"1.00"}`: "total",
 		`{"customer.id":9}`: "keeps its customer", `{"customer":null}`: "an order has one",
+		`{"status":"canceled"}`: "cancelled", `{"payment_status":"payed"}`: "paid", `{"shipping_status":"fulfilled"}`: "shipped",
 	} {
 		assert.Contains(t, j.Fire("order/updated", id, set).Must(t, 400).Body, want)
 	}
