@@ -122,6 +122,14 @@ func (st status) orderStatus() string {
 	return "paid"
 }
 
+// shippingStatus is what the carrier reports of an order that has left, or never will.
+func (st status) shippingStatus() *string {
+	if st <= created || st > delivered {
+		return nil
+	}
+	return new(st.String())
+}
+
 var orders = platform.Table[order]{
 	Kind: "order", IDPath: "orderId",
 	ID: func(o *order) string { return idText(o.OrderID) },
@@ -138,6 +146,9 @@ func settleOrder(s *platform.Shop, o *order, isSet func(string) bool) {
 	}
 	if isSet("internalStatus") && !isSet("orderStatus") {
 		o.OrderStatus = o.InternalStatus.orderStatus()
+	}
+	if isSet("internalStatus") && !isSet("shipping.shippingStatus") {
+		o.Shipping.Status = cmp.Or(o.InternalStatus.shippingStatus(), o.Shipping.Status)
 	}
 	itemsChanged := isSet("items")
 	for i := range o.Items {

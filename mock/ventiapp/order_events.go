@@ -27,12 +27,12 @@ type step struct {
 
 var (
 	updateOrder = step{topic: orderUpdated, summary: "An order gets its label, is delivered if it was on its way, or changes in a detail", change: amend, arbitrary: true}
-	cancelOrder = step{topic: orderCancelled, summary: "An order is cancelled, and its stock comes back", from: []status{created, shipped}, change: moveTo(cancelled, "cancelled")}
+	cancelOrder = step{topic: orderCancelled, summary: "An order is cancelled, and its stock comes back", from: []status{created, shipped}, change: moveTo(cancelled)}
 	billOrder   = step{topic: "orders/billing", summary: "The buyer asks for a bill", from: []status{created, shipped, delivered}, change: leaveAlone}
 	trackOrder  = step{topic: "orders/tracking", summary: "An order gets a tracking number", from: []status{created, shipped}, change: label, alsoUpdated: true}
 	shipOrder   = step{topic: "orders/shipment", summary: "An order is handed to the carrier", from: []status{created}, change: ship, alsoUpdated: true}
-	returnOrder = step{topic: "orders/returned", summary: "An order is sent back, and its stock with it", from: []status{shipped, delivered}, change: moveTo(returned, "returned"), alsoUpdated: true}
-	redeemOrder = step{topic: "orders/redeemed", summary: "A digital order is redeemed", from: []status{created}, change: moveTo(delivered, "delivered"), alsoUpdated: true}
+	returnOrder = step{topic: "orders/returned", summary: "An order is sent back, and its stock with it", from: []status{shipped, delivered}, change: moveTo(returned), alsoUpdated: true}
+	redeemOrder = step{topic: "orders/redeemed", summary: "A digital order is redeemed", from: []status{created}, change: moveTo(delivered), alsoUpdated: true}
 )
 
 func orderEvents() []platform.Event {
@@ -143,26 +143,40 @@ func finishStep(s *platform.Shop, o *order) {
 
 func leaveAlone(*platform.Shop, *order) {}
 
-func moveTo(next status, shippingStatus string) func(*platform.Shop, *order) {
+func moveTo(next status) func(*platform.Shop, *order) {
 	return func(_ *platform.Shop, o *order) {
-		o.InternalStatus, o.OrderStatus, o.Shipping.Status = next, next.orderStatus(), new(shippingStatus)
+		o.InternalStatus, o.OrderStatus, o.Shipping.Status = next, next.orderStatus(), next.shippingStatus()
 	}
 }
 
 func label(s *platform.Shop, o *order) {
 	o.arrangeShipping(s)
-	o.Shipping.TrackingID = new(s.Fake.Number(12))
-	o.Shipping.CourierExternal = new(fake.Pick(s.Fake, "Estafeta Terrestre", "DHL Express", "FedEx Económico", "Paquetexpress"))
+	if shared := o.sharedLabel(s); shared != nil && o.Shipping.TrackingID == nil {
+		o.Shipping.TrackingID, o.Shipping.CourierExternal = shared.TrackingID, shared.CourierExternal
+	} else {
+		o.Shipping.TrackingID = new(s.Fake.Number(12))
+		o.Shipping.CourierExternal = new(fake.Pick(s.Fake, "Estafeta Terrestre", "DHL Express", "FedEx Económico", "Paquetexpress"))
+	}
 	if o.InternalStatus == created {
 		o.Shipping.Status = new("ready_to_ship")
 	}
+}
+
+// sharedLabel returns the shipping of an order of the cart that is in the same parcel and has its label, if any.
+func (o *order) sharedLabel(s *platform.Shop) *shipping {
+	for _, other := range orders.By(s, platform.Deref(o.CartID)) {
+		if other.Shipping.TrackingID != nil && platform.Deref(other.Shipping.ID) == platform.Deref(o.Shipping.ID) {
+			return &other.Shipping
+		}
+	}
+	return nil
 }
 
 func ship(s *platform.Shop, o *order) {
 	if o.Shipping.TrackingID == nil {
 		label(s, o)
 	}
-	moveTo(shipped, "shipped")(s, o)
+	moveTo(shipped)(s, o)
 }
 
 // amend makes the change that a channel would most likely report next.
@@ -177,7 +191,7 @@ func amend(s *platform.Shop, o *order) {
 	case o.InternalStatus == created:
 		o.Shipping.Cost = platform.Amount(min(o.Shipping.Cost.Cents()+100*int64(s.Fake.Between(5, 25)), maxAmount*100))
 	case o.InternalStatus == shipped:
-		moveTo(delivered, "delivered")(s, o)
+		moveTo(delivered)(s, o)
 	default:
 		o.Buyer.Phone = s.Fake.Pattern("555#######")
 	}

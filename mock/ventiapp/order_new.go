@@ -52,11 +52,12 @@ func emptyOrder(s *platform.Shop, id int64, channel string) *order {
 		DateAdded: dateOf(s.Now), DateCreated: dateOf(s.Now.Add(-time.Duration(f.Between(5, 180)) * time.Second)), DateModified: dateOf(s.Now),
 		ExternalID: f.Number(13), ExternalNumber: f.Number(8), Buyer: newBuyer(f),
 		Shipping:       shipping{SellerInfo: s.Flag(sellerFlag), Cost: "0.0"},
-		PaymentMethods: []payment{{f.Number(11), fake.Pick(f, "visa", "master", "debvisa", "account_money", "oxxo")}},
+		PaymentMethods: []payment{{f.Number(11), fake.Pick(f, "visa", "master", "oxxo")}},
 	}}}
 	switch channel {
 	case meli:
 		o.ExternalID, o.CartID = f.Pattern("200001##########"), new(f.Pattern("200000##########"))
+		o.PaymentMethods[0].PaymentMethod = fake.Pick(f, "visa", "master", "oxxo", "debvisa", "account_money") // Mercado Pago's
 	case "amazon":
 		o.ExternalID, o.AmazonFulfillment = f.Pattern("70#-#######-#######"), "MFN"
 	}

@@ -91,6 +91,8 @@ func TestOverrides(t *testing.T) {
 
 	amazon := fire(env, "orders/created", "", `{"channel":"amazon"}`)
 	assert.Equal(t, `["MFN",null,"custom"]`, amazon.Get("[amazonFulfillment,cartId,shipping.shipmentType]").Raw)
+	assert.Equal(t, `["cancelled","cancelled"]`, env.API.Get("/api/orders/findorder?orderid="+
+		fire(env, "orders/created", "", `{"internalStatus":3}`).Get("externalId").Str).Get("0.[orderStatus,shipping.shippingStatus]").Raw)
 
 	for set, cause := range map[string]string{
 		`{"total":"much"}`: "wants a number", `{"buyer.nam":"Inés"}`: "buyer.name", `{"items.0.itemQuantity":-1}`: "items.0.itemQuantity: it must be from 1",
@@ -238,6 +240,12 @@ func TestMercadoLibreCart(t *testing.T) {
 	grouped := env.API.Get("/api/orders/orders?isGrouped=true")
 	assert.Equal(t, "2", grouped.Get("total").Raw)
 	assert.InDelta(t, total, grouped.Get("results.0.total").Float(), 0.001)
+
+	const parcel = "shipping.[shippingTrackingId,shippingCourierExternal]"
+	first, second := payloads[0].Get("orderId").Raw, payloads[1].Get("orderId").Raw
+	label := fire(env, "orders/tracking", first, "").Get(parcel).Raw
+	assert.Equal(t, label, fire(env, "orders/shipment", second, "").Get(parcel).Raw)
+	assert.NotEqual(t, label, fire(env, "orders/tracking", first, "").Get(parcel).Raw, "a second label is a new one")
 }
 
 func TestShippingDataArrivesLater(t *testing.T) {
