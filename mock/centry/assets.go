@@ -113,12 +113,12 @@ func (p *product) writeAsset(in gjson.Result) *problem {
 func listAssets(c *platform.Call, p *product) platform.Reply {
 	id := c.Params().Get("variant_id")
 	if id == "" {
-		return listSlice(c, p.Assets, plain)
+		return listSlice(c, p.Assets, plain, "variant_id")
 	}
 	if find(p.Variants, id) == nil {
 		return notFound(c, "variant", id)
 	}
-	return listSlice(c, platform.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain)
+	return listSlice(c, platform.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain, "variant_id")
 }
 
 func getAsset(c *platform.Call, p *product) platform.Reply {

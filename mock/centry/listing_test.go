@@ -81,3 +81,18 @@ func TestFilters(t *testing.T) {
 		assert.NotEmpty(t, s.call("GET", "orders.json?"+query, "").Must(t, 400).Hint(), query)
 	}
 }
+
+func TestAnUnknownFilterIsIgnoredWithAHint(t *testing.T) {
+	s := newShop(t)
+	order := s.save("order", "", "")
+	mistaken := s.call("GET", "orders.json?_status=shipped", "").Must(t, 200)
+	assert.Equal(t, id(order), mistaken.Get("0._id").Str)
+	assert.Contains(t, mistaken.Hint(), `unknown filter "_status"; did you mean "status"`)
+	assert.Contains(t, s.call("GET", "products.json?sku=PON-1", "").Must(t, 200).Hint(), `unknown filter "sku"`)
+	for _, known := range []string{
+		"orders.json?expand&origin=Ripley&updated_at_gte=2020-01-01&access_token=" + s.Shop.Token,
+		"variants.json?sku=PON-1", "variant_warehouses.json?warehouse_id=" + otherWarehouse,
+	} {
+		assert.Empty(t, s.call("GET", known, "").Must(t, 200).Hint(), known)
+	}
+}

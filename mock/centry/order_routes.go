@@ -12,15 +12,15 @@ import (
 )
 
 func listOrders(c *platform.Call) platform.Reply {
-	query := c.Params()
+	query, filters := c.Params(), []string{"status", "origin", "id_origin", "number_origin"}
 	var keep func(*order) bool
-	if query.Any("status", "origin", "id_origin", "number_origin") {
+	if query.Any(filters...) {
 		keep = func(o *order) bool {
 			return query.Is("status", o.Status) && query.Is("origin", o.Origin) &&
 				query.Is("id_origin", o.IDOrigin) && query.Is("number_origin", platform.Deref(o.NumberOrigin))
 		}
 	}
-	reply := listTable(c, orders, keep, func(_ *platform.Shop, o *order) any { return showOrder(c, o) })
+	reply := listTable(c, orders, keep, func(_ *platform.Shop, o *order) any { return showOrder(c, o) }, append(filters, "expand")...)
 	if p := oneOf("status", cmp.Or(query.Get("status"), pending), statuses...); p != nil {
 		reply.Hint = cmp.Or(reply.Hint, p.String())
 	}

@@ -126,7 +126,7 @@ func listStocks(c *platform.Call) platform.Reply {
 			return query.Is("variant_id", row.VariantID) && query.Is("warehouse_id", row.WarehouseID)
 		}
 	}
-	return listTable(c, stocks, keep, stocks.Show)
+	return listTable(c, stocks, keep, stocks.Show, "variant_id", "warehouse_id")
 }
 
 // createStock changes the row that the variant has in that warehouse, if there is one.

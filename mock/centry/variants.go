@@ -138,9 +138,9 @@ func (v *variant) write(in gjson.Result) *problem {
 
 func listVariants(c *platform.Call) platform.Reply {
 	if sku := c.Params().Get("sku"); sku != "" {
-		return listSlice(c, variantsWithSKU(c.Shop, sku), func(d *variantDetail) any { return showVariant(c.Shop, d) })
+		return listSlice(c, variantsWithSKU(c.Shop, sku), func(d *variantDetail) any { return showVariant(c.Shop, d) }, "sku")
 	}
-	return listTable(c, variantDetails, nil, variantDetails.Show)
+	return listTable(c, variantDetails, nil, variantDetails.Show, "sku")
 }
 
 func createVariant(c *platform.Call) platform.Reply {
