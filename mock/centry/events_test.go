@@ -73,6 +73,30 @@ func TestTotalsAndStockFollowWhatIsSet(t *testing.T) {
 	assert.Contains(t, s.Fire("on_order_save", unknownID, `{"_status":"received"}`).Must(t, 409).Body, "it is cancelled")
 }
 
+func TestAnSKUThatIsSetBringsItsVariant(t *testing.T) {
+	s := newShop(t)
+	order := s.save("order", "", "")
+	former := order.Get("items.0.variant_id").Str
+	left := s.units(former)
+	_, variant := s.stocked("PON-1", 10)
+	assert.Equal(t, `["`+variant+`","Poncho de alpaca",25000]`,
+		values(s.save("order", id(order), `{"items.0.sku":"PON-1","items.0.quantity":2}`), "items.0.variant_id,items.0.name,items.0.unit_price"))
+	assert.Equal(t, 8, s.units(variant))
+	assert.EqualValues(t, order.Get("items.0.quantity").Int(), s.units(former)-left)
+	assert.Equal(t, `["`+variant+`","DEL-CANAL"]`, values(s.save("order", id(order), `{"items.0.sku":"DEL-CANAL"}`), "items.0.variant_id,items.0.sku"))
+}
+
+func TestWhatTheChannelAddsFollowsWhatIsSet(t *testing.T) {
+	s := newShop(t)
+	order := s.save("order", "", `{"origin":"Mi Tienda","id_origin":"77","_status":"received"}`)
+	assert.Equal(t, "https://mi-tienda.example/pedidos/77", order.Get("url_origin").Str)
+	assert.Regexp(t, chileanTime, order.Get("shipped_date").Str)
+	assert.Regexp(t, `^\d{12}$`, order.Get("items.0.tracking_code").Str)
+
+	order = s.save("order", id(s.save("order", "", "")), `{"_status":"shipped","items.0.tracking_code":"CX9"}`)
+	assert.Equal(t, `["CX9","https://seguimiento.example/CX9"]`, values(order, "items.0.tracking_code,items.0.tracking_url"))
+}
+
 func TestAProductsPartsFollowWhatIsSet(t *testing.T) {
 	s := newShop(t)
 	product := s.save("product", "", `{"_id":"`+unknownID+`","sku":"MIO","variants.0.quantity":-2}`)

@@ -42,7 +42,7 @@ func inventSale(s *platform.Shop) *order {
 	number := strconv.FormatInt(s.Next("order number", 48_201), 10)
 	o.Origin, o.NumberOrigin, o.IDOrigin = fake.Pick(s.Fake, channels...), &number, s.Fake.Number(5)+number
 	o.StatusOrigin = new(strings.ToUpper(pending))
-	o.URLOrigin = new("https://" + strings.ToLower(o.Origin) + ".example/pedidos/" + o.IDOrigin)
+	o.URLOrigin = o.channelURL()
 	o.CreatedAtOrigin = new(at(s.Now.Add(-time.Duration(s.Fake.Between(5, 90)) * time.Second)))
 	o.UpdatedAtOrigin = o.CreatedAtOrigin
 	o.DateForDelivery, o.DateForReception = new(at(s.Now.Add(day))), new(at(s.Now.Add(4*day)))
@@ -102,11 +102,7 @@ func advanceOrder(s *platform.Shop, o *order) {
 	switch o.Status {
 	case pending:
 		o.Status = shipped
-		code := s.Fake.Number(12)
-		for i := range o.Items {
-			o.Items[i].TrackingCode, o.Items[i].TrackingURL = &code, new("https://seguimiento.example/"+code)
-			o.Items[i].touch(s)
-		}
+		o.ship(s, platform.NothingSet)
 	case shipped:
 		o.Status = received
 	}

@@ -3,18 +3,54 @@ package centry
 import (
 	"cmp"
 	"math"
+	"net/url"
 	"strconv"
 	"strings"
 
+	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-// settle completes an order after a change, leaving alone the paths that were given.
+// settle completes an order that was invented or that a trigger changed, leaving alone the paths
+// that were given. Unlike an app's write, it makes up what the sales channel would have added.
 func (o *order) settle(s *platform.Shop, isSet func(path string) bool) {
 	for i := range o.Items {
-		o.Items[i].settle(s, func(key string) bool { return isSet("items." + strconv.Itoa(i) + "." + key) })
+		it, given := &o.Items[i], inItem(isSet, i)
+		if given("sku") && !given("variant_id") {
+			it.matchSKU(s)
+		}
+		it.settle(s, given)
+	}
+	if isSet("origin") || isSet("id_origin") {
+		follow(isSet, "url_origin", &o.URLOrigin, o.channelURL())
+	}
+	if o.Settled.Status == pending && (o.Status == shipped || o.Status == received) {
+		o.ship(s, isSet)
 	}
 	o.settleHeader(s, isSet)
+}
+
+// inItem narrows isSet to the keys of an order's ith item.
+func inItem(isSet func(path string) bool, i int) func(key string) bool {
+	return func(key string) bool { return isSet("items." + strconv.Itoa(i) + "." + key) }
+}
+
+func (o *order) channelURL() *string {
+	return new("https://" + cmp.Or(fake.Slug(o.Origin), "canal") + ".example/pedidos/" + url.PathEscape(o.IDOrigin))
+}
+
+// ship dates an order's departure, and gives a tracking code to the items that have none.
+func (o *order) ship(s *platform.Shop, isSet func(path string) bool) {
+	follow(isSet, "shipped_date", &o.ShippedDate, new(at(s.Now)))
+	code := s.Fake.Number(12)
+	for i := range o.Items {
+		it, given := &o.Items[i], inItem(isSet, i)
+		follow(given, "tracking_code", &it.TrackingCode, cmp.Or(it.TrackingCode, &code))
+		if it.TrackingCode != nil {
+			follow(given, "tracking_url", &it.TrackingURL, cmp.Or(it.TrackingURL, new("https://seguimiento.example/"+url.PathEscape(*it.TrackingCode))))
+		}
+		it.touch(s)
+	}
 }
 
 func (o *order) settleHeader(s *platform.Shop, isSet func(path string) bool) {
@@ -35,9 +71,7 @@ func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
 		it.Quantity = cmp.Or(it.Quantity, 1)
 	}
 	if it.VariantID = platform.NullIfEmpty(platform.Deref(it.VariantID)); isNew && it.VariantID == nil {
-		if matches := variantsWithSKU(s, platform.Deref(it.SKU)); len(matches) > 0 {
-			it.VariantID = new(matches[0].ID)
-		}
+		it.matchSKU(s)
 	}
 	if p, v := findVariant(s, platform.Deref(it.VariantID)); v != nil && v.ID != it.SettledVariant {
 		it.SettledVariant = v.ID
@@ -48,6 +82,13 @@ func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
 	if price := it.UnitPrice.Float(); price != it.SettledPrice {
 		it.SettledPrice = price
 		follow(isSet, "paid_price", &it.PaidPrice, new(it.UnitPrice))
+	}
+}
+
+// matchSKU ties the item to the variant that has its SKU, if there is one.
+func (it *item) matchSKU(s *platform.Shop) {
+	if matches := variantsWithSKU(s, platform.Deref(it.SKU)); len(matches) > 0 {
+		it.VariantID = new(matches[0].ID)
 	}
 }
 
