@@ -178,7 +178,9 @@ func fireCustomerUpdated(t *platform.Trigger) error {
 	if err != nil {
 		return err
 	}
-	c.InternalNote = another(t.Shop, customerNotes, c.InternalNote)
+	if t.Plain() {
+		c.InternalNote = another(t.Shop, customerNotes, c.InternalNote)
+	}
 	return fireCustomer(t, c)
 }
 

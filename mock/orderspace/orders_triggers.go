@@ -36,7 +36,9 @@ func fireOrderUpdated(t *platform.Trigger) error {
 		return err
 	}
 	stock := released(o)
-	o.InternalNote = another(t.Shop, orderNotes, o.InternalNote)
+	if t.Plain() {
+		o.InternalNote = another(t.Shop, orderNotes, o.InternalNote)
+	}
 	if err := orders.Set(t, o); err != nil {
 		return err
 	}

@@ -177,7 +177,9 @@ func fireProductUpdated(t *platform.Trigger) error {
 		return err
 	}
 	before := slices.Clone(p.Variants)
-	reprice(t.Shop, p)
+	if t.Plain() {
+		reprice(t.Shop, p)
+	}
 	return fireProduct(t, p, before)
 }
 

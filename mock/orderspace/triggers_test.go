@@ -42,6 +42,19 @@ func TestTotalsFollowWhatIsSet(t *testing.T) {
 	assert.Equal(t, `["part_fulfilled",1,2]`, values(s.get("order", "or_chosen01"), "status,order_lines.0.invoiced,order_lines.0.dispatched"))
 }
 
+func TestAnUpdateChangesOnlyWhatIsSet(t *testing.T) {
+	s := open(t)
+	for kind, change := range map[string]struct{ set, drifts string }{
+		"customer": {`{"reference":"R1"}`, "internal_note"},
+		"order":    {`{"reference":"R1"}`, "internal_note"},
+		"product":  {`{"name":"Jug"}`, "product_variants.0.unit_price"},
+	} {
+		made := s.fire(kind+".created", "", "")
+		assert.Equal(t, values(made, change.drifts), values(s.fire(kind+".updated", id(made), change.set), change.drifts), kind)
+		assert.NotEqual(t, values(made, change.drifts), values(s.fire(kind+".updated", id(made), ""), change.drifts), kind)
+	}
+}
+
 func TestStockFiguresFollowTheOneThatIsSet(t *testing.T) {
 	s := open(t)
 	s.order(s.trade())
