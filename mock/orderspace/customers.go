@@ -8,7 +8,6 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -47,6 +46,8 @@ const (
 	customerActive = "active"
 	customerClosed = "closed"
 )
+
+var customerStatuses = []string{"new", customerActive, customerClosed}
 
 var customers = platform.Table[customer]{
 	Kind: "customer", IDPath: "id",
@@ -138,7 +139,7 @@ func writeCustomer(s *platform.Shop, event string, c *customer, in gjson.Result)
 	}
 	c.Status = cmp.Or(c.Status, status) // real clients send null for what they have no value for
 	if err := allOf(
-		present("Company Name", "company_name", c.CompanyName), c.checkStatus(), c.checkBuyers(s),
+		present("Company Name", "company_name", c.CompanyName), checkStatus(c.Status, customerStatuses), c.checkBuyers(s),
 		inRange("minimum_spend", platform.Deref(c.MinimumSpend).Float(), 0, maxAmount),
 		refers(s, taxRates, &c.TaxRateID, "Tax Rate is invalid"),
 		refers(s, paymentTerms, &c.PaymentTermsID, "Payment Terms are invalid"),
@@ -151,13 +152,6 @@ func writeCustomer(s *platform.Shop, event string, c *customer, in gjson.Result)
 		c.MinimumSpend = new(respell(*c.MinimumSpend))
 	}
 	saveCustomer(s, event, c)
-	return nil
-}
-
-func (c *customer) checkStatus() error {
-	if statuses := []string{"new", customerActive, customerClosed}; !slices.Contains(statuses, c.Status) {
-		return invalid("Status is not included in the list", "%s", suggest.Unknown("status", c.Status, statuses))
-	}
 	return nil
 }
 
@@ -188,7 +182,7 @@ func fireCustomer(t *platform.Trigger, c *customer) error {
 	if err := customers.Set(t, c); err != nil {
 		return err
 	}
-	if err := c.checkUnique(t.Shop); err != nil {
+	if err := cmp.Or(checkStatus(c.Status, customerStatuses), c.checkUnique(t.Shop)); err != nil {
 		return err
 	}
 	saveCustomer(t.Shop, t.Event, c)

@@ -111,19 +111,24 @@ func (l dispatchLine) refuse(o *order, i int, left int64) error {
 	return unprocessable(fmt.Sprintf("dispatch_lines[%d] '%s' does not match an order line", i, name), "%s", suggest.Unknown("order line", name, choices))
 }
 
-// ship stores a dispatch whose lines match the order's, and takes the goods out of stock.
+// ship carries out and announces a dispatch whose lines match the order's.
 func ship(s *platform.Shop, o *order, d *dispatch) {
-	dispatches.Put(s, d)
 	emit(s, dispatchCreated, d.ID, d)
 	stock := released(o)
+	bookDispatch(s, o, d, &stock)
+	o.Status = o.progress()
+	saveOrder(s, orderUpdated, o, stock)
+}
+
+// bookDispatch stores a dispatch, counts it on the order's lines, and adds its goods to the movements.
+func bookDispatch(s *platform.Shop, o *order, d *dispatch, stock *movements) {
+	dispatches.Put(s, d)
 	for _, shipped := range d.Lines {
 		l := o.line(shipped.OrderLineID)
 		l.Dispatched += shipped.Quantity
 		m := stock.of(l.SKU)
 		m.onHand, m.available = m.onHand-shipped.Quantity, m.available-shipped.Quantity
 	}
-	o.Status = o.progress()
-	saveOrder(s, orderUpdated, o, stock)
 }
 
 func dispatchRoutes() []platform.Route {

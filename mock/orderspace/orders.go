@@ -66,6 +66,8 @@ const (
 	statusCancelled     = "cancelled"
 )
 
+var orderStatuses = []string{statusNew, statusInvoiced, "released", statusPartFulfilled, "preorder", statusFulfilled, statusStanding, statusCancelled}
+
 var orders = platform.Table[order]{
 	Kind: "order", IDPath: "id",
 	ID: func(o *order) string { return o.ID },
@@ -196,7 +198,7 @@ func (o *order) progress() string {
 // check validates what totals, stock and later steps rely on, whoever makes the change.
 func (o *order) check(s *platform.Shop) error {
 	if err := cmp.Or(
-		inRange("number", float64(o.Number), 1, math.MaxInt64),
+		inRange("number", float64(o.Number), 1, math.MaxInt64), checkStatus(o.Status, orderStatuses),
 		checkDate("delivery_date", o.DeliveryDate), checkCharges("order_lines", o.charges()),
 	); err != nil {
 		return err

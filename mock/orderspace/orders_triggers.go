@@ -25,7 +25,10 @@ func fireOrderCreated(t *platform.Trigger) (err error) {
 	if err := o.check(t.Shop); err != nil {
 		return err
 	}
+	var stock movements
+	shipIfFulfilled(t, o, &stock)
 	placeOrder(t.Shop, o)
+	t.Quietly(func() { stock.apply(t.Shop) })
 	emit(t.Shop, orderCreated, o.ID, o)
 	return nil
 }
@@ -45,8 +48,24 @@ func fireOrderUpdated(t *platform.Trigger) error {
 	if err := o.check(t.Shop); err != nil {
 		return err
 	}
+	shipIfFulfilled(t, o, &stock)
 	saveOrder(t.Shop, orderUpdated, o, stock)
 	return nil
+}
+
+// shipIfFulfilled dispatches, without an event, what is left of an order that the user set to
+// fulfilled. Otherwise its goods would return to stock. Counts that the user set stand.
+func shipIfFulfilled(t *platform.Trigger, o *order, stock *movements) {
+	asked := t.Asked()
+	if asked.Get("status").Str != statusFulfilled || len(o.toDispatch()) == 0 {
+		return
+	}
+	for i := range o.Lines {
+		if asked.Get(elementPath("order_lines", i) + "dispatched").Exists() {
+			return
+		}
+	}
+	bookDispatch(t.Shop, o, inventDispatch(t.Shop, o), stock)
 }
 
 func fireOrderDeleted(t *platform.Trigger) error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -73,6 +74,13 @@ func allOf(results ...error) error {
 func present(label, path, value string) error {
 	if strings.TrimSpace(value) == "" {
 		return invalid(label+" can't be blank", "%s must not be blank", path)
+	}
+	return nil
+}
+
+func checkStatus(status string, statuses []string) error {
+	if !slices.Contains(statuses, status) {
+		return invalid("Status is not included in the list", "%s", suggest.Unknown("status", status, statuses))
 	}
 	return nil
 }

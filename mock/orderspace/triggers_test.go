@@ -55,6 +55,22 @@ func TestAnUpdateChangesOnlyWhatIsSet(t *testing.T) {
 	}
 }
 
+func TestAnOrderSetToFulfilledIsShipped(t *testing.T) {
+	s := open(t)
+	order := id(s.order(s.trade()))
+	assert.Equal(t, `[4,2]`, s.fire("order.updated", order, `{"status":"fulfilled"}`).Get("order_lines.#.dispatched").Raw)
+	assert.Equal(t, "[96,96]", s.stock("JUG-S"))
+	assert.Equal(t, []string{order}, s.list("dispatches", "order_id"))
+
+	assert.Equal(t, []string{"order.created"}, s.fired(func() {
+		s.fire("order.created", "", `{"status":"fulfilled","order_lines":[{"sku":"JUG-S","quantity":6}]}`)
+	}))
+	assert.Equal(t, "[90,90]", s.stock("JUG-S"))
+	consistent(s.Env)
+
+	assert.EqualValues(t, 1, s.fire("order.created", "", `{"status":"fulfilled","order_lines.0.dispatched":1}`).Get("order_lines.0.dispatched").Int())
+}
+
 func TestStockFiguresFollowTheOneThatIsSet(t *testing.T) {
 	s := open(t)
 	s.order(s.trade())
@@ -107,6 +123,8 @@ func TestRefusedTriggers(t *testing.T) {
 		{"order.created", "", `{"order_lines.0.quantity":-4}`, 400, "from 1"},
 		{"order.created", "", `{"order_lines":[]}`, 400, "order_lines"},
 		{"order.updated", done, `{"order_lines.0.quantity":1}`, 400, "dispatched (4)"},
+		{"order.updated", fresh, `{"status":"canceled"}`, 400, `did you mean "cancelled"`},
+		{"customer.updated", customer, `{"status":"close"}`, 400, `did you mean "closed"`},
 		{"order.deleted", "", `{"id":"or_other"}`, 400, "the trigger's id"},
 		{"dispatch.created", fresh, `{"dispatch_lines.0.quantity":5}`, 400, "has 4 of JUG-S"},
 		{"dispatch.created", fresh, `{"order_id":"or_other"}`, 400, "the trigger's id"},
