@@ -3,7 +3,6 @@ package qvo
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -100,20 +99,18 @@ func (t terms) after(from timestamp, cycles int) timestamp {
 }
 
 func (p *plan) check() *problem {
-	currencies, intervals := []string{pesos, uf}, []string{"day", "week", "month", "year"}
 	switch {
 	case len(p.ID) > maxPlanID || strings.Trim(p.ID, ".") == "":
 		return invalid("id", "must fit in a URL's path: up to %d bytes, and more than dots", maxPlanID)
 	case strings.TrimSpace(p.Name) == "":
 		return missing("name")
-	case !slices.Contains(currencies, p.Currency):
-		return notAmong("currency", p.Currency, currencies)
-	case !slices.Contains(intervals, p.Interval):
-		return notAmong("interval", p.Interval, intervals)
 	case p.Price == "" || p.Price[0] == '-' || p.pesos() > maxAmount:
 		return invalid("price", "must come to between 0 and %d pesos, not %.40q %s", maxAmount, p.Price, p.Currency)
 	}
 	return cmp.Or(
+		oneOf("currency", p.Currency, pesos, uf),
+		oneOf("interval", p.Interval, "day", "week", "month", "year"),
+		oneOf("status", p.Status, active, inactive),
 		within("interval_count", p.IntervalCount, 1, maxIntervalCount),
 		within("trial_period_days", p.TrialPeriodDays, 0, maxTrialDays),
 		checkCycles("default_cycle_count", p.DefaultCycleCount),

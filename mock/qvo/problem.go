@@ -3,6 +3,7 @@ package qvo
 import (
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
@@ -63,7 +64,10 @@ func invalid(param, advice string, args ...any) *problem {
 	return &problem{status: http.StatusBadRequest, param: param, message: param + " is invalid", hint: param + " " + fmt.Sprintf(advice, args...)}
 }
 
-func notAmong(param, value string, choices []string) *problem {
+func oneOf(param, value string, choices ...string) *problem {
+	if slices.Contains(choices, value) {
+		return nil
+	}
 	p := invalid(param, "")
 	p.hint = suggest.Unknown(param, value, choices)
 	return p

@@ -63,7 +63,7 @@ var subscriptions = platform.Table[subscription]{
 // newSubscription returns one that starts now. Call layOut once its fields are final.
 func newSubscription(s *platform.Shop, cu *customer, p *plan) *subscription {
 	return &subscription{
-		ID: newID(s, subscriptionPrefix), Start: at(s.Now), Prorate: true, CycleCount: p.DefaultCycleCount,
+		ID: newID(s, subscriptionPrefix), Status: active, Start: at(s.Now), Prorate: true, CycleCount: p.DefaultCycleCount,
 		Customer: cu.short(), Plan: p.terms, stamps: newStamps(s),
 	}
 }
@@ -129,7 +129,10 @@ func (sub *subscription) check() *problem {
 	case sub.End != nil && sub.End.Year() > lastYear:
 		return invalid("cycle_count", "or end puts the end after the year %d", lastYear)
 	}
-	return cmp.Or(checkCycles("cycle_count", sub.CycleCount), within("debt", sub.Debt, 0, maxAmount))
+	return cmp.Or(
+		oneOf("status", sub.Status, active, inactive, trialing, retrying, unpaid, canceled, ended),
+		checkCycles("cycle_count", sub.CycleCount), within("debt", sub.Debt, 0, maxAmount),
+	)
 }
 
 // stop gives a subscription its last status.

@@ -175,6 +175,7 @@ func followOverrides(_ *platform.Shop, tr *transaction, isSet func(string) bool)
 func (tr *transaction) check() *problem {
 	p, r := platform.Deref(tr.Payment), platform.Deref(tr.Refund)
 	return cmp.Or(
+		oneOf("status", tr.Status, waiting, successful, rejected, unableToCharge, refunded, timedOut),
 		within("amount", tr.Amount, 0, maxAmount), within("credits", tr.Credits, 0, maxAmount),
 		within("payment.amount", p.Amount, 0, maxAmount), within("payment.fee", p.Fee, 0, maxAmount),
 		within("payment.installments", p.Installments, 0, 48), within("refund.amount", r.Amount, 0, maxAmount),

@@ -95,6 +95,9 @@ func TestBadOverridesFireNothing(t *testing.T) {
 		{"plan.created", `{"interval_count":0}`, "interval_count must be from 1"},
 		{subscribed, `{"plan.interval":"monthly"}`, `did you mean "month"`},
 		{changed, `{"cycle_count":99999999999}`, "cycle_count must be from 1"},
+		{changed, `{"status":"cancelled"}`, `did you mean "canceled"`},
+		{failed, `{"status":"reject"}`, `did you mean "rejected"`},
+		{"plan.updated", `{"status":"inactivo"}`, `did you mean "inactive"`},
 		{removed, `{"plan.id":"otro"}`, "cannot set the plan's id"},
 	} {
 		assert.Contains(t, s.Fire(bad.event, "", bad.set).Must(t, 400).Get("error.message").Str, bad.advice, bad.set)
