@@ -2,6 +2,7 @@ package qvo
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
@@ -72,6 +73,15 @@ func inventPlan(s *platform.Shop) *plan {
 		}
 		p.ID, p.Currency, p.Interval = fake.Slug(p.Name), pesos, tier.interval
 		p.Price = railsDecimal(float64(fake.Chile.Price(tier.dollars*(0.8+0.5*s.Fake.Float64())) / 100))
+	}
+	return p
+}
+
+// inventPlanIn prices the plan in UF if that is the currency, and else in pesos.
+func inventPlanIn(s *platform.Shop, currency string) *plan {
+	p := inventPlan(s)
+	if currency == uf {
+		p.Price, p.Currency = railsDecimal(math.Round(100*p.pesos()/pesosPerUF)/100), uf
 	}
 	return p
 }

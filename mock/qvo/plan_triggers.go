@@ -14,7 +14,7 @@ func (t *trigger) setPlan(p *plan) error {
 }
 
 func firePlanCreated(t *trigger) error {
-	p := inventPlan(t.Shop)
+	p := inventPlanIn(t.Shop, t.text("currency"))
 	if id := fake.Slug(t.text("name")); id != "" && len(id) <= maxPlanID && plans.Get(t.Shop, id) == nil {
 		p.ID = id // an invented id would tell of another name
 	}

@@ -96,7 +96,7 @@ func (t *trigger) plan(path string) (*plan, error) {
 	}
 	p := plans.Get(t.Shop, t.text(path+".id"))
 	if p == nil {
-		p = inventPlan(t.Shop)
+		p = inventPlanIn(t.Shop, t.text(path+".currency"))
 	}
 	if p.Status == inactive {
 		return nil, platform.Impossible("%s cannot happen: plan %s is inactive, and takes no new subscriptions", t.Event, p.ID)

@@ -46,6 +46,15 @@ func TestAPlansIDFollowsItsNameWhileThatIsFree(t *testing.T) {
 	assert.Equal(t, "mine", s.fire("plan.created", "mine", `{"name":"Mate"}`).Get("id").Str)
 }
 
+func TestAPlanInUFGetsAPriceInUF(t *testing.T) {
+	s := newShop(t)
+	for range 3 { // one of each tier
+		assert.InDelta(t, 2.1, s.fire("plan.created", "", `{"currency":"UF"}`).Get("price").Float(), 2)
+	}
+	assert.Less(t, s.fire(subscribed, "", `{"plan.currency":"UF"}`).Get("transactions.0.amount").Int(), int64(200_000))
+	assert.Equal(t, "1.5", s.fire("plan.created", "", `{"currency":"UF","price":"1.5"}`).Get("price").Str)
+}
+
 func TestOverridesReachTheRelatedRecords(t *testing.T) {
 	s := newShop(t)
 	s.Shop.TriggerMany(paid, 2, fixtures.Set("customer.email", "ines@example.com"), fixtures.Set("customer.name", "Inés"))
