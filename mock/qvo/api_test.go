@@ -127,3 +127,16 @@ func TestFillingStoresNoEventsAndLeavesNothingOverdue(t *testing.T) {
 	assert.Len(t, s.Records("transaction"), 40)
 	assert.Subset(t, testkit.Texts(s.get("/transactions?per_page=40").Get("#.status")), []string{"successful", "rejected", "refunded"})
 }
+
+func TestAnUnknownParameterIsIgnoredWithAHint(t *testing.T) {
+	s := newShop(t)
+	customer := s.create("/customers", "email=ines@example.com").Get("id").Str
+	renamed := s.API.Do("PUT", "/customers/"+customer, `{"nombre":"Inés"}`).Must(t, 200)
+	assert.Equal(t, "null", renamed.Get("name").Raw)
+	assert.Contains(t, renamed.Hint(), `unknown parameter "nombre"; did you mean "name"`)
+	assert.Contains(t, s.API.Get("/customers?perpage=1").Must(t, 200).Hint(), `did you mean "per_page"`)
+
+	assert.Empty(t, s.API.Get("/customers?page=1&per_page=1&order_by=name").Must(t, 200).Hint())
+	assert.Empty(t, s.API.Get("/customers/"+customer+"?customer_id="+customer).Must(t, 200).Hint())
+	assert.Empty(t, s.API.Post("/webpay_plus/charge", "amount=500&description=Mate&return_url=http://localhost/&customer[email]=ana@example.com", form).Must(t, 201).Hint())
+}

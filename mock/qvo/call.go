@@ -3,12 +3,15 @@ package qvo
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -16,7 +19,8 @@ import (
 type call struct {
 	*platform.Call
 	in   gjson.Result
-	hint string // goes out with a success
+	read []string // the parameters that the handler has asked for
+	hint string   // goes out with a success
 }
 
 // handler returns the body of a success, or why there is none.
@@ -30,7 +34,7 @@ func route(method, path string, success int, handle handler) platform.Route {
 		}
 		c := &call{Call: pc, in: in}
 		body, refused := handle(c)
-		reply := platform.Reply{Status: success, Body: body, Hint: c.hint}
+		reply := platform.Reply{Status: success, Body: body, Hint: cmp.Or(c.hint, c.ignored())}
 		if refused != nil {
 			reply = refused.reply()
 		}
@@ -39,8 +43,24 @@ func route(method, path string, success int, handle handler) platform.Route {
 	}}
 }
 
-// text returns a parameter as a string, which is empty if it is absent or null.
-func (c *call) text(param string) string { return c.in.Get(param).String() }
+// ignored returns a hint about a parameter that the handler did not ask for, or "". It passes over
+// the path's ids, which real clients repeat as parameters.
+func (c *call) ignored() string {
+	sent, ids := c.in.Map(), slices.Collect(maps.Values(c.Vars))
+	for _, param := range slices.Sorted(maps.Keys(sent)) {
+		if !slices.Contains(c.read, param) && !slices.Contains(ids, sent[param].String()) {
+			return "ignored: " + suggest.Unknown("parameter", param, slices.Compact(slices.Sorted(slices.Values(c.read))))
+		}
+	}
+	return ""
+}
+
+// text returns a parameter, or a path into one, as a string. It is empty if that is absent or null.
+func (c *call) text(path string) string {
+	param, _, _ := strings.Cut(path, ".")
+	c.read = append(c.read, param)
+	return c.in.Get(path).String()
+}
 
 func (c *call) require(params ...string) *problem {
 	for _, param := range params {
@@ -51,8 +71,9 @@ func (c *call) require(params ...string) *problem {
 	return nil
 }
 
-// assign copies the named parameters, or all of them, into a struct.
+// assign copies the named parameters into a struct.
 func (c *call) assign(dst any, params ...string) *problem {
+	c.read = append(c.read, params...)
 	if wrong := platform.Assign(dst, c.in, params...); wrong != nil {
 		return invalid(wrong.Path, "%s", wrong.Problem)
 	}
@@ -66,7 +87,7 @@ type charge struct {
 }
 
 func (c *call) charge() (ch charge, p *problem) {
-	if p = cmp.Or(c.require("amount"), c.assign(&ch)); p != nil {
+	if p = cmp.Or(c.require("amount"), c.assign(&ch, "amount", "description")); p != nil {
 		return ch, p
 	}
 	return ch, within("amount", ch.Amount, 1, maxAmount)
@@ -74,7 +95,10 @@ func (c *call) charge() (ch charge, p *problem) {
 
 // find returns the record that the path or, failing that, a parameter names.
 func find[T any](c *call, table platform.Table[T], param string) (*T, *problem) {
-	id := cmp.Or(c.Vars[param], c.text(param))
+	id, inPath := c.Vars[param]
+	if !inPath {
+		id = c.text(param)
+	}
 	if found := table.Get(c.Shop, id); found != nil {
 		return found, nil
 	}

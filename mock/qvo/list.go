@@ -23,7 +23,7 @@ func list[T any, R record[T]](c *call, from source[T]) (any, *problem) {
 		Page    int `json:"page"`
 		PerPage int `json:"per_page"`
 	}
-	if p := c.assign(&paging); p != nil {
+	if p := c.assign(&paging, "page", "per_page"); p != nil {
 		return nil, p
 	}
 	filter, badFilter := parseWhere[T](c.text("where"))

@@ -136,7 +136,7 @@ func cancelSubscription(c *call) (any, *problem) {
 		AtPeriodEnd *bool `json:"cancel_at_period_end"`
 	}
 	sub, p := findLive(c)
-	if p = cmp.Or(p, c.assign(&when)); p != nil {
+	if p = cmp.Or(p, c.assign(&when, "cancel_at_period_end")); p != nil {
 		return nil, p
 	}
 	previous := sub.show(c.Shop)
