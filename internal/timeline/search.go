@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
@@ -69,7 +70,7 @@ type term struct {
 }
 
 func cutTerm(text string) (t term, rest string) {
-	if len(text) > 1 && text[0] == '-' && !unicode.IsSpace(rune(text[1])) {
+	if text[0] == '-' && !endsTerm(text[1:]) {
 		t.negated, text = true, text[1:]
 	}
 	if m := keyed.FindStringSubmatch(text); m != nil && !strings.HasPrefix(text[len(m[0]):], "//") {
@@ -80,7 +81,7 @@ func cutTerm(text string) (t term, rest string) {
 	}
 	// Quotes group only when they enclose the whole value: "id":7 is searched for as it stands.
 	if inner, ok := strings.CutPrefix(text, `"`); ok {
-		if value, rest, closed := strings.Cut(inner, `"`); closed && (rest == "" || unicode.IsSpace(rune(rest[0]))) {
+		if value, rest, closed := strings.Cut(inner, `"`); closed && endsTerm(rest) {
 			t.value = value
 			return t, rest
 		}
@@ -91,6 +92,11 @@ func cutTerm(text string) (t term, rest string) {
 	}
 	t.value = text[:end]
 	return t, text[end:]
+}
+
+func endsTerm(rest string) bool {
+	next, _ := utf8.DecodeRuneInString(rest)
+	return rest == "" || unicode.IsSpace(next)
 }
 
 func (q *Query) add(t term) error {

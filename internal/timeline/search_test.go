@@ -15,7 +15,7 @@ import (
 // split the rows between them.
 func FuzzSearch(f *testing.F) {
 	for _, seed := range []string{
-		"bin:a", `json.a.*.b:"x y"`, "header.x:1", "status:5xx", "ñ", `"un closed`, "path:*a*b", "kind:call", "'; --", "json.#.@this:", "is:pinned", "sig:bad", `"id":7`,
+		"bin:a", `json.a.*.b:"x y"`, "header.x:1", "status:5xx", "ñ", `"un closed`, "path:*a*b", "kind:call", "'; --", "json.#.@this:", "is:pinned", "sig:bad", `"id":7`, "\xa0",
 	} {
 		f.Add(seed, []byte(`{"a":[{"b":"x y \u00f1"}],"id":7}`))
 	}
