@@ -227,6 +227,19 @@ func TestPendingDeliveriesAreNeverPruned(t *testing.T) {
 	env.Control.Do("DELETE", "/requests/1", "").Must(t, 409)
 }
 
+func TestWhatIsHeldDoesNotCrowdOutTheRest(t *testing.T) {
+	env := start(t, "centry", with(func(o *mock.Options) { o.KeepBytes = 100_000 }))
+	page := strings.Repeat("error ", 10_000)
+	env.Shop.Handle(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, page, 500) }))
+	event := env.Shop.Trigger("on_order_save")
+	env.Server.Advance(time.Hour)
+	testkit.Do(t, "POST", env.Server.BinURL("b"), "kept").Must(t, 200)
+
+	assert.EqualValues(t, 1, env.Control.Get("/requests").Get("total").Int())
+	attempts := env.Shop.Deliveries(event)[0].Attempts
+	assert.Equal(t, []int{60_001, 2048}, []int{len(attempts[9].Body), len(attempts[10].Body)}, "later replies are kept shorter")
+}
+
 func TestTheTimelineTellsTheStory(t *testing.T) {
 	env := start(t, "acme")
 	env.Shop.Handle(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -91,6 +91,14 @@ func (o *Outcome) SetBody(body []byte) {
 	o.Content, o.Truncated = ContentOf(Clip(body, keptReply)), len(body) > keptReply
 }
 
+// Clip keeps no more than n bytes of the reply's body.
+func (o *Outcome) Clip(n int) {
+	if len(o.Body) > n {
+		body, _ := o.Bytes()
+		o.Content, o.Truncated = ContentOf(Clip(body, n)), o.Truncated || len(body) > n
+	}
+}
+
 // SetDuration records how long the exchange took.
 func (o *Outcome) SetDuration(d time.Duration) { o.DurationMS = float64(d.Microseconds()) / 1000 }
 

@@ -9,7 +9,10 @@ import (
 )
 
 // tally is a running total. Counting rows instead would make pages slower as history grows.
-type tally struct{ count, held, weight int64 }
+type tally struct {
+	count, held int64
+	weight      int64 // of the rows that are not held
+}
 
 type tallyKey struct {
 	bin  string // empty for the whole kind

@@ -38,9 +38,9 @@ func (e *Entry) URL() string {
 	return scheme + cmp.Or(wire.ParseHead(e.Head).Headers.Get("Host"), "localhost") + e.Target
 }
 
-// Limits bound the history. Zero means no limit.
+// Limits bound the history, not counting pinned requests and pending deliveries. Zero means no limit.
 type Limits struct {
-	Rows  int   // of each kind, not counting pinned requests and pending deliveries
+	Rows  int   // of each kind
 	Bytes int64 // of all kinds together
 }
 
@@ -138,7 +138,7 @@ func (t *Timeline) Add(tx *store.Tx, entries ...*Entry) {
 			int64(e.Status), int64(e.Attempts), e.Pinned,
 			orNull(e.Platform), orNull(e.Account), orNull(e.Event), orNull(e.ResourceID), orNull(string(e.State)),
 			orNull(e.Signature), orNull(e.Fault), orNull(e.Hint), e.Target, detail, e.Head, e.Body)
-		changes.add(e.Kind, e.Bin, tally{1, held(e.Row), weight})
+		changes.add(e.Kind, e.Bin, tally{1, held(e.Row), weight * (1 - held(e.Row))})
 	}
 	changes.save(tx)
 	t.prune(tx)
@@ -160,8 +160,9 @@ type Progress struct {
 func (t *Timeline) Update(tx *store.Tx, id int64, change func(*Progress)) bool {
 	var p Progress
 	var row api.Row
-	if !tx.First(`SELECT kind, bin, status, attempts, pinned, coalesce(state, ''), coalesce(hint, '') FROM requests WHERE id = ?`, id).
-		Scan(&row.Kind, &row.Bin, &p.Status, &p.Attempts, &p.Pinned, &p.State, &p.Hint) {
+	var weight int64
+	if !tx.First(`SELECT kind, bin, weight, status, attempts, pinned, coalesce(state, ''), coalesce(hint, '') FROM requests WHERE id = ?`, id).
+		Scan(&row.Kind, &row.Bin, &weight, &p.Status, &p.Attempts, &p.Pinned, &p.State, &p.Hint) {
 		return false
 	}
 	before := held(api.Row{Pinned: p.Pinned, State: p.State})
@@ -176,7 +177,7 @@ func (t *Timeline) Update(tx *store.Tx, id int64, change func(*Progress)) bool {
 		weight = weight + ?, detail = coalesce(?, detail) WHERE id = ?`,
 		p.Status, p.Attempts, p.Pinned, orNull(string(p.State)), orNull(p.Hint), after, p.Grown, detail, id)
 	changes := tallies{}
-	changes.add(row.Kind, row.Bin, tally{0, after - before, p.Grown})
+	changes.add(row.Kind, row.Bin, tally{0, after - before, (weight+p.Grown)*(1-after) - weight*(1-before)})
 	changes.save(tx)
 	if after < before {
 		t.floors[row.Kind] = min(t.floors[row.Kind], id)

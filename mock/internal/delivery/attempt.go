@@ -144,6 +144,9 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	}
 }
 
+// Hundreds of attempts may each get the same error page, and a pending delivery is never pruned.
+const wholeReplies, shortReply = 10, 2 << 10
+
 // record commits an attempt and what follows from it. It returns when the next one is due.
 func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 	policy := e.policy(j)
@@ -166,6 +169,9 @@ func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 			}
 			if hint = j.explain(policy, a, exhausted); p.State != api.Cancelled {
 				p.Hint = hint
+			}
+			if scheduled && j.tries >= wholeReplies {
+				a.Clip(shortReply)
 			}
 			data = tx.Encode(a)
 			p.Grown = int64(len(data))

@@ -83,10 +83,7 @@ func (e *Engine) describe(tx *store.Tx, id int64, replyLimit int) (api.Delivery,
 	for row := range tx.Query(`SELECT data FROM attempts WHERE delivery = ? ORDER BY seq`, id) {
 		var a api.Attempt
 		row.Scan(store.JSON(&a))
-		if len(a.Body) > replyLimit {
-			body, _ := a.Bytes()
-			a.Content, a.Truncated = api.ContentOf(api.Clip(body, replyLimit)), a.Truncated || len(body) > replyLimit
-		}
+		a.Clip(replyLimit)
 		a.Log = platformLog(tx, j.platform, d, a)
 		d.Attempts = append(d.Attempts, a)
 	}
