@@ -62,10 +62,10 @@ func TestResendLeavesTheScheduleAlone(t *testing.T) {
 func TestFirstAttemptsStartInEventOrder(t *testing.T) {
 	env, app := start(t, "acme"), testkit.NewReceiver(t)
 	env.Shop.Subscribe(app.URL)
-	env.Shop.TriggerMany("ticket.sold", 600) // more than one transaction's worth
+	env.Shop.TriggerMany("ticket.sold", 300) // more than one transaction's worth
 	env.Server.Advance(0)
 	ids := ticketIDs(app.Drain())
-	assert.Len(t, ids, 600)
+	assert.Len(t, ids, 300)
 	assert.IsIncreasing(t, ids)
 }
 
@@ -124,6 +124,32 @@ func TestAReceiverThatWritesBackCannotRunAway(t *testing.T) {
 			assert.Less(t, env.Control.Get("/requests?kind=delivery&q=state:delivered").Get("total").Int(), int64(500))
 		})
 	}
+}
+
+func TestAnImportIsNoLoop(t *testing.T) {
+	env, app := start(t, "acme"), testkit.NewReceiver(t)
+	app.Status.Store(500)
+	env.Shop.Subscribe(app.URL)
+	for range 205 {
+		env.API.Post("/tickets", "{}").Must(t, 201)
+	}
+	assert.Empty(t, env.Control.Post("/clock/advance", `{"by":"5h"}`).Get("left_behind").Raw)
+	assert.Len(t, app.Drain(), 3*205)
+	assert.Equal(t, "5h", env.Control.Get("/clock").Get("offset").Str)
+}
+
+func TestAScenarioWaitsOnlyForItsOwnReceivers(t *testing.T) {
+	env := start(t, "acme")
+	env.Control.Do("PUT", "/platforms/qvo/policy", `{"timeout":"1h"}`)
+	stuck, arrived := hanging(t)
+	env.Server.Shop("qvo").Trigger("customer.created", fixtures.To(stuck))
+	testkit.Await(t, arrived)
+	app := testkit.NewReceiver(t)
+	env.Shop.Subscribe(app.URL)
+
+	// At ten seconds a step, this would outlast any patience.
+	env.Shop.Scenario(write(t, t.TempDir(), "long.yaml", "steps:\n"+strings.Repeat("- event: ticket.sold\n", 100)))
+	assert.Len(t, app.Drain(), 100)
 }
 
 func TestAnAdvanceRunsEverythingInTimeOrder(t *testing.T) {

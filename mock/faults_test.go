@@ -43,6 +43,18 @@ func TestFaultsInDeliveries(t *testing.T) {
 	}
 }
 
+func TestAResetForgetsWhatWaitedToBeOvertaken(t *testing.T) {
+	env, app := start(t, "acme"), testkit.NewReceiver(t)
+	for range 2 {
+		env.Shop.Subscribe(app.URL)
+		env.Shop.Inject(fixtures.Fault{Type: "reorder", Delay: time.Hour})
+		env.Shop.Trigger("ticket.sold")
+		env.Server.Advance(0)
+		assert.Empty(t, app.Drain())
+		env.Control.Post("/reset", "").Must(t, 200)
+	}
+}
+
 func TestAConcurrentDuplicateOverlaps(t *testing.T) {
 	env := start(t, "acme")
 	var both sync.WaitGroup

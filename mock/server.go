@@ -221,6 +221,7 @@ func (s *Server) reset() error {
 		tx.Wipe()
 		s.timeline.Reset(tx)
 		s.catcher.Reset(tx)
+		s.engine.Reset(tx)
 		s.shops.Clock.Reset(tx)
 		return s.apply(tx)
 	})

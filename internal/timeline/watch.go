@@ -108,7 +108,7 @@ func (w *Watcher) take(c *Changes) []int64 {
 }
 
 // Wait returns the first count matches after an id, oldest first, as soon as there are that
-// many. When ctx ends first it returns those there are, and the context's error.
+// many. When ctx ends first it returns those there are, and why it ended.
 func (t *Timeline) Wait(ctx context.Context, q Query, after int64, count int) ([]api.Row, error) {
 	w := t.Watch()
 	defer w.Close()
@@ -135,7 +135,7 @@ func (t *Timeline) Wait(ctx context.Context, q Query, after int64, count int) ([
 		select {
 		case <-w.Changed:
 		case <-ctx.Done():
-			return found, ctx.Err()
+			return found, context.Cause(ctx)
 		}
 	}
 }

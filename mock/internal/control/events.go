@@ -88,14 +88,9 @@ func (c *call) getDelivery() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := c.Engine.Get(id)
-	if err != nil || patience == 0 || len(d.Attempts) > 0 || d.State != api.Pending {
-		return d, err
-	}
 	ctx, cancel := context.WithTimeout(c.ctx, patience)
 	defer cancel()
-	tried := timeline.Query{}.And(`id = ? AND (attempts > 0 OR state <> 'pending')`, id)
-	if _, err := c.Timeline.Wait(ctx, tried, id-1, 1); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+	if err := c.Engine.AwaitAttempt(ctx, id); err != nil && !errors.Is(err, context.DeadlineExceeded) {
 		return nil, err
 	}
 	return c.Engine.Get(id)

@@ -43,12 +43,12 @@ func routes() []route {
 		{post, "/api/scenarios/run", created, "", untilReset(with((*call).runScenario))},
 
 		{get, "/api/deliveries", ok, "platform account event_id q" + paged, (*call).listDeliveries},
-		{get, "/api/deliveries/{id}", ok, "wait", (*call).getDelivery},
+		{get, "/api/deliveries/{id}", ok, "wait", untilReset((*call).getDelivery)},
 		{post, "/api/deliveries/{id}/resend", ok, "", (*call).resend},
 
 		{get, "/api/requests", ok, searched + paged, (*call).listRequests},
 		{remove, "/api/requests", ok, searched, (*call).clearRequests},
-		{get, "/api/requests/wait", ok, "after count timeout" + searched, (*call).waitForRequests},
+		{get, "/api/requests/wait", ok, "after count timeout" + searched, untilReset((*call).waitForRequests)},
 		{get, "/api/requests/{id}", ok, "", (*call).getRequest},
 		{patch, "/api/requests/{id}", ok, "", with((*call).pin)},
 		{remove, "/api/requests/{id}", ok, "", (*call).deleteRequest},

@@ -22,6 +22,7 @@ const (
 	// without an answer from it, or that long for it altogether.
 	maxSilence = 10 * time.Second
 	maxWait    = 2 * time.Minute
+	maxPauses  = 3 // of a lane that is in a loop
 	// What the receivers' own writes cause is awaited too, but only for so long at each instant:
 	// under steady traffic there would be no end to it.
 	maxAftermath = 250 * time.Millisecond
@@ -36,8 +37,8 @@ type advance struct {
 
 // wait is the real time that an advance has spent on one URL.
 type wait struct {
-	total, silent time.Duration
-	answered      int
+	total, silent    time.Duration
+	answered, pauses int // the lane's counts: when last looked at, and at first
 }
 
 // Advance moves the clock forward, stopping at each instant when something is due until that has
@@ -64,13 +65,19 @@ func (e *Engine) Advance(ctx context.Context, step api.Advance) (api.Clock, erro
 	}
 	defer e.timeline.Notify()
 
-	target := step.To.UnixMicro()
+	target, offset := step.To.UnixMicro(), e.shops.Clock.Offset()
 	if step.By != nil {
 		target = e.now() + time.Duration(*step.By).Microseconds()
 	}
 	a, before := &advance{e, map[string]*wait{}, map[string]bool{}}, e.attemptCount()
 	if err := a.run(ctx, target); err != nil {
 		return api.Clock{}, err
+	}
+	if step.By != nil { // the real time that this took comes on top, so that offsets stay round
+		if err := a.jump(e.now() + (offset + time.Duration(*step.By) - e.shops.Clock.Offset()).Microseconds()); err != nil {
+			return api.Clock{}, err
+		}
+		e.TimersChanged()
 	}
 	result := e.Clock()
 	result.Attempts, result.LeftBehind = e.attemptCount()-before, slices.Sorted(maps.Keys(a.leftBehind))
@@ -94,18 +101,26 @@ func (a *advance) run(ctx context.Context, target int64) error {
 		if err != nil || settled >= target {
 			return err
 		}
-		if err := a.shops.Clock.AdvanceTo(clock.Time(min(next, target))); err != nil {
+		if err := a.jump(min(next, target)); err != nil {
 			return err
 		}
-		a.mu.Lock()
-		now := a.now()
-		for _, l := range a.lanes {
-			if l.due <= now {
-				kick(l.kick)
-			}
-		}
-		a.mu.Unlock()
 	}
+}
+
+// jump sets the clock, and wakes the lanes for which that makes something due.
+func (a *advance) jump(to int64) error {
+	if err := a.shops.Clock.AdvanceTo(clock.Time(to)); err != nil {
+		return err
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	now := a.now()
+	for _, l := range a.lanes {
+		if l.due <= now {
+			kick(l.kick)
+		}
+	}
+	return nil
 }
 
 // settle waits for everything that is due. It returns the time up to which all has been done, and
@@ -170,13 +185,14 @@ func (a *advance) drain(ctx context.Context, horizon int64) (int64, error) {
 func (a *advance) worthWaiting(l *lane, elapsed time.Duration) bool {
 	w := a.waits[l.url]
 	if w == nil {
-		w = &wait{}
+		w = &wait{pauses: l.echo.pauses}
 		a.waits[l.url] = w
 	}
 	if w.total, w.silent = w.total+elapsed, w.silent+elapsed; l.answered != w.answered {
 		w.silent, w.answered = 0, l.answered
 	}
-	return w.silent < maxSilence && w.total < maxWait && !l.echo.looping()
+	hanging := w.silent >= maxSilence || len(l.busy) > 0 && time.Since(l.stuck) >= maxSilence
+	return !hanging && w.total < maxWait && l.echo.pauses-w.pauses < maxPauses
 }
 
 // nextScheduled looks past the deliveries that are due already, which the lanes cannot.

@@ -128,6 +128,7 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 			e.mu.Lock()
 			defer e.mu.Unlock()
 			delete(l.busy, j.id)
+			l.stuck = time.Now()
 			if e.attempts++; !outbound.TimedOut(a.Outcome) {
 				l.answered++
 			}

@@ -75,6 +75,9 @@ func (e *Engine) Start() error {
 	})
 }
 
+// Reset goes with a transaction that wipes the database.
+func (e *Engine) Reset(*store.Tx) { clear(e.yielding) }
+
 // Stop cuts off the attempts and the advance in progress, and waits for them. What was cut off
 // stays pending.
 func (e *Engine) Stop() {

@@ -45,6 +45,7 @@ type lane struct {
 	noted    int64           // the earliest due time that wake was told of during a read
 	busy     map[int64]int64 // delivery to due time, from the attempt's start until it is logged
 	answered int             // attempts that ended other than by timing out
+	stuck    time.Time       // since when no busy attempt has ended
 	echo     echo
 }
 
@@ -74,7 +75,7 @@ func (e *Engine) wake(url string, due int64, fromAPI bool) {
 		e.work.Go(func() { e.drive(ctx, l) })
 	}
 	if fromAPI {
-		l.echo.writes++
+		l.noteWrite()
 	}
 	l.note(due)
 }
@@ -190,6 +191,9 @@ func (e *Engine) launch(ctx context.Context, l *lane, j *job, revision int) bool
 	e.mu.Lock()
 	current := e.revision == revision && ctx.Err() == nil
 	if current {
+		if len(l.busy) == 0 {
+			l.stuck = time.Now()
+		}
 		l.busy[j.id], l.due = j.due, min(j.following, l.noted)
 	}
 	e.mu.Unlock()
@@ -204,6 +208,9 @@ func (e *Engine) launch(ctx context.Context, l *lane, j *job, revision int) bool
 	e.work.Go(func() {
 		defer func() { <-l.unlogged }()
 		attempt := e.attempt(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(httptrace.WroteRequestInfo) { markSent() }}), j)
+		e.mu.Lock()
+		l.echo.lastAnswer = time.Now()
+		e.mu.Unlock()
 		<-l.inFlight
 		markSent()
 		close(answered)

@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"math"
 	"strconv"
@@ -72,6 +73,18 @@ func (e *Engine) Get(id int64) (d api.Delivery, err error) {
 		return nil
 	})
 	return d, err
+}
+
+// AwaitAttempt waits until a delivery has been tried, or is no longer pending.
+func (e *Engine) AwaitAttempt(ctx context.Context, id int64) error {
+	if err := e.shops.DB.Read(func(tx *store.Tx) error {
+		_, err := e.load(tx, id)
+		return err
+	}); err != nil {
+		return err
+	}
+	_, err := e.timeline.Wait(ctx, timeline.Query{}.And(`id = ? AND (attempts > 0 OR state <> 'pending')`, id), id-1, 1)
+	return err
 }
 
 func (e *Engine) describe(tx *store.Tx, id int64, replyLimit int) (api.Delivery, *job, error) {

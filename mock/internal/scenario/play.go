@@ -78,8 +78,8 @@ func (pl *Player) Play(ctx context.Context, run api.Run) (api.Fired, error) {
 	for i, step := range s.Steps {
 		if step.Wait != nil {
 			err = p.wait(ctx, step.Wait)
-		} else if err = p.fire(ctx, step); err == nil {
-			err = p.wait(ctx, new(api.Duration))
+		} else {
+			err = p.fire(ctx, step)
 		}
 		if err != nil {
 			return p.fired, s.at(i, err)
@@ -134,6 +134,14 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 		Events: append(p.fired.Events, fired.Events...), Also: append(p.fired.Also, fired.Also...),
 		Deliveries: append(p.fired.Deliveries, fired.Deliveries...), Note: cmp.Or(p.fired.Note, fired.Note),
 	}
+	for _, id := range fired.Deliveries {
+		// One that cannot be read has been pruned, and one that a fault holds back is for later.
+		if d, err := p.Engine.Get(id); err == nil && !d.NextAt.After(p.Shops.Clock.Now()) {
+			if err := p.Engine.AwaitAttempt(ctx, id); ctx.Err() != nil {
+				return err
+			}
+		}
+	}
 	return nil
 }
 
@@ -170,7 +178,7 @@ func (p *playing) wait(ctx context.Context, by *api.Duration) error {
 	if err != nil {
 		return err
 	}
-	if _, err = p.Engine.Advance(ctx, api.Advance{By: by}); err != nil || *by == 0 {
+	if _, err = p.Engine.Advance(ctx, api.Advance{By: by}); err != nil {
 		return err
 	}
 	events, cursors, err := p.Shops.Events(name, account, math.MaxInt64, mostTimed)
