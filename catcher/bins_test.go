@@ -13,6 +13,7 @@ import (
 
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock"
 )
 
 func TestABinFailsTwiceThenSucceeds(t *testing.T) {
@@ -91,6 +92,16 @@ func TestAForwardThatFailsSaysWhy(t *testing.T) {
 	api.Do("PUT", "/bins/b", `{"forward":"`+testkit.Refusing+`","replies":[{"status":204}]}`)
 	testkit.Do(t, "POST", server.BinURL("b"), "").Must(t, 204)
 	assert.Contains(t, api.Get("/requests/latest").Get("forward.error").Str, "127.0.0.1:1")
+}
+
+func TestAForwardedReplyIsWholeOrRefused(t *testing.T) {
+	server, api := start(t, fixtures.WithOptions(func(o *mock.Options) { o.MaxBody = 2 << 20 }))
+	app := testkit.Serve(t, func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.WriteString(w, strings.Repeat("x", 2<<20)+r.URL.RawQuery)
+	})
+	api.Do("PUT", "/bins/b", `{"forward":"`+app+`"}`)
+	assert.Len(t, testkit.Do(t, "GET", server.BinURL("b"), "").Must(t, 200).Body, 2<<20)
+	assert.Contains(t, testkit.Do(t, "GET", server.BinURL("b")+"?y", "").Must(t, 502).Hint(), "--max-body")
 }
 
 func TestABinThatForwardsToItselfStops(t *testing.T) {

@@ -139,5 +139,6 @@ func TestABrowsersArchiveIsImported(t *testing.T) {
 
 	assert.Contains(t, api.Post("/har", `{"entries":[]}`).Must(t, 400).Body, "no log.entries")
 	assert.Contains(t, api.Post("/har", `{"log":{"entries":[{"request":{"method":"GET","url":"http://a.example/"}},{"request":{"method":"GET","url":"/x"}}]}}`).Must(t, 400).Body, "entry 2")
+	api.Post("/har", `{"log":{"entries":[{"startedDateTime":"9999-12-31T23:59:59-05:00","request":{"method":"GET","url":"http://a.example/"}}]}}`).Must(t, 400)
 	assert.EqualValues(t, 1, api.Get("/requests").Get("total").Int(), "a refused archive adds nothing")
 }

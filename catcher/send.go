@@ -51,10 +51,14 @@ func (c *Catcher) forward(ctx context.Context, r *http.Request, e *timeline.Entr
 		return failed(http.StatusServiceUnavailable, strconv.Itoa(maxForwards)+" forwards are waiting for replies; is there a loop?")
 	}
 	request := exactly(e, to)
-	request.MaxReply = c.parts.MaxBody
+	request.MaxReply = c.parts.MaxBody + 1
 	outcome, body := c.parts.Client.SendExact(outbound.WithHops(ctx, hops+1), request)
 	if e.Detail.Forward = &outcome; outcome.Error != "" || outcome.Status < http.StatusOK {
 		return failed(http.StatusBadGateway, cmp.Or(outcome.Error, "the app wants to switch protocols"))
+	}
+	if int64(len(body)) > c.parts.MaxBody {
+		e.Hint = "the app's reply is over the limit of --max-body, so it was not passed on"
+		return refusal(http.StatusBadGateway, e.Hint)
 	}
 	return &reply{status: outcome.Status, body: body, headers: outcome.Headers.Without("Connection", "Keep-Alive", "Content-Length", "Transfer-Encoding")}
 }

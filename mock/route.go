@@ -37,6 +37,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 	}
+	wire.LimitBodyTime(w, r)
 	if strings.HasPrefix(path, placeholder.Prefix) {
 		placeholder.Serve(w, r)
 		return

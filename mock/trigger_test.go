@@ -102,14 +102,15 @@ steps:
 	assert.Equal(t, `["Guest of Ana \"Anita\" Peña","1000",1.10]`, gjson.GetBytes(env.Shop.Record("ticket", "1001"), "[holder,note,price]").Raw)
 
 	for source, want := range map[string]string{
-		"steps:\n- event: ticket.sold\n- evnt: ticket.used":                          `story:3: unknown key "evnt"; did you mean "event"?`,
-		"steps:\n- event: ticket.sold\n- event: ticket.usd":                          `story:3: unknown Acme event "ticket.usd"`,
-		"steps:\n- {event: ticket.sold, as: one}\n- event: ticket.used\n  id: ${on}": `story:3: unknown name`,
-		"steps:\n- {event: ticket.sold, as: one}\n- {event: ticket.used, id: one}":   `write id: ${one}`,
-		"steps:\n- {event: ticket.sold, wait: 1h}":                                   `story:2: a step has either an event or a wait`,
-		"steps:\n- wait: a while":                                                    `story:2: steps.0.wait: "a while" is not a duration`,
-		"platform: qvo\nsteps:\n- wait: 1h":                                          `story:1: this scenario is for qvo, not acme`,
-		"steps:\n- event: ticket.sold\n  set: {sets: 2}":                             `story:2: cannot set "sets"`,
+		"steps:\n- event: ticket.sold\n- evnt: ticket.used":                                                             `story:3: unknown key "evnt"; did you mean "event"?`,
+		"steps:\n- event: ticket.sold\n- event: ticket.usd":                                                             `story:3: unknown Acme event "ticket.usd"`,
+		"steps:\n- {event: ticket.sold, as: one}\n- event: ticket.used\n  id: ${on}":                                    `story:3: unknown name`,
+		"steps:\n- {event: ticket.sold, as: one}\n- {event: ticket.used, id: one}":                                      `write id: ${one}`,
+		"steps:\n- {event: ticket.sold, wait: 1h}":                                                                      `story:2: a step has either an event or a wait`,
+		"steps:\n- wait: a while":                                                                                       `story:2: steps.0.wait: "a while" is not a duration`,
+		"platform: qvo\nsteps:\n- wait: 1h":                                                                             `story:1: this scenario is for qvo, not acme`,
+		"steps:\n- event: ticket.sold\n  set: {sets: 2}":                                                                `story:2: cannot set "sets"`,
+		"steps:\n- event: ticket.sold\n  set: {holder: &a " + deep(50_000, "x") + ", note: [" + deep(100, "*a,") + "]}": `expands to more than`,
 		"steps: &a [*a]": `story:1:`,
 		"steps:\n- event: ticket.sold\n  set: {note: " + deep(150, "[") + deep(150, "]") + "}": `nested more than 100 levels`,
 	} {

@@ -173,6 +173,9 @@ func (in entry) convert() (*timeline.Entry, error) {
 	if !absolute || strings.ContainsAny(r.URL, "\r\n") || wire.CheckHeaders(api.Headers{{Name: r.Method}}) != nil {
 		return nil, fmt.Errorf("%.40q %.200q is not a method and an absolute URL", r.Method, r.URL)
 	}
+	if year := in.Started.UTC().Year(); year < 1 || year > 9999 {
+		return nil, fmt.Errorf("its startedDateTime is in the year %d", year)
+	}
 	data, err := cmp.Or(r.Body, &body{}).bytes()
 	if err != nil {
 		return nil, err

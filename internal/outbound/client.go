@@ -53,8 +53,8 @@ type Request struct {
 	Timeout time.Duration
 }
 
-// maxReply is how much of a reply is read. A receiver may never stop sending.
-const maxReply = 1 << 20
+// How much of a reply is read. A receiver may never stop sending.
+const maxReplyHead, maxReply = 64 << 10, 1 << 20
 
 // New returns a client.
 func New(config Config) *Client {
@@ -81,7 +81,7 @@ func New(config Config) *Client {
 		ForceAttemptHTTP2:      true,
 		DisableCompression:     true,
 		MaxIdleConnsPerHost:    16,
-		MaxResponseHeaderBytes: 64 << 10,
+		MaxResponseHeaderBytes: maxReplyHead,
 		// Shorter than any common server's, so that no attempt races the receiver closing.
 		IdleConnTimeout: time.Second,
 	}

@@ -5,7 +5,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"net"
 	"net/http"
 	"net/url"
@@ -44,13 +46,17 @@ func (c *Client) SendExact(ctx context.Context, r Exact) (api.Outcome, []byte) {
 		go func() { // a receiver may answer before it has read everything
 			_, _ = (&net.Buffers{head.Bytes(), head.Frame(r.Body, r.Chunks, r.Trailers)}).WriteTo(conn)
 		}()
-		replies := bufio.NewReader(io.LimitReader(conn, 2*max(r.MaxReply, maxReply)))
+		limited := &io.LimitedReader{R: conn, N: maxReplyHead}
+		replies := bufio.NewReader(limited)
 		for {
 			response, err := http.ReadResponse(replies, &http.Request{Method: r.Method})
-			if err != nil {
+			if err != nil && limited.N == 0 {
+				return nil, fmt.Errorf("the reply's headers are over %d bytes", maxReplyHead)
+			} else if err != nil {
 				return nil, err
 			}
 			if response.StatusCode >= http.StatusOK || response.StatusCode == http.StatusSwitchingProtocols {
+				limited.N = math.MaxInt64                   // exchange limits the body
 				response.Body = io.NopCloser(response.Body) // closing it would read to its end
 				return response, nil
 			}

@@ -141,7 +141,7 @@ func TestReceiversThatMisbehave(t *testing.T) {
 			_, _ = io.WriteString(conn, ok+"Content-Length: 99\r\n\r\nx")
 			_, _ = io.Copy(io.Discard, conn)
 		}, 50 * time.Millisecond, "timeout"},
-		"endless headers": {func(conn net.Conn) { _, _ = io.WriteString(conn, ok); forever(conn, "A: b\r\n") }, testkit.Patience, "e"},
+		"endless headers": {func(conn net.Conn) { _, _ = io.WriteString(conn, ok); forever(conn, "A: b\r\n") }, testkit.Patience, "header"},
 		"endless body":    {func(conn net.Conn) { _, _ = io.WriteString(conn, ok+"\r\n"); forever(conn, "more ") }, testkit.Patience, ""},
 	} {
 		url := testkit.Listen(t, func(conn net.Conn) {

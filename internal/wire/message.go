@@ -45,6 +45,13 @@ type BodyError struct {
 // bodyTimeout is how long a client may take over one body.
 const bodyTimeout = 2 * time.Minute
 
+// LimitBodyTime starts that time. net/http waits for a body even if the handler does not read it.
+func LimitBodyTime(w http.ResponseWriter, r *http.Request) {
+	if r.ContentLength != 0 {
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTimeout))
+	}
+}
+
 // ReadBody reads a body of at most limit bytes. If that fails it returns what did arrive,
 // which for a body over the limit is nothing.
 func ReadBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, *BodyError) {
@@ -58,8 +65,7 @@ func ReadBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, *Bod
 	case r.Body == nil || r.Body == http.NoBody:
 		return nil, nil
 	}
-	control := http.NewResponseController(w)
-	_ = control.SetReadDeadline(time.Now().Add(bodyTimeout))
+	LimitBodyTime(w, r)
 
 	// A declared length is trusted only so far: claiming one costs a client nothing.
 	var body []byte
@@ -77,7 +83,7 @@ func ReadBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, *Bod
 	} else if err != nil {
 		return body, &BodyError{http.StatusBadRequest, fmt.Sprintf("the body broke off after %d bytes: %v", len(body), err)}
 	}
-	_ = control.SetReadDeadline(time.Time{})
+	_ = http.NewResponseController(w).SetReadDeadline(time.Time{})
 	return body, nil
 }
 

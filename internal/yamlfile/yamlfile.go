@@ -4,6 +4,7 @@ package yamlfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,15 +24,17 @@ import (
 )
 
 const (
-	maxSize  = 1 << 20
-	maxNodes = 200_000 // with aliases expanded
+	maxSize = 1 << 20
+	// With aliases expanded:
+	maxNodes = 200_000
+	maxText  = 4 << 20
 )
 
 // File remembers where each value stood, for errors that are found later.
 type File struct {
-	name  string
-	lines map[string]int
-	nodes int
+	name        string
+	lines       map[string]int
+	nodes, text int
 }
 
 // At puts the position of a path, such as "steps.2", before an error. It passes nil through.
@@ -124,8 +127,8 @@ func (f *File) fail(n *yaml.Node, format string, args ...any) error {
 
 // enter resolves an alias, within the bounds on size and depth.
 func (f *File) enter(n *yaml.Node, path string) (*yaml.Node, error) {
-	if f.nodes++; f.nodes > maxNodes {
-		return nil, f.fail(n, "the file expands to more than %d values", maxNodes)
+	if f.nodes, f.text = f.nodes+1, f.text+len(cmp.Or(n.Alias, n).Value); f.nodes > maxNodes || f.text > maxText {
+		return nil, f.fail(n, "the file expands to more than %d values or 4 MiB", maxNodes)
 	}
 	if strings.Count(path, ".") > strictjson.MaxDepth {
 		return nil, f.fail(n, "nested more than %d levels deep", strictjson.MaxDepth)

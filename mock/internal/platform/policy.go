@@ -104,15 +104,19 @@ type Overrides struct {
 	byPlatform map[string]api.PolicyOverride
 }
 
-const maxRetries = 10_000
+const maxRetries, maxScheduleDays = 10_000, 3660
 
 // Set replaces a platform's override.
 func (o *Overrides) Set(p *Platform, override api.PolicyOverride) error {
 	if _, err := p.edition(override.Edition); err != nil {
 		return err
 	}
-	if len(override.Retries) > maxRetries {
-		return api.Invalid("a schedule has at most %d retries", maxRetries)
+	days := 0.0
+	for _, gap := range override.Retries {
+		days += time.Duration(gap).Hours() / 24
+	}
+	if len(override.Retries) > maxRetries || days > maxScheduleDays {
+		return api.Invalid("a schedule has at most %d retries, within %d days", maxRetries, maxScheduleDays)
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()

@@ -216,8 +216,8 @@ func (w *Shops) RunTimer() error {
 	})
 }
 
-// The most that one call to Fill may add.
-const maxFill = 10_000
+// maxFill is the most that one call to Fill may add. It is one transaction, which other writes wait for.
+const maxFill = 2000
 
 // Fill adds a catalogue and a history, and counts the records that the account then has.
 func (s *Shop) Fill(want api.Fill) (api.Filled, error) {

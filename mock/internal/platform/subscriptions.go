@@ -90,15 +90,15 @@ func DisableSubscription(tx *store.Tx, key int64) {
 	tx.Exec(`UPDATE subscriptions SET disabled = 1 WHERE key = ?`, key)
 }
 
-// ErrNotURL is what CheckURL says of text that is no http or https URL.
-var ErrNotURL = errors.New("it is not an http or https URL")
+// errNotURL is what CheckURL says of text that is no http or https URL.
+var errNotURL = errors.New("it is not an http or https URL")
 
 // CheckURL applies an edition's rule to a subscription's URL. Outside --strict a local URL
 // passes regardless. Either way, the hint explains.
 func (s *Shop) CheckURL(edition, raw string) (hint string, err error) {
 	u, err := outbound.ParseURL(raw)
 	if err != nil {
-		return err.Error(), ErrNotURL
+		return err.Error(), errNotURL
 	}
 	if check := s.Policy(edition).CheckURL; check != nil {
 		err = check(u)
@@ -178,7 +178,7 @@ func (s *Shop) checkSubscription(edition, url string, events []string) (hint str
 	}
 	hint, err = s.CheckURL(edition, url)
 	switch {
-	case errors.Is(err, ErrNotURL):
+	case errors.Is(err, errNotURL):
 		return "", api.Invalid("%s", hint)
 	case err != nil:
 		return "", api.Invalid("%s refuses %s: %s", s.Platform.Title, url, hint)

@@ -25,7 +25,7 @@ type Player struct {
 
 // List returns a platform's scenarios.
 func (pl *Player) List(p *platform.Platform) ([]*Scenario, error) {
-	all, err := BuiltIn(p)
+	all, err := builtIn(p)
 	for _, own := range pl.Own {
 		if own.platform == p {
 			all = append(slices.DeleteFunc(all, func(s *Scenario) bool { return s.Name == own.Name }), own)

@@ -114,8 +114,8 @@ func (s *Scenario) Describe() api.Scenario {
 	return described
 }
 
-// BuiltIn reads the scenarios that a platform comes with.
-func BuiltIn(p *platform.Platform) (scenarios []*Scenario, err error) {
+// builtIn reads the scenarios that a platform comes with.
+func builtIn(p *platform.Platform) (scenarios []*Scenario, err error) {
 	if p.Scenarios == nil {
 		return nil, nil
 	}
