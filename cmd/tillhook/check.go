@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -68,7 +69,9 @@ func (p *printer) report(report api.Report, verbose bool) {
 	labels := map[string]string{api.Pass: p.paint(green, "pass"), api.Fail: p.paint(red, "FAIL"), api.NotObservable: p.paint(yellow, "n/a ")}
 	counts := map[string]int{}
 	for _, probe := range report.Probes {
-		counts[probe.Verdict]++
+		if counts[probe.Verdict]++; len(probe.Requests) == 0 && strings.HasPrefix(probe.Got, "not tried") {
+			continue // the one failure says it all
+		}
 		p.words(labels[probe.Verdict], p.paint(bold, pad(probe.Name, 21)), p.paint(plain, probe.Title))
 		switch {
 		case probe.Verdict == api.Fail || verbose:

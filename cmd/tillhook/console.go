@@ -79,7 +79,7 @@ func (c *console) start() (stop func()) {
 
 func printRequest(p *printer, record slog.Record) {
 	row := api.Row{Kind: api.Kind(record.Message), At: record.Time, Method: "POST"}
-	fields := map[string]*string{"platform": &row.Platform, "event": &row.Event, "method": &row.Method, "target": &row.Target, "fault": &row.Fault, "hint": &row.Hint}
+	fields := map[string]*string{"bin": &row.Bin, "platform": &row.Platform, "event": &row.Event, "method": &row.Method, "target": &row.Target, "fault": &row.Fault, "hint": &row.Hint}
 	record.Attrs(func(a slog.Attr) bool {
 		if field := fields[a.Key]; field != nil {
 			*field = a.Value.String()
@@ -90,6 +90,9 @@ func printRequest(p *printer, record slog.Record) {
 		}
 		return true
 	})
+	if row.Attempts > 2 {
+		row.Hint, _, _ = strings.Cut(row.Hint, ";") // the cause, without the advice that the first attempts gave
+	}
 	p.row(row)
 }
 

@@ -111,7 +111,7 @@ func (p *printer) delivery(d api.Delivery) {
 	if d.Fault != "" {
 		p.note("injected on purpose: %s", d.Fault)
 	}
-	if d.Hint != "" && (len(d.Attempts) == 0 || d.Hint != d.Attempts[len(d.Attempts)-1].Error) {
+	if d.Hint != "" && d.Fault != api.Drop && (len(d.Attempts) == 0 || d.Hint != d.Attempts[len(d.Attempts)-1].Error) {
 		p.note("%s", d.Hint)
 	}
 	if len(d.Upcoming) > 0 {

@@ -37,7 +37,8 @@ func (c *cli) faultCommand() *cobra.Command {
 		}
 		return c.show(removed, func() { c.out.line("%s ended", plural(removed.Count, "fault", "faults")) })
 	}
-	cmd.AddCommand(c.addFaultCommand(), c.client(&cobra.Command{
+	list := &cobra.Command{Use: "list", Short: "List the faults in force", Args: takes(0, 0), Example: "  tillhook fault list --json", RunE: cmd.RunE}
+	cmd.AddCommand(c.addFaultCommand(), c.client(list), c.client(&cobra.Command{
 		Use: "remove ID", Short: "End one fault", Args: takes(1, 1), Example: "  tillhook fault remove 1",
 		RunE: func(cmd *cobra.Command, args []string) error { return remove(cmd, "/api/faults/"+idOf(args[0])) },
 	}), c.client(&cobra.Command{

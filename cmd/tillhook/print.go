@@ -23,14 +23,16 @@ import (
 type printer struct {
 	w                io.Writer
 	terminal, colour bool
+	width            int // 0 if unknown
 }
 
 func newPrinter(f *os.File) *printer {
 	terminal := term.IsTerminal(int(f.Fd()))
-	return &printer{f, terminal, terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
+	width, _, _ := term.GetSize(int(f.Fd()))
+	return &printer{f, terminal, terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", width}
 }
 
-func (p *printer) into(w io.Writer) *printer { return &printer{w, p.terminal, p.colour} }
+func (p *printer) into(w io.Writer) *printer { return &printer{w, p.terminal, p.colour, p.width} }
 
 type style string
 
@@ -123,6 +125,10 @@ func (p *printer) row(r api.Row) {
 	if r.Status/100 == 2 && (r.Kind != api.Sent || r.State == api.Delivered || r.Hint == "") {
 		verdict = green
 	}
+	target := r.Target
+	if r.Bin != "" && !strings.HasPrefix(target, "/catch/") {
+		target += " in bin " + r.Bin
+	}
 	if r.ID != 0 {
 		id = fmt.Sprint("#", r.ID)
 	}
@@ -134,7 +140,7 @@ func (p *printer) row(r api.Row) {
 	}
 	p.words(p.paint(dim, r.At.Local().Format(time.TimeOnly)), p.paint(dim, id), p.paint(plain, pad(string(r.Kind), 8)), p.paint(verdict, r.Result()),
 		p.paint(cyan, r.Platform), p.paint(bold, api.Brief(r.Event)), p.paint(plain, api.Brief(r.ResourceID)),
-		p.paint(plain, r.Method+" "+string(api.Clip([]byte(r.Target), 300))), p.paint(dim, attempt), p.paint(yellow, fault), p.paint(dim, r.Hint))
+		p.paint(plain, r.Method+" "+string(api.Clip([]byte(target), 300))), p.paint(dim, attempt), p.paint(yellow, fault), p.paint(dim, r.Hint))
 }
 
 // body prints the start of a body, indented.
@@ -153,11 +159,12 @@ func (p *printer) body(c api.Content) {
 
 // outcome prints what a receiver answered.
 func (p *printer) outcome(o api.Outcome, good bool, remark string) {
-	verdict, result := map[bool]style{true: green, false: red}[good], o.Error
-	if result == "" {
+	verdict, result := map[bool]style{true: green, false: red}[good], "no reply"
+	if o.Status != 0 {
 		result = strings.TrimSpace(fmt.Sprint(o.Status, " ", http.StatusText(o.Status)))
 	}
 	p.words(p.paint(verdict, "← "+result), p.paint(dim, fmt.Sprintf("in %.1f ms", o.DurationMS)), p.paint(dim, remark))
+	p.block("  ", "  ", o.Error)
 	if location := o.Headers.Get("Location"); location != "" {
 		p.line("  Location: %s", location)
 	}

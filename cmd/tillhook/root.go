@@ -11,7 +11,6 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/client"
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/internal/version"
 	"github.com/tillhook/tillhook/mock"
 )
@@ -48,7 +47,10 @@ func (c *cli) command() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Events:", []*cobra.Command{c.triggerCommand(), c.eventsCommand(), c.subscribeCommand(), c.scenarioCommand(), c.deliveriesCommand(), c.resendCommand()}},
+		{"Events:", []*cobra.Command{
+			c.triggerCommand(), c.eventsCommand(), c.scenarioCommand(),
+			c.subscribeCommand(), c.subscriptionsCommand(), c.unsubscribeCommand(), c.deliveriesCommand(), c.resendCommand(),
+		}},
 		{"Requests:", []*cobra.Command{c.tailCommand(), c.waitCommand(), c.replayCommand()}},
 		{"Testing an app:", []*cobra.Command{c.checkCommand(), c.faultCommand(), c.runCommand(), c.envCommand()}},
 		{"The server:", []*cobra.Command{c.serveCommand(), c.clockCommand(), c.resetCommand(), c.versionCommand()}},
@@ -115,11 +117,14 @@ func flagError(cmd *cobra.Command, err error) error {
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
 	typed := "--" + unknown.GetSpecifiedName()
 	if short := unknown.GetSpecifiedShortnames(); short != "" {
-		if typed = "-" + short; strings.Contains(cmd.Use, "SEARCH") && strings.Contains(short, ":") {
+		switch typed = "-" + short; {
+		case strings.Contains(cmd.Use, "SEARCH") && strings.Contains(short, ":"):
 			return api.Invalid("to negate a search term, put -- before it: %s -- %s", cmd.CommandPath(), typed)
+		case short[0] >= '0' && short[0] <= '9':
+			return api.Invalid("%s: this cannot be negative", typed)
 		}
 	}
-	return api.Invalid("unknown flag %s; did you mean %s?", typed, suggest.Nearest(typed, names, 1)[0])
+	return api.Unknown("flag", typed, names)
 }
 
 func (c *cli) versionCommand() *cobra.Command {

@@ -75,7 +75,12 @@ func (c *cli) banner(ctx context.Context, server *mock.Server, options mock.Opti
 	var text strings.Builder
 	p := c.out.into(&text) // in one write, so that whoever waits for the first line has it all
 	row := func(label, value, more string) {
-		p.raw(strings.TrimRight("  "+pad(label, 12)+p.paint(cyan, value)+strings.Repeat(" ", max(len(root)+13-len(value), 2))+p.paint(dim, more), " ") + "\n")
+		const indent, longestPath = 14, 13
+		gap := strings.Repeat(" ", max(len(root)+longestPath-len(value), 2))
+		if p.width > 0 && indent+len(value+gap+more) > p.width && more != "" {
+			gap = "\n" + strings.Repeat(" ", indent)
+		}
+		p.raw(strings.TrimRight(pad("  "+label, indent)+p.paint(cyan, value)+gap+p.paint(dim, more), " ") + "\n")
 	}
 	p.raw(p.paint(bold, "Tillhook "+version.String()) + " is ready\n\n")
 	row("Inspector", inspector, "")

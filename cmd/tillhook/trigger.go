@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -93,10 +94,14 @@ func (c *cli) report(ctx context.Context, fired api.Fired, wait, inFull bool) er
 		path := fmt.Sprint("/api/deliveries/", id)
 		err := c.get(ctx, path, &d)
 		if held := strings.Contains(d.Fault, api.Delay) || strings.Contains(d.Fault, api.Reorder); err == nil && wait && !held && len(d.Attempts) == 0 {
+			d = api.Delivery{} // or what the second reply leaves out would stay from the first
 			err = c.get(ctx, client.Path(path, "wait", "1h"), &d)
 		}
 		if err != nil {
 			return err
+		}
+		if len(c.servers) > 0 { // the server ends with this command
+			d.NextAt, d.Upcoming = time.Time{}, nil
 		}
 		if deliveries = append(deliveries, d); failed(d) {
 			failures++

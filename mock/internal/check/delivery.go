@@ -22,6 +22,9 @@ func acknowledge(t *trial) {
 		refusals = append(refusals, fmt.Sprintf("%s got %s", event, a))
 		if a.Status == 0 && i == 0 {
 			t.result.Sent, t.unreachable = event, "the receiver did not answer"
+			if !outbound.TimedOut(a.Outcome) {
+				t.result.Fix = "Start the receiver, or correct the URL. The other probes were not tried."
+			}
 		}
 		if t.unreachable != "" || outbound.TimedOut(a.Outcome) {
 			break

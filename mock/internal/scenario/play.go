@@ -38,18 +38,34 @@ func (pl *Player) find(run api.Run) (*Scenario, error) {
 	if run.Source != "" {
 		return Parse(pl.Shops.Platforms, cmp.Or(run.Name, "scenario"), []byte(run.Source), run.Platform)
 	}
-	p, err := pl.Shops.Platforms.Find(run.Platform)
-	if err != nil {
-		return nil, err
+	platforms := pl.Shops.Platforms
+	if run.Platform != "" {
+		p, err := platforms.Find(run.Platform)
+		if err != nil {
+			return nil, err
+		}
+		platforms = platform.Registry{p}
 	}
-	all, err := pl.List(p)
 	var names []string
-	for _, s := range all {
-		if names = append(names, s.Name); s.Name == run.Name {
-			return s, nil
+	var found []*Scenario
+	for _, p := range platforms {
+		all, err := pl.List(p)
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range all {
+			if names = append(names, s.Name); s.Name == run.Name {
+				found = append(found, s)
+			}
 		}
 	}
-	return nil, cmp.Or(err, api.Unknown(p.Title+" scenario", run.Name, names))
+	switch len(found) {
+	case 0:
+		return nil, api.Unknown("scenario", run.Name, names)
+	case 1:
+		return found[0], nil
+	}
+	return nil, api.Invalid("several platforms have a scenario %s; name one, such as %s", run.Name, found[0].Platform)
 }
 
 // playing is one run of a scenario.

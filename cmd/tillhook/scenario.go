@@ -1,0 +1,72 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/client"
+)
+
+func (c *cli) scenarioCommand() *cobra.Command {
+	var run api.Run
+	var sets []string
+	cmd := &cobra.Command{
+		Use: "scenario [PLATFORM] [NAME | FILE]", Short: "Play a story of several events, or list the stories", Args: takes(0, 2),
+		Long: "Plays a built-in scenario or a YAML file of your own, advancing the clock between its events.\nExits with 1 if a receiver does not acknowledge one.",
+		Example: `  tillhook scenario
+  tillhook scenario {platform} {scenario}
+  tillhook scenario stories/late-payment.yaml`,
+		ValidArgsFunction: c.completing(func(p api.Platform, args []string) (names []string) {
+			var list api.Scenarios
+			_ = c.builtIn("/api/scenarios?platform="+p.Name, &list)
+			for _, s := range list.Scenarios {
+				if len(args) == 0 {
+					names = append(names, cobra.CompletionWithDesc(s.Name, s.Summary))
+				}
+			}
+			return names
+		}),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if len(args) == 1 && !slices.ContainsFunc(c.platforms(), func(p api.Platform) bool { return p.Name == args[0] }) {
+				args = []string{"", args[0]} // a file names its platform, and a name may belong to only one
+			}
+			args = append(args, "", "")
+			if run.Platform, run.Name = args[0], args[1]; run.Name == "" {
+				return c.listScenarios(cmd, run.Platform)
+			}
+			if run.SetText, err = parseSets(sets); err != nil {
+				return err
+			}
+			if err := client.LoadScenario(&run); err != nil {
+				return err
+			}
+			var fired api.Fired
+			if err := c.slowly(cmd.Context(), "playing", "/api/scenarios/run", run, &fired); err != nil {
+				return err
+			}
+			return c.report(cmd.Context(), fired, true, false)
+		},
+	}
+	cmd.Flags().StringArrayVar(&sets, "set", nil, "override a field in the first step: `PATH=VALUE`; repeatable")
+	accountFlag(cmd, &run.Account)
+	return c.client(cmd)
+}
+
+func (c *cli) listScenarios(cmd *cobra.Command, platform string) (err error) {
+	var list api.Scenarios
+	if path := client.Path("/api/scenarios", "platform", platform); c.serverIsDown(cmd.Context()) {
+		err = c.builtIn(path, &list)
+	} else {
+		err = c.get(cmd.Context(), path, &list)
+	}
+	if err != nil {
+		return err
+	}
+	var rows [][]string
+	for _, s := range list.Scenarios {
+		rows = append(rows, []string{s.Platform + " " + s.Name, s.Summary})
+	}
+	return c.show(list, func() { c.out.table(rows) })
+}
