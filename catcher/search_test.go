@@ -99,7 +99,7 @@ func TestWaiting(t *testing.T) {
 	assert.Equal(t, "[3]", api.Get("/requests/wait?after=2").Get("requests.#.id").Raw)
 
 	timeout := api.Get("/requests/wait?bin=nobody&timeout=1ms").Must(t, 408).Get("error.message").Str
-	assert.Contains(t, timeout, `0 of 1 requests matched "bin:nobody"`)
+	assert.Contains(t, timeout, `waited 1ms for 1 to match "bin:nobody", and found 0`)
 	assert.Contains(t, timeout, "#1 caught POST /catch/other -> 200")
 }
 

@@ -95,14 +95,24 @@ func (s *Server) serveGuarded(w http.ResponseWriter, r *http.Request) {
 	if s.guard.Remember(w, r); web.ServePage(w, r) {
 		return
 	}
-	prefixes := []string{"/catch/BIN", "/api/"}
-	for _, p := range s.shops.Platforms {
-		prefixes = append(prefixes, "/"+p.Name+"/")
-	}
-	first, _, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
-	reason := suggest.Unknown("path", "/"+first+"/", prefixes)
+	reason := s.nothingAt(r)
 	w.Header().Set(wire.HintHeader, wire.Hint(reason))
 	control.Refuse(w, http.StatusNotFound, "not_found", reason)
+}
+
+func (s *Server) nothingAt(r *http.Request) string {
+	prefixes, meant := []string{"/catch/", "/api/"}, []string{}
+	for _, p := range s.shops.Platforms {
+		prefixes = append(prefixes, "/"+p.Name+"/")
+		if route, _, _ := p.Match(r.Method, r.URL.EscapedPath()); route != nil {
+			meant = append(meant, "/"+p.Name+r.URL.EscapedPath())
+		}
+	}
+	if len(meant) > 0 {
+		return "a platform's paths go after its name; did you mean " + strings.Join(meant, " or ") + "?"
+	}
+	first, _, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
+	return suggest.Unknown("path", "/"+first+"/", prefixes)
 }
 
 // baseURL returns the server's root as a request's sender knows it.

@@ -109,7 +109,7 @@ steps:
 		"steps:\n- {event: ticket.sold, wait: 1h}":                                                                      `story:2: a step has either an event or a wait`,
 		"steps:\n- wait: a while":                                                                                       `story:2: steps.0.wait: "a while" is not a duration`,
 		"platform: qvo\nsteps:\n- wait: 1h":                                                                             `story:1: this scenario is for qvo, not acme`,
-		"steps:\n- event: ticket.sold\n  set: {sets: 2}":                                                                `story:2: cannot set "sets"`,
+		"steps:\n- event: ticket.sold\n  set: {sets: 2}":                                                                `story:3: cannot set "sets"`,
 		"steps:\n- event: ticket.sold\n  set: {holder: &a " + deep(50_000, "x") + ", note: [" + deep(100, "*a,") + "]}": `expands to more than`,
 		"steps: &a [*a]": `story:1:`,
 		"steps:\n- event: ticket.sold\n  set: {note: " + deep(150, "[") + deep(150, "]") + "}": `nested more than 100 levels`,

@@ -136,4 +136,5 @@ func TestThePageIsServedUnderAStrictPolicy(t *testing.T) {
 	assert.Contains(t, page.Header.Get("Content-Security-Policy"), "default-src 'none'")
 	assert.NotContains(t, page.Header.Get("Content-Security-Policy"), "unsafe")
 	assert.Contains(t, testkit.Do(t, "GET", server.URL+"/centri/x", "").Must(t, 404).Hint(), `did you mean "/centry/"`)
+	assert.Contains(t, testkit.Do(t, "GET", server.URL+"/v1/123456/webhooks", "").Must(t, 404).Hint(), "did you mean /tiendanube/v1/123456/webhooks?")
 }

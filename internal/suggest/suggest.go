@@ -12,40 +12,49 @@ import (
 
 // Nearest returns up to n choices, the closest to word first.
 func Nearest(word string, choices []string, n int) []string {
-	const longest = 100 // keeps a hostile word cheap to compare
-	word = strings.ToLower(word[:min(len(word), longest)])
-	distance := make(map[string]int, len(choices))
+	distances := make(map[string]float64, len(choices))
 	for _, choice := range choices {
-		lower := strings.ToLower(choice)
-		distance[choice] = 2 * levenshtein.ComputeDistance(word, lower)
-		if len(word) > 2 && strings.Contains(lower, word) {
-			distance[choice] = min(distance[choice], 3) // between one typo and two
-		}
+		distances[choice] = distance(word, choice)
 	}
 	ranked := slices.Clone(choices)
-	slices.SortStableFunc(ranked, func(a, b string) int { return cmp.Compare(distance[a], distance[b]) })
+	slices.SortStableFunc(ranked, func(a, b string) int { return cmp.Compare(distances[a], distances[b]) })
 	ranked = slices.Compact(ranked)
 	return ranked[:min(n, len(ranked))]
+}
+
+// distance counts typos. A word that is part of the choice counts as between one and two.
+func distance(word, choice string) float64 {
+	const longest = 100 // keeps a hostile word cheap to compare
+	word, choice = strings.ToLower(word[:min(len(word), longest)]), strings.ToLower(choice)
+	typos := float64(levenshtein.ComputeDistance(word, choice))
+	if len(word) > 2 && strings.Contains(choice, word) {
+		return min(typos, 1.5)
+	}
+	return typos
 }
 
 // Unknown words the complaint about a word that is none of the choices:
 //
 //	unknown platform "centri"; did you mean "centry"? (centry, qvo)
 //
-// A long list of choices is left out.
+// It offers no choice that is far from the word, and only the start of a long list.
 func Unknown(what, word string, choices []string) string {
 	const listed = 12
-	switch {
-	case word == "" && len(choices) > listed:
-		return fmt.Sprintf("no %s given; one of %s, …", what, strings.Join(choices[:listed], ", "))
-	case word == "":
-		return fmt.Sprintf("no %s given; one of %s", what, strings.Join(choices, ", "))
-	case len(choices) == 0:
+	if len(choices) == 0 {
 		return fmt.Sprintf("unknown %s %.100q; there is none", what, word)
 	}
-	text := fmt.Sprintf("unknown %s %.100q; did you mean %q?", what, word, Nearest(word, choices, 1)[0])
-	if len(choices) > 1 && len(choices) <= listed {
-		text += " (" + strings.Join(choices, ", ") + ")"
+	list := strings.Join(choices[:min(len(choices), listed)], ", ")
+	if len(choices) > listed {
+		list += ", …"
 	}
-	return text
+	switch nearest := Nearest(word, choices, 1)[0]; {
+	case word == "":
+		return fmt.Sprintf("no %s given; one of %s", what, list)
+	case distance(word, nearest) > max(2, float64(len(word))/2):
+		return fmt.Sprintf("unknown %s %.100q; one of %s", what, word, list)
+	case len(choices) == 1 || len(choices) > listed:
+		return fmt.Sprintf("unknown %s %.100q; did you mean %q?", what, word, nearest)
+	default:
+		return fmt.Sprintf("unknown %s %.100q; did you mean %q? (%s)", what, word, nearest, list)
+	}
 }

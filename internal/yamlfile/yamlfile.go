@@ -34,6 +34,7 @@ const (
 type File struct {
 	name        string
 	lines       map[string]int
+	words       []word
 	nodes, text int
 }
 
@@ -42,7 +43,25 @@ func (f *File) At(path string, err error) error {
 	if err == nil || f == nil {
 		return err
 	}
-	return fmt.Errorf("%s:%d: %w", f.name, max(f.lines["."+path], 1), err)
+	line := max(f.lines["."+path], 1)
+	// If the error quotes a word that stands inside the path, that is the more exact place.
+	if m := quotedWord.FindStringSubmatch(err.Error()); m != nil {
+		for _, w := range f.words {
+			if w.text == m[1] && strings.HasPrefix(w.path, "."+path+".") {
+				line = w.line
+				break
+			}
+		}
+	}
+	return fmt.Errorf("%s:%d: %w", f.name, line, err)
+}
+
+var quotedWord = regexp.MustCompile(`"([^"]+)"`)
+
+// word is a key or a scalar.
+type word struct {
+	path, text string
+	line       int
 }
 
 // Value is a value of no fixed type.
@@ -136,6 +155,7 @@ func (f *File) enter(n *yaml.Node, path string) (*yaml.Node, error) {
 	if _, known := f.lines[path]; !known {
 		f.lines[path] = n.Line
 	}
+	f.words = append(f.words, word{path, n.Value, n.Line})
 	if n.Kind == yaml.AliasNode {
 		return n.Alias, nil
 	}
@@ -182,7 +202,7 @@ func (f *File) scalar(n *yaml.Node, v reflect.Value, path string) error {
 	want := strings.Replace(strictjson.Describe(v.Type()), "an object", "keys with values", 1)
 	switch {
 	case n.Kind != yaml.ScalarNode:
-		return f.fail(n, "%s wants %s, not a list or a mapping", label, want)
+		return f.fail(n, "%s wants %s, not a %s", label, want, map[yaml.Kind]string{yaml.SequenceNode: "list", yaml.MappingNode: "mapping"}[n.Kind])
 	case strictjson.Opaque(v.Type()):
 		quoted, _ := json.Marshal(n.Value)
 		if err := json.Unmarshal(quoted, v.Addr().Interface()); err != nil {
@@ -239,6 +259,7 @@ func (f *File) object(n *yaml.Node, v reflect.Value, path string) error {
 			return f.fail(key, "%.80q is given twice; it is also on line %d", key.Value, line)
 		}
 		seen[name], f.lines[path+"."+name] = key.Line, key.Line
+		f.words = append(f.words, word{path + "." + name, name, key.Line})
 		if v.Kind() == reflect.Map {
 			element := reflect.New(v.Type().Elem()).Elem()
 			defer v.SetMapIndex(reflect.ValueOf(name), element)

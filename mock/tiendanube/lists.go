@@ -137,7 +137,7 @@ func answer[T, Shown any](q *search, page platform.Page[T], show func(*platform.
 }
 
 func pastTheEnd(last int) *platform.Reply {
-	return failure(http.StatusNotFound, fmt.Sprint("Last page is ", last), "the list has %d pages; Tiendanube answers 404 beyond them, and for an empty list of orders", last)
+	return failure(http.StatusNotFound, fmt.Sprint("Last page is ", last), "the last page is %d; Tiendanube answers 404 beyond it, and for an empty list of orders", last)
 }
 
 func (q *search) links(last int) string {

@@ -54,7 +54,7 @@ func (c *call) waitForRequests() (any, error) {
 	if errors.Is(err, context.DeadlineExceeded) {
 		wanted := strings.TrimSpace(c.query.Get("q") + " " + cmp.Or(prefixed("bin:", c.query.Get("bin")), prefixed("kind:", c.query.Get("kind"))))
 		arrived, err := c.Timeline.List(timeline.Query{}, 0, 10)
-		return nil, cmp.Or(err, api.Timeout("after %s, %d of %d requests matched %q; %s", api.Duration(patience), len(rows), count, wanted, arrived))
+		return nil, cmp.Or(err, api.Timeout("waited %s for %d to match %q, and found %d; %s", api.Duration(patience), count, wanted, len(rows), arrived))
 	}
 	return api.Rows{Requests: rows, Total: len(rows)}, err
 }

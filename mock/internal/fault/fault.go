@@ -101,7 +101,7 @@ func (a *active) check(p *platform.Platform) error {
 	case a.Event != "" && !slices.ContainsFunc(p.Events, func(e platform.Event) bool { return glob.Match(a.Event, e.Name) }):
 		return api.Unknown(p.Title+" event", a.Event, p.EventNames())
 	case a.Route != "" && !a.reachesARoute(p):
-		return api.Unknown(p.Title+" route", a.Route, p.RouteNames())
+		return api.Invalid("%.100q matches no %s route; did you mean %q?", a.Route, p.Title, p.NearestRoute(a.Route))
 	}
 	if a.Delay = cmp.Or(a.Delay, api.Duration(defaultDelay)); a.Type == api.ErrorStatus {
 		a.Status = cmp.Or(a.Status, http.StatusInternalServerError)

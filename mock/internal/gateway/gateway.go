@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"maps"
 	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -18,7 +17,6 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/fault"
@@ -111,19 +109,9 @@ func (x *exchange) answer() (platform.Reply, error) {
 	return reply, err
 }
 
-var digitsOrID = regexp.MustCompile(`\{\w+\}|\b\w*\d\w*\b`)
-
 func (x *exchange) notEmulated() string {
-	// Ids would drown out what the routes differ in.
-	byShape := map[string]string{}
-	var shapes []string
-	for _, name := range x.platform.RouteNames() {
-		shape := digitsOrID.ReplaceAllString(name, "#")
-		byShape[shape], shapes = name, append(shapes, shape)
-	}
-	asked := x.call.HTTP.Method + " " + x.call.Path
-	return fmt.Sprintf("Tillhook does not emulate %.200s on %s; the nearest route is %s",
-		asked, x.platform.Title, byShape[suggest.Nearest(digitsOrID.ReplaceAllString(asked, "#"), shapes, 1)[0]])
+	asked := x.call.HTTP.Method + " " + cmp.Or(x.call.Path, "/")
+	return fmt.Sprintf("Tillhook does not emulate %.200s on %s; the nearest route is %s", asked, x.platform.Title, x.platform.NearestRoute(asked))
 }
 
 // authenticate sets the call's grant, or returns a reason to refuse with a hint.
@@ -167,7 +155,7 @@ func (x *exchange) throttle() string {
 	if allowed || !x.Shops.Strict {
 		return ""
 	}
-	return fmt.Sprintf("over %s's rate limit, which --strict enforces: %d calls at once, then one every %s", x.platform.Title, limit.Burst, api.Duration(limit.Every))
+	return fmt.Sprintf("over %s's rate limit, which --strict enforces: %d at once, then one call every %s", x.platform.Title, limit.Burst, api.Duration(limit.Every))
 }
 
 // Reset refills every bucket.

@@ -5,8 +5,11 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 
 	"github.com/gorilla/mux"
+
+	"github.com/tillhook/tillhook/internal/suggest"
 )
 
 // Match finds the route for a method and an escaped path. Without one it says why: NoRoute or WrongMethod.
@@ -44,3 +47,13 @@ func (r Route) String() string { return r.Method + " " + varPattern.ReplaceAllSt
 
 // RouteNames lists the routes.
 func (p *Platform) RouteNames() []string { return Map(p.Routes, Route.String) }
+
+// ids are the segments of a path that would drown out what routes differ in.
+var ids = regexp.MustCompile(`/(\{\w+\}|\*|[\w-]*\d[\w-]*)`)
+
+// NearestRoute returns the route that "GET /some/path" was most likely meant to be.
+func (p *Platform) NearestRoute(asked string) string {
+	routes := p.RouteNames()
+	shapes := Map(routes, func(route string) string { return ids.ReplaceAllString(route, "") })
+	return routes[slices.Index(shapes, suggest.Nearest(ids.ReplaceAllString(asked, ""), shapes, 1)[0])]
+}

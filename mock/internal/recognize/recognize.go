@@ -98,7 +98,7 @@ func (r Recognizer) verify(p *platform.Platform, s platform.Signature, keys []ap
 	if id := r.deliveryWith(s.Header, sent); id != 0 {
 		return api.SignatureBad, fmt.Sprintf("the body was changed after it was signed: this is the signature of delivery %d", id)
 	}
-	return api.SignatureBad, fmt.Sprintf("the signature fits none of the %d known %s keys: most likely it was made with the wrong key, or else the body was changed after signing", len(keys), p.Title)
+	return api.SignatureBad, fmt.Sprintf("the signature fits no known %s key: most likely it was made with the wrong key, or else the body was changed after signing", p.Title)
 }
 
 // deliveryWith finds a recent delivery that was rightly signed with this value.
