@@ -145,8 +145,9 @@ func (f *Faker) Product(c *Country, n int64) Product {
 	words, i := vocabularies[c.Language], int(n-1)
 	a := articles[i%len(articles)]
 	name, line := a.names[words.index], words.lines[i%len(words.lines)] // the two lengths share no factor
+	name = c.say(name)
 	p := Product{
-		Name: name + " " + line, Material: a.materials[words.index], Category: words.categories[a.category],
+		Name: name + " " + line, Material: c.say(a.materials[words.index]), Category: words.categories[a.category],
 		Brand: words.brands[a.category%len(words.brands)], Code: fmt.Sprintf("%s-%04d", a.code, n),
 		Price: c.Price(a.dollars * (0.85 + 0.3*f.Float64())), Grams: a.grams, Width: a.width, Height: a.height, Depth: a.depth,
 	}
@@ -158,7 +159,7 @@ func (f *Faker) Product(c *Country, n int64) Product {
 	values := []string{""}
 	switch a.option {
 	case sized:
-		p.Option, values = words.size, words.sizes[:f.Between(3, 4)]
+		p.Option, values = c.say(words.size), words.sizes[:f.Between(3, 4)]
 	case coloured:
 		first := f.IntN(len(words.colours) - 2)
 		p.Option, values = words.colour, words.colours[first:first+f.Between(2, 3)]
@@ -171,6 +172,9 @@ func (f *Faker) Product(c *Country, n int64) Product {
 	}
 	return p
 }
+
+// say puts the vocabulary into the country's own words.
+func (c *Country) say(text string) string { return strings.NewReplacer(c.ownWords...).Replace(text) }
 
 // Price turns about so many US dollars into a price that a shop in the country would ask, in hundredths.
 func (c *Country) Price(dollars float64) int64 {

@@ -59,6 +59,7 @@ var Argentina = &Country{
 		{"Centro", "Neuquén", "Neuquén", "Q", "8300", "+5492994######"},
 	},
 	businessForms: list("S.R.L., S.A., S.A.S."),
+	ownWords:      list("Talla, Talle, Chaqueta, Campera, Suéter, Pulóver, soya, soja, Cojín, Almohadón, Tazón, Taza"),
 	personalID: func(f *Faker, p Person) string {
 		return strconv.Itoa(12_000_000 + (p.Born.Year()-1958)*720_000 + f.IntN(720_000))
 	},

@@ -24,6 +24,7 @@ type Country struct {
 	flats         []string // patterns
 	places        []place
 	businessForms []string
+	ownWords      []string // pairs: the language's usual word, and the one used here
 	personalID    func(f *Faker, p Person) string
 	businessID    func(f *Faker, name string) string
 }
