@@ -30,7 +30,7 @@ func Platform() *platform.Platform {
 		),
 		Accounts: platform.Accounts{
 			Credentials: func(a platform.Account) []api.Credential {
-				return []api.Credential{{Label: "token", Value: a.Token}, {Label: "client_id", Value: a.ClientID}, {Label: "client_secret", Value: a.Secret}}
+				return []api.Credential{{Label: "token", Value: a.Token}, {Label: "client id", Value: a.ClientID}, {Label: "client secret", Value: a.Secret}}
 			},
 			Example: func(platform.Account) string { return "/v1/webhooks" },
 			Setup:   setUp,

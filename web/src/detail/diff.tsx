@@ -114,7 +114,11 @@ function Changes({ changes }: { changes: Change[] }) {
       <Some of={changes} step={200}>
         {({ name, before, after }, i) => (
           <div key={i} class="change">
-            <span>{printable(name)}</span>
+            <span>
+              {printable(name)
+                .split(/(?<=\.)/)
+                .flatMap((part, at) => [part, <wbr key={at} />])}
+            </span>
             <div>
               {before !== undefined && <del>{printable(before)}</del>}
               {after !== undefined && <ins>{printable(after)}</ins>}

@@ -52,7 +52,9 @@ export function FaultDialog({ type }: { type: FaultType }) {
           />
         )}
         <Fields>
-          {type.option === "status" && <NumberInput label="Status" name="status" min={429} max={599} placeholder="Default" />}
+          {type.option === "status" && (
+            <NumberInput label="Status" name="status" min={429} max={599} placeholder="Default" />
+          )}
           {type.option === "delay" && <Input label="Delay" name="delay" narrow placeholder="Default" />}
           <NumberInput label="Only the next" name="next" min={1} placeholder="No limit" />
           <NumberInput label="Chance, in %" name="percent" min={1} max={100} placeholder="100" />

@@ -7,7 +7,10 @@ import { Table } from "../ui/table";
 export function Setup({ platform, account }: { platform: Platform; account: Account }) {
   // The server may not know the address that a reverse proxy gives it.
   const base = root + platform.name;
-  const credentials = (account.credentials ?? []).map(({ label, value }) => ({ name: label, value }));
+  const credentials = (account.credentials ?? []).map(({ label, value }) => ({
+    name: label.charAt(0).toUpperCase() + label.slice(1),
+    value,
+  }));
   const settings = platform.settings.map(({ name, summary }) => ({
     name,
     value: account.settings?.[name] ?? "",
