@@ -74,8 +74,8 @@ func (s *server) call(method, path, body string) gjson.Result {
 	return gjson.ParseBytes(reply)
 }
 
-func (s *server) get(path string) gjson.Result        { return s.call(http.MethodGet, path, "") }
-func (s *server) post(path, body string) gjson.Result { return s.call(http.MethodPost, path, body) }
+func (s *server) get(path string) gjson.Result { return s.call(http.MethodGet, path, "") }
+func (s *server) post(path, body string)       { s.call(http.MethodPost, path, body) }
 
 // megabytes reads a memory figure of the process: VmRSS now, or VmHWM at its peak.
 func (s *server) megabytes(figure string) float64 {

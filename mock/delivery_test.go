@@ -104,7 +104,7 @@ func TestAnAdvanceLeavesAHangingReceiverBehind(t *testing.T) {
 	env.Shop.Subscribe(failing.URL)
 	env.Shop.Trigger("ticket.sold")
 
-	assert.Equal(t, `[["`+stuck+`"],3]`, env.Control.Post("/clock/advance", `{"by":"7d"}`).Must(t, 200).Get("[left_behind,attempts]").Raw)
+	assert.Equal(t, `["`+stuck+`"]`, env.Control.Post("/clock/advance", `{"by":"7d"}`).Must(t, 200).Get("left_behind").Raw)
 	assert.Len(t, failing.Drain(), 3)
 }
 

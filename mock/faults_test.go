@@ -128,7 +128,7 @@ func TestFaultsInTheAPI(t *testing.T) {
 func TestFaultsThatCouldNotWorkAreRefused(t *testing.T) {
 	env := start(t, "acme")
 	for fields, want := range map[string]string{
-		`"platform":"acme","type":"dupe"`:                          `did you mean`,
+		`"platform":"acme","type":"duplicat"`:                      `did you mean`,
 		`"platform":"acme","type":"drop","route":"/tickets"`:       `narrow it by event`,
 		`"platform":"acme","type":"error","route":"GET /tikets"`:   `did you mean "GET /tickets"`,
 		`"platform":"acme","type":"drop","event":"ticket.lost"`:    `unknown Acme event`,

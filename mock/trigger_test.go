@@ -44,7 +44,7 @@ func TestBadTriggersNameTheCause(t *testing.T) {
 		`"event":"ticket.sold","count":100001`:                  `400 count must be from 1 to 100000`,
 		`"event":"ticket.sold","cuont":2`:                       `400 in the request's body: unknown key "cuont"; did you mean "count"?`,
 		`"event":"ticket.sold","to":"localhost:3000"`:           `400 "localhost:3000" is not an http or https URL`,
-		`"event":"ticket.sold","account":"nobody"`:              `404 unknown Acme account "nobody"; did you mean "default"?`,
+		`"event":"ticket.sold","account":"nobody"`:              `404 unknown Acme account "nobody"; one of default`,
 		`"event":"ticket.sold","secret":"k"`:                    `400 secret and edition go with to`,
 		`"event":"ticket.sold","edition":"new","to":"/catch/b"`: `400 Acme has no editions`,
 		`"event":"ticket.sold",`:                                `400 in the request's body: not valid JSON`,

@@ -39,7 +39,7 @@ func TestInvalidProducts(t *testing.T) {
 	for _, c := range []struct{ fields, message, hint string }{
 		{`"code":"JUG"`, "Product Code must be unique", "JUG"},
 		{`"name":""`, "Name can't be blank", "name"},
-		{`"categories":[{"id":"ca_none"}]`, "Categories are invalid", "did you mean"},
+		{`"categories":[{"id":"ca_none"}]`, "Categories are invalid", "; one of ca_"},
 		{`"product_variants":[]`, "Product Variants can't be blank", "at least one"},
 		{`"product_variants":[{"sku":"JUG-S"}]`, "SKU must be unique", "JUG-S"},
 		{`"product_variants":[{"id":"pv_none","sku":"A"}]`, "Product Variants are invalid", "pv_none"},

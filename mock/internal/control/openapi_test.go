@@ -97,10 +97,10 @@ func TestTheDescriptionHasExactlyTheRoutes(t *testing.T) {
 
 // queryParameters learns what a route takes from its refusal of something else.
 func (d *described) queryParameters(method, path string) []string {
-	target := regexp.MustCompile(`\{\w+\}`).ReplaceAllString(path, "1") + "?zzz=1"
+	target := regexp.MustCompile(`\{\w+\}`).ReplaceAllString(path, "1") + "?zzzzzzzz=1"
 	message := d.call(400, method+" "+target, "").Get("error.message").Str
-	if choices := regexp.MustCompile(`(?:\((.+)\)|"(\w+)"\?)$`).FindStringSubmatch(message); choices != nil {
-		return strings.Split(choices[1]+choices[2], ", ")
+	if _, choices, ok := strings.Cut(message, "; one of "); ok {
+		return strings.Split(choices, ", ")
 	}
 	return nil
 }
