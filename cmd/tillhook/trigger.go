@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -125,7 +126,9 @@ func (c *cli) describeFired(fired api.Fired, deliveries []api.Delivery, failures
 	const mostInFull, mostListed = 4, 30
 	switch {
 	case len(deliveries) == 0:
-		for _, event := range fired.Events[:min(len(fired.Events), mostListed)] {
+		events := slices.Concat(fired.Events, fired.Also)
+		slices.SortStableFunc(events, func(a, b api.Event) int { return a.At.Compare(b.At) })
+		for _, event := range events[:min(len(events), mostListed)] {
 			c.out.words(c.out.paint(bold, event.Name), c.out.paint(plain, event.ResourceID))
 		}
 	case inFull && len(deliveries) <= mostInFull:

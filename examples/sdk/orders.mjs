@@ -1,6 +1,10 @@
 // A test in Node, with nothing installed. Run: tillhook run -- node orders.mjs
 import assert from "node:assert";
 
+/**
+ * @param {string} url
+ * @param {object} [body]
+ */
 async function call(url, body) {
   const reply = await fetch(url, {
     method: body ? "POST" : "GET",

@@ -5,6 +5,7 @@ import * as esbuild from "esbuild";
 
 const budget = 100_000;
 
+/** @type {esbuild.BuildOptions} */
 const options = {
   entryPoints: [
     { in: "src/main.tsx", out: "app" },
