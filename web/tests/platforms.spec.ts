@@ -12,8 +12,8 @@ test("every platform shows a base URL and credentials to copy", async ({ ui, til
   await page.reload();
   await ui.field("Account").selectOption("second");
   await expect(page.getByRole("definition").filter({ hasText: "other-token" })).toBeVisible();
-  await ui.button("Copy token").click();
-  expect(await ui.copied("token")).toBe("other-token");
+  await ui.button("Copy Token").click();
+  expect(await ui.copied("Token")).toBe("other-token");
 });
 
 test("subscriptions are added, edited and removed", async ({ ui, tillhook, receiver, page }) => {

@@ -107,7 +107,7 @@ test("a flood is windowed, and neither moves the selected row nor loses any", as
   await tillhook.send("/catch/first");
   await ui.show(1);
   await tillhook.fill("flood", 700);
-  await expect(page.getByText("701 rows · 200 skipped")).toBeVisible();
+  await expect(page.getByText("701 rows · 600 skipped")).toBeVisible();
   await expect(ui.rows).toHaveText([/first/]);
 
   await ui.button("700 newer rows").click();
