@@ -148,7 +148,7 @@ func (c *cli) describeFired(fired api.Fired, deliveries []api.Delivery, failures
 		}
 	}
 	if count := len(fired.Events) + len(fired.Also); !inFull || len(deliveries) > mostInFull {
-		c.out.line("%s in %s, %d failed", plural(count, "event", "events"), plural(len(deliveries), "delivery", "deliveries"), failures)
+		c.out.line("%s fired, %s, %d failed", plural(count, "event", "events"), plural(len(deliveries), "delivery", "deliveries"), failures)
 	}
 	if fired.Note != "" {
 		c.err.note("%s", fired.Note)
