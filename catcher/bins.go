@@ -2,6 +2,7 @@ package catcher
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"net/http"
 	"slices"
@@ -114,7 +115,7 @@ func (c *Catcher) Bins() (list []api.Bin, err error) {
 		bins[name] = b.Bin
 	}
 	c.mu.RUnlock()
-	err = c.parts.DB.Read(func(tx *store.Tx) error {
+	err = c.parts.DB.Read(context.Background(), func(tx *store.Tx) error {
 		for name, count := range timeline.Bins(tx) {
 			b := bins[name]
 			b.Name, b.Requests = name, count

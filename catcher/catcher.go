@@ -32,6 +32,7 @@ type Parts struct {
 	Client   *outbound.Client
 	Log      *slog.Logger
 	MaxBody  int64
+	Budget   *wire.Budget
 
 	// Senders knows the programs that may have sent a request.
 	Senders interface {
@@ -54,7 +55,7 @@ type Catcher struct {
 // New loads the bins' settings.
 func New(parts Parts) (*Catcher, error) {
 	c := &Catcher{parts: parts, bins: map[string]*bin{}, forwarding: make(chan struct{}, maxForwards)}
-	return c, parts.DB.Read(c.load)
+	return c, parts.DB.Read(context.Background(), c.load)
 }
 
 // address finds the bin that a request is for, and the rest of its target. Neither is cleaned up:
@@ -87,9 +88,10 @@ func (c *Catcher) Catch(w http.ResponseWriter, r *http.Request, message *wire.Me
 		return false
 	}
 	started := time.Now()
-	body, bodyErr := wire.ReadBody(w, r, c.parts.MaxBody)
-	e := &timeline.Entry{Head: message.Head, Body: body, Detail: message.Detail(r), Row: api.Row{
-		Kind: api.Caught, At: c.parts.Clock.Now(), Bin: name, Method: r.Method, Target: target, Size: int64(len(body)),
+	body, bodyErr := c.parts.Budget.Read(w, r, c.parts.MaxBody)
+	defer body.Release()
+	e := &timeline.Entry{Head: message.Head, Body: body.Bytes, Detail: message.Detail(r), Row: api.Row{
+		Kind: api.Caught, At: c.parts.Clock.Now(), Bin: name, Method: r.Method, Target: target, Size: int64(len(body.Bytes)),
 	}}
 	var plan plan
 	switch {
@@ -113,6 +115,8 @@ func (c *Catcher) Catch(w http.ResponseWriter, r *http.Request, message *wire.Me
 		refusal(http.StatusInternalServerError, "the request was not stored: "+err.Error()).write(w, r)
 		return true
 	}
+	// A forward may come back to this server and need the budget itself, so it cannot keep a share.
+	body.Release()
 	if slow {
 		plan.reply = c.carryOut(r, e, plan, rest, started)
 	}
@@ -129,6 +133,7 @@ func (c *Catcher) carryOut(r *http.Request, e *timeline.Entry, plan plan, rest s
 		relayed := c.forward(interrupted, r, e, plan.forward, rest)
 		answer = cmp.Or(answer, relayed)
 	}
+	e.Body = nil // it is stored, and a delay may be long
 	answer = cmp.Or(answer, caught)
 	e.Status, e.Detail.Reply = answer.status, answer.outcome()
 	if plan.delay > 0 {

@@ -81,7 +81,7 @@ func extend(to, rest string) string {
 
 // Replay sends a stored request again, as it was but for the edits.
 func (c *Catcher) Replay(ctx context.Context, id int64, edits api.Replay) (api.Outcome, error) {
-	e, err := c.parts.Timeline.Get(id)
+	e, err := c.parts.Timeline.Get(ctx, id)
 	if err != nil {
 		return api.Outcome{}, err
 	}

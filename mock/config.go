@@ -14,6 +14,7 @@ import (
 	"github.com/tillhook/tillhook/internal/yamlfile"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/scenario"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // configFile is tillhook.yaml: the flags, and what a server should start with.
@@ -73,7 +74,7 @@ func (o *Options) Load(path string) error {
 			paths[i] = beside(path, paths[i])
 		}
 	}
-	if o.DataDir = cmp.Or(beside(path, c.DataDir), o.DataDir); platform.Deref(c.Memory) {
+	if o.DataDir = cmp.Or(beside(path, c.DataDir), o.DataDir); values.Deref(c.Memory) {
 		o.DataDir = ""
 	}
 	o.Addr, o.PublicURL, o.Targets = cmp.Or(c.Addr, o.Addr), cmp.Or(c.PublicURL, o.PublicURL), cmp.Or(c.Targets, o.Targets)
@@ -180,7 +181,7 @@ func (s *Server) declareAccount(tx *store.Tx, p *platform.Platform, id string, w
 
 // scenarios reads the declared scenario files. One that has no name takes its file's.
 func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.Scenario, err error) {
-	for i, pattern := range platform.Deref(d).Scenarios {
+	for i, pattern := range values.Deref(d).Scenarios {
 		files, _ := filepath.Glob(pattern)
 		if len(files) == 0 {
 			return nil, d.file.At("scenarios."+strconv.Itoa(i), api.Invalid("there is no scenario file %s", pattern))

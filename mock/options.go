@@ -16,6 +16,7 @@ import (
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Options configure a [Server]. The zero value is a server in memory that listens nowhere.
@@ -119,7 +120,7 @@ func (o *Options) problems() []problem {
 	list := []problem{
 		{"addr", unless(addrErr == nil && portErr == nil, "--addr wants HOST:PORT, such as 127.0.0.1:4665, not %q", o.Addr)},
 		{"targets", targetsErr},
-		{"keep", unless(platform.Deref(o.Keep) >= 0, "--keep cannot be negative; 0 keeps all")},
+		{"keep", unless(values.Deref(o.Keep) >= 0, "--keep cannot be negative; 0 keeps all")},
 		{"keep_bytes", unless(o.KeepBytes >= 0, "--keep-bytes cannot be negative")},
 		{"max_body", unless(o.MaxBody >= 0 && o.MaxBody <= largestMaxBody, "--max-body is at most 512 MiB")},
 		{"no_auth", unless(!o.NoAuth || o.AdminToken == "", "--no-auth and --admin-token contradict each other")},

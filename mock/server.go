@@ -23,6 +23,7 @@ import (
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/version"
+	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/access"
 	"github.com/tillhook/tillhook/mock/internal/authority"
 	"github.com/tillhook/tillhook/mock/internal/check"
@@ -79,13 +80,16 @@ func New(options Options) (*Server, error) {
 	// The port comes first, so that a second server started by mistake leaves no folder behind.
 	err := s.sockets.listen(options.Addr)
 	if err == nil {
-		s.db, err = store.Open(options.DataDir)
+		s.db, err = store.Open(options.DataDir, options.Logger)
 	}
 	if err == nil {
 		err = s.assemble()
 	}
 	if err == nil {
-		err = s.db.Write(s.apply)
+		err = s.db.Write(func(tx *store.Tx) error {
+			s.shops.Reindex(tx)
+			return s.apply(tx)
+		})
 	}
 	if err == nil {
 		err = s.engine.Start()
@@ -126,15 +130,19 @@ func (s *Server) assemble() error {
 		Roots: func() *x509.CertPool { return s.roots(trusted) },
 	})
 	s.shops = &platform.Shops{
-		Platforms: o.platforms, DB: s.db, Clock: platformClock, URL: cmp.Or(o.PublicURL, s.URL()),
+		Platforms: o.platforms, DB: s.db, Clock: platformClock, Log: log, URL: cmp.Or(o.PublicURL, s.URL()),
 		Strict: o.Strict, Seed: seed, Repeatable: o.Seed != nil, KeepEvents: *o.Keep,
 	}
 	s.faults = fault.NewSet(seed)
 	s.engine = delivery.New(s.shops, s.timeline, s.client, s.faults, log)
 	s.shops.Outbox = s.engine
-	s.gateway = &gateway.Gateway{Shops: s.shops, Timeline: s.timeline, Faults: s.faults, Log: log, MaxBody: o.MaxBody, Interrupted: s.interrupted}
+	budget := &wire.Budget{}
+	s.gateway = &gateway.Gateway{
+		Shops: s.shops, Timeline: s.timeline, Faults: s.faults, Log: log,
+		MaxBody: o.MaxBody, Budget: budget, Interrupted: s.interrupted,
+	}
 	s.catcher, err = catcher.New(catcher.Parts{
-		DB: s.db, Timeline: s.timeline, Clock: platformClock, Client: s.client, Log: log, MaxBody: o.MaxBody,
+		DB: s.db, Timeline: s.timeline, Clock: platformClock, Client: s.client, Log: log, MaxBody: o.MaxBody, Budget: budget,
 		Senders: recognize.Recognizer{Shops: s.shops}, Interrupted: s.interrupted,
 	})
 	s.control = &control.API{
@@ -143,7 +151,7 @@ func (s *Server) assemble() error {
 		Auditor: &check.Auditor{Shops: s.shops, Engine: s.engine, Timeline: s.timeline, Faults: s.faults, Client: s.client},
 		Stream:  web.NewStream(s.timeline, platformClock).Serve,
 		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, Seed: seed},
-		MaxBody: o.MaxBody, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted, CA: s.authority.PEM,
+		MaxBody: o.MaxBody, Budget: budget, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted, CA: s.authority.PEM,
 	}
 	// An app's own traffic is not ours to confine, unless the user wants nothing to leave the machine.
 	s.proxy = &proxy.Proxy{Platforms: o.platforms, Client: s.client, Targets: outbound.Any, NoTunnel: o.NoTunnel, Emulate: s.emulate}

@@ -49,7 +49,7 @@ func (s *Stream) Serve(w http.ResponseWriter, r *http.Request) error {
 	}
 	watcher := s.timeline.Watch()
 	defer watcher.Close()
-	after, err := s.timeline.LastID()
+	after, err := s.timeline.LastID(r.Context())
 	if err != nil {
 		return err
 	}
@@ -98,7 +98,7 @@ func (s *Stream) Serve(w http.ResponseWriter, r *http.Request) error {
 func (s *Stream) feed(ctx context.Context, conn *websocket.Conn, watcher *timeline.Watcher, q timeline.Query, after int64) {
 	messages := []api.Message{{Type: api.Hello, LastID: after}}
 	for limit := maxCatchUp; ; limit = maxRows {
-		changes, err := watcher.Read(q, after, limit)
+		changes, err := watcher.Read(ctx, q, after, limit)
 		if err != nil {
 			return
 		}
@@ -134,7 +134,7 @@ func describe(c timeline.Changes, after int64) (messages []api.Message) {
 	if len(c.Updated) > 0 {
 		messages = append(messages, api.Message{Type: api.Updated, Rows: c.Updated, LastID: after})
 	}
-	if c.Skipped > 0 {
+	if c.Skipped > 0 && len(c.Added) > 0 {
 		messages = append(messages, api.Message{Type: api.Skipped, Count: c.Skipped, LastID: c.Added[0].ID - 1})
 	}
 	if len(c.Added) > 0 {

@@ -17,8 +17,9 @@ import (
 
 // The exit codes, besides 0.
 const (
-	exitFailure = 1
-	exitMisuse  = 2
+	exitFailure     = 1
+	exitMisuse      = 2
+	exitInterrupted = 128 + int(syscall.SIGINT)
 )
 
 // exitCode is an error that has been reported already.
@@ -29,9 +30,8 @@ func (c exitCode) Error() string { return fmt.Sprint("exit status ", int(c)) }
 func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
 	c := &cli{out: newPrinter(os.Stdout), err: newPrinter(os.Stderr)}
+	ctx := c.untilInterrupted()
 	defer c.close()
 	root := c.command()
 	root.SetArgs(args)
@@ -43,11 +43,28 @@ func run(args []string) int {
 		return int(code)
 	}
 	if ctx.Err() != nil {
-		return 128 + int(syscall.SIGINT)
+		return exitInterrupted
 	}
 	c.err.block(c.err.paint(red, "tillhook: "), "", strings.TrimSpace(err.Error()))
 	if refusal, ok := errors.AsType[*api.Error](err); ok && refusal.Status == http.StatusBadRequest {
 		return exitMisuse
 	}
 	return exitFailure
+}
+
+// untilInterrupted returns a context that the first Ctrl-C or SIGTERM ends. The second ends the
+// process, whatever it is doing, unless a child is running: then the signals are the child's.
+func (c *cli) untilInterrupted() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		for range signals {
+			if ctx.Err() != nil && !c.supervising.Load() {
+				os.Exit(exitInterrupted)
+			}
+			cancel()
+		}
+	}()
+	return ctx
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"strings"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -24,6 +25,8 @@ type cli struct {
 
 	api     *client.Client // of the server that the command talks to
 	servers []*mock.Server // started by the command itself
+
+	supervising atomic.Bool // a child is running
 }
 
 func (c *cli) close() {

@@ -62,6 +62,8 @@ func (c *cli) supervise(child *exec.Cmd) error {
 	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
 	defer signal.Stop(signals)
+	c.supervising.Store(true)
+	defer c.supervising.Store(false)
 	if err := child.Start(); err != nil {
 		if c.err.block("tillhook: ", "", err.Error()); errors.Is(err, exec.ErrNotFound) || errors.Is(err, os.ErrNotExist) {
 			return exitCode(notFound)

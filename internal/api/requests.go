@@ -74,10 +74,12 @@ type Detail struct {
 
 // Outcome is the reply to a request, or the reason why there was none.
 type Outcome struct {
-	URL     string  `json:"url,omitempty"` // where it went, after any forward rule
-	Status  int     `json:"status"`
-	Error   string  `json:"error"`
-	Headers Headers `json:"headers,omitempty"`
+	URL    string `json:"url,omitempty"` // where it went, after any forward rule
+	Status int    `json:"status"`
+	Error  string `json:"error"`
+	// TimedOut marks an Error that is the receiver taking too long. It is not stored.
+	TimedOut bool    `json:"-"`
+	Headers  Headers `json:"headers,omitempty"`
 	Content
 	Truncated  bool    `json:"truncated,omitempty"`
 	DurationMS float64 `json:"duration_ms"`

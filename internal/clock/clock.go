@@ -2,6 +2,7 @@
 package clock
 
 import (
+	"context"
 	"sync"
 	"time"
 
@@ -22,7 +23,7 @@ type Clock struct {
 // Open reads the stored offset.
 func Open(db *store.DB) (*Clock, error) {
 	c := &Clock{db: db}
-	return c, db.Read(func(tx *store.Tx) error {
+	return c, db.Read(context.Background(), func(tx *store.Tx) error {
 		c.offset, _ = tx.Setting(setting)
 		return nil
 	})

@@ -185,17 +185,13 @@ func (c *Client) exchange(ctx context.Context, r Request, limit int64, send func
 	switch {
 	case err == nil:
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		outcome.Error = fmt.Sprintf("%s: no complete reply within %s", timedOut, api.Duration(r.Timeout))
+		outcome.Error = fmt.Sprintf("timeout: no complete reply within %s", api.Duration(r.Timeout))
+		outcome.TimedOut = true
 	default:
 		outcome.Error = explain(err)
 	}
 	return outcome, body
 }
-
-const timedOut = "timeout"
-
-// TimedOut reports whether an outcome is a receiver that took too long.
-func TimedOut(o api.Outcome) bool { return strings.HasPrefix(o.Error, timedOut) }
 
 func explain(err error) string {
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {

@@ -82,7 +82,7 @@ func (f *folder) inspect() error {
 	}
 	c := &conn{sql: opened, statements: map[string]*sql.Stmt{}}
 	defer c.close()
-	return (&Tx{conn: c, readOnly: true}).run(func(tx *Tx) error {
+	return (&Tx{conn: c}).run(func(tx *Tx) error {
 		if _, err := format(tx); err != nil {
 			return err
 		}

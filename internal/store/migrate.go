@@ -43,6 +43,7 @@ func (db *DB) migrate() error {
 		return err
 	}
 	return db.Write(func(tx *Tx) error {
+		tx.Label = "upgrading the data folder"
 		version, err := format(tx)
 		if err != nil {
 			return err

@@ -8,12 +8,16 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
 )
 
 // ErrClosed is returned by every use of a database after Close.
@@ -23,6 +27,7 @@ var ErrClosed = errors.New("the server is shutting down")
 type DB struct {
 	pool   *sql.DB
 	folder *folder // nil in memory
+	log    *slog.Logger
 
 	// Each channel lends out connections; a nil one is opened on first use. A database in
 	// memory has one connection, and then the two channels are the same.
@@ -47,11 +52,16 @@ type job struct {
 const (
 	readers  = 4
 	maxGroup = 256
+	// slowWrite is how long one write may keep the others waiting before it is logged.
+	slowWrite = time.Second
 )
 
 // Open opens the database in dir, creating both if need be. With an empty dir it lives in memory.
-func Open(dir string) (*DB, error) {
-	db := &DB{writer: make(chan *conn, 1), jobs: make(chan *job, maxGroup), stopped: make(chan struct{}), written: make(chan struct{}, 1)}
+func Open(dir string, log *slog.Logger) (*DB, error) {
+	db := &DB{
+		log: log, writer: make(chan *conn, 1), jobs: make(chan *job, maxGroup),
+		stopped: make(chan struct{}), written: make(chan struct{}, 1),
+	}
 	db.readers = db.writer
 	source := ":memory:"
 	if dir != "" {
@@ -96,22 +106,6 @@ func (db *DB) Close() error {
 	return errors.Join(db.pool.Close(), db.folder.release())
 }
 
-// Read runs fn on a consistent snapshot.
-func (db *DB) Read(fn func(*Tx) error) error {
-	db.mu.RLock()
-	defer db.mu.RUnlock()
-	if db.closed {
-		return ErrClosed
-	}
-	return db.borrow(db.readers, func(c *conn) error {
-		tx := &Tx{conn: c, readOnly: true}
-		if err := c.exec("BEGIN"); err != nil {
-			return err
-		}
-		return errors.Join(tx.run(fn), c.exec("ROLLBACK"))
-	})
-}
-
 // Write runs fn in a transaction and returns once that is committed. If fn returns an error,
 // or any of its statements fails, nothing that it wrote is kept.
 //
@@ -128,16 +122,35 @@ func (db *DB) Write(fn func(*Tx) error) error {
 }
 
 func (db *DB) borrow(lender chan *conn, use func(*conn) error) error {
-	c := <-lender
-	defer func() { lender <- c }()
-	if c == nil {
-		opened, err := db.pool.Conn(context.Background())
-		if err != nil {
-			return err
-		}
-		c = &conn{sql: opened, statements: map[string]*sql.Stmt{}}
+	c, err := db.take(context.Background(), lender)
+	if err != nil {
+		return err
 	}
+	defer func() { lender <- c }()
 	return use(c)
+}
+
+// take waits for a connection, which the caller must send back to its lender.
+func (db *DB) take(ctx context.Context, lender chan *conn) (*conn, error) {
+	var c *conn
+	select {
+	case c = <-lender:
+	default:
+		select {
+		case c = <-lender:
+		case <-ctx.Done():
+			return nil, context.Cause(ctx)
+		}
+	}
+	if c != nil {
+		return c, nil
+	}
+	opened, err := db.pool.Conn(context.Background())
+	if err != nil {
+		lender <- nil
+		return nil, err
+	}
+	return &conn{sql: opened, statements: map[string]*sql.Stmt{}}, nil
 }
 
 func (db *DB) writeLoop() {
@@ -152,8 +165,9 @@ func (db *DB) writeLoop() {
 			group = append(group, <-db.jobs)
 		}
 		refusals := make([]error, len(group))
-		err := db.borrow(db.writer, func(c *conn) error { return commit(c, group, refusals) })
-		if db.failing.Store(errors.As(err, new(*sqlite.Error))); err != nil {
+		err := db.borrow(db.writer, func(c *conn) error { return db.commit(c, group, refusals) })
+		db.failing.Store(errors.As(err, new(*sqlite.Error)))
+		if err != nil {
 			err = fmt.Errorf("writing to the database: %w", err)
 		}
 		select {
@@ -175,7 +189,7 @@ func (db *DB) writeLoop() {
 
 // commit runs a group of jobs in one transaction. A job that fails is undone alone, and its
 // error goes into refusals; the error returned is one that costs the whole group.
-func commit(c *conn, group []*job, refusals []error) (err error) {
+func (db *DB) commit(c *conn, group []*job, refusals []error) (err error) {
 	if err := c.exec("BEGIN IMMEDIATE"); err != nil {
 		return err
 	}
@@ -187,7 +201,8 @@ func commit(c *conn, group []*job, refusals []error) (err error) {
 	for i, j := range group {
 		j.tx.conn = c
 		if len(group) == 1 { // a savepoint would copy every page that the job touches
-			if refusals[i] = j.tx.run(j.fn); refusals[i] != nil {
+			refusals[i] = db.run(j)
+			if refusals[i] != nil {
 				return refusals[i]
 			}
 			break
@@ -195,16 +210,25 @@ func commit(c *conn, group []*job, refusals []error) (err error) {
 		if err := c.exec("SAVEPOINT job"); err != nil {
 			return err
 		}
-		if refusals[i] = j.tx.run(j.fn); refusals[i] != nil {
-			if c.exec("ROLLBACK TO job") != nil {
-				return refusals[i]
-			}
+		refusals[i] = db.run(j)
+		if refusals[i] != nil && c.exec("ROLLBACK TO job") != nil {
+			return refusals[i]
 		}
 		if err := c.exec("RELEASE job"); err != nil {
 			return err
 		}
 	}
 	return c.exec("COMMIT")
+}
+
+// run runs one job, and logs it if it was slow.
+func (db *DB) run(j *job) error {
+	started := time.Now()
+	err := j.tx.run(j.fn)
+	if took := time.Since(started); took > slowWrite {
+		db.log.Warn("a slow write kept the others waiting", "write", j.tx.Label, "took", took.Round(time.Millisecond))
+	}
+	return err
 }
 
 // run calls fn. A failed statement outranks what fn concluded from it, and a panic costs one
@@ -219,4 +243,14 @@ func (tx *Tx) run(fn func(*Tx) error) (err error) {
 		}
 	}()
 	return fn(tx)
+}
+
+// Unwritable reports whether a write failed through no fault of its own: the database is closed,
+// or the disk is full or failing. The same write may succeed later.
+func Unwritable(err error) bool {
+	cause, ok := errors.AsType[*sqlite.Error](err)
+	if !ok {
+		return errors.Is(err, ErrClosed)
+	}
+	return slices.Contains([]int{sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_NOMEM}, cause.Code()&0xff)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql"
 	"errors"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -17,7 +18,7 @@ import (
 )
 
 func open(t *testing.T, dir string) *store.DB {
-	db, err := store.Open(dir)
+	db, err := store.Open(dir, slog.Default())
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, db.Close()) })
 	return db
@@ -48,7 +49,7 @@ func TestAWriteThatFailsTakesNoOtherWithIt(t *testing.T) {
 			})
 		}
 		all.Wait()
-		require.NoError(t, db.Read(func(tx *store.Tx) error {
+		require.NoError(t, db.Read(t.Context(), func(tx *store.Tx) error {
 			assert.ElementsMatch(t, committed, store.Column[int](tx, `SELECT value FROM settings`))
 			return nil
 		}))
@@ -118,7 +119,7 @@ func TestAnUnusableDatabaseIsRefusedAndLeftUntouched(t *testing.T) {
 		c.spoil(filepath.Join(dir, "tillhook.db"))
 		before := snapshot(t, dir)
 
-		_, err := store.Open(dir)
+		_, err := store.Open(dir, slog.Default())
 		require.ErrorContains(t, err, c.complaint)
 		assert.NotContains(t, err.Error(), "\n")
 		assert.Equal(t, before, snapshot(t, dir), c.complaint)
@@ -128,7 +129,7 @@ func TestAnUnusableDatabaseIsRefusedAndLeftUntouched(t *testing.T) {
 func TestAFolderInUseIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	first := open(t, dir)
-	_, err := store.Open(dir)
+	_, err := store.Open(dir, slog.Default())
 	require.ErrorContains(t, err, "in use by another Tillhook")
 
 	require.NoError(t, first.Close())

@@ -14,9 +14,12 @@ import (
 // Its methods return no errors. The first failure is remembered, turns every later statement
 // into a no-op, and is what Read or Write returns in the end.
 type Tx struct {
-	conn     *conn
-	readOnly bool
-	err      error
+	// Label says what a write is for, in the log line of one that is slow.
+	Label string
+
+	conn   *conn
+	reader *reader // nil in a write
+	err    error
 
 	onCommit, onRollback []func()
 }
@@ -49,7 +52,7 @@ func (tx *Tx) Insert(query string, args ...any) int64 {
 }
 
 func (tx *Tx) exec(query string, args []any, read func(sql.Result) (int64, error)) (n int64) {
-	if tx.readOnly {
+	if tx.reader != nil {
 		tx.Fail(errors.New("a read-only transaction tried to write"))
 	}
 	tx.with(query, func(statement *sql.Stmt) error {

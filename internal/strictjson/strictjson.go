@@ -102,9 +102,19 @@ func fits(doc gjson.Result, typ reflect.Type, path string) (err error) {
 }
 
 // UnknownKey words the complaint about a key that a struct has no field for.
-func UnknownKey(key string, typ reflect.Type) string {
-	keys := slices.DeleteFunc(slices.Sorted(maps.Keys(Fields(typ))), func(key string) bool { return key[0] == '$' })
-	return suggest.Unknown("key", key, keys)
+func UnknownKey(key string, typ reflect.Type) string { return suggest.Unknown("key", key, Keys(typ)) }
+
+// Keys returns a struct's JSON keys in order, without the private ones, which start with $.
+// The caller must not change the list.
+func Keys(typ reflect.Type) []string {
+	if known, ok := keysByType.Load(typ); ok {
+		return known.([]string)
+	}
+	keys := slices.AppendSeq([]string{}, maps.Keys(Fields(typ)))
+	keys = slices.DeleteFunc(keys, func(key string) bool { return key[0] == '$' })
+	slices.Sort(keys)
+	keysByType.Store(typ, keys)
+	return keys
 }
 
 // Opaque reports whether a type reads its own JSON.
@@ -130,7 +140,7 @@ func Describe(typ reflect.Type) string {
 	return "an object"
 }
 
-var fieldsByType sync.Map // a cache: what it holds follows from the key
+var fieldsByType, keysByType sync.Map // caches: what they hold follows from the key
 
 // Fields returns a struct's fields by their JSON key, with those of embedded structs.
 func Fields(typ reflect.Type) map[string]reflect.StructField {

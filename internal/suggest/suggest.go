@@ -22,6 +22,16 @@ func Nearest(word string, choices []string, n int) []string {
 	return ranked[:min(n, len(ranked))]
 }
 
+// Typo returns the choice that a word is most likely a slip for, or "" if none is that close.
+func Typo(word string, choices []string) string {
+	for _, nearest := range Nearest(word, choices, 1) {
+		if distance(word, nearest) <= min(2, float64(len(word))/2) {
+			return nearest
+		}
+	}
+	return ""
+}
+
 // distance counts typos. A word that is part of the choice counts as between one and two.
 func distance(word, choice string) float64 {
 	const longest = 100 // keeps a hostile word cheap to compare

@@ -2,52 +2,70 @@ package timeline
 
 import (
 	"bytes"
-	"database/sql/driver"
+	"context"
 	"net/url"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
-	"modernc.org/sqlite"
 
+	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
 	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/wire"
 )
 
-// The search terms that SQL cannot express are functions that SQLite calls for each row. The
-// driver knows them by name for the whole process; they hold no state.
-func init() {
-	for name, fn := range map[string]func([]driver.Value) bool{
-		"tillhook_mentions": mentions,
-		"tillhook_matches":  matches,
-		"tillhook_header":   hasHeader,
-		"tillhook_json":     hasJSON,
-	} {
-		sqlite.MustRegisterFunction(name, &sqlite.FunctionImpl{
-			NArgs:         -1,
-			Deterministic: true,
-			VolatileArgs:  true, // saves a copy of every body; none of the functions keeps one
-			Scalar:        func(_ *sqlite.FunctionContext, args []driver.Value) (driver.Value, error) { return fn(args), nil },
-		})
+// column is one that a search may have to look at.
+type column int
+
+const (
+	headColumn column = iota
+	bodyColumn
+	binColumn
+	methodColumn
+	targetColumn
+	platformColumn
+	accountColumn
+	eventColumn
+	recordColumn
+	faultColumn
+	hintColumn
+)
+
+var columnNames = [...]string{
+	headColumn: "head", bodyColumn: "body", binColumn: "bin", methodColumn: "method", targetColumn: "target",
+	platformColumn: "platform", accountColumn: "account", eventColumn: "event", recordColumn: "resource_id",
+	faultColumn: "fault", hintColumn: "hint",
+}
+
+// candidate is a row with the columns that a search needs.
+type candidate struct {
+	id      int64
+	columns [len(columnNames)][]byte
+}
+
+// test is a search term that SQL cannot express.
+type test func(*candidate) bool
+
+// admits runs the query's tests. One can take long on a large body, so it stops between them when ctx ends.
+func (q Query) admits(ctx context.Context, row *candidate) bool {
+	for _, holds := range q.tests {
+		if ctx.Err() != nil || !holds(row) {
+			return false
+		}
 	}
+	return true
 }
 
-func text(v driver.Value) string {
-	s, _ := v.(string)
-	return s
-}
+// labels are the columns, beside the head and the body, in which a free word is looked for.
+var labels = []column{eventColumn, recordColumn, platformColumn, hintColumn}
 
-func blob(v driver.Value) []byte {
-	b, _ := v.([]byte)
-	return b
-}
-
-// mentions(word, head, body, labels…) looks for a lower-case word anywhere in a request.
-func mentions(args []driver.Value) bool {
-	word, head, body := text(args[0]), blob(args[1]), blob(args[2])
-	for _, label := range args[3:] {
-		if label != nil && strings.Contains(strings.ToLower(text(label)), word) {
+// mentions looks for a lower-case word anywhere in a request.
+func (row *candidate) mentions(word string) bool {
+	head, body := row.columns[headColumn], row.columns[bodyColumn]
+	for _, label := range labels {
+		if strings.Contains(strings.ToLower(string(row.columns[label])), word) {
 			return true
 		}
 	}
@@ -133,15 +151,10 @@ func hasPrefixFold(data []byte, word string) bool {
 	return true
 }
 
-// matches(value, patterns, separator) compares in any letter case. With a separator, both
-// are lists, and any pair will do.
-func matches(args []driver.Value) bool {
-	values, patterns, separator := text(args[0]), text(args[1]), text(args[2])
-	if separator == "" {
-		return glob.Match(patterns, values)
-	}
-	for value := range strings.SplitSeq(values, separator) {
-		for pattern := range strings.SplitSeq(patterns, separator) {
+// matchesAny compares two lists that are separated by commas, in any letter case. Any pair will do.
+func matchesAny(values, patterns string) bool {
+	for value := range strings.SplitSeq(values, ",") {
+		for pattern := range strings.SplitSeq(patterns, ",") {
 			if value != "" && glob.Match(pattern, value) {
 				return true
 			}
@@ -150,20 +163,17 @@ func matches(args []driver.Value) bool {
 	return false
 }
 
-// hasHeader(head, name, text) looks for lower-case text in any line of a header.
-func hasHeader(args []driver.Value) bool {
-	for _, h := range wire.ParseHead(blob(args[0])).Headers {
-		if strings.EqualFold(h.Name, text(args[1])) && strings.Contains(strings.ToLower(h.Value), text(args[2])) {
-			return true
-		}
-	}
-	return false
+// hasHeader looks for lower-case text in any line of a header.
+func (row *candidate) hasHeader(name, text string) bool {
+	return slices.ContainsFunc(wire.ParseHead(row.columns[headColumn]).Headers, func(h api.Header) bool {
+		return strings.EqualFold(h.Name, name) && strings.Contains(strings.ToLower(h.Value), text)
+	})
 }
 
-// hasJSON(head, body, path, pattern) compares the value at a path. Numbers compare as written.
-func hasJSON(args []driver.Value) bool {
-	doc := gjson.ParseBytes(decoded(blob(args[0]), blob(args[1])))
-	return hasValue(doc, strings.Split(text(args[2]), "."), text(args[3]))
+// hasJSON compares the value at a path. Numbers compare as written.
+func (row *candidate) hasJSON(path, pattern string) bool {
+	doc := gjson.ParseBytes(decoded(row.columns[headColumn], row.columns[bodyColumn]))
+	return hasValue(doc, strings.Split(path, "."), pattern)
 }
 
 func hasValue(doc gjson.Result, path []string, pattern string) (found bool) {

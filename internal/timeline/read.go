@@ -1,8 +1,9 @@
 package timeline
 
 import (
+	"context"
 	"database/sql"
-	"math"
+	"slices"
 	"strconv"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -27,21 +28,28 @@ func scanRow(row store.Row, more ...any) (r api.Row) {
 	return r
 }
 
-func rows(tx *store.Tx, where string, args ...any) []api.Row {
-	found := []api.Row{}
-	for row := range tx.Query(`SELECT `+rowColumns+` FROM requests WHERE `+where, args...) {
-		found = append(found, scanRow(row))
-	}
-	return found
-}
-
 // Rows returns the rows with the given ids, leaving out those that are gone.
 func Rows(tx *store.Tx, ids []int64) []api.Row {
 	found := make([]api.Row, 0, len(ids))
 	for _, id := range ids {
-		found = append(found, rows(tx, `id = ?`, id)...)
+		for row := range tx.Query(`SELECT `+rowColumns+` FROM requests WHERE id = ?`, id) {
+			found = append(found, scanRow(row))
+		}
 	}
 	return found
+}
+
+func (t *Timeline) rows(ctx context.Context, ids []int64) ([]api.Row, error) {
+	found := []api.Row{}
+	for part := range slices.Chunk(ids, firstSlice) {
+		if err := t.db.Read(ctx, func(tx *store.Tx) error {
+			found = append(found, Rows(tx, part)...)
+			return nil
+		}); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
 }
 
 // Get returns a whole entry, or nil.
@@ -55,8 +63,8 @@ func Get(tx *store.Tx, id int64) *Entry {
 }
 
 // Get returns a whole entry.
-func (t *Timeline) Get(id int64) (e *Entry, err error) {
-	err = t.db.Read(func(tx *store.Tx) error {
+func (t *Timeline) Get(ctx context.Context, id int64) (e *Entry, err error) {
+	err = t.db.Read(ctx, func(tx *store.Tx) error {
 		if e = Get(tx, id); e == nil {
 			return notFound(id)
 		}
@@ -66,8 +74,8 @@ func (t *Timeline) Get(id int64) (e *Entry, err error) {
 }
 
 // Request returns an entry without its body.
-func (t *Timeline) Request(id int64) (request api.Request, err error) {
-	err = t.db.Read(func(tx *store.Tx) error {
+func (t *Timeline) Request(ctx context.Context, id int64) (request api.Request, err error) {
+	err = t.db.Read(ctx, func(tx *store.Tx) error {
 		var e Entry
 		for row := range tx.Query(`SELECT `+rowColumns+`, detail, head FROM requests WHERE id = ?`, id) {
 			e.Row = scanRow(row, store.JSON(&e.Detail), &e.Head)
@@ -90,37 +98,26 @@ func notFound(id int64) error {
 	return api.NotFound("there is no request %d; it may have been deleted or pruned", id)
 }
 
-// IDs returns the ids of up to limit matches below an id (0: from the newest), newest first.
-func IDs(tx *store.Tx, q Query, before int64, limit int) []int64 {
-	if before == 0 {
-		before = math.MaxInt64
-	}
-	return store.Column[int64](tx, `SELECT id FROM requests WHERE `+q.where()+` AND id < ? ORDER BY id DESC LIMIT ?`, q.with(before, limit)...)
-}
-
 // List returns a page of matches below an id (0: from the newest), newest first.
-func (t *Timeline) List(q Query, before int64, limit int) (page api.Rows, err error) {
-	err = t.db.Read(func(tx *store.Tx) error {
-		var ids []int64
-		if len(q.conditions) == 0 {
-			ids = IDs(tx, q, before, limit+1)
+func (t *Timeline) List(ctx context.Context, q Query, before int64, limit int) (page api.Rows, err error) {
+	var ids []int64
+	if len(q.conditions)+len(q.tests) > 0 { // counting reads every row, so one pass does both jobs
+		ids, page.Total, err = t.count(ctx, q, below(0), limit+1, below(before))
+	} else {
+		err = t.db.Read(ctx, func(tx *store.Tx) error {
+			newest := `SELECT id FROM requests WHERE ` + q.where() + ` AND id <= ? ORDER BY id DESC LIMIT ?`
+			ids = store.Column[int64](tx, newest, q.with(below(before).high, limit+1)...)
 			tx.First(`SELECT coalesce(sum(count), 0) FROM tallies WHERE bin = ? AND `+q.kindCondition(), q.bin).Scan(&page.Total)
-		} else { // counting reads every row, so one pass does both jobs
-			for row := range tx.Query(`SELECT id FROM requests WHERE `+q.where()+` ORDER BY id DESC`, q.args...) {
-				if page.Total++; len(ids) <= limit {
-					var id int64
-					if row.Scan(&id); before == 0 || id < before {
-						ids = append(ids, id)
-					}
-				}
-			}
-		}
-		if len(ids) > limit {
-			ids = ids[:limit]
-			page.Next = strconv.FormatInt(ids[limit-1], 10)
-		}
-		page.Requests = Rows(tx, ids)
-		return nil
-	})
+			return nil
+		})
+	}
+	if err != nil {
+		return page, err
+	}
+	if len(ids) > limit {
+		ids = ids[:limit]
+		page.Next = strconv.FormatInt(ids[limit-1], 10)
+	}
+	page.Requests, err = t.rows(ctx, ids)
 	return page, err
 }

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/suggest"
 )
 
@@ -21,6 +22,8 @@ type Query struct {
 	bin        string
 	conditions []string
 	args       []any // of where
+	tests      []test
+	columns    []column // that the tests look at
 }
 
 const (
@@ -37,9 +40,9 @@ var (
 )
 
 // columns are the keys that compare a column with a pattern.
-var columns = map[string]string{
-	"bin": "bin", "method": "method", "platform": "platform", "account": "account",
-	"event": "event", "record": "resource_id", "fault": "fault",
+var columns = map[string]column{
+	"bin": binColumn, "method": methodColumn, "platform": platformColumn, "account": accountColumn,
+	"event": eventColumn, "record": recordColumn, "fault": faultColumn,
 }
 
 // Parse reads the search syntax: terms that must all hold, each a free word or key:value,
@@ -107,6 +110,11 @@ func (q *Query) add(t term) error {
 		q.inBin(t.value)
 		return nil
 	}
+	if holds, needed := t.test(); holds != nil {
+		q.tests = append(q.tests, func(row *candidate) bool { return holds(row) != t.negated })
+		q.columns = slices.Compact(slices.Sorted(slices.Values(slices.Concat(q.columns, needed))))
+		return nil
+	}
 	condition, args, err := t.compile()
 	if err != nil {
 		return err
@@ -118,6 +126,24 @@ func (q *Query) add(t term) error {
 	return nil
 }
 
+// test returns the term as a test and the columns that it needs, or nil if the term is for SQL or is wrong.
+func (t term) test() (test, []column) {
+	lower, content := strings.ToLower(t.value), []column{headColumn, bodyColumn}
+	switch compared, ok := columns[t.key]; {
+	case t.key == "":
+		return func(row *candidate) bool { return row.mentions(lower) }, append(content, labels...)
+	case t.key == "header" && t.sub != "":
+		return func(row *candidate) bool { return row.hasHeader(t.sub, lower) }, []column{headColumn}
+	case t.key == "json" && t.sub != "":
+		return func(row *candidate) bool { return row.hasJSON(t.sub, t.value) }, content
+	case t.key == "path" && t.value != "":
+		return func(row *candidate) bool { return glob.Match("*"+t.value+"*", string(row.columns[targetColumn])) }, []column{targetColumn}
+	case ok && t.value != "":
+		return func(row *candidate) bool { return matchesAny(string(row.columns[compared]), t.value) }, []column{compared}
+	}
+	return nil, nil
+}
+
 func (t term) compile() (condition string, args []any, err error) {
 	oneOf := func(column string, choices []string) (string, []any, error) {
 		if !slices.Contains(choices, strings.ToLower(t.value)) {
@@ -126,14 +152,8 @@ func (t term) compile() (condition string, args []any, err error) {
 		return "(" + column + " IS ?)", []any{strings.ToLower(t.value)}, nil
 	}
 	switch {
-	case t.key == "":
-		return "tillhook_mentions(?, head, body, event, resource_id, platform, hint)", []any{strings.ToLower(t.value)}, nil
-	case (t.key == "header" || t.key == "json") && t.sub == "":
+	case t.key == "header" || t.key == "json":
 		return "", nil, api.Invalid("%s: needs a name after a dot, as in header.user-agent:curl or json.order.id:7", t.key)
-	case t.key == "header":
-		return "tillhook_header(head, ?, ?)", []any{t.sub, strings.ToLower(t.value)}, nil
-	case t.key == "json":
-		return "tillhook_json(head, body, ?, ?)", []any{t.sub, t.value}, nil
 	case t.key == "sig":
 		return oneOf("signature", verdicts)
 	case t.key == "state":
@@ -148,15 +168,12 @@ func (t term) compile() (condition string, args []any, err error) {
 			return "", nil, api.Invalid("%s: takes a whole number, not %.40q; a record's id is record:", t.key, t.value)
 		}
 		return "(" + t.key + " = ?)", []any{int64(n)}, nil
-	case t.key != "path" && columns[t.key] == "":
-		keys := append(slices.Sorted(maps.Keys(columns)), "path", "status", "header", "json", "sig", "kind", "state", "is", "id", "attempts")
-		return "", nil, api.Invalid("%s To search for the text itself, put it in double quotes", suggest.Unknown("search key", t.key, keys))
-	case t.value == "":
-		return "", nil, api.Invalid("%s: needs a value after the colon", t.key)
-	case t.key == "path":
-		return "tillhook_matches(target, ?, '')", []any{"*" + t.value + "*"}, nil
 	}
-	return "tillhook_matches(" + columns[t.key] + ", ?, ',')", []any{t.value}, nil
+	keys := append(slices.Sorted(maps.Keys(columns)), "path", "status", "header", "json", "sig", "kind", "state", "is", "id", "attempts")
+	if slices.Contains(keys, t.key) {
+		return "", nil, api.Invalid("%s: needs a value after the colon", t.key)
+	}
+	return "", nil, api.Invalid("%s To search for the text itself, put it in double quotes", suggest.Unknown("search key", t.key, keys))
 }
 
 func compileStatus(value string) (string, []any, error) {

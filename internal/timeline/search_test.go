@@ -1,6 +1,7 @@
 package timeline_test
 
 import (
+	"log/slog"
 	"strings"
 	"testing"
 
@@ -20,7 +21,7 @@ func FuzzSearch(f *testing.F) {
 		f.Add(seed, []byte(`{"a":[{"b":"x y \u00f1"}],"id":7}`))
 	}
 	f.Add("x", []byte("\x1f\x8b\x08 not gzip"))
-	db, err := store.Open("")
+	db, err := store.Open("", slog.Default())
 	require.NoError(f, err)
 	defer db.Close()
 	tl, err := timeline.Open(db, timeline.Limits{Rows: 1})
@@ -35,7 +36,7 @@ func FuzzSearch(f *testing.F) {
 			if err != nil {
 				return 0, false
 			}
-			page, err := tl.List(q, 0, 10)
+			page, err := tl.List(t.Context(), q, 0, 10)
 			require.NoError(t, err)
 			return page.Total, true
 		}

@@ -4,6 +4,7 @@ package timeline
 
 import (
 	"cmp"
+	"context"
 	"strings"
 	"sync"
 
@@ -50,8 +51,8 @@ type Timeline struct {
 	limits Limits
 
 	// Only write transactions, which run one at a time, touch these.
-	lastID int64
-	floors map[api.Kind]int64 // every row of the kind below this id is held
+	lastID    int64
+	frontiers map[api.Kind]*frontier // of each kind and, under anyKind, of all together
 
 	mu       sync.Mutex
 	open     *batch
@@ -71,16 +72,16 @@ const lastIDSetting = "last_request_id"
 
 // Open prepares the timeline.
 func Open(db *store.DB, limits Limits) (*Timeline, error) {
-	t := &Timeline{db: db, limits: limits, floors: map[api.Kind]int64{}, watchers: map[*Watcher]bool{}}
-	return t, db.Read(func(tx *store.Tx) error {
+	t := &Timeline{db: db, limits: limits, frontiers: map[api.Kind]*frontier{}, watchers: map[*Watcher]bool{}}
+	return t, db.Read(context.Background(), func(tx *store.Tx) error {
 		t.lastID = lastID(tx)
 		return nil
 	})
 }
 
 // LastID returns the highest id so far.
-func (t *Timeline) LastID() (id int64, err error) {
-	err = t.db.Read(func(tx *store.Tx) error {
+func (t *Timeline) LastID(ctx context.Context) (id int64, err error) {
+	err = t.db.Read(ctx, func(tx *store.Tx) error {
 		id = lastID(tx)
 		return nil
 	})
@@ -116,6 +117,7 @@ func (t *Timeline) Append(e *Entry) error {
 		}
 	}
 	b.err = t.db.Write(func(tx *store.Tx) error {
+		tx.Label = "storing requests"
 		seal()
 		t.Add(tx, b.entries...)
 		return nil
@@ -180,7 +182,8 @@ func (t *Timeline) Update(tx *store.Tx, id int64, change func(*Progress)) bool {
 	changes.add(row.Kind, row.Bin, tally{0, after - before, (weight+p.Grown)*(1-after) - weight*(1-before)})
 	changes.save(tx)
 	if after < before {
-		t.floors[row.Kind] = min(t.floors[row.Kind], id)
+		t.frontier(row.Kind).free(id)
+		t.frontier(anyKind).free(id)
 	}
 	tx.OnCommit(func() { t.each(func(w *Watcher) { w.noteUpdate(id) }) })
 	return true
@@ -189,6 +192,7 @@ func (t *Timeline) Update(tx *store.Tx, id int64, change func(*Progress)) bool {
 // Reset goes with a transaction that wipes the database.
 func (t *Timeline) Reset(tx *store.Tx) {
 	tx.SetSetting(lastIDSetting, t.lastID)
+	clear(t.frontiers)
 	tx.OnCommit(t.refresh)
 }
 

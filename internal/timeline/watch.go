@@ -2,12 +2,12 @@ package timeline
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/store"
 )
 
 // Watcher learns that the timeline changed. It is handed no rows, only a nudge to read them,
@@ -78,23 +78,35 @@ type Changes struct {
 
 // Read returns the matches after an id, and the older ones that changed since the last Read. Of
 // more than limit, it returns only the newest few: the reader has lost the thread anyway.
-func (w *Watcher) Read(q Query, after int64, limit int) (c Changes, err error) {
-	updated := w.take(&c)
-	err = w.timeline.db.Read(func(tx *store.Tx) error {
-		c.LastID = lastID(tx)
-		var waiting int
-		if tx.First(`SELECT count(*) FROM requests WHERE `+q.where()+` AND id > ?`, q.with(after)...).Scan(&waiting); waiting > limit {
-			c.Skipped = waiting - min(limit, newestFew)
-		}
-		c.Added = rows(tx, q.where()+` AND id > ? ORDER BY id DESC LIMIT ?`, q.with(after, waiting-c.Skipped)...)
-		slices.Reverse(c.Added)
-		for _, id := range updated {
-			if id <= after {
-				c.Updated = append(c.Updated, rows(tx, q.where()+` AND id = ?`, q.with(id)...)...)
-			}
-		}
-		return nil
-	})
+func (w *Watcher) Read(ctx context.Context, q Query, after int64, limit int) (c Changes, err error) {
+	t, updated := w.timeline, w.take(&c)
+	if c.LastID, err = t.LastID(ctx); err != nil {
+		return c, err
+	}
+	added := span{low: after + 1, high: c.LastID}
+	ids, waiting, err := t.count(ctx, q, added, limit, added)
+	if err != nil {
+		return c, err
+	}
+	if waiting > limit {
+		ids = ids[:min(limit, newestFew)]
+	}
+	slices.Reverse(ids)
+	if c.Added, err = t.rows(ctx, ids); err != nil {
+		return c, err
+	}
+	c.Skipped = waiting - len(ids)
+
+	updated = slices.DeleteFunc(updated, func(id int64) bool { return id > after })
+	if len(updated) == 0 {
+		return c, nil
+	}
+	list, _ := json.Marshal(updated)
+	q = q.And(`id IN (SELECT value FROM json_each(?))`, string(list))
+	if ids, err = t.first(ctx, q, span{updated[0], updated[len(updated)-1], true}, len(updated)); err != nil {
+		return c, err
+	}
+	c.Updated, err = t.rows(ctx, ids)
 	return c, err
 }
 
@@ -112,7 +124,17 @@ func (w *Watcher) take(c *Changes) []int64 {
 func (t *Timeline) Wait(ctx context.Context, q Query, after int64, count int) ([]api.Row, error) {
 	w := t.Watch()
 	defer w.Close()
-	from := after // nothing up to here matches
+	// A deadline is for the waiting. It does not cut a search short, so even a wait of no time looks once.
+	searching, cancel := context.WithCancelCause(context.WithoutCancel(ctx))
+	defer cancel(nil)
+	defer context.AfterFunc(ctx, func() {
+		if !errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			cancel(context.Cause(ctx))
+		}
+	})()
+
+	var ids []int64
+	from := after // ids holds all the matches up to here
 	for {
 		var c Changes
 		if updated := w.take(&c); c.Stale {
@@ -120,21 +142,30 @@ func (t *Timeline) Wait(ctx context.Context, q Query, after int64, count int) ([
 		} else if len(updated) > 0 {
 			from = max(after, min(from, updated[0]-1))
 		}
-		var found []api.Row
-		started := time.Now()
-		err := t.db.Read(func(tx *store.Tx) error {
-			if found = rows(tx, q.where()+` AND id > ? ORDER BY id LIMIT ?`, q.with(from, count)...); len(found) == 0 {
-				from = max(from, lastID(tx))
-			}
-			return nil
-		})
-		if err != nil || len(found) == count {
-			return found, err
+		ids = slices.DeleteFunc(ids, func(id int64) bool { return id > from })
+		last, err := t.LastID(searching)
+		if err != nil {
+			return nil, err
 		}
-		time.Sleep(min(time.Since(started), time.Second)) // a costly search leaves half the time to others
+		more, err := t.first(searching, q, span{from + 1, last, true}, count-len(ids))
+		if err != nil {
+			return nil, err
+		}
+		ids, from = append(ids, more...), max(from, last)
+		if len(ids) == count {
+			found, err := t.rows(searching, ids)
+			if err != nil || len(found) == count {
+				return found, err
+			}
+			from = after // some were pruned meanwhile
+			continue
+		}
 		select {
 		case <-w.Changed:
 		case <-ctx.Done():
+		}
+		if ctx.Err() != nil {
+			found, _ := t.rows(searching, ids)
 			return found, context.Cause(ctx)
 		}
 	}

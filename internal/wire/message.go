@@ -2,14 +2,8 @@ package wire
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
-	"io"
 	"net/http"
 	"strings"
-	"time"
-
-	"github.com/dustin/go-humanize"
 
 	"github.com/tillhook/tillhook/internal/api"
 )
@@ -34,57 +28,6 @@ func (m *Message) Detail(r *http.Request) api.Detail {
 		}
 	}
 	return detail
-}
-
-// BodyError is why a body could not be read whole.
-type BodyError struct {
-	Status int
-	Reason string
-}
-
-// bodyTimeout is how long a client may take over one body.
-const bodyTimeout = 2 * time.Minute
-
-// LimitBodyTime starts that time. net/http waits for a body even if the handler does not read it.
-func LimitBodyTime(w http.ResponseWriter, r *http.Request) {
-	if r.ContentLength != 0 {
-		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTimeout))
-	}
-}
-
-// ReadBody reads a body of at most limit bytes. If that fails it returns what did arrive,
-// which for a body over the limit is nothing.
-func ReadBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, *BodyError) {
-	tooLarge := func() *BodyError {
-		return &BodyError{http.StatusRequestEntityTooLarge, fmt.Sprintf(
-			"the body is over the limit of %s, so it was not kept; raise the limit with --max-body", humanize.IBytes(uint64(limit)))}
-	}
-	switch {
-	case r.ContentLength > limit:
-		return nil, tooLarge()
-	case r.Body == nil || r.Body == http.NoBody:
-		return nil, nil
-	}
-	LimitBodyTime(w, r)
-
-	// A declared length is trusted only so far: claiming one costs a client nothing.
-	var body []byte
-	var err error
-	if r.ContentLength > 0 && r.ContentLength <= 1<<20 {
-		var n int
-		body = make([]byte, r.ContentLength)
-		n, err = io.ReadFull(r.Body, body)
-		body = body[:n]
-	} else {
-		body, err = io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
-	}
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge()
-	} else if err != nil {
-		return body, &BodyError{http.StatusBadRequest, fmt.Sprintf("the body broke off after %d bytes: %v", len(body), err)}
-	}
-	_ = http.NewResponseController(w).SetReadDeadline(time.Time{})
-	return body, nil
 }
 
 // maxChunks is how many chunks are listed. A body in more keeps its bytes but not their cuts.

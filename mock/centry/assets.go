@@ -14,6 +14,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const noCover = "/images/defaults/products/missing_original.png"
@@ -31,10 +32,10 @@ type asset struct {
 	ImageUpdatedAt timestamp       `json:"image_updated_at,omitzero"`
 	Processing     bool            `json:"image_processing"`
 	Integrations   json.RawMessage `json:"integrations"`
-	Alt            platform.Null   `json:"alt"`
-	Name           platform.Null   `json:"name"`
-	LockedAt       platform.Null   `json:"locked_at"`
-	LockedUntil    platform.Null   `json:"locked_until"`
+	Alt            values.Null     `json:"alt"`
+	Name           values.Null     `json:"name"`
+	LockedAt       values.Null     `json:"locked_at"`
+	LockedUntil    values.Null     `json:"locked_until"`
 
 	Source string `json:"$source,omitempty"` // the URL that an app gave
 }
@@ -118,7 +119,7 @@ func listAssets(c *platform.Call, p *product) platform.Reply {
 	if find(p.Variants, id) == nil {
 		return notFound(c, "variant", id)
 	}
-	return listSlice(c, platform.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain, "variant_id")
+	return listSlice(c, values.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain, "variant_id")
 }
 
 func getAsset(c *platform.Call, p *product) platform.Reply {

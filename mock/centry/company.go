@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // companyShape names the setting that settles what the vendor's docs and its clients disagree on.
@@ -75,7 +76,7 @@ func termID(s *platform.Shop, table platform.Table[term], name string) *string {
 // termName is null for an id that the list does not have. Apps know ids from the real lists, so
 // such an id is no error.
 func termName(s *platform.Shop, table platform.Table[term], id *string) *string {
-	if entry := table.Get(s, platform.Deref(id)); entry != nil {
+	if entry := table.Get(s, values.Deref(id)); entry != nil {
 		return new(entry.Name)
 	}
 	return nil
@@ -125,7 +126,7 @@ func setUp(s *platform.Shop) {
 }
 
 func addAttribute(s *platform.Shop, name string, options ...string) {
-	added := &attribute{term{newDocument(s, attributes.Kind), name}, platform.Map(options, func(name string) option { return option{newID(s, "option"), name} })}
+	added := &attribute{term{newDocument(s, attributes.Kind), name}, values.Map(options, func(name string) option { return option{newID(s, "option"), name} })}
 	attributes.Put(s, added)
 	s.SetFlag(name, added.ID)
 }

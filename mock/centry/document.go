@@ -12,18 +12,19 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-var santiago = platform.Zone("America/Santiago")
+var santiago = values.Zone("America/Santiago")
 
 type chilean struct{}
 
 func (chilean) Layout() string       { return "2006-01-02T15:04:05.000-07:00" }
 func (chilean) Zone() *time.Location { return santiago() }
 
-type timestamp = platform.Time[chilean]
+type timestamp = values.Time[chilean]
 
-func at(t time.Time) timestamp { return platform.At[chilean](t) }
+func at(t time.Time) timestamp { return values.At[chilean](t) }
 
 const day = 24 * time.Hour
 
@@ -119,7 +120,7 @@ func renderObject(record gjson.Result) object {
 func renderValue(value gjson.Result) any {
 	switch {
 	case value.IsArray():
-		return platform.Map(value.Array(), renderValue)
+		return values.Map(value.Array(), renderValue)
 	case value.IsObject() && value.Get("_id").Exists():
 		return renderObject(value)
 	}

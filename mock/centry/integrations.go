@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // integration is how the company's catalogue is synchronised with one sales channel.
@@ -18,13 +19,13 @@ type integration struct {
 	APIKey       string `json:"api_key,omitempty"`
 	Username     string `json:"username,omitempty"`
 
-	SKUPrefix           string          `json:"sku_prefix"`
-	PriceFactor         platform.Number `json:"price_factor"`
-	PriceRound          int64           `json:"price_round"`
-	StockDiscount       int64           `json:"stock_discount"`
-	ExcludedBrandIDs    []string        `json:"excluded_brand_ids"`
-	ExcludedCategoryIDs []string        `json:"excluded_category_ids"`
-	ExcludedProductIDs  []string        `json:"excluded_product_ids"`
+	SKUPrefix           string        `json:"sku_prefix"`
+	PriceFactor         values.Number `json:"price_factor"`
+	PriceRound          int64         `json:"price_round"`
+	StockDiscount       int64         `json:"stock_discount"`
+	ExcludedBrandIDs    []string      `json:"excluded_brand_ids"`
+	ExcludedCategoryIDs []string      `json:"excluded_category_ids"`
+	ExcludedProductIDs  []string      `json:"excluded_product_ids"`
 
 	// Whether the product field of that name is synchronised:
 	Name              bool `json:"name"`

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -61,8 +62,8 @@ func inventSale(s *platform.Shop) *order {
 		}
 	}
 	o.PaymentMode = fake.Pick(s.Fake, "credit_card", "credit_card", "debit_card", "transfer")
-	o.ShippingAmount = fake.Pick[platform.Number](s.Fake, "0", "2990", "3990", "4990")
-	o.DiscountAmount = new(fake.Pick[platform.Number](s.Fake, "0", "0", "0", "1000", "2500"))
+	o.ShippingAmount = fake.Pick[values.Number](s.Fake, "0", "2990", "3990", "4990")
+	o.DiscountAmount = new(fake.Pick[values.Number](s.Fake, "0", "0", "0", "1000", "2500"))
 	o.InvoiceRequired = s.Fake.Chance(10)
 	o.settle(s, platform.NothingSet)
 	return o
@@ -71,7 +72,7 @@ func inventSale(s *platform.Shop) *order {
 func addressOf(p fake.Person) address {
 	return address{
 		FirstName: &p.FirstName, LastName: &p.LastName, Email: &p.Email, Phone1: &p.Phone,
-		Line1: p.Address.Street + " " + p.Address.Number, Line2: platform.NullIfEmpty(p.Address.Flat), County: &p.Address.District,
+		Line1: p.Address.Street + " " + p.Address.Number, Line2: values.NullIfEmpty(p.Address.Flat), County: &p.Address.District,
 		City: p.Address.City, State: p.Address.Region, ZipCode: &p.Address.Postcode, Country: fake.Chile.Name,
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -81,7 +82,7 @@ func listTable[T any, P stored[T]](c *platform.Call, table platform.Table[T], ke
 	if refusal != nil {
 		return *refusal
 	}
-	query := platform.Query[T]{OldestFirst: true, Offset: l.offset, Limit: l.limit}
+	query := platform.Query[T]{Ascending: true, Offset: l.offset, Limit: l.limit}
 	if table.Get(c.Shop, l.after) != nil { // ids rise with creation, so the table can seek instead of scanning
 		query.After, l.after = l.after, ""
 	}
@@ -110,7 +111,7 @@ func pageReply[T any, P stored[T]](page platform.Page[T], view func(*T) any, hin
 	if hint == "" && page.More {
 		hint = "there are more; ask again with after=" + P(page.Records[len(page.Records)-1]).head().ID
 	}
-	return platform.OK(platform.Map(page.Records, view)).WithHint("%s", hint)
+	return platform.OK(values.Map(page.Records, view)).WithHint("%s", hint)
 }
 
 // plain is the view of a record that needs nothing added.

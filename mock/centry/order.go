@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // The statuses of an order. Two more start with cancelled.
@@ -47,12 +48,12 @@ type order struct {
 	CreatedAtOrigin *timestamp      `json:"created_at_origin"`
 	UpdatedAtOrigin *timestamp      `json:"updated_at_origin"`
 
-	PaymentMode    string           `json:"_payment_mode"`
-	TotalAmount    platform.Number  `json:"total_amount"`
-	ShippingAmount platform.Number  `json:"shipping_amount"`
-	DiscountAmount *platform.Number `json:"discount_amount"`
-	PaidAmount     platform.Number  `json:"paid_amount"`
-	TaxAmount      platform.Null    `json:"tax_amount"`
+	PaymentMode    string         `json:"_payment_mode"`
+	TotalAmount    values.Number  `json:"total_amount"`
+	ShippingAmount values.Number  `json:"shipping_amount"`
+	DiscountAmount *values.Number `json:"discount_amount"`
+	PaidAmount     values.Number  `json:"paid_amount"`
+	TaxAmount      values.Null    `json:"tax_amount"`
 
 	DateForDelivery  *timestamp `json:"date_for_delivery"`
 	DateForReception *timestamp `json:"date_for_reception"`
@@ -68,8 +69,8 @@ type order struct {
 	PriorityShipping  bool `json:"priority_shipping"`
 
 	Integrations  json.RawMessage `json:"integrations"`
-	ShipmentLabel platform.Null   `json:"shipment_label"`
-	IDWooCommerce platform.Null   `json:"id_woocommerce"`
+	ShipmentLabel values.Null     `json:"shipment_label"`
+	IDWooCommerce values.Null     `json:"id_woocommerce"`
 
 	Settled      settled         `json:"$settled"`
 	Claims       []claim         `json:"$claims,omitempty"`
@@ -110,12 +111,12 @@ type item struct {
 	Quantity          int64   `json:"quantity"`
 	QuantityRestocked *int64  `json:"quantity_restocked"`
 
-	Currency       *string          `json:"currency"`
-	UnitPrice      platform.Number  `json:"unit_price"`
-	PaidPrice      *platform.Number `json:"paid_price"`
-	TaxAmount      *platform.Number `json:"tax_amount"`
-	DiscountAmount *platform.Number `json:"discount_amount"`
-	ShippingAmount *platform.Number `json:"shipping_amount"`
+	Currency       *string        `json:"currency"`
+	UnitPrice      values.Number  `json:"unit_price"`
+	PaidPrice      *values.Number `json:"paid_price"`
+	TaxAmount      *values.Number `json:"tax_amount"`
+	DiscountAmount *values.Number `json:"discount_amount"`
+	ShippingAmount *values.Number `json:"shipping_amount"`
 
 	ShipmentProvider *string `json:"shipment_provider"`
 	ShippingType     *string `json:"shipping_type"`
@@ -152,7 +153,7 @@ func (o *order) check() *problem {
 		oneOf("_payment_mode", o.PaymentMode, undefined, "cash", "credit_card", "debit_card", "transfer"),
 		payable("total_amount", o.TotalAmount),
 		payable("shipping_amount", o.ShippingAmount),
-		payable("discount_amount", platform.Deref(o.DiscountAmount)),
+		payable("discount_amount", values.Deref(o.DiscountAmount)),
 		payable("paid_amount", o.PaidAmount),
 	)
 }
@@ -160,12 +161,12 @@ func (o *order) check() *problem {
 func (it *item) check() *problem {
 	return cmp.Or(
 		within("quantity", it.Quantity, 1, maxUnits),
-		within("quantity_restocked", platform.Deref(it.QuantityRestocked), 0, it.Quantity),
+		within("quantity_restocked", values.Deref(it.QuantityRestocked), 0, it.Quantity),
 		payable("unit_price", it.UnitPrice),
-		payable("paid_price", platform.Deref(it.PaidPrice)),
-		payable("tax_amount", platform.Deref(it.TaxAmount)),
-		payable("discount_amount", platform.Deref(it.DiscountAmount)),
-		payable("shipping_amount", platform.Deref(it.ShippingAmount)),
+		payable("paid_price", values.Deref(it.PaidPrice)),
+		payable("tax_amount", values.Deref(it.TaxAmount)),
+		payable("discount_amount", values.Deref(it.DiscountAmount)),
+		payable("shipping_amount", values.Deref(it.ShippingAmount)),
 	)
 }
 

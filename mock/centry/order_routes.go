@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func listOrders(c *platform.Call) platform.Reply {
@@ -17,7 +18,7 @@ func listOrders(c *platform.Call) platform.Reply {
 	if query.Any(filters...) {
 		keep = func(o *order) bool {
 			return query.Is("status", o.Status) && query.Is("origin", o.Origin) &&
-				query.Is("id_origin", o.IDOrigin) && query.Is("number_origin", platform.Deref(o.NumberOrigin))
+				query.Is("id_origin", o.IDOrigin) && query.Is("number_origin", values.Deref(o.NumberOrigin))
 		}
 	}
 	reply := listTable(c, orders, keep, func(_ *platform.Shop, o *order) any { return showOrder(c, o) }, append(filters, "expand")...)
@@ -32,10 +33,10 @@ func getOrder(c *platform.Call, o *order) platform.Reply { return platform.OK(sh
 func showOrder(c *platform.Call, o *order) object {
 	shown := render(o)
 	if c.Params().Has("expand") {
-		shown["items"] = platform.Map(o.Items, func(it item) object {
+		shown["items"] = values.Map(o.Items, func(it item) object {
 			line := render(it)
 			line["variant"] = nil
-			if detail := variantDetails.Get(c.Shop, platform.Deref(it.VariantID)); detail != nil {
+			if detail := variantDetails.Get(c.Shop, values.Deref(it.VariantID)); detail != nil {
 				line["variant"] = showVariant(c.Shop, detail)
 			}
 			return line
@@ -110,7 +111,7 @@ type note struct {
 }
 
 func listNotes(_ *platform.Call, o *order) platform.Reply {
-	return platform.OK(platform.Map(o.Notes, func(n note) object { return render(n) }))
+	return platform.OK(values.Map(o.Notes, func(n note) object { return render(n) }))
 }
 
 func createNote(c *platform.Call, o *order) platform.Reply {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // settle completes an order that was invented or that a trigger changed, leaving alone the paths
@@ -70,14 +71,14 @@ func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
 	if isNew && !isSet("quantity") {
 		it.Quantity = cmp.Or(it.Quantity, 1)
 	}
-	if it.VariantID = platform.NullIfEmpty(platform.Deref(it.VariantID)); isNew && it.VariantID == nil {
+	if it.VariantID = values.NullIfEmpty(values.Deref(it.VariantID)); isNew && it.VariantID == nil {
 		it.matchSKU(s)
 	}
-	if p, v := findVariant(s, platform.Deref(it.VariantID)); v != nil && v.ID != it.SettledVariant {
+	if p, v := findVariant(s, values.Deref(it.VariantID)); v != nil && v.ID != it.SettledVariant {
 		it.SettledVariant = v.ID
 		follow(isSet, "name", &it.Name, p.Name)
-		follow(isSet, "sku", &it.SKU, platform.NullIfEmpty(v.SKU))
-		follow(isSet, "unit_price", &it.UnitPrice, platform.Whole(p.sellingPrice()))
+		follow(isSet, "sku", &it.SKU, values.NullIfEmpty(v.SKU))
+		follow(isSet, "unit_price", &it.UnitPrice, values.Whole(p.sellingPrice()))
 	}
 	if price := it.UnitPrice.Float(); price != it.SettledPrice {
 		it.SettledPrice = price
@@ -87,7 +88,7 @@ func (it *item) settle(s *platform.Shop, isSet func(key string) bool) {
 
 // matchSKU ties the item to the variant that has its SKU, if there is one.
 func (it *item) matchSKU(s *platform.Shop) {
-	if matches := variantsWithSKU(s, platform.Deref(it.SKU)); len(matches) > 0 {
+	if matches := variantsWithSKU(s, values.Deref(it.SKU)); len(matches) > 0 {
 		it.VariantID = new(matches[0].ID)
 	}
 }
@@ -107,7 +108,7 @@ func (o *order) addUp(isSet func(string) bool) {
 	if goods != o.Settled.Goods {
 		follow(isSet, "total_amount", &o.TotalAmount, pesos(goods))
 	}
-	due := max(o.TotalAmount.Float()+o.ShippingAmount.Float()-platform.Deref(o.DiscountAmount).Float(), 0)
+	due := max(o.TotalAmount.Float()+o.ShippingAmount.Float()-values.Deref(o.DiscountAmount).Float(), 0)
 	if o.PaidAmount.Cents() == pesos(o.Settled.Due).Cents() { // an order that was not paid in full does not become so
 		follow(isSet, "paid_amount", &o.PaidAmount, pesos(due))
 	}
@@ -115,8 +116,8 @@ func (o *order) addUp(isSet func(string) bool) {
 }
 
 // pesos spells an amount as Centry does, with a fraction only if it has one.
-func pesos(amount float64) platform.Number {
-	return platform.Number(strconv.FormatFloat(math.Round(amount*100)/100, 'f', -1, 64))
+func pesos(amount float64) values.Number {
+	return values.Number(strconv.FormatFloat(math.Round(amount*100)/100, 'f', -1, 64))
 }
 
 // followStatus dates a new status, and puts a cancelled order's units back on the shelf.

@@ -12,6 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // statusAction is something that Centry asks a pending order's channel to do.
@@ -77,7 +78,7 @@ func cancel(o *order, in gjson.Result, reply object) *problem {
 	}
 	for i, it := range o.Items {
 		if o.Items[i].QuantityRestocked = &it.Quantity; !restock {
-			o.Items[i].QuantityRestocked = new(platform.Deref(it.QuantityRestocked))
+			o.Items[i].QuantityRestocked = new(values.Deref(it.QuantityRestocked))
 		}
 	}
 	o.Status, reply["restock"] = cancelled, restock
@@ -110,7 +111,7 @@ func confirm(o *order, in gjson.Result, reply object) *problem {
 	}
 	ordered, packed := map[string]int64{}, map[string]int64{}
 	for _, it := range o.Items {
-		ordered[platform.Deref(it.SKU)] += it.Quantity
+		ordered[values.Deref(it.SKU)] += it.Quantity
 	}
 	for _, box := range boxes {
 		for sku, units := range box.Items {

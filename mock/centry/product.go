@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type product struct {
@@ -57,12 +58,12 @@ type product struct {
 	Variants []variant `json:"variants"`
 	Assets   []asset   `json:"assets"`
 
-	Color          platform.Null `json:"color"`
-	ListingType    platform.Null `json:"listing_type"`
-	OriginalData   platform.Null `json:"original_data"`
-	IDMercadoLibre platform.Null `json:"id_mercadolibre"`
-	IDShopify      platform.Null `json:"id_shopify"`
-	IDWooCommerce  platform.Null `json:"id_woocommerce"`
+	Color          values.Null `json:"color"`
+	ListingType    values.Null `json:"listing_type"`
+	OriginalData   values.Null `json:"original_data"`
+	IDMercadoLibre values.Null `json:"id_mercadolibre"`
+	IDShopify      values.Null `json:"id_shopify"`
+	IDWooCommerce  values.Null `json:"id_woocommerce"`
 
 	Detailed []string `json:"$detailed"` // the ids of the variants as last saved
 }
@@ -77,7 +78,7 @@ type attributeValue struct {
 
 var products = func() platform.Table[product] {
 	table := newTable[product]("product")
-	table.Keys = func(p *product) []string { return platform.Map(p.Variants, func(v variant) string { return v.SKU }) }
+	table.Keys = func(p *product) []string { return values.Map(p.Variants, func(v variant) string { return v.SKU }) }
 	return table
 }()
 
@@ -117,7 +118,7 @@ func (v *attributeValue) settle(s *platform.Shop) {
 	if v.ID == "" {
 		v.ID = newID(s, "attribute value")
 	}
-	if v.Filled = new(platform.Deref(v.Filled)); len(v.SelectedIDs) > 0 {
+	if v.Filled = new(values.Deref(v.Filled)); len(v.SelectedIDs) > 0 {
 		v.Filled = nil
 	}
 }
@@ -139,7 +140,7 @@ func (p *product) check(s *platform.Shop) *problem {
 		wellFormed("_id", p.ID),
 		present("name", p.Name),
 		within("price_compare", p.RegularPrice, 0, maxAmount),
-		within("price", platform.Deref(p.SalePrice), 0, maxAmount),
+		within("price", values.Deref(p.SalePrice), 0, maxAmount),
 		within("quantity", p.Quantity, 0, maxUnits),
 		within("deliverytimesupplier", p.DeliveryTimeSupplier, 0, maxUnits),
 	)
@@ -147,7 +148,7 @@ func (p *product) check(s *platform.Shop) *problem {
 
 // saveProduct stores a settled product, and brings the records about its variants in line.
 func saveProduct(s *platform.Shop, p *product) {
-	current := platform.Map(p.Variants, func(v variant) string { return v.ID })
+	current := values.Map(p.Variants, func(v variant) string { return v.ID })
 	for _, id := range p.Detailed {
 		if !slices.Contains(current, id) {
 			forgetVariant(s, id)

@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func listProducts(c *platform.Call) platform.Reply {
@@ -14,7 +15,7 @@ func listProducts(c *platform.Call) platform.Reply {
 		shown := render(p)
 		// The vendor's docs show these two only in a product that is fetched alone.
 		delete(shown, "category_attribute_values")
-		shown["variants"] = platform.Map(p.Variants, func(v variant) object {
+		shown["variants"] = values.Map(p.Variants, func(v variant) object {
 			embedded := render(v)
 			delete(embedded, "company_id")
 			return embedded

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // failure is the error that Rails sends when an app has none of its own.
@@ -108,7 +109,7 @@ func within[N int64 | float64](path string, value, low, high N) *problem {
 	return nil
 }
 
-func payable(path string, amount platform.Number) *problem {
+func payable(path string, amount values.Number) *problem {
 	return within(path, amount.Float(), 0, maxAmount)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // stock is a variant's units in one warehouse. A variant's quantity is the sum of its rows.
@@ -21,7 +22,7 @@ type stock struct {
 var stocks = newTable[stock]("variant_warehouse")
 
 func (d *variantDetail) stocks(s *platform.Shop) []*stock {
-	return platform.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
+	return values.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
 }
 
 func addStock(s *platform.Shop, d *variantDetail, warehouseID string) *stock {
@@ -91,7 +92,7 @@ func claimStock(s *platform.Shop, o *order) (moved []*product) {
 		if !slices.ContainsFunc(o.Claims, func(c claim) bool { return c.VariantID == id }) {
 			o.Claims = append(o.Claims, claim{VariantID: id})
 		}
-		asked[id] += it.Quantity - platform.Deref(it.QuantityRestocked)
+		asked[id] += it.Quantity - values.Deref(it.QuantityRestocked)
 	}
 	for i := range o.Claims {
 		c := &o.Claims[i]

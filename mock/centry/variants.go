@@ -9,23 +9,24 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // variant is a size or colour of a product, with the keys that it has inside the product.
 type variant struct {
 	document
-	ProductID    string        `json:"product_id"`
-	CompanyID    *string       `json:"company_id"`
-	SKU          string        `json:"sku"`
-	Barcode      string        `json:"barcode"`
-	Quantity     int64         `json:"quantity"`
-	ColorID      *string       `json:"color_id"`
-	ColorName    *string       `json:"color_name"`
-	SizeID       *string       `json:"size_id"`
-	SizeName     *string       `json:"size_name"`
-	Price        *string       `json:"price"`
-	PriceCompare *string       `json:"price_compare"`
-	OriginalData platform.Null `json:"original_data"`
+	ProductID    string      `json:"product_id"`
+	CompanyID    *string     `json:"company_id"`
+	SKU          string      `json:"sku"`
+	Barcode      string      `json:"barcode"`
+	Quantity     int64       `json:"quantity"`
+	ColorID      *string     `json:"color_id"`
+	ColorName    *string     `json:"color_name"`
+	SizeID       *string     `json:"size_id"`
+	SizeName     *string     `json:"size_name"`
+	Price        *string     `json:"price"`
+	PriceCompare *string     `json:"price_compare"`
+	OriginalData values.Null `json:"original_data"`
 }
 
 // variantDetail is the keys that only the variant routes show. Being a record of its own, it
@@ -41,10 +42,10 @@ type variantDetail struct {
 	CreatedByID    string          `json:"created_by_id"`
 	UpdatedByID    string          `json:"updated_by_id"`
 	ModifierID     *string         `json:"modifier_id"`
-	CustomData     platform.Null   `json:"custom_data"`
-	IDMercadoLibre platform.Null   `json:"id_mercadolibre"`
+	CustomData     values.Null     `json:"custom_data"`
+	IDMercadoLibre values.Null     `json:"id_mercadolibre"`
 	IDShopify      *string         `json:"id_shopify"`
-	IDWooCommerce  platform.Null   `json:"id_woocommerce"`
+	IDWooCommerce  values.Null     `json:"id_woocommerce"`
 
 	Checksum uint32   `json:"$checksum"` // of the variant as last saved
 	StockIDs []string `json:"$stocks"`

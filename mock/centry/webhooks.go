@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // webhook is a subscription as the API has it, but for the flag that each topic adds.
@@ -42,7 +43,7 @@ func withWebhook(handle func(*platform.Call, platform.Subscription) platform.Rep
 }
 
 func listWebhooks(c *platform.Call) platform.Reply {
-	return listSlice(c, platform.Map(c.Subscriptions(), webhookOf), func(w *webhook) any { return w.show(c.Shop) })
+	return listSlice(c, values.Map(c.Subscriptions(), webhookOf), func(w *webhook) any { return w.show(c.Shop) })
 }
 
 func getWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {

@@ -6,6 +6,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // category does not store its products: they are those that name it.
@@ -24,7 +25,7 @@ type categoryProduct struct {
 var categories = platform.Table[category]{
 	Kind: "category",
 	ID:   func(c *category) string { return c.ID },
-	Keys: func(c *category) []string { return []string{"name:" + c.Name, "parent:" + platform.Deref(c.ParentID)} },
+	Keys: func(c *category) []string { return []string{"name:" + c.Name, "parent:" + values.Deref(c.ParentID)} },
 	Show: func(s *platform.Shop, c *category) any {
 		members := []categoryProduct{}
 		for _, p := range c.products(s) {

@@ -9,26 +9,27 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type customer struct {
 	ID          string `json:"id"`
 	CompanyName string `json:"company_name"`
 	// The vendor's docs call this created_at, but no real reply or event does.
-	Created         instant          `json:"created"`
-	Status          string           `json:"status"`
-	Reference       string           `json:"reference"`
-	InternalNote    string           `json:"internal_note"`
-	Buyers          []buyer          `json:"buyers"`
-	Phone           string           `json:"phone"`
-	Emails          emails           `json:"email_addresses"`
-	TaxNumber       string           `json:"tax_number"`
-	TaxRateID       *string          `json:"tax_rate_id"`
-	Addresses       []address        `json:"addresses"`
-	MinimumSpend    *platform.Number `json:"minimum_spend"`
-	PaymentTermsID  *string          `json:"payment_terms_id"`
-	CustomerGroupID *string          `json:"customer_group_id"`
-	PriceListID     *string          `json:"price_list_id"`
+	Created         instant        `json:"created"`
+	Status          string         `json:"status"`
+	Reference       string         `json:"reference"`
+	InternalNote    string         `json:"internal_note"`
+	Buyers          []buyer        `json:"buyers"`
+	Phone           string         `json:"phone"`
+	Emails          emails         `json:"email_addresses"`
+	TaxNumber       string         `json:"tax_number"`
+	TaxRateID       *string        `json:"tax_rate_id"`
+	Addresses       []address      `json:"addresses"`
+	MinimumSpend    *values.Number `json:"minimum_spend"`
+	PaymentTermsID  *string        `json:"payment_terms_id"`
+	CustomerGroupID *string        `json:"customer_group_id"`
+	PriceListID     *string        `json:"price_list_id"`
 }
 
 type buyer struct {
@@ -126,9 +127,9 @@ func filterCustomers(f *filters[customer]) {
 	})
 	f.equal("status", func(c *customer) string { return c.Status })
 	f.equal("reference", func(c *customer) string { return c.Reference })
-	f.equal("payment_terms_id", func(c *customer) string { return platform.Deref(c.PaymentTermsID) })
-	f.equal("customer_group_id", func(c *customer) string { return platform.Deref(c.CustomerGroupID) })
-	f.equal("price_list_id", func(c *customer) string { return platform.Deref(c.PriceListID) })
+	f.equal("payment_terms_id", func(c *customer) string { return values.Deref(c.PaymentTermsID) })
+	f.equal("customer_group_id", func(c *customer) string { return values.Deref(c.CustomerGroupID) })
+	f.equal("price_list_id", func(c *customer) string { return values.Deref(c.PriceListID) })
 }
 
 func writeCustomer(s *platform.Shop, event string, c *customer, in gjson.Result) error {
@@ -140,7 +141,7 @@ func writeCustomer(s *platform.Shop, event string, c *customer, in gjson.Result)
 	c.Status = cmp.Or(c.Status, status) // real clients send null for what they have no value for
 	if err := allOf(
 		present("Company Name", "company_name", c.CompanyName), checkStatus(c.Status, customerStatuses), c.checkBuyers(s),
-		inRange("minimum_spend", platform.Deref(c.MinimumSpend).Float(), 0, maxAmount),
+		inRange("minimum_spend", values.Deref(c.MinimumSpend).Float(), 0, maxAmount),
 		refers(s, taxRates, &c.TaxRateID, "Tax Rate is invalid"),
 		refers(s, paymentTerms, &c.PaymentTermsID, "Payment Terms are invalid"),
 		refers(s, customerGroups, &c.CustomerGroupID, "Customer Group is invalid"),

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // The invent functions make up a record without storing it, so that a trigger can change it
@@ -52,7 +53,7 @@ func inventCustomer(s *platform.Shop) *customer {
 	c.Addresses = []address{{b.Name, contact.Name, at.Number + " " + at.Street, at.Flat, at.City, at.Region, at.Postcode, fake.UK.Code}}
 	c.PaymentTermsID, c.CustomerGroupID = new(paymentTerms.Any(s).ID), new(customerGroups.Any(s).ID)
 	if s.Fake.Chance(60) {
-		c.MinimumSpend = new(platform.Float(fake.Pick(s.Fake, 100.0, 150.0, 250.0)))
+		c.MinimumSpend = new(values.Float(fake.Pick(s.Fake, 100.0, 150.0, 250.0)))
 	}
 	if list := priceLists.First(s, "currency:"+homeCurrency); list != nil && s.Fake.Chance(25) {
 		c.PriceListID = new(list.ID)
@@ -93,8 +94,8 @@ func productOf(s *platform.Shop, article fake.Product) *product {
 	list := priceLists.First(s, "currency:"+homeCurrency)
 	for _, kind := range article.Variants {
 		v := variant{
-			SKU: kind.SKU, Barcode: kind.Barcode, UnitPrice: platform.Amount(article.Price / 2), RRP: platform.Amount(article.Price),
-			Multiple: new(int64(caseSize)), Weight: platform.Float(float64(article.Grams) / 1000),
+			SKU: kind.SKU, Barcode: kind.Barcode, UnitPrice: values.Amount(article.Price / 2), RRP: values.Amount(article.Price),
+			Multiple: new(int64(caseSize)), Weight: values.Float(float64(article.Grams) / 1000),
 		}
 		if v.complete(s); article.Option != "" {
 			v.Options[article.Option] = kind.Value
@@ -133,9 +134,9 @@ func reprice(s *platform.Shop, p *product) {
 	for i, v := range p.Variants {
 		price := v.UnitPrice.Cents()
 		if price > step && price > v.RRP.Cents()/2 {
-			p.Variants[i].UnitPrice = platform.Amount(price - step)
+			p.Variants[i].UnitPrice = values.Amount(price - step)
 		} else {
-			p.Variants[i].UnitPrice = platform.Amount(price + step)
+			p.Variants[i].UnitPrice = values.Amount(price + step)
 		}
 	}
 }
@@ -174,7 +175,7 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 	chosen := fake.Pick(s.Fake, carriage{"Standard Delivery", 8}, carriage{"Next Day", 14.5}, carriage{"Pallet & Tail Lift", 45})
 	l := orderLine{
 		ID: newID(s, "ol"), item: item{Name: chosen.name}, Shipping: true, Quantity: 1,
-		UnitPrice: platform.Float(chosen.price), TaxRateID: new(s.Flag(standardRate)),
+		UnitPrice: values.Float(chosen.price), TaxRateID: new(s.Flag(standardRate)),
 	}
 	l.tax(s, platform.NothingSet)
 	o.ShippingType, o.Lines = chosen.name, append(o.Lines, l)
@@ -227,7 +228,7 @@ func addInvoice(s *platform.Shop) (inv *invoice) {
 // inventPayment pays what is outstanding.
 func inventPayment(s *platform.Shop, inv *invoice) receipt {
 	return receipt{inv.ID, inv.Number, payment{
-		Amount: platform.Amount(inv.outstanding()), Date: daysAfter(s.Now, 0), Source: "card",
+		Amount: values.Amount(inv.outstanding()), Date: daysAfter(s.Now, 0), Source: "card",
 		Description: fake.Pick(s.Fake, "Visa", "Mastercard") + s.Fake.Pattern(" •••• ####"), Reference: "ch_" + s.Fake.String(fake.Alnum, 24),
 	}}
 }

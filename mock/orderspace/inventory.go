@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const maxStock = 1_000_000_000
@@ -12,11 +13,11 @@ const maxStock = 1_000_000_000
 // level is the stock of one SKU, in the shape of its latest event. What is available is what is
 // on hand, less what open orders have reserved.
 type level struct {
-	SKU                 string          `json:"sku"`
-	OnHand              platform.Number `json:"on_hand"`
-	OnHandAdjustment    platform.Number `json:"on_hand_adjustment"`
-	Available           platform.Number `json:"available"`
-	AvailableAdjustment platform.Number `json:"available_adjustment"`
+	SKU                 string        `json:"sku"`
+	OnHand              values.Number `json:"on_hand"`
+	OnHandAdjustment    values.Number `json:"on_hand_adjustment"`
+	Available           values.Number `json:"available"`
+	AvailableAdjustment values.Number `json:"available_adjustment"`
 
 	Private levelState `json:"$,omitzero"`
 }
@@ -41,9 +42,9 @@ var levels = platform.Table[level]{
 	Show: func(_ *platform.Shop, l *level) any { return l.shown() },
 }
 
-func units(n platform.Number) int64 { return int64(n.Float()) }
+func units(n values.Number) int64 { return int64(n.Float()) }
 
-func inUnits(n int64) platform.Number { return platform.Float(float64(n)) }
+func inUnits(n int64) values.Number { return values.Float(float64(n)) }
 
 func (l *level) shown() shownLevel { return shownLevel{l.SKU, units(l.OnHand), units(l.Available)} }
 
@@ -53,7 +54,7 @@ func (l *level) move(onHand, available int64) {
 }
 
 func (l *level) check(at string) error {
-	for _, n := range []platform.Number{l.OnHand, l.OnHandAdjustment, l.Available, l.AvailableAdjustment} {
+	for _, n := range []values.Number{l.OnHand, l.OnHandAdjustment, l.Available, l.AvailableAdjustment} {
 		if n.Float() != math.Trunc(n.Float()) {
 			return invalid("Stock must be a whole number", "the stock of %s is counted in whole units, not %s", l.SKU, n)
 		}
@@ -92,7 +93,7 @@ func syncLevels(s *platform.Shop, p *product, before []variant) {
 		if levels.Get(s, v.SKU) != nil {
 			continue
 		}
-		old := platform.Deref(dropped[v.ID])
+		old := values.Deref(dropped[v.ID])
 		l := &level{SKU: v.SKU, Private: levelState{ProductID: p.ID, Counted: old.Private.Counted}}
 		var wanted movements // orders may be waiting for an earlier product with this SKU
 		for _, o := range orders.By(s, "reserves:"+v.SKU) {
@@ -171,7 +172,7 @@ func fireLevelUpdated(t *platform.Trigger) error {
 
 // settle makes the four figures agree with those that the user set, given the level before.
 func (l *level) settle(before level, isSet func(string) bool) {
-	change := func(path string, was, is, adjustment platform.Number) (by float64, set bool) {
+	change := func(path string, was, is, adjustment values.Number) (by float64, set bool) {
 		if isSet(path) {
 			return is.Float() - was.Float(), true
 		}
@@ -185,8 +186,8 @@ func (l *level) settle(before level, isSet func(string) bool) {
 	case !onHandSet:
 		onHand = available
 	}
-	follow(isSet, "on_hand", &l.OnHand, platform.Float(before.OnHand.Float()+onHand))
-	follow(isSet, "on_hand_adjustment", &l.OnHandAdjustment, platform.Float(onHand))
-	follow(isSet, "available", &l.Available, platform.Float(before.Available.Float()+available))
-	follow(isSet, "available_adjustment", &l.AvailableAdjustment, platform.Float(available))
+	follow(isSet, "on_hand", &l.OnHand, values.Float(before.OnHand.Float()+onHand))
+	follow(isSet, "on_hand_adjustment", &l.OnHandAdjustment, values.Float(onHand))
+	follow(isSet, "available", &l.Available, values.Float(before.Available.Float()+available))
+	follow(isSet, "available_adjustment", &l.AvailableAdjustment, values.Float(available))
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type invoice struct {
@@ -37,18 +38,18 @@ type orderRef struct {
 }
 
 type deposit struct {
-	Percentage platform.Number `json:"percentage"`
-	DueDate    date            `json:"due_date"`
+	Percentage values.Number `json:"percentage"`
+	DueDate    date          `json:"due_date"`
 }
 
 type invoiceLine struct {
 	item
-	Quantity    int64           `json:"quantity"`
-	UnitPrice   platform.Number `json:"unit_price"`
-	SubTotal    platform.Number `json:"sub_total"`
-	TaxRate     platform.Number `json:"tax_rate"`
-	TaxAmount   platform.Number `json:"tax_amount"`
-	OrderLineID *string         `json:"order_line_id"` // null on a custom line
+	Quantity    int64         `json:"quantity"`
+	UnitPrice   values.Number `json:"unit_price"`
+	SubTotal    values.Number `json:"sub_total"`
+	TaxRate     values.Number `json:"tax_rate"`
+	TaxAmount   values.Number `json:"tax_amount"`
+	OrderLineID *string       `json:"order_line_id"` // null on a custom line
 }
 
 type deletedInvoice struct {
@@ -122,13 +123,13 @@ func (inv *invoice) takeNextNumber(s *platform.Shop) {
 
 // customerTerms returns the payment terms of the invoice's customer, or nil.
 func (inv *invoice) customerTerms(s *platform.Shop) *terms {
-	c := platform.Deref(customers.Get(s, inv.CustomerID))
-	return paymentTerms.Get(s, platform.Deref(c.PaymentTermsID))
+	c := values.Deref(customers.Get(s, inv.CustomerID))
+	return paymentTerms.Get(s, values.Deref(c.PaymentTermsID))
 }
 
 // agree dates the invoice's payments by some terms. With nil, it is due at once.
 func (inv *invoice) agree(agreed *terms) {
-	t := platform.Deref(agreed)
+	t := values.Deref(agreed)
 	inv.PaymentTerms, inv.DueDate = t.Name, daysAfter(inv.InvoiceDate.Time, t.DaysDue)
 	if t.DepositPercentage != nil {
 		inv.Deposit = &deposit{*t.DepositPercentage, daysAfter(inv.InvoiceDate.Time, *t.DepositDaysDue)}
@@ -193,7 +194,7 @@ func (inv *invoice) book(s *platform.Shop, invoiced, paid int64) {
 		before, stock := slices.Clone(o.Lines), released(o)
 		for _, billed := range inv.Lines {
 			// A trigger may have set the counts, so they are kept within bounds.
-			if l := o.line(platform.Deref(billed.OrderLineID)); l != nil {
+			if l := o.line(values.Deref(billed.OrderLineID)); l != nil {
 				l.Invoiced = min(max(l.Invoiced+invoiced*billed.Quantity, 0), l.Quantity)
 				l.Paid = min(max(l.Paid+paid*billed.Quantity, 0), l.Quantity)
 			}
@@ -233,7 +234,7 @@ func deleteInvoice(s *platform.Shop, inv *invoice, stub deletedInvoice) {
 func (inv *invoice) detach(o *order) {
 	inv.Orders = slices.DeleteFunc(inv.Orders, func(ref orderRef) bool { return ref.ID == o.ID })
 	for i, l := range inv.Lines {
-		if o.line(platform.Deref(l.OrderLineID)) != nil {
+		if o.line(values.Deref(l.OrderLineID)) != nil {
 			inv.Lines[i].OrderLineID = nil
 		}
 	}

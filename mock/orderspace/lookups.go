@@ -3,18 +3,19 @@ package orderspace
 import (
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type terms struct {
 	named
-	DaysDue           int              `json:"days_due"`
-	DepositPercentage *platform.Number `json:"deposit_percentage"`
-	DepositDaysDue    *int             `json:"deposit_days_due"`
+	DaysDue           int            `json:"days_due"`
+	DepositPercentage *values.Number `json:"deposit_percentage"`
+	DepositDaysDue    *int           `json:"deposit_days_due"`
 }
 
 type taxRate struct {
 	named
-	Rate platform.Number `json:"rate"`
+	Rate values.Number `json:"rate"`
 }
 
 type preorderWindow struct {
@@ -51,15 +52,15 @@ func setUp(s *platform.Shop) {
 
 	paymentTerms.Put(s, &terms{named: named{newID(s, "pt"), "30 Days"}, DaysDue: 30})
 	paymentTerms.Put(s, &terms{named: named{newID(s, "pt"), "14 Days"}, DaysDue: 14})
-	paymentTerms.Put(s, &terms{named{newID(s, "pt"), "25% Deposit, 60 Days"}, 60, new(platform.Float(25)), new(7)})
+	paymentTerms.Put(s, &terms{named{newID(s, "pt"), "25% Deposit, 60 Days"}, 60, new(values.Float(25)), new(7)})
 
 	s.SetFlag(standardRate, newID(s, "tr"))
-	taxRates.Put(s, &taxRate{named{s.Flag(standardRate), "VAT"}, platform.Float(20)})
-	taxRates.Put(s, &taxRate{named{newID(s, "tr"), "Reduced VAT"}, platform.Float(5)})
-	taxRates.Put(s, &taxRate{named{newID(s, "tr"), "Zero Rated"}, platform.Float(0)})
+	taxRates.Put(s, &taxRate{named{s.Flag(standardRate), "VAT"}, values.Float(20)})
+	taxRates.Put(s, &taxRate{named{newID(s, "tr"), "Reduced VAT"}, values.Float(5)})
+	taxRates.Put(s, &taxRate{named{newID(s, "tr"), "Zero Rated"}, values.Float(0)})
 
-	priceLists.Put(s, &priceList{named{newID(s, "pl"), "Key Accounts"}, homeCurrency, platform.Float(1)})
-	priceLists.Put(s, &priceList{named{newID(s, "pl"), "Europe"}, "EUR", platform.Float(1.15)})
+	priceLists.Put(s, &priceList{named{newID(s, "pl"), "Key Accounts"}, homeCurrency, values.Float(1)})
+	priceLists.Put(s, &priceList{named{newID(s, "pl"), "Europe"}, "EUR", values.Float(1.15)})
 
 	for _, name := range fake.Categories(fake.UK) {
 		categoryNamed(s, name)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Together these keep every sum of pence far inside an int64.
@@ -17,16 +17,16 @@ const (
 )
 
 // respell writes an app's number as Orderspace does: 12 and "12.00" both become 12.0.
-func respell(n platform.Number) platform.Number {
+func respell(n values.Number) values.Number {
 	if math.Abs(n.Float()) > maxAmount {
 		return n // it is about to be refused, and rounding it could overflow
 	}
-	return platform.Float(math.Round(n.Float()*1e6) / 1e6)
+	return values.Float(math.Round(n.Float()*1e6) / 1e6)
 }
 
 // times multiplies an amount, and rounds to the penny.
-func times(amount platform.Number, factor float64) platform.Number {
-	return platform.Amount(platform.Float(amount.Float() * factor).Cents())
+func times(amount values.Number, factor float64) values.Number {
+	return values.Amount(values.Float(amount.Float() * factor).Cents())
 }
 
 // inRange validates a number.
@@ -43,7 +43,7 @@ func elementPath(list string, i int) string { return list + "." + strconv.Itoa(i
 // charge points to the figures that an order's lines and an invoice's have in common.
 type charge struct {
 	quantity                                int64
-	unitPrice, subTotal, taxRate, taxAmount *platform.Number
+	unitPrice, subTotal, taxRate, taxAmount *values.Number
 }
 
 func checkCharges(list string, charges []charge) error {
@@ -69,9 +69,9 @@ func checkCharges(list string, charges []charge) error {
 
 // totals ends both an order and an invoice.
 type totals struct {
-	Currency   string          `json:"currency"`
-	NetTotal   platform.Number `json:"net_total"`
-	GrossTotal platform.Number `json:"gross_total"`
+	Currency   string        `json:"currency"`
+	NetTotal   values.Number `json:"net_total"`
+	GrossTotal values.Number `json:"gross_total"`
 }
 
 // addUp works out each line, rounding its tax to the penny, and then the totals.
@@ -83,8 +83,8 @@ func (t *totals) addUp(list string, charges []charge, isSet func(string) bool) {
 		follow(inLine, "tax_amount", c.taxAmount, times(*c.subTotal, c.taxRate.Float()/100))
 		net, tax = net+c.subTotal.Cents(), tax+c.taxAmount.Cents()
 	}
-	follow(isSet, "net_total", &t.NetTotal, platform.Amount(net))
-	follow(isSet, "gross_total", &t.GrossTotal, platform.Amount(t.NetTotal.Cents()+tax))
+	follow(isSet, "net_total", &t.NetTotal, values.Amount(net))
+	follow(isSet, "gross_total", &t.GrossTotal, values.Amount(t.NetTotal.Cents()+tax))
 }
 
 // settle adds up again only if the user set something that the totals follow from, so that a
@@ -101,10 +101,10 @@ func (t *totals) settle(list string, charges []charge, isSet func(string) bool) 
 }
 
 // zeroIfUnset makes the numbers that were left out 0.0, where they would be written 0.
-func zeroIfUnset(numbers ...*platform.Number) {
+func zeroIfUnset(numbers ...*values.Number) {
 	for _, n := range numbers {
 		if *n == "" {
-			*n = platform.Float(0)
+			*n = values.Float(0)
 		}
 	}
 }

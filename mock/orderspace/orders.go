@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type order struct {
@@ -34,16 +35,16 @@ type order struct {
 type orderLine struct {
 	ID string `json:"id"`
 	item
-	Shipping         bool            `json:"shipping"`
-	Quantity         int64           `json:"quantity"`
-	UnitPrice        platform.Number `json:"unit_price"`
-	SubTotal         platform.Number `json:"sub_total"`
-	TaxRateID        *string         `json:"tax_rate_id"`
-	TaxName          string          `json:"tax_name"`
-	TaxRate          platform.Number `json:"tax_rate"`
-	TaxAmount        platform.Number `json:"tax_amount"`
-	PreorderWindowID *string         `json:"preorder_window_id"`
-	OnHold           bool            `json:"on_hold"`
+	Shipping         bool          `json:"shipping"`
+	Quantity         int64         `json:"quantity"`
+	UnitPrice        values.Number `json:"unit_price"`
+	SubTotal         values.Number `json:"sub_total"`
+	TaxRateID        *string       `json:"tax_rate_id"`
+	TaxName          string        `json:"tax_name"`
+	TaxRate          values.Number `json:"tax_rate"`
+	TaxAmount        values.Number `json:"tax_amount"`
+	PreorderWindowID *string       `json:"preorder_window_id"`
+	OnHold           bool          `json:"on_hold"`
 	// These count items.
 	Invoiced   int64 `json:"invoiced"`
 	Paid       int64 `json:"paid"`
@@ -101,7 +102,7 @@ func (o *order) placeFor(s *platform.Shop, c *customer, isSet func(string) bool)
 	o.CustomerID = c.ID
 	follow(isSet, "company_name", &o.CompanyName, c.CompanyName)
 	follow(isSet, "phone", &o.Phone, c.Phone)
-	follow(isSet, "currency", &o.Currency, cmp.Or(platform.Deref(c.priceList(s)).Currency, homeCurrency))
+	follow(isSet, "currency", &o.Currency, cmp.Or(values.Deref(c.priceList(s)).Currency, homeCurrency))
 	var home address
 	if len(c.Addresses) > 0 {
 		home = c.Addresses[0]
@@ -126,7 +127,7 @@ func (l *orderLine) sell(s *platform.Shop, c *customer, p *product, v *variant, 
 func (l *orderLine) tax(s *platform.Shop, isSet func(string) bool) {
 	var rate taxRate
 	if l.TaxRateID != nil {
-		rate = platform.Deref(taxRates.Get(s, *l.TaxRateID))
+		rate = values.Deref(taxRates.Get(s, *l.TaxRateID))
 	}
 	follow(isSet, "tax_name", &l.TaxName, rate.Name)
 	follow(isSet, "tax_rate", &l.TaxRate, respell(rate.Rate))

@@ -56,7 +56,7 @@ func fireOrderUpdated(t *platform.Trigger) error {
 // shipIfFulfilled dispatches, without an event, what is left of an order that the user set to
 // fulfilled. Otherwise its goods would return to stock. Counts that the user set stand.
 func shipIfFulfilled(t *platform.Trigger, o *order, stock *movements) {
-	asked := t.Asked()
+	asked := t.AskedJSON()
 	if asked.Get("status").Str != statusFulfilled || len(o.toDispatch()) == 0 {
 		return
 	}

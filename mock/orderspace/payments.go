@@ -3,15 +3,16 @@ package orderspace
 import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // payment has no id and no route: it is read through its invoice.
 type payment struct {
-	Amount      platform.Number `json:"amount"`
-	Date        date            `json:"payment_date"`
-	Source      string          `json:"source"`
-	Description string          `json:"description"`
-	Reference   string          `json:"reference"`
+	Amount      values.Number `json:"amount"`
+	Date        date          `json:"payment_date"`
+	Source      string        `json:"source"`
+	Description string        `json:"description"`
+	Reference   string        `json:"reference"`
 }
 
 // receipt is a payment as its event has it.

@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // homeCurrency is that of the catalogue's own prices.
@@ -14,8 +15,8 @@ const homeCurrency = "GBP"
 
 type priceList struct {
 	named
-	Currency       string          `json:"currency"`
-	ConversionRate platform.Number `json:"conversion_rate"`
+	Currency       string        `json:"currency"`
+	ConversionRate values.Number `json:"conversion_rate"`
 }
 
 var priceLists = platform.Table[priceList]{
@@ -28,7 +29,7 @@ func priceListRoutes() []platform.Route {
 	return resource[priceList]{
 		table: priceLists, plural: "price_lists",
 		create: func(s *platform.Shop, in gjson.Result) (*priceList, error) {
-			l := &priceList{named{ID: newID(s, "pl")}, homeCurrency, platform.Float(1)}
+			l := &priceList{named{ID: newID(s, "pl")}, homeCurrency, values.Float(1)}
 			return l, writePriceList(s, l, in)
 		},
 		update: writePriceList, remove: removePriceList,
@@ -72,7 +73,7 @@ func removePriceList(s *platform.Shop, l *priceList) error {
 }
 
 // priceOf returns what a variant costs on a price list, which may be nil.
-func (l *priceList) priceOf(v *variant) platform.Number {
+func (l *priceList) priceOf(v *variant) values.Number {
 	if l == nil {
 		return v.UnitPrice
 	}

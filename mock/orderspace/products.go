@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type product struct {
@@ -26,18 +27,18 @@ type variant struct {
 	SKU       string            `json:"sku"`
 	Barcode   string            `json:"barcode"`
 	Options   map[string]string `json:"options"`
-	UnitPrice platform.Number   `json:"unit_price"`
+	UnitPrice values.Number     `json:"unit_price"`
 	Prices    []listPrice       `json:"price_list_prices"`
-	RRP       platform.Number   `json:"rrp"`
+	RRP       values.Number     `json:"rrp"`
 	Backorder bool              `json:"backorder"`
 	Multiple  *int64            `json:"multiple"`
-	Weight    platform.Number   `json:"weight"`
+	Weight    values.Number     `json:"weight"`
 	TaxRateID *string           `json:"tax_rate_id"`
 }
 
 type listPrice struct {
-	ID        string          `json:"id"` // the price list's
-	UnitPrice platform.Number `json:"unit_price"`
+	ID        string        `json:"id"` // the price list's
+	UnitPrice values.Number `json:"unit_price"`
 }
 
 type deletedProduct struct {
@@ -132,7 +133,7 @@ func (p *product) check(s *platform.Shop) error {
 			inRange(at+"unit_price", v.UnitPrice.Float(), 0, maxPrice),
 			inRange(at+"rrp", v.RRP.Float(), 0, maxPrice),
 			inRange(at+"weight", v.Weight.Float(), 0, maxQuantity),
-			inRange(at+"multiple", float64(platform.Deref(v.Multiple)), 0, maxQuantity),
+			inRange(at+"multiple", float64(values.Deref(v.Multiple)), 0, maxQuantity),
 		}
 		for j, price := range v.Prices {
 			results = append(results, inRange(elementPath(at+"price_list_prices", j)+"unit_price", price.UnitPrice.Float(), 0, maxPrice))

@@ -12,6 +12,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // refusal is input that is turned away. An app gets the status and the message, with the cause as
@@ -87,7 +88,7 @@ func checkStatus(status string, statuses []string) error {
 
 // refers validates an optional id. A blank one becomes null.
 func refers[T any](s *platform.Shop, table platform.Table[T], id **string, message string) error {
-	if platform.Deref(*id) == "" {
+	if values.Deref(*id) == "" {
 		*id = nil
 		return nil
 	}

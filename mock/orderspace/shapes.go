@@ -7,6 +7,7 @@ import (
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // private is the key of what a stored record holds but Orderspace does not show.
@@ -20,8 +21,8 @@ type (
 	timeFormat struct{}
 	dateFormat struct{}
 
-	instant = platform.Time[timeFormat]
-	date    = platform.Time[dateFormat]
+	instant = values.Time[timeFormat]
+	date    = values.Time[dateFormat]
 )
 
 func (timeFormat) Layout() string       { return time.RFC3339 }
@@ -29,10 +30,10 @@ func (timeFormat) Zone() *time.Location { return time.UTC }
 func (dateFormat) Layout() string       { return time.DateOnly }
 func (dateFormat) Zone() *time.Location { return time.UTC }
 
-func now(s *platform.Shop) instant { return platform.At[timeFormat](s.Now) }
+func now(s *platform.Shop) instant { return values.At[timeFormat](s.Now) }
 
 func daysAfter(t time.Time, days int) date {
-	return platform.At[dateFormat](t.UTC().AddDate(0, 0, days))
+	return values.At[dateFormat](t.UTC().AddDate(0, 0, days))
 }
 
 // checkDate keeps a date to those that can be written with four digits and read back.

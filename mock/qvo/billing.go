@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -81,7 +82,7 @@ func days(from, to time.Time) float64 {
 
 // owed returns the next charge before credits: the price and the debt, with tax on both.
 func (sub *subscription) owed() int64 {
-	return int64(math.Round((sub.Plan.pesos() + float64(sub.Debt)) * (100 + platform.Deref(sub.TaxPercent).Float()) / 100))
+	return int64(math.Round((sub.Plan.pesos() + float64(sub.Debt)) * (100 + values.Deref(sub.TaxPercent).Float()) / 100))
 }
 
 // outcome returns how the next charge would go.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // call is a request whose parameters have been gathered from the query string and the body.
@@ -136,7 +137,7 @@ var pathVariable = regexp.MustCompile(`\{\w+\}`)
 // preflight answers a browser's OPTIONS on the paths of the routes. On any path at all, it would
 // turn every 404 into a 405.
 func preflight(routes []platform.Route) platform.Route {
-	paths := platform.Map(routes, func(r platform.Route) string { return pathVariable.ReplaceAllString(r.Path[1:], "[^/]+") })
+	paths := values.Map(routes, func(r platform.Route) string { return pathVariable.ReplaceAllString(r.Path[1:], "[^/]+") })
 	return platform.Route{
 		Method: http.MethodOptions, Path: "/{path:" + strings.Join(paths, "|") + "}", Open: true,
 		Handle: func(c *platform.Call) platform.Reply {

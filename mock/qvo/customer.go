@@ -10,6 +10,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type customer struct {
@@ -89,12 +90,12 @@ func (cu *customer) show(s *platform.Shop) any {
 		Transactions  []charged    `json:"transactions"`
 	}{
 		public,
-		platform.Map(subscriptions.By(s, customerKey(cu.ID)), func(sub *subscription) subscribed {
+		values.Map(subscriptions.By(s, customerKey(cu.ID)), func(sub *subscription) subscribed {
 			sub.refresh(s)
 			return subscribed{sub.ID, sub.Status, sub.Plan.shortPlan, sub.period, sub.stamps}
 		}),
-		platform.Map(cards.By(s, customerKey(cu.ID)), func(cd *card) shortCard { return cd.shortCard }),
-		platform.Map(cu.History.load(s), func(tr *transaction) charged {
+		values.Map(cards.By(s, customerKey(cu.ID)), func(cd *card) shortCard { return cd.shortCard }),
+		values.Map(cu.History.load(s), func(tr *transaction) charged {
 			return charged{tr.ID, tr.Amount, cmp.Or(gatewayTitles[tr.Gateway], tr.Gateway), tr.Credits, tr.Status, tr.CreatedAt}
 		}),
 	}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -32,11 +33,11 @@ func list[T any, R record[T]](c *call, from source[T]) (any, *problem) {
 		return nil, p
 	}
 	number, size := max(paging.Page, 1), min(cmp.Or(paging.PerPage, defaultPerPage), maxPerPage)
-	page := from(c.Shop, platform.Query[T]{Filter: filter, Sort: order, OldestFirst: ascending, Offset: (number - 1) * size, Limit: size, Count: true})
+	page := from(c.Shop, platform.Query[T]{Filter: filter, Sort: order, Ascending: ascending, Offset: (number - 1) * size, Limit: size, Count: true})
 	c.Header.Set("X-Page", strconv.Itoa(number))
 	c.Header.Set("X-Per-Page", strconv.Itoa(size))
 	c.Header.Set("X-Total", strconv.Itoa(page.Total))
-	return platform.Map(page.Records, func(r *T) any { return R(r).show(c.Shop) }), nil
+	return values.Map(page.Records, func(r *T) any { return R(r).show(c.Shop) }), nil
 }
 
 func listAll[T any, R record[T]](table platform.Table[T]) handler {
@@ -45,7 +46,7 @@ func listAll[T any, R record[T]](table platform.Table[T]) handler {
 
 // listAmong runs a query on records that have been read already, and are oldest first.
 func listAmong[T any](records []*T, q platform.Query[T]) platform.Page[T] {
-	if !q.OldestFirst {
+	if !q.Ascending {
 		slices.Reverse(records)
 	}
 	if q.Filter != nil {

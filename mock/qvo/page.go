@@ -14,6 +14,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const linkLifetime = 10 * time.Minute
@@ -105,7 +106,7 @@ func (page *checkout) submit(c *platform.Call, returnURL string) platform.Reply 
 		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("decision", decision, decisions))
 	}
 	choices := testCards()
-	chosen, endings := cmp.Or(form.Get("card").String(), workingDigits), platform.Map(choices, func(tc testCard) string { return tc.Last4Digits })
+	chosen, endings := cmp.Or(form.Get("card").String(), workingDigits), values.Map(choices, func(tc testCard) string { return tc.Last4Digits })
 	i := slices.Index(endings, chosen)
 	if i < 0 {
 		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("card", chosen, endings))

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -23,10 +24,10 @@ const (
 
 // shortPlan is a plan inside a summary of a subscription.
 type shortPlan struct {
-	ID       string           `json:"id"`
-	Name     string           `json:"name"`
-	Price    platform.Decimal `json:"price"`
-	Currency string           `json:"currency"`
+	ID       string         `json:"id"`
+	Name     string         `json:"name"`
+	Price    values.Decimal `json:"price"`
+	Currency string         `json:"currency"`
 }
 
 // terms is a plan inside a subscription.
@@ -67,7 +68,7 @@ func (p *plan) show(s *platform.Shop) any {
 		stamps                     // hides the plan's own, to come last
 	}{
 		*p,
-		platform.Map(subscriptions.By(s, planKey(p.ID)), func(sub *subscription) subscriber {
+		values.Map(subscriptions.By(s, planKey(p.ID)), func(sub *subscription) subscriber {
 			sub.refresh(s)
 			return subscriber{sub.ID, sub.Status, sub.period, sub.stamps, sub.Customer}
 		}),

@@ -4,15 +4,15 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // railsDecimal spells a number as QVO returns it: "15000.0".
-func railsDecimal(f float64) platform.Decimal { return platform.Decimal(platform.Float(f)) }
+func railsDecimal(f float64) values.Decimal { return values.Decimal(values.Float(f)) }
 
 // nilIfZero is for counts, where a client that sends every field writes 0 for "none".
 func nilIfZero(count *int) *int {
-	if platform.Deref(count) == 0 {
+	if values.Deref(count) == 0 {
 		return nil
 	}
 	return count

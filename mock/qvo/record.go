@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // shown is a record that has a form on the wire. That form drops the private keys, and reads the
@@ -34,9 +35,9 @@ type utcMillis struct{}
 func (utcMillis) Layout() string       { return "2006-01-02T15:04:05.000Z" }
 func (utcMillis) Zone() *time.Location { return time.UTC }
 
-type timestamp = platform.Time[utcMillis]
+type timestamp = values.Time[utcMillis]
 
-func at(t time.Time) timestamp { return platform.At[utcMillis](t) }
+func at(t time.Time) timestamp { return values.At[utcMillis](t) }
 
 type stamps struct {
 	CreatedAt timestamp `json:"created_at"`

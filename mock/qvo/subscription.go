@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // A subscription's statuses. A plan has the first two.
@@ -24,8 +25,8 @@ type period struct {
 }
 
 type tax struct {
-	TaxName    *string           `json:"tax_name"`
-	TaxPercent *platform.Decimal `json:"tax_percent"`
+	TaxName    *string         `json:"tax_name"`
+	TaxPercent *values.Decimal `json:"tax_percent"`
 }
 
 type subscription struct {
@@ -110,7 +111,7 @@ func (sub *subscription) show(s *platform.Shop) any {
 		stamps
 	}{
 		public,
-		platform.Map(sub.History.load(s), func(tr *transaction) charged {
+		values.Map(sub.History.load(s), func(tr *transaction) charged {
 			return charged{tr.ID, tr.Gateway, tr.Amount, tr.Currency, tr.Description, tr.Status, tr.CreatedAt}
 		}),
 		sub.tax, sub.stamps,
@@ -121,7 +122,7 @@ func (sub *subscription) show(s *platform.Shop) any {
 const lastYear = 9000
 
 func (sub *subscription) check() *problem {
-	switch percent := platform.Deref(sub.TaxPercent); {
+	switch percent := values.Deref(sub.TaxPercent); {
 	case percent.Float() < 0 || percent.Float() > 100:
 		return invalid("tax_percent", "must be from 0 to 100, not %.40s", percent)
 	case max(sub.Start.Year(), sub.PeriodEnd.Year()) > lastYear:

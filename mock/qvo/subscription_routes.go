@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func listSubscriptions(c *call) (any, *problem) {
@@ -101,7 +102,7 @@ func updateSubscription(c *call) (any, *problem) {
 	if p != nil {
 		return nil, p
 	}
-	previous, cycles := sub.show(c.Shop), platform.Deref(sub.CycleCount)
+	previous, cycles := sub.show(c.Shop), values.Deref(sub.CycleCount)
 	if p := c.assignSubscription(sub); p != nil {
 		return nil, p
 	}
@@ -112,7 +113,7 @@ func updateSubscription(c *call) (any, *problem) {
 		}
 		sub.switchPlan(c.Shop, pl)
 	}
-	if platform.Deref(sub.CycleCount) != cycles {
+	if values.Deref(sub.CycleCount) != cycles {
 		if sub.setEnd(); sub.End != nil && !sub.End.After(c.Now) {
 			return nil, unprocessable("cycle_count", "cycle_count has already been reached", "that many cycles ended at %s; cancel the subscription instead", sub.End)
 		}

@@ -3,7 +3,7 @@ package qvo
 import (
 	"cmp"
 
-	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // setSubscription applies the overrides to a subscription, and through it to its customer and plan.
@@ -60,7 +60,7 @@ func fireSubscriptionUpdated(t *trigger) error {
 		}
 		sub.switchPlan(t.Shop, p)
 	case t.Plain() && sub.TaxPercent == nil:
-		sub.tax = tax{new("IVA"), new(platform.Decimal("19.0"))}
+		sub.tax = tax{new("IVA"), new(values.Decimal("19.0"))}
 	case t.Plain():
 		sub.tax = tax{}
 	}

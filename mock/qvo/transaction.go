@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // A transaction's statuses.
@@ -93,7 +94,7 @@ func newTransaction(s *platform.Shop, cu *customer, gateway string, ch charge) *
 
 // newCardCharge returns a concluded charge to a stored card. Only a failure or a sum of zero can do without one.
 func newCardCharge(s *platform.Shop, cu *customer, cd *card, ch charge, outcome string) *transaction {
-	tr, method := newTransaction(s, cu, oneclick, ch), platform.Deref(cd).paymentMethod
+	tr, method := newTransaction(s, cu, oneclick, ch), values.Deref(cd).paymentMethod
 	tr.Card = method.ID
 	tr.conclude(s, outcome, method)
 	return tr
@@ -173,7 +174,7 @@ func followOverrides(_ *platform.Shop, tr *transaction, isSet func(string) bool)
 }
 
 func (tr *transaction) check() *problem {
-	p, r := platform.Deref(tr.Payment), platform.Deref(tr.Refund)
+	p, r := values.Deref(tr.Payment), values.Deref(tr.Refund)
 	return cmp.Or(
 		oneOf("status", tr.Status, waiting, successful, rejected, unableToCharge, refunded, timedOut),
 		within("amount", tr.Amount, 0, maxAmount), within("credits", tr.Credits, 0, maxAmount),
@@ -231,7 +232,7 @@ func (h history) with(id string) history {
 }
 
 func (h history) load(s *platform.Shop) []*transaction {
-	return platform.Map(h, func(id string) *transaction { return transactions.Get(s, id) })
+	return values.Map(h, func(id string) *transaction { return transactions.Get(s, id) })
 }
 
 // book stores a transaction that is new or has a new status, and carries out what follows for
@@ -288,7 +289,7 @@ func (tr *transaction) unrefundable() string {
 		return "its status is " + tr.Status
 	case tr.Gateway != oneclick && tr.Gateway != webpayPlus:
 		return "the gateway " + tr.Gateway + " does not support refunds"
-	case platform.Deref(tr.Payment).PaymentType != "credit":
+	case values.Deref(tr.Payment).PaymentType != "credit":
 		return "it was not paid by credit card"
 	}
 	return ""

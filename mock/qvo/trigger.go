@@ -19,7 +19,7 @@ type trigger struct {
 	asked gjson.Result // the overrides, as one object
 }
 
-func newTrigger(t *platform.Trigger) *trigger { return &trigger{t, t.Asked()} }
+func newTrigger(t *platform.Trigger) *trigger { return &trigger{t, t.AskedJSON()} }
 
 func (t *trigger) sets(path string) bool { return t.asked.Get(path).Exists() }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -61,7 +62,7 @@ func openWebpay(s *platform.Shop, id string) *checkout {
 		return nil
 	}
 	return &checkout{
-		Title: "Webpay Plus", Heading: "Pay " + formatPesos(tr.Amount), Detail: platform.Deref(tr.Description),
+		Title: "Webpay Plus", Heading: "Pay " + formatPesos(tr.Amount), Detail: values.Deref(tr.Description),
 		decide: func(approved bool, method paymentMethod) {
 			outcome := successful
 			if !approved || method.declines() {

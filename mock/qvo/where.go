@@ -16,7 +16,7 @@ import (
 	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/suggest"
-	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // maxWhere bounds the work that a filter costs for each record.
@@ -65,7 +65,7 @@ func kindOf(typ reflect.Type) kind {
 		return kindOf(typ.Elem())
 	case typ == reflect.TypeFor[timestamp]():
 		return timeKind
-	case typ == reflect.TypeFor[platform.Decimal]():
+	case typ == reflect.TypeFor[values.Decimal]():
 		return numberKind
 	}
 	return map[reflect.Kind]kind{reflect.String: textKind, reflect.Int: numberKind, reflect.Int64: numberKind, reflect.Bool: boolKind}[typ.Kind()]
@@ -96,7 +96,7 @@ func (a attribute) of(record any) value {
 	switch v := field.Interface().(type) {
 	case timestamp:
 		return timeValue(v.Time)
-	case platform.Decimal:
+	case values.Decimal:
 		return value{number: v.Float()}
 	case bool:
 		return boolValue(v)
@@ -118,7 +118,7 @@ func (a attribute) read(operand gjson.Result) (v value, ok bool) {
 		b, err := strconv.ParseBool(text)
 		return boolValue(b), err == nil
 	case a.kind == timeKind:
-		t, err := platform.ParseTime(text, time.UTC)
+		t, err := values.ParseTime(text, time.UTC)
 		return timeValue(t), err == nil
 	default:
 		return value{text: text}, operand.Type != gjson.JSON

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const maxCategories = 1000
@@ -27,7 +28,7 @@ var categories = platform.Table[category]{
 	Kind: "category", IDPath: "id",
 	ID: func(c *category) string { return itoa(c.ID) },
 	Keys: func(c *category) []string {
-		return []string{"parent:" + itoa(platform.Deref(c.Parent)), "handle:" + cmp.Or(c.Handle["es"], c.Handle["pt"])}
+		return []string{"parent:" + itoa(values.Deref(c.Parent)), "handle:" + cmp.Or(c.Handle["es"], c.Handle["pt"])}
 	},
 	Settle: func(s *platform.Shop, c *category, isSet func(string) bool) {
 		c.followName(s, isSet)
@@ -66,7 +67,7 @@ func categoryResource() resource[category] {
 }
 
 func blankCategory(s *platform.Shop) *category {
-	return &category{ID: categories.FreeID(s, firstID(s, 31_200_001)), Visibility: "visible", VisibilityUpdatedAt: platform.At[rfc3339](s.Now), dates: madeNow(s)}
+	return &category{ID: categories.FreeID(s, firstID(s, 31_200_001)), Visibility: "visible", VisibilityUpdatedAt: values.At[rfc3339](s.Now), dates: madeNow(s)}
 }
 
 func newCategory(s *platform.Shop, name string) *category {
@@ -87,7 +88,7 @@ func categoryNamed(s *platform.Shop, name string) *category {
 }
 
 func (c *category) tidy(s *platform.Shop) {
-	if c.page.tidy(s); platform.Deref(c.Parent) == 0 {
+	if c.page.tidy(s); values.Deref(c.Parent) == 0 {
 		c.Parent = nil
 	}
 }
@@ -138,8 +139,8 @@ func listCategories(c *platform.Call) platform.Reply {
 	if q.Any("handle") && !q.Any("language") {
 		q.fail("language", "is needed beside handle, as in language=%s", country(c.Shop).Language)
 	}
-	return answer(q, tablePage(q, categories, platform.Query[category]{OldestFirst: true, Filter: func(cat *category) bool {
-		return q.common(cat.ID, cat.dates) && !cat.UpdatedAt.Before(since) && (parent < 0 || parent == platform.Deref(cat.Parent)) &&
+	return answer(q, tablePage(q, categories, platform.Query[category]{Ascending: true, Filter: func(cat *category) bool {
+		return q.common(cat.ID, cat.dates) && !cat.UpdatedAt.Before(since) && (parent < 0 || parent == values.Deref(cat.Parent)) &&
 			(!q.Any("handle") || cat.Handle.has(q.Get("language"), q.Get("handle")))
 	}}), showCategory)
 }
@@ -170,7 +171,7 @@ func writeCategory(c *platform.Call, cat *category, verb string, status int) pla
 		return *refusal
 	}
 	if cat.UpdatedAt = now(c.Shop); cat.Visibility != visibility {
-		cat.VisibilityUpdatedAt = platform.At[rfc3339](c.Now)
+		cat.VisibilityUpdatedAt = values.At[rfc3339](c.Now)
 	}
 	categoryResource().save(c.Shop, verb, cat)
 	return platform.Reply{Status: status, Body: showCategory(c.Shop, cat)}

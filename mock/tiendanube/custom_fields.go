@@ -6,6 +6,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // customField is a field that a merchant adds to all orders, or to all variants.
@@ -91,7 +92,7 @@ func (cf customFields) invent(s *platform.Shop) fieldValue {
 }
 
 func (cf customFields) write(s *platform.Shop, ownerID int64, value fieldValue) {
-	old := platform.Deref(cf.values.Get(s, itoa(ownerID))).Values
+	old := values.Deref(cf.values.Get(s, itoa(ownerID))).Values
 	others := slices.DeleteFunc(old, func(v fieldValue) bool { return v.FieldID == value.FieldID })
 	cf.values.Put(s, &fieldValues{itoa(ownerID), append(others, value)})
 }
@@ -99,7 +100,7 @@ func (cf customFields) write(s *platform.Shop, ownerID int64, value fieldValue) 
 // of returns an owner's values in the fields that still exist.
 func (cf customFields) of(s *platform.Shop, ownerID int64) []filledField {
 	filled := []filledField{}
-	for _, value := range platform.Deref(cf.values.Get(s, itoa(ownerID))).Values {
+	for _, value := range values.Deref(cf.values.Get(s, itoa(ownerID))).Values {
 		if field := cf.Get(s, value.FieldID); field != nil {
 			filled = append(filled, filledField{*field, value.Value})
 		}

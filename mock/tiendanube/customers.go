@@ -11,6 +11,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type customer struct {
@@ -116,7 +117,7 @@ func newCustomer(s *platform.Shop) *customer {
 	c.Active, c.AcceptsMarketing = s.Fake.Chance(40), s.Fake.Chance(60)
 	at := person.Address
 	c.moveTo(s, address{
-		Address: &at.Street, Number: &at.Number, Floor: platform.NullIfEmpty(at.Flat), Locality: &at.District,
+		Address: &at.Street, Number: &at.Number, Floor: values.NullIfEmpty(at.Flat), Locality: &at.District,
 		City: &at.City, Province: &at.Region, Zipcode: &at.Postcode, Country: new(country(s).Code),
 	})
 	return c
@@ -136,7 +137,7 @@ func (c *customer) tidy(s *platform.Shop) {
 		a := &c.Addresses[i]
 		if a.ID == 0 {
 			a.ID = nextID(s, "address", 187_000_001)
-			a.Name, a.Phone = cmp.Or(a.Name, c.Name), cmp.Or(a.Phone, platform.Deref(c.Phone))
+			a.Name, a.Phone = cmp.Or(a.Name, c.Name), cmp.Or(a.Phone, values.Deref(c.Phone))
 		}
 		if a.CreatedAt.IsZero() {
 			a.dates = madeNow(s)
@@ -172,8 +173,8 @@ func showCustomer(_ *platform.Shop, c *customer) *customer {
 
 func listCustomers(c *platform.Call) platform.Reply {
 	q := newSearch(c)
-	return answer(q, tablePage(q, customers, platform.Query[customer]{OldestFirst: true, Filter: func(who *customer) bool {
-		return q.common(who.ID, who.dates) && contains(q.Get("q"), who.Name, who.Email, platform.Deref(who.Identification)) &&
+	return answer(q, tablePage(q, customers, platform.Query[customer]{Ascending: true, Filter: func(who *customer) bool {
+		return q.common(who.ID, who.dates) && contains(q.Get("q"), who.Name, who.Email, values.Deref(who.Identification)) &&
 			(!q.Any("email") || strings.EqualFold(who.Email, q.Get("email")))
 	}}), showCustomer)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // fulfillmentOrder is where the 2025-03 API has what v1 shows in the order's shipping fields.
@@ -35,7 +36,7 @@ type cost struct {
 func showFulfillment(s *platform.Shop, o *order) *fulfillmentOrder {
 	f := &fulfillmentOrder{
 		fulfillment: o.State.Fulfillment, TrackingInfo: trackingInfo{o.ShippingTrackingNumber, o.ShippingTrackingURL},
-		CreatedAt: platform.At[rfc3339](o.CreatedAt.Time), UpdatedAt: platform.At[rfc3339](o.UpdatedAt.Time),
+		CreatedAt: values.At[rfc3339](o.CreatedAt.Time), UpdatedAt: values.At[rfc3339](o.UpdatedAt.Time),
 	}
 	f.AssignedLocation, f.LocationID = map[string]string{"location_id": cmp.Or(f.LocationID, s.Flag(mainLocation))}, ""
 	f.Shipping.Type, f.Shipping.Option = o.ShippingPickupType, map[string]string{"name": o.ShippingOption}

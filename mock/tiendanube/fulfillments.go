@@ -6,6 +6,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // fulfillment is what an order's one fulfillment order does not share with it.
@@ -142,7 +143,7 @@ func fireTracking(change trackingChange) func(*platform.Trigger) error {
 
 func addTracking(s *platform.Shop, reports []trackingEvent) ([]trackingEvent, *trackingEvent) {
 	const kept = 100
-	report := trackingEvent{s.Fake.ULID(s.IDTime()), "dispatched", local(s, "El envío salió del depósito", "O pedido saiu do depósito"), platform.At[rfc3339](s.Now)}
+	report := trackingEvent{s.Fake.ULID(s.IDTime()), "dispatched", local(s, "El envío salió del depósito", "O pedido saiu do depósito"), values.At[rfc3339](s.Now)}
 	if len(reports) > 0 {
 		report.Status, report.Description = "in_transit", local(s, "En tránsito", "Em trânsito")
 	}

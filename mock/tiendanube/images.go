@@ -14,6 +14,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type image struct {
@@ -121,7 +122,7 @@ func updateImage(c *platform.Call, p *product, picture *image) platform.Reply {
 func deleteImage(c *platform.Call, p *product, picture *image) platform.Reply {
 	p.dropImage(picture)
 	for _, v := range p.Variants {
-		if platform.Deref(v.ImageID) == picture.ID {
+		if values.Deref(v.ImageID) == picture.ID {
 			v.ImageID = nil
 		}
 	}

@@ -163,7 +163,7 @@ func (q *search) links(last int) string {
 func listAll[T any](table platform.Table[T]) handler {
 	return func(c *platform.Call) platform.Reply {
 		q := newSearch(c)
-		return answer(q, tablePage(q, table, platform.Query[T]{OldestFirst: true}), asStored)
+		return answer(q, tablePage(q, table, platform.Query[T]{Ascending: true}), asStored)
 	}
 }
 

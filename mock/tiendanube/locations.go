@@ -3,6 +3,7 @@ package tiendanube
 import (
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // location is a place that holds stock.
@@ -39,7 +40,7 @@ func openMainLocation(s *platform.Shop, at fake.Address) {
 }
 
 func newLocation(s *platform.Shop, at fake.Address) *location {
-	made := platform.At[rfc3339](s.Now)
+	made := values.At[rfc3339](s.Now)
 	l := &location{ID: s.Fake.ULID(s.IDTime()), StoreID: s.Account.ID, Name: text(s, "Depósito "+at.District), CreatedAt: made, UpdatedAt: made}
 	l.Address.Street, l.Address.Number, l.Address.Locality, l.Address.City, l.Address.Zipcode = at.Street, at.Number, at.District, at.City, at.Postcode
 	return l
@@ -53,7 +54,7 @@ func locationResource() resource[location] {
 		},
 		invent: func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
 		revise: func(s *platform.Shop, l *location) { l.Address.Number = s.Fake.Number(3) },
-		touch:  func(s *platform.Shop, l *location) { l.UpdatedAt = platform.At[rfc3339](s.Now) },
+		touch:  func(s *platform.Shop, l *location) { l.UpdatedAt = values.At[rfc3339](s.Now) },
 		inUse: func(s *platform.Shop, l *location) string {
 			switch {
 			case l.ID == s.Flag(mainLocation):

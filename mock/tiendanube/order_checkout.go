@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Invented orders, as shoppers place them in the storefront.
@@ -101,7 +102,7 @@ func (o *order) chooseShipping(s *platform.Shop) {
 	}
 	o.Shipping, o.ShippingPickupType, o.ShippingOption = "table", "ship", option
 	o.ShippingMinDays, o.ShippingMaxDays = &days, new(days+2)
-	o.ShippingCostOwner = platform.Money(country(s).Price(dollars))
+	o.ShippingCostOwner = values.Money(country(s).Price(dollars))
 	if slices.ContainsFunc(o.Products, func(l line) bool { return !l.FreeShipping }) {
 		o.ShippingCostCustomer = o.ShippingCostOwner
 	}
@@ -115,7 +116,7 @@ func (o *order) choosePayment(s *platform.Shop) {
 		o.PaymentDetails = paymentDetails{new("credit_card"), new(fake.Pick(s.Fake, "visa", "mastercard", "amex")), fake.Pick(s.Fake, 1, 1, 3, 6)}
 	}
 	if s.Fake.Chance(10) {
-		o.Coupon, o.DiscountCoupon = []coupon{{local(s, "BIENVENIDA10", "BOASVINDAS10")}}, platform.Money(o.Subtotal.Cents()/10)
+		o.Coupon, o.DiscountCoupon = []coupon{{local(s, "BIENVENIDA10", "BOASVINDAS10")}}, values.Money(o.Subtotal.Cents()/10)
 		o.addUp(s, true, platform.NothingSet)
 	}
 }

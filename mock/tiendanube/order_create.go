@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const notProvided = "not-provided"
@@ -41,7 +42,7 @@ func notInformed(s *platform.Shop) string { return local(s, "No informado", "Nã
 // complete fills in what the app left out, as the platform does instead of refusing.
 func (in addressInput) complete(s *platform.Shop) address {
 	a, unknown := in.address, notInformed(s)
-	or := func(value *string, fallback string) *string { return new(cmp.Or(platform.Deref(value), fallback)) }
+	or := func(value *string, fallback string) *string { return new(cmp.Or(values.Deref(value), fallback)) }
 	a.ID, a.Name = 0, cmp.Or(strings.TrimSpace(in.FirstName+" "+in.LastName), a.Name, unknown)
 	a.Address, a.Number, a.City, a.Province = or(a.Address, unknown), or(a.Number, unknown), or(a.City, unknown), or(a.Province, unknown)
 	a.Zipcode, a.Country = or(a.Zipcode, "0000"), or(a.Country, country(s).Code)
@@ -61,7 +62,7 @@ func createOrder(c *platform.Call) platform.Reply {
 	o.Storefront, o.AppID = "api", new(appID(s))
 	o.addressTo(buyer, in.BillingAddress.complete(s), in.ShippingAddress.complete(s))
 	o.ContactName, o.ContactPhone = cmp.Or(in.Customer.Name, o.ContactName), cmp.Or(in.Customer.Phone, o.ContactPhone)
-	o.ContactIdentification = cmp.Or(platform.NullIfEmpty(in.Customer.Document), o.ContactIdentification)
+	o.ContactIdentification = cmp.Or(values.NullIfEmpty(in.Customer.Document), o.ContactIdentification)
 	place(s, o, buyer)
 	for _, l := range o.Products {
 		if l.Issues != nil {
@@ -87,7 +88,7 @@ func (in orderInput) buyer(s *platform.Shop) (buyer *customer, isNew bool) {
 	}
 	buyer = blankCustomer(s)
 	buyer.Name, buyer.Email = cmp.Or(in.Customer.Name, notInformed(s)), email
-	buyer.Phone, buyer.Identification = platform.NullIfEmpty(in.Customer.Phone), platform.NullIfEmpty(in.Customer.Document)
+	buyer.Phone, buyer.Identification = values.NullIfEmpty(in.Customer.Phone), values.NullIfEmpty(in.Customer.Document)
 	buyer.moveTo(s, in.ShippingAddress.complete(s))
 	buyer.billing = billTo(in.BillingAddress.complete(s))
 	return buyer, true
@@ -104,7 +105,7 @@ func (o *order) addLines(s *platform.Shop, in orderInput) *platform.Reply {
 		}
 		l := newLine(s, p, v, item.Quantity)
 		if item.Price != nil {
-			l.Price = platform.Fixed(item.Price.Float(), 2)
+			l.Price = values.Fixed(item.Price.Float(), 2)
 		}
 		o.Products, o.HasShippableProducts = append(o.Products, l), o.HasShippableProducts || p.RequiresShipping
 	}
@@ -124,14 +125,14 @@ func (o *order) write(s *platform.Shop, in gjson.Result) *platform.Reply {
 	o.ShippingOption = cmp.Or(o.ShippingOption, notInformed(s))
 	totalSent := o.Total != ""
 	for _, amount := range []*decimal{&o.Total, &o.ShippingCostCustomer, &o.ShippingCostOwner} {
-		*amount = platform.Fixed(amount.Float(), 2)
+		*amount = values.Fixed(amount.Float(), 2)
 	}
 	o.addUp(s, true, func(path string) bool { return path == "total" && totalSent })
 	o.followStatus(s, platform.NothingSet)
 	return cmp.Or(
 		o.checkStatuses(), oneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),
-		within("shipping_min_days", float64(platform.Deref(o.ShippingMinDays)), maxUnits),
-		within("shipping_max_days", float64(platform.Deref(o.ShippingMaxDays)), maxUnits),
+		within("shipping_min_days", float64(values.Deref(o.ShippingMinDays)), maxUnits),
+		within("shipping_max_days", float64(values.Deref(o.ShippingMaxDays)), maxUnits),
 	)
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func fireOrderCreated(t *platform.Trigger) error {
@@ -147,7 +148,7 @@ func (o *order) followCustomer(s *platform.Shop, isSet func(string) bool) {
 		derive(isSet, "contact_email", &o.ContactEmail, c.Email)
 	}
 	if isSet("customer.phone") {
-		derive(isSet, "contact_phone", &o.ContactPhone, platform.Deref(c.Phone))
+		derive(isSet, "contact_phone", &o.ContactPhone, values.Deref(c.Phone))
 	}
 	if isSet("customer.identification") {
 		derive(isSet, "contact_identification", &o.ContactIdentification, c.Identification)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const maxOrderResults = 10_000
@@ -38,7 +39,7 @@ func orderJSON(c *platform.Call, o *order) json.RawMessage {
 func listOrders(c *platform.Call) platform.Reply {
 	q := newSearch(c)
 	// Oldest first is what lets a client walk on from since_id.
-	page := tablePage(q, orders, platform.Query[order]{Filter: orderFilter(q), OldestFirst: q.Any("since_id")})
+	page := tablePage(q, orders, platform.Query[order]{Filter: orderFilter(q), Ascending: q.Any("since_id")})
 	switch {
 	case q.Err != nil:
 		return *mistyped(q.Err)
@@ -58,8 +59,8 @@ func orderFilter(q *search) func(*order) bool {
 	return func(o *order) bool {
 		return q.common(o.ID, o.dates) && costs(o.Total.Float()) &&
 			q.Is("status", o.Status) && q.Is("payment_status", o.PaymentStatus) && (shipping == "" || shipping == o.ShippingStatus) &&
-			q.among("channels", o.Storefront) && q.among("customer_ids", itoa(o.State.CustomerID)) && q.Is("app_id", itoa(platform.Deref(o.AppID))) &&
-			q.among("payment_methods", platform.Deref(o.PaymentDetails.Method)) && q.among("payment_provider", o.Gateway) &&
+			q.among("channels", o.Storefront) && q.among("customer_ids", itoa(o.State.CustomerID)) && q.Is("app_id", itoa(values.Deref(o.AppID))) &&
+			q.among("payment_methods", values.Deref(o.PaymentDetails.Method)) && q.among("payment_provider", o.Gateway) &&
 			o.mentions(q.Get("q"))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // What follows from an order's lines and statuses. isSet names what a trigger or an app has
@@ -24,7 +25,7 @@ func (o *order) addUp(s *platform.Shop, linesChanged bool, isSet func(string) bo
 		if isSet(path) {
 			stale = true
 		} else if stale {
-			*amount = platform.Money(cents)
+			*amount = values.Money(cents)
 		}
 	}
 	sum, weight := int64(0), 0.0
@@ -32,7 +33,7 @@ func (o *order) addUp(s *platform.Shop, linesChanged bool, isSet func(string) bo
 		sum, weight = sum+l.Price.Cents()*l.Quantity, weight+l.Weight.Float()*float64(l.Quantity)
 	}
 	if linesChanged && !isSet("weight") {
-		o.Weight = platform.Fixed(weight, 3)
+		o.Weight = values.Fixed(weight, 3)
 	}
 	if before := o.Subtotal.Float(); linesChanged && before > 0 && !isSet("subtotal") { // discounts keep their share
 		share := func(d decimal) int64 { return int64(math.Round(d.Float() / before * float64(sum))) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type order struct {
@@ -56,7 +57,7 @@ type order struct {
 	Note                  *string         `json:"note"`
 	OwnerNote             *string         `json:"owner_note"`
 	Extra                 json.RawMessage `json:"extra"`
-	Attributes            []platform.Null `json:"attributes"`
+	Attributes            []values.Null   `json:"attributes"`
 	CheckoutEnabled       bool            `json:"checkout_enabled"`
 	SameAddress           bool            `json:"same_billing_and_shipping_address"`
 	IsSubscription        bool            `json:"is_subscription"`
@@ -83,25 +84,25 @@ type order struct {
 
 // flatShipping is the keys that only v1 shows.
 type flatShipping struct {
-	Shipping                 string          `json:"shipping"`
-	ShippingOption           string          `json:"shipping_option"`
-	ShippingOptionCode       *string         `json:"shipping_option_code"`
-	ShippingOptionReference  *string         `json:"shipping_option_reference"`
-	ShippingPickupType       string          `json:"shipping_pickup_type"`
-	ShippingPickupDetails    platform.Null   `json:"shipping_pickup_details"`
-	ShippingCostOwner        decimal         `json:"shipping_cost_owner"`
-	ShippingCostCustomer     decimal         `json:"shipping_cost_customer"`
-	ShippingMinDays          *int            `json:"shipping_min_days"`
-	ShippingMaxDays          *int            `json:"shipping_max_days"`
-	ShippingTrackingNumber   *string         `json:"shipping_tracking_number"`
-	ShippingTrackingURL      *string         `json:"shipping_tracking_url"`
-	ShippingCarrierName      platform.Null   `json:"shipping_carrier_name"`
-	ShippingStoreBranchName  *string         `json:"shipping_store_branch_name"`
-	ShippingStoreBranchExtra platform.Null   `json:"shipping_store_branch_extra"`
-	ShippingSuboption        []platform.Null `json:"shipping_suboption"`
-	ShippedAt                *stamp          `json:"shipped_at"`
-	LandingURL               *string         `json:"landing_url"`
-	NextAction               string          `json:"next_action"`
+	Shipping                 string        `json:"shipping"`
+	ShippingOption           string        `json:"shipping_option"`
+	ShippingOptionCode       *string       `json:"shipping_option_code"`
+	ShippingOptionReference  *string       `json:"shipping_option_reference"`
+	ShippingPickupType       string        `json:"shipping_pickup_type"`
+	ShippingPickupDetails    values.Null   `json:"shipping_pickup_details"`
+	ShippingCostOwner        decimal       `json:"shipping_cost_owner"`
+	ShippingCostCustomer     decimal       `json:"shipping_cost_customer"`
+	ShippingMinDays          *int          `json:"shipping_min_days"`
+	ShippingMaxDays          *int          `json:"shipping_max_days"`
+	ShippingTrackingNumber   *string       `json:"shipping_tracking_number"`
+	ShippingTrackingURL      *string       `json:"shipping_tracking_url"`
+	ShippingCarrierName      values.Null   `json:"shipping_carrier_name"`
+	ShippingStoreBranchName  *string       `json:"shipping_store_branch_name"`
+	ShippingStoreBranchExtra values.Null   `json:"shipping_store_branch_extra"`
+	ShippingSuboption        []values.Null `json:"shipping_suboption"`
+	ShippedAt                *stamp        `json:"shipped_at"`
+	LandingURL               *string       `json:"landing_url"`
+	NextAction               string        `json:"next_action"`
 }
 
 // orderState is what the order's own JSON does not show.
@@ -114,27 +115,27 @@ type orderState struct {
 }
 
 type line struct {
-	ID                  int64           `json:"id"`
-	ProductID           int64           `json:"product_id"`
-	VariantID           int64           `json:"variant_id"`
-	Name                string          `json:"name"`
-	NameWithoutVariants *string         `json:"name_without_variants"`
-	Quantity            int64           `json:"quantity"`
-	Price               decimal         `json:"price"`
-	CompareAtPrice      decimal         `json:"compare_at_price"`
-	Cost                *decimal        `json:"cost"`
-	Weight              decimal         `json:"weight"`
-	Width               decimal         `json:"width"`
-	Height              decimal         `json:"height"`
-	Depth               decimal         `json:"depth"`
-	SKU                 *string         `json:"sku"`
-	Barcode             *string         `json:"barcode"`
-	FreeShipping        bool            `json:"free_shipping"`
-	HasPromotionalPrice bool            `json:"has_promotional_price"`
-	Image               *image          `json:"image"`
-	VariantValues       []string        `json:"variant_values"`
-	Properties          []platform.Null `json:"properties"`
-	Issues              *issues         `json:"issues,omitempty"`
+	ID                  int64         `json:"id"`
+	ProductID           int64         `json:"product_id"`
+	VariantID           int64         `json:"variant_id"`
+	Name                string        `json:"name"`
+	NameWithoutVariants *string       `json:"name_without_variants"`
+	Quantity            int64         `json:"quantity"`
+	Price               decimal       `json:"price"`
+	CompareAtPrice      decimal       `json:"compare_at_price"`
+	Cost                *decimal      `json:"cost"`
+	Weight              decimal       `json:"weight"`
+	Width               decimal       `json:"width"`
+	Height              decimal       `json:"height"`
+	Depth               decimal       `json:"depth"`
+	SKU                 *string       `json:"sku"`
+	Barcode             *string       `json:"barcode"`
+	FreeShipping        bool          `json:"free_shipping"`
+	HasPromotionalPrice bool          `json:"has_promotional_price"`
+	Image               *image        `json:"image"`
+	VariantValues       []string      `json:"variant_values"`
+	Properties          []values.Null `json:"properties"`
+	Issues              *issues       `json:"issues,omitempty"`
 }
 
 type issues struct {
@@ -146,13 +147,13 @@ type coupon struct {
 }
 
 type promotionalDiscount struct {
-	ID                  *int64          `json:"id"`
-	StoreID             int64           `json:"store_id"`
-	OrderID             int64           `json:"order_id"`
-	CreatedAt           stamp           `json:"created_at"`
-	TotalDiscountAmount decimal         `json:"total_discount_amount"`
-	Contents            []platform.Null `json:"contents"`
-	PromotionsApplied   []platform.Null `json:"promotions_applied"`
+	ID                  *int64        `json:"id"`
+	StoreID             int64         `json:"store_id"`
+	OrderID             int64         `json:"order_id"`
+	CreatedAt           stamp         `json:"created_at"`
+	TotalDiscountAmount decimal       `json:"total_discount_amount"`
+	Contents            []values.Null `json:"contents"`
+	PromotionsApplied   []values.Null `json:"promotions_applied"`
 }
 
 type paymentDetails struct {
@@ -163,7 +164,7 @@ type paymentDetails struct {
 
 type shippingAddress struct {
 	address
-	Customs platform.Null `json:"customs"`
+	Customs values.Null `json:"customs"`
 }
 
 // phpDate is a DateTime as PHP serialises it.
@@ -191,7 +192,7 @@ const firstOrderNumber = 100
 
 func blankOrder(s *platform.Shop) *order {
 	const zero = "0.00"
-	none := []platform.Null{}
+	none := []values.Null{}
 	o := &order{
 		ID: orders.FreeID(s, firstID(s, 1_580_000_001)), Number: s.Next("order number", firstOrderNumber), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
 		Status: "open", PaymentStatus: "pending", ShippingStatus: "unpacked", Currency: country(s).Currency, Language: country(s).Language,
@@ -207,25 +208,25 @@ func blankOrder(s *platform.Shop) *order {
 
 // newLine freezes a variant as it is at the time of purchase.
 func newLine(s *platform.Shop, p *product, v *variant, quantity int64) line {
-	measure := func(d *decimal) decimal { return cmp.Or(platform.Deref(d), "0.00") }
+	measure := func(d *decimal) decimal { return cmp.Or(values.Deref(d), "0.00") }
 	l := line{
 		ID: nextID(s, "line", 2_310_000_001), ProductID: p.ID, VariantID: v.ID, Quantity: quantity,
 		Name: p.Name.in(s), NameWithoutVariants: new(p.Name.in(s)), VariantValues: v.valueNames(s), SKU: v.SKU, Barcode: v.Barcode,
 		Price: measure(new(v.asked())), CompareAtPrice: measure(v.Price), Cost: v.Cost, HasPromotionalPrice: positive(v.PromotionalPrice),
 		Weight: measure(v.Weight), Width: measure(v.Width), Height: measure(v.Height), Depth: measure(v.Depth),
-		FreeShipping: p.FreeShipping, Properties: []platform.Null{},
+		FreeShipping: p.FreeShipping, Properties: []values.Null{},
 	}
 	if len(l.VariantValues) > 0 {
 		l.Name += " (" + strings.Join(l.VariantValues, ", ") + ")"
 	}
 	if len(p.Images) > 0 {
-		l.Image = new(*cmp.Or(p.image(itoa(platform.Deref(v.ImageID))), p.Images[0]))
+		l.Image = new(*cmp.Or(p.image(itoa(values.Deref(v.ImageID))), p.Images[0]))
 	}
 	return l
 }
 
 func (o *order) addressTo(buyer *customer, billed, shipped address) {
-	o.ContactName, o.ContactEmail, o.ContactPhone, o.ContactIdentification = buyer.Name, buyer.Email, platform.Deref(buyer.Phone), buyer.Identification
+	o.ContactName, o.ContactEmail, o.ContactPhone, o.ContactIdentification = buyer.Name, buyer.Email, values.Deref(buyer.Phone), buyer.Identification
 	o.billing, o.SameAddress = billTo(billed), reflect.DeepEqual(billed, shipped)
 	shipped.ID, shipped.Default, shipped.dates = 0, false, o.dates
 	o.ShippingAddress.address = shipped
@@ -249,7 +250,7 @@ func putOrder(s *platform.Shop, o *order) {
 	}
 	if spent != o.State.Spent {
 		buyer := buyerOf(s, o)
-		buyer.TotalSpent, o.State.Spent = platform.Money(buyer.TotalSpent.Cents()+spent-o.State.Spent), spent
+		buyer.TotalSpent, o.State.Spent = values.Money(buyer.TotalSpent.Cents()+spent-o.State.Spent), spent
 		customers.Put(s, buyer)
 	}
 	orders.Put(s, o)

@@ -11,6 +11,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -25,7 +26,7 @@ func listProducts(c *platform.Call) platform.Reply {
 	}
 	orderings := productOrderings(c.Shop)
 	query := platform.Query[product]{
-		OldestFirst: true, Filter: productFilter(q),
+		Ascending: true, Filter: productFilter(q),
 		Sort: orderings[q.choice("sort_by", slices.Sorted(maps.Keys(orderings))...)],
 	}
 	if refusal := checkProductFields(c); refusal != nil {
@@ -63,8 +64,8 @@ func productFilter(q *search) func(*product) bool {
 	return func(p *product) bool {
 		texts, stock := append(slices.Collect(maps.Values(p.Name)), p.Tags), 0.0
 		for _, v := range p.Variants {
-			texts = append(texts, platform.Deref(v.SKU))
-			if stock += float64(platform.Deref(v.Stock)); v.Stock == nil {
+			texts = append(texts, values.Deref(v.SKU))
+			if stock += float64(values.Deref(v.Stock)); v.Stock == nil {
 				stock = math.Inf(1)
 			}
 		}
@@ -75,8 +76,8 @@ func productFilter(q *search) func(*product) bool {
 	}
 }
 
-func positive(values ...*decimal) bool {
-	return !slices.ContainsFunc(values, func(d *decimal) bool { return platform.Deref(d).Float() <= 0 })
+func positive(amounts ...*decimal) bool {
+	return !slices.ContainsFunc(amounts, func(d *decimal) bool { return values.Deref(d).Float() <= 0 })
 }
 
 func productOrderings(s *platform.Shop) map[string]func(a, b *product) int {
@@ -91,7 +92,7 @@ func productOrderings(s *platform.Shop) map[string]func(a, b *product) int {
 	for name, ascending := range map[string]ordering{
 		"price": byPrice, "alpha": byName, "name": byName,
 		"cost": func(a, b *product) int {
-			return cmp.Compare(platform.Deref(a.Variants[0].Cost).Float(), platform.Deref(b.Variants[0].Cost).Float())
+			return cmp.Compare(values.Deref(a.Variants[0].Cost).Float(), values.Deref(b.Variants[0].Cost).Float())
 		},
 		"created-at": func(a, b *product) int { return cmp.Or(a.CreatedAt.Compare(b.CreatedAt.Time), cmp.Compare(a.ID, b.ID)) },
 	} {

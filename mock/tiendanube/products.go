@@ -13,6 +13,7 @@ import (
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -47,7 +48,7 @@ var products = platform.Table[product]{
 	ID: func(p *product) string { return itoa(p.ID) },
 	Keys: func(p *product) (keys []string) {
 		for _, v := range p.Variants {
-			keys = append(keys, "variant:"+itoa(v.ID), "sku:"+platform.Deref(v.SKU))
+			keys = append(keys, "variant:"+itoa(v.ID), "sku:"+values.Deref(v.SKU))
 			for _, l := range v.InventoryLevels {
 				keys = append(keys, "location:"+l.LocationID)
 			}
@@ -91,8 +92,8 @@ func newProduct(s *platform.Shop) *product {
 	}
 	for _, option := range item.Variants {
 		v := &variant{
-			ImageID: new(p.Images[0].ID), Price: new(platform.Money(item.Price)), Cost: new(platform.Money(item.Price / 250 * 100)),
-			Weight: new(platform.Fixed(float64(item.Grams)/1000, 3)), Width: centimetres(item.Width), Height: centimetres(item.Height), Depth: centimetres(item.Depth),
+			ImageID: new(p.Images[0].ID), Price: new(values.Money(item.Price)), Cost: new(values.Money(item.Price / 250 * 100)),
+			Weight: new(values.Fixed(float64(item.Grams)/1000, 3)), Width: centimetres(item.Width), Height: centimetres(item.Height), Depth: centimetres(item.Depth),
 			Stock: new(int64(option.Stock)), SKU: &option.SKU, Barcode: &option.Barcode, Visible: true,
 		}
 		if item.Option != "" {
@@ -104,7 +105,7 @@ func newProduct(s *platform.Shop) *product {
 	return p
 }
 
-func centimetres(n int) *decimal { return new(platform.Fixed(float64(n), 2)) }
+func centimetres(n int) *decimal { return new(values.Fixed(float64(n), 2)) }
 
 // tidy completes a product that has been written: ids, positions, spellings and what follows from other fields.
 func (p *product) tidy(s *platform.Shop) {
@@ -149,7 +150,7 @@ func settleProduct(s *platform.Shop, p *product, isSet func(string) bool) {
 		if isSet(path+"price") && !isSet(path+"compare_at_price") {
 			v.CompareAtPrice = nil
 		}
-		if !isSet(path+"image_id") && p.image(itoa(platform.Deref(v.ImageID))) == nil {
+		if !isSet(path+"image_id") && p.image(itoa(values.Deref(v.ImageID))) == nil {
 			v.ImageID = nil
 		}
 	}
@@ -176,7 +177,7 @@ func setProduct(t *platform.Trigger, p *product) error {
 		if c != nil && c.Name != nil && i < len(before) && c.ID == before[i].ID && !reflect.DeepEqual(c, before[i]) {
 			return api.Invalid("of a product's categories only the ids can be set; to change category %d itself, trigger category/updated", c.ID)
 		}
-		ids = append(ids, platform.Deref(c).ID)
+		ids = append(ids, values.Deref(c).ID)
 	}
 	p.Categories = nil
 	return cannotSet(cmp.Or(p.fileUnder(t.Shop, ids), p.check(t.Shop)))
@@ -201,7 +202,7 @@ func (p *product) check(s *platform.Shop) *platform.Reply {
 	for _, attribute := range p.Attributes {
 		names[strings.ToLower(attribute.in(s))] = true
 	}
-	switch video := platform.Deref(p.VideoURL); {
+	switch video := values.Deref(p.VideoURL); {
 	case len(p.Attributes) > maxAttributes:
 		return invalid("attributes", "may not have more than 3 items")
 	case len(names) < len(p.Attributes) || names[""]:

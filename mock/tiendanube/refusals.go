@@ -13,6 +13,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Checks return a *platform.Reply that is nil when all is well, so that cmp.Or finds the first refusal.
@@ -25,7 +26,7 @@ type envelope struct {
 
 // failure is the usual error body. An empty description is null.
 func failure(status int, description, hint string, args ...any) *platform.Reply {
-	body := envelope{status, http.StatusText(status), platform.NullIfEmpty(description)}
+	body := envelope{status, http.StatusText(status), values.NullIfEmpty(description)}
 	return &platform.Reply{Status: status, Body: body, Hint: fmt.Sprintf(hint, args...)}
 }
 
@@ -104,7 +105,7 @@ func within(field string, value, most float64) *platform.Reply {
 }
 
 func amountWithin(field string, amount *decimal) *platform.Reply {
-	return within(field, platform.Deref(amount).Float(), maxAmount)
+	return within(field, values.Deref(amount).Float(), maxAmount)
 }
 
 func notFound(kind, id string) *platform.Reply {

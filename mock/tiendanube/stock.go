@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // level is a variant's stock in one location.
@@ -108,7 +109,7 @@ func updateStock(c *platform.Call, p *product) platform.Reply {
 			v.setStock(c.Shop, in.LocationID, new(max(*in.Value, 0)))
 		}
 	}
-	return partWritten(c, p, within("value", float64(max(platform.Deref(in.Value), 0)), maxUnits), platform.OK(changed))
+	return partWritten(c, p, within("value", float64(max(values.Deref(in.Value), 0)), maxUnits), platform.OK(changed))
 }
 
 const maxBatch = 50

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type store struct {
@@ -79,7 +80,7 @@ func openStore(s *platform.Shop) {
 		OriginalDomain: fake.Slug(business.Name) + local(s, ".mitiendanube.example", ".lojavirtualnuvem.example"), Domains: []string{"www." + business.Domain},
 		Address: &address, Phone: &business.Contact.Phone, WhatsApp: &business.Contact.Phone,
 		BusinessID: &business.TaxID, BusinessName: &business.LegalName, BusinessAddress: &address,
-		Features: []string{"inventory-levels"}, CreatedAt: platform.At[utc](s.Now.AddDate(-2, 0, 0)),
+		Features: []string{"inventory-levels"}, CreatedAt: values.At[utc](s.Now.AddDate(-2, 0, 0)),
 	})
 	s.SetFlag(openedIn, country(s).Code)
 	openMainLocation(s, at)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // utc is the API's time format. It is not RFC 3339: the offset has no colon.
@@ -22,12 +23,12 @@ type rfc3339 struct{ utc }
 func (rfc3339) Layout() string { return "2006-01-02T15:04:05-07:00" }
 
 type (
-	stamp    = platform.Time[utc]
-	newStamp = platform.Time[rfc3339]
-	decimal  = platform.Decimal
+	stamp    = values.Time[utc]
+	newStamp = values.Time[rfc3339]
+	decimal  = values.Decimal
 )
 
-func now(s *platform.Shop) stamp { return platform.At[utc](s.Now) }
+func now(s *platform.Shop) stamp { return values.At[utc](s.Now) }
 
 // dates ends most records.
 type dates struct {

@@ -8,6 +8,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type variant struct {
@@ -62,7 +63,7 @@ func (v *variant) asked() decimal {
 	if positive(v.PromotionalPrice) {
 		return *v.PromotionalPrice
 	}
-	return platform.Deref(v.Price)
+	return values.Deref(v.Price)
 }
 
 func (v *variant) valueNames(s *platform.Shop) []string {
@@ -115,11 +116,11 @@ func (v *variant) tidy(s *platform.Shop, p *product, position int) {
 	}
 	for _, amount := range []*decimal{v.Price, v.PromotionalPrice, v.Cost, v.Width, v.Height, v.Depth} {
 		if amount != nil {
-			*amount = platform.Fixed(amount.Float(), 2)
+			*amount = values.Fixed(amount.Float(), 2)
 		}
 	}
 	if v.CompareAtPrice = cmp.Or(v.CompareAtPrice, v.Price); v.Weight != nil {
-		*v.Weight = platform.Fixed(v.Weight.Float(), 3)
+		*v.Weight = values.Fixed(v.Weight.Float(), 3)
 	}
 	if len(v.InventoryLevels) == 0 {
 		v.InventoryLevels = []level{{s.Flag(mainLocation), v.Stock}}
@@ -129,7 +130,7 @@ func (v *variant) tidy(s *platform.Shop, p *product, position int) {
 
 func (v *variant) check(s *platform.Shop, p *product) *platform.Reply {
 	among := func(value *string, choices ...string) bool {
-		return platform.Deref(value) == "" || slices.Contains(choices, *value)
+		return values.Deref(value) == "" || slices.Contains(choices, *value)
 	}
 	switch {
 	case len(v.Values) != len(p.Attributes):
@@ -144,7 +145,7 @@ func (v *variant) check(s *platform.Shop, p *product) *platform.Reply {
 		return hinted(invalid("image_id", "is invalid"), "image_id %d is none of this product's images", *v.ImageID)
 	}
 	for _, l := range v.InventoryLevels {
-		if refusal := cmp.Or(checkLocation(s, l.LocationID), within("stock", float64(platform.Deref(l.Stock)), maxUnits)); refusal != nil {
+		if refusal := cmp.Or(checkLocation(s, l.LocationID), within("stock", float64(values.Deref(l.Stock)), maxUnits)); refusal != nil {
 			return refusal
 		}
 	}

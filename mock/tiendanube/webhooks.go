@@ -10,6 +10,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // The classic text names fewer events than are allowed.
@@ -34,7 +35,7 @@ func showWebhook(c *platform.Call, sub *platform.Subscription) *webhook {
 		if edition(c) == classic {
 			return t.In(time.FixedZone("", -3*60*60)).Format(time.RFC3339)
 		}
-		return platform.At[utc](t).String()
+		return values.At[utc](t).String()
 	}
 	return &webhook{format(sub.CreatedAt), sub.Events[0], webhookID(sub), format(sub.UpdatedAt), sub.URL}
 }
@@ -68,7 +69,7 @@ func listWebhooks(c *platform.Call) platform.Reply {
 	q := newSearch(c)
 	page := slicePage(q, webhooks(c.Shop), func(sub *platform.Subscription) bool {
 		return q.Is("url", sub.URL) && q.Is("event", sub.Events[0]) &&
-			q.common(webhookID(sub), dates{platform.At[utc](sub.CreatedAt), platform.At[utc](sub.UpdatedAt)})
+			q.common(webhookID(sub), dates{values.At[utc](sub.CreatedAt), values.At[utc](sub.UpdatedAt)})
 	})
 	return answer(q, page, func(_ *platform.Shop, sub *platform.Subscription) *webhook { return showWebhook(c, sub) })
 }

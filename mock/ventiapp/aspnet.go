@@ -16,6 +16,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -157,7 +158,7 @@ func (q query) date(name string) time.Time {
 	if day, err := time.ParseInLocation("1/2/2006", q.Get(name), mexicoCity()); err == nil || q.Get(name) == "" {
 		return day
 	}
-	at, err := platform.ParseTime(q.Get(name), mexicoCity())
+	at, err := values.ParseTime(q.Get(name), mexicoCity())
 	if err != nil {
 		q.Err = cmp.Or(q.Err, &platform.FieldError{Path: name, Problem: "wants a date as MM/DD/YYYY, month first"})
 	}

@@ -7,21 +7,22 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // billPayload is a bill as webhooks carry it.
 type billPayload struct {
-	OrderID           int64           `json:"orderId"`
-	BillingDate       date            `json:"billingDate"`
-	ExternalReference string          `json:"externalReference"`
-	ExternalDate      date            `json:"externalDate"`
-	Message           string          `json:"message"`
-	Invoice           string          `json:"invoice"`
-	Total             platform.Number `json:"total"`
-	CFDIUse           string          `json:"cdfi"` // the vendor's spelling
-	BankDigits        string          `json:"bankDigits"`
-	PaymentMethod     string          `json:"paymentMethod"`
-	Customer          customer        `json:"customer"`
+	OrderID           int64         `json:"orderId"`
+	BillingDate       date          `json:"billingDate"`
+	ExternalReference string        `json:"externalReference"`
+	ExternalDate      date          `json:"externalDate"`
+	Message           string        `json:"message"`
+	Invoice           string        `json:"invoice"`
+	Total             values.Number `json:"total"`
+	CFDIUse           string        `json:"cdfi"` // the vendor's spelling
+	BankDigits        string        `json:"bankDigits"`
+	PaymentMethod     string        `json:"paymentMethod"`
+	Customer          customer      `json:"customer"`
 }
 
 // listedBill is a bill as the API returns it.

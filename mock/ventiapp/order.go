@@ -8,37 +8,38 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // orderPayload is an order as webhooks carry it.
 type orderPayload struct {
-	OrderID           int64           `json:"orderId"`
-	Channel           string          `json:"channel"`
-	DateAdded         date            `json:"dateAdded"`
-	DateCreated       date            `json:"dateCreated"`
-	DateModified      date            `json:"dateModified"`
-	ExternalID        string          `json:"externalId"`
-	Total             platform.Number `json:"total"`
-	Currency          string          `json:"currency"`
-	Tax               platform.Number `json:"tax"` // a rate
-	Comments          *string         `json:"comments"`
-	ItemsQuantity     int64           `json:"itemsQuantity"`
-	Title             string          `json:"title"`
-	InternalStatus    status          `json:"internalStatus"`
-	AmazonFulfillment string          `json:"amazonFulfillment"`
-	CartID            *string         `json:"cartId"`
-	ExternalNumber    string          `json:"externalNumber"`
-	Items             []item          `json:"items"`
-	Buyer             buyer           `json:"buyer"`
-	Shipping          shipping        `json:"shipping"`
-	PaymentMethods    []payment       `json:"paymentMethods"`
+	OrderID           int64         `json:"orderId"`
+	Channel           string        `json:"channel"`
+	DateAdded         date          `json:"dateAdded"`
+	DateCreated       date          `json:"dateCreated"`
+	DateModified      date          `json:"dateModified"`
+	ExternalID        string        `json:"externalId"`
+	Total             values.Number `json:"total"`
+	Currency          string        `json:"currency"`
+	Tax               values.Number `json:"tax"` // a rate
+	Comments          *string       `json:"comments"`
+	ItemsQuantity     int64         `json:"itemsQuantity"`
+	Title             string        `json:"title"`
+	InternalStatus    status        `json:"internalStatus"`
+	AmazonFulfillment string        `json:"amazonFulfillment"`
+	CartID            *string       `json:"cartId"`
+	ExternalNumber    string        `json:"externalNumber"`
+	Items             []item        `json:"items"`
+	Buyer             buyer         `json:"buyer"`
+	Shipping          shipping      `json:"shipping"`
+	PaymentMethods    []payment     `json:"paymentMethods"`
 }
 
 // listedOrder is an order as the API returns it.
 type listedOrder struct {
 	orderPayload
-	OrderStatus string          `json:"orderStatus"`
-	Discounts   platform.Number `json:"Discounts"`
+	OrderStatus string        `json:"orderStatus"`
+	Discounts   values.Number `json:"Discounts"`
 }
 
 type order struct {
@@ -48,15 +49,15 @@ type order struct {
 }
 
 type item struct {
-	ItemExternalID string          `json:"itemExternalId"`
-	Title          string          `json:"title"`
-	Price          platform.Number `json:"price"`
-	VariationID    *string         `json:"variationId"`
-	VariationName  *string         `json:"variationName"`
-	ItemQuantity   int64           `json:"itemQuantity"`
-	Total          platform.Number `json:"total"`
-	SKU            string          `json:"sku"`
-	ErpID          platform.Null   `json:"erpId"`
+	ItemExternalID string        `json:"itemExternalId"`
+	Title          string        `json:"title"`
+	Price          values.Number `json:"price"`
+	VariationID    *string       `json:"variationId"`
+	VariationName  *string       `json:"variationName"`
+	ItemQuantity   int64         `json:"itemQuantity"`
+	Total          values.Number `json:"total"`
+	SKU            string        `json:"sku"`
+	ErpID          values.Null   `json:"erpId"`
 }
 
 type buyer struct {
@@ -74,18 +75,18 @@ type buyer struct {
 
 // shipping is null in whatever the channel has not reported yet.
 type shipping struct {
-	SellerInfo      string          `json:"sellerInfo"`
-	SellerID        platform.Null   `json:"sellerId"`
-	ShipmentType    *string         `json:"shipmentType"`
-	Status          *string         `json:"shippingStatus"`
-	Courier         *string         `json:"shippingCourier"`
-	ID              *string         `json:"shippingId"`
-	Type            *string         `json:"shippingType"`
-	VentiShipping   bool            `json:"ventiShipping"`
-	VentiCourierID  platform.Null   `json:"ventiCourierId"`
-	TrackingID      *string         `json:"shippingTrackingId"`
-	CourierExternal *string         `json:"shippingCourierExternal"`
-	Cost            platform.Number `json:"shippingCost"`
+	SellerInfo      string        `json:"sellerInfo"`
+	SellerID        values.Null   `json:"sellerId"`
+	ShipmentType    *string       `json:"shipmentType"`
+	Status          *string       `json:"shippingStatus"`
+	Courier         *string       `json:"shippingCourier"`
+	ID              *string       `json:"shippingId"`
+	Type            *string       `json:"shippingType"`
+	VentiShipping   bool          `json:"ventiShipping"`
+	VentiCourierID  values.Null   `json:"ventiCourierId"`
+	TrackingID      *string       `json:"shippingTrackingId"`
+	CourierExternal *string       `json:"shippingCourierExternal"`
+	Cost            values.Number `json:"shippingCost"`
 }
 
 type payment struct {
@@ -134,7 +135,7 @@ var orders = platform.Table[order]{
 	Kind: "order", IDPath: "orderId",
 	ID: func(o *order) string { return idText(o.OrderID) },
 	Keys: func(o *order) []string {
-		return slices.DeleteFunc([]string{o.ExternalID, platform.Deref(o.CartID)}, func(key string) bool { return key == "" })
+		return slices.DeleteFunc([]string{o.ExternalID, values.Deref(o.CartID)}, func(key string) bool { return key == "" })
 	},
 	Show:   func(_ *platform.Shop, o *order) any { return o.listedOrder },
 	Settle: settleOrder,
@@ -200,7 +201,7 @@ func keep[T any](isSet bool, field *T, given T) {
 	}
 }
 
-func (it *item) addUp() { it.Total = platform.Amount(it.ItemQuantity * it.Price.Cents()) }
+func (it *item) addUp() { it.Total = values.Amount(it.ItemQuantity * it.Price.Cents()) }
 
 // addUp sums the items. The total leaves shipping out.
 func (o *orderPayload) addUp() {
@@ -210,7 +211,7 @@ func (o *orderPayload) addUp() {
 		cents += it.Total.Cents()
 		o.ItemsQuantity += it.ItemQuantity
 	}
-	if o.Total = platform.Amount(cents); len(o.Items) > 0 {
+	if o.Total = values.Amount(cents); len(o.Items) > 0 {
 		o.Title = o.Items[0].Title
 	}
 }

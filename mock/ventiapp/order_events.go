@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -51,7 +52,7 @@ func fireOrderCreated(t *platform.Trigger) error {
 		return err
 	}
 	// The channel and the cart shape the rest of an order, so choosing either means starting again.
-	if cart := platform.Deref(o.CartID); o.Channel != meli || cart != ownCart {
+	if cart := values.Deref(o.CartID); o.Channel != meli || cart != ownCart {
 		o = newOrder(t.Shop, o.OrderID, o.Channel)
 		o.joinCart(t.Shop, cart)
 		if err := set(t, orders, o, (*order).check); err != nil {
@@ -164,8 +165,8 @@ func label(s *platform.Shop, o *order) {
 
 // sharedLabel returns the shipping of an order of the cart that is in the same parcel and has its label, if any.
 func (o *order) sharedLabel(s *platform.Shop) *shipping {
-	for _, other := range orders.By(s, platform.Deref(o.CartID)) {
-		if other.Shipping.TrackingID != nil && platform.Deref(other.Shipping.ID) == platform.Deref(o.Shipping.ID) {
+	for _, other := range orders.By(s, values.Deref(o.CartID)) {
+		if other.Shipping.TrackingID != nil && values.Deref(other.Shipping.ID) == values.Deref(o.Shipping.ID) {
 			return &other.Shipping
 		}
 	}
@@ -189,7 +190,7 @@ func amend(s *platform.Shop, o *order) {
 		o.Items[0].addUp()
 		o.addUp()
 	case o.InternalStatus == created:
-		o.Shipping.Cost = platform.Amount(min(o.Shipping.Cost.Cents()+100*int64(s.Fake.Between(5, 25)), maxAmount*100))
+		o.Shipping.Cost = values.Amount(min(o.Shipping.Cost.Cents()+100*int64(s.Fake.Between(5, 25)), maxAmount*100))
 	case o.InternalStatus == shipped:
 		moveTo(delivered)(s, o)
 	default:

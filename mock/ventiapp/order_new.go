@@ -10,6 +10,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -39,7 +40,7 @@ func newGiftCardOrder(s *platform.Shop) *order {
 	o, pesos := emptyOrder(s, nextOrderID(s), meli), fake.Pick[int64](s.Fake, 300, 500, 1000)
 	o.Items = []item{{
 		ItemExternalID: fmt.Sprintf("MLM%d", 2_900_000_000+pesos), Title: fmt.Sprintf("Tarjeta de regalo electrónica $%d", pesos),
-		Price: platform.Amount(100 * pesos), ItemQuantity: 1, Total: platform.Amount(100 * pesos), SKU: fmt.Sprintf("REGALO-%d", pesos),
+		Price: values.Amount(100 * pesos), ItemQuantity: 1, Total: values.Amount(100 * pesos), SKU: fmt.Sprintf("REGALO-%d", pesos),
 	}}
 	o.addUp()
 	return o
@@ -141,7 +142,7 @@ func (o *order) arrangeShipping(s *platform.Shop) {
 	sh.ShipmentType, sh.Type, sh.Courier = cmp.Or(sh.ShipmentType, &mode), cmp.Or(sh.Type, &mode), cmp.Or(sh.Courier, new("drop_off"))
 	sh.Status = cmp.Or(sh.Status, new("pending"))
 	if sh.ID == nil {
-		sh.ID, sh.Cost = new(s.Fake.Pattern("4##########")), platform.Amount(100*int64(s.Fake.Between(65, 189)))
+		sh.ID, sh.Cost = new(s.Fake.Pattern("4##########")), values.Amount(100*int64(s.Fake.Between(65, 189)))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Orders are nearly always stored in the order of their dateAdded, and then the default list can
@@ -40,12 +41,12 @@ func listOrders(c *platform.Call) platform.Reply {
 	q := queryOf(c)
 	w, hint := q.window()
 	sort := cmp.Or(q.choice("sort", "added_desc", "added_asc", "created_desc", "created_asc", "modified_desc", "modified_asc"), "added_desc")
-	filter, grouped := orderFilter(q), platform.Deref(q.Bool("isgrouped"))
+	filter, grouped := orderFilter(q), values.Deref(q.Bool("isgrouped"))
 	if q.Err != nil {
 		return invalid(q.Err)
 	}
 	by, direction, _ := strings.Cut(sort, "_")
-	search := platform.Query[order]{Filter: filter, OldestFirst: direction == "asc", Count: true}
+	search := platform.Query[order]{Filter: filter, Ascending: direction == "asc", Count: true}
 	if by != "added" || c.Flag(shuffledFlag) != "" {
 		search.Sort = func(a, b *order) int {
 			if direction == "desc" {
@@ -87,7 +88,7 @@ func orderFilter(q query) func(*order) bool {
 func mergeCarts(all []*order) (merged []*order) {
 	carts := map[string]*order{}
 	for _, o := range all {
-		cart := platform.Deref(o.CartID)
+		cart := values.Deref(o.CartID)
 		first := carts[cart]
 		if first == nil || cart == "" {
 			carts[cart] = new(*o)
@@ -96,8 +97,8 @@ func mergeCarts(all []*order) (merged []*order) {
 		}
 		first.Items = slices.Concat(first.Items, o.Items)
 		first.ItemsQuantity += o.ItemsQuantity
-		first.Total = platform.Amount(first.Total.Cents() + o.Total.Cents())
-		first.Shipping.Cost = platform.Amount(first.Shipping.Cost.Cents() + o.Shipping.Cost.Cents())
+		first.Total = values.Amount(first.Total.Cents() + o.Total.Cents())
+		first.Shipping.Cost = values.Amount(first.Shipping.Cost.Cents() + o.Shipping.Cost.Cents())
 	}
 	return merged
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -19,21 +20,21 @@ const (
 
 // productPayload is a product as webhooks and the API show it.
 type productPayload struct {
-	ProductID        int64           `json:"productId"`
-	SKU              string          `json:"sku"`
-	Price            platform.Number `json:"price"`
-	Title            string          `json:"title"`
-	EAN              *string         `json:"ean"`
-	UPC              *string         `json:"upc"`
-	LongDescription  *string         `json:"longDescription"`
-	ShortDescription *string         `json:"shortDescription"`
-	BaseStock        int64           `json:"baseStock"`
-	Images           []string        `json:"images"`
-	Brand            *string         `json:"brand"`
-	Weight           float64         `json:"weight"`
-	Height           float64         `json:"height"`
-	Width            float64         `json:"width"`
-	Depth            float64         `json:"depth"`
+	ProductID        int64         `json:"productId"`
+	SKU              string        `json:"sku"`
+	Price            values.Number `json:"price"`
+	Title            string        `json:"title"`
+	EAN              *string       `json:"ean"`
+	UPC              *string       `json:"upc"`
+	LongDescription  *string       `json:"longDescription"`
+	ShortDescription *string       `json:"shortDescription"`
+	BaseStock        int64         `json:"baseStock"`
+	Images           []string      `json:"images"`
+	Brand            *string       `json:"brand"`
+	Weight           float64       `json:"weight"`
+	Height           float64       `json:"height"`
+	Width            float64       `json:"width"`
+	Depth            float64       `json:"depth"`
 }
 
 type product struct {
@@ -45,10 +46,10 @@ type product struct {
 
 // listing is a product on one sales channel.
 type listing struct {
-	Channel       string          `json:"channel"`
-	Quantity      int64           `json:"quantity"`
-	Price         platform.Number `json:"price"`
-	AvailableDays *int64          `json:"availableDays,omitempty"`
+	Channel       string        `json:"channel"`
+	Quantity      int64         `json:"quantity"`
+	Price         values.Number `json:"price"`
+	AvailableDays *int64        `json:"availableDays,omitempty"`
 }
 
 var products = platform.Table[product]{
@@ -110,7 +111,7 @@ func (p *product) addStock(units int64) {
 	}
 }
 
-func (p *product) setPrice(price platform.Number) {
+func (p *product) setPrice(price values.Number) {
 	p.Price = price
 	for i := range p.Listings {
 		p.Listings[i].Price = price
@@ -122,7 +123,7 @@ func newProduct(s *platform.Shop) *product {
 	made := s.Fake.Product(fake.Mexico, s.Next("catalogue", 1))
 	variant := fake.Pick(s.Fake, made.Variants...)
 	p := &product{ListingTitle: made.Name, Variation: variant.Value, productPayload: productPayload{
-		ProductID: nextProductID(s), SKU: variant.SKU, Price: platform.Amount(made.Price),
+		ProductID: nextProductID(s), SKU: variant.SKU, Price: values.Amount(made.Price),
 		Title: strings.TrimSpace(made.Name + " " + variant.Value), UPC: new(upc(s.Fake)),
 		LongDescription: &made.Description, ShortDescription: &made.Summary, BaseStock: int64(variant.Stock),
 		Images: []string{s.ImageURL(variant.SKU + "-1.jpg"), s.ImageURL(variant.SKU + "-2.jpg")}, Brand: &made.Brand,
@@ -170,7 +171,7 @@ func productEvents() []platform.Event {
 				return err
 			}
 			if t.Plain() {
-				p.setPrice(platform.Amount(min(p.Price.Cents()+1000*int64(t.Fake.Between(1, 3)), maxAmount*100)))
+				p.setPrice(values.Amount(min(p.Price.Cents()+1000*int64(t.Fake.Between(1, 3)), maxAmount*100)))
 			}
 			return fireProduct(t, p)
 		}},

@@ -4,6 +4,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // addProduct serves the routes of the English and the Spanish docs, which differ in their reply.
@@ -44,7 +45,7 @@ func readProduct(s *platform.Shop, body gjson.Result) (*product, *platform.Field
 		return nil, wrong
 	}
 	p := &product{ListingTitle: in.ListingTitle, productPayload: productPayload{
-		ProductID: nextProductID(s), SKU: in.SKU, Price: platform.Float(in.Price), Title: in.Title,
+		ProductID: nextProductID(s), SKU: in.SKU, Price: values.Float(in.Price), Title: in.Title,
 		EAN: in.EAN, UPC: in.UPC, LongDescription: in.LongDescription, ShortDescription: in.ShortDescription,
 		BaseStock: in.BaseStock, Images: in.Images, Brand: in.Brand, Weight: in.Weight, Height: in.Height, Width: in.Width, Depth: in.Depth,
 	}}

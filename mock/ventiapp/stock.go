@@ -12,6 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -49,8 +50,8 @@ func (u *update) read(row gjson.Result, needs ...string) (wrong *platform.FieldE
 		*u.Quantity = max(*u.Quantity, 0)
 	}
 	return cmp.Or(
-		within("quantity", platform.Deref(u.Quantity), 0, math.MaxInt32), within("price", platform.Deref(u.Price), 0, maxAmount),
-		within("availableDays", platform.Deref(u.AvailableDays), 0, 365),
+		within("quantity", values.Deref(u.Quantity), 0, math.MaxInt32), within("price", values.Deref(u.Price), 0, maxAmount),
+		within("availableDays", values.Deref(u.AvailableDays), 0, 365),
 	)
 }
 
@@ -63,13 +64,13 @@ func stockChannel(name string) (string, *platform.FieldError) {
 
 // receipt answers one row of a bulk update.
 type receipt struct {
-	Sites    string          `json:"sites"`
-	Status   string          `json:"status"`
-	Msg      string          `json:"msg"`
-	SKU      string          `json:"sku"`
-	Quantity *int64          `json:"quantity,omitempty"`
-	Price    platform.Number `json:"price,omitempty"`
-	JobID    int64           `json:"jobId,omitempty"`
+	Sites    string        `json:"sites"`
+	Status   string        `json:"status"`
+	Msg      string        `json:"msg"`
+	SKU      string        `json:"sku"`
+	Quantity *int64        `json:"quantity,omitempty"`
+	Price    values.Number `json:"price,omitempty"`
+	JobID    int64         `json:"jobId,omitempty"`
 }
 
 func updateStock(c *platform.Call, body gjson.Result) platform.Reply {
@@ -86,7 +87,7 @@ func updateStock(c *platform.Call, body gjson.Result) platform.Reply {
 
 func updatePrice(c *platform.Call, body gjson.Result) platform.Reply {
 	return updateEach(c, body, []string{"sku", "price"}, priceReceipt(0), func(p *product, u update) []listing {
-		p.setPrice(platform.Float(*u.Price))
+		p.setPrice(values.Float(*u.Price))
 		return p.Listings
 	})
 }
@@ -94,7 +95,7 @@ func updatePrice(c *platform.Call, body gjson.Result) platform.Reply {
 func updateChannelPrice(c *platform.Call, body gjson.Result) platform.Reply {
 	return updateEach(c, body, []string{"sku", "price", "channel"}, priceReceipt(nextJob(c.Shop)), func(p *product, u update) []listing {
 		l := p.listingOn(u.Channel)
-		l.Price = platform.Float(*u.Price)
+		l.Price = values.Float(*u.Price)
 		return []listing{*l}
 	})
 }
@@ -103,7 +104,7 @@ func nextJob(s *platform.Shop) int64 { return s.Next("job", 860_001) }
 
 func priceReceipt(job int64) func(update) receipt {
 	return func(u update) receipt {
-		return receipt{Msg: "Price update requested", Price: platform.Float(*u.Price), JobID: job}
+		return receipt{Msg: "Price update requested", Price: values.Float(*u.Price), JobID: job}
 	}
 }
 
@@ -199,7 +200,7 @@ func updateListings(c *platform.Call, body gjson.Result) platform.Reply {
 			l := p.listingOn(u.Channel)
 			l.Quantity, l.AvailableDays = *cmp.Or(u.Quantity, &l.Quantity), cmp.Or(u.AvailableDays, l.AvailableDays)
 			if u.Price != nil {
-				l.Price = platform.Float(*u.Price)
+				l.Price = values.Float(*u.Price)
 			}
 		}
 	})

@@ -12,6 +12,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 //go:embed scenarios
@@ -105,16 +106,16 @@ func fill(s *platform.Shop, productCount, orderCount int) {
 }
 
 // Records' dates have no offset. The vendor does not name their zone; its sellers are in this one.
-var mexicoCity = platform.Zone("America/Mexico_City")
+var mexicoCity = values.Zone("America/Mexico_City")
 
 type localFormat struct{}
 
 func (localFormat) Layout() string       { return "2006-01-02T15:04:05" }
 func (localFormat) Zone() *time.Location { return mexicoCity() }
 
-type date = platform.Time[localFormat]
+type date = values.Time[localFormat]
 
-func dateOf(t time.Time) date { return platform.At[localFormat](t) }
+func dateOf(t time.Time) date { return values.At[localFormat](t) }
 
 func idText(id int64) string { return strconv.FormatInt(id, 10) }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Auditor runs checks from one server.
@@ -102,7 +103,7 @@ func (au *Auditor) prepare(ctx context.Context, want api.Check) (a *audit, err e
 			return nil, err
 		}
 	}
-	err = au.Shops.View(a.platform, string(want.Account), func(s *platform.Shop) error {
+	err = au.Shops.View(ctx, a.platform, string(want.Account), func(s *platform.Shop) error {
 		a.want.Account = api.ID(s.Account.ID)
 		as := s.OneOff(a.trigger(""))
 		a.policy, a.key = s.Policy(as.Edition), cmp.Or(as.Secret, s.Account.Secret)
@@ -142,6 +143,6 @@ func (a *audit) trigger(event string) api.Trigger {
 func (a *audit) fill(text string) string {
 	return strings.NewReplacer(
 		"{platform}", a.platform.Title, "{success}", a.policy.Success(), "{timeout}", api.Duration(a.policy.Timeout).String(),
-		"{signature}", platform.Deref(a.policy.Signature).Header,
+		"{signature}", values.Deref(a.policy.Signature).Header,
 	).Replace(text)
 }

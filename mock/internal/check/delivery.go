@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/outbound"
 )
 
 func acknowledge(t *trial) {
@@ -22,11 +21,11 @@ func acknowledge(t *trial) {
 		refusals = append(refusals, fmt.Sprintf("%s got %s", event, a))
 		if a.Status == 0 && i == 0 {
 			t.result.Sent, t.unreachable = event, "the receiver did not answer"
-			if !outbound.TimedOut(a.Outcome) {
+			if !a.TimedOut {
 				t.result.Fix = "Start the receiver, or correct the URL. The other probes were not tried."
 			}
 		}
-		if t.unreachable != "" || outbound.TimedOut(a.Outcome) {
+		if t.unreachable != "" || a.TimedOut {
 			break
 		}
 	}

@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
 	"github.com/tillhook/tillhook/internal/har"
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/recognize"
 )
 
@@ -33,18 +35,15 @@ func (c *call) exportHAR() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	var ids []int64
-	if err := c.Shops.DB.Read(func(tx *store.Tx) error {
-		ids = timeline.IDs(tx, q, 0, math.MaxInt)
-		return nil
-	}); err != nil {
+	ids, err := c.Timeline.IDs(c.ctx, q, 0, math.MaxInt)
+	if err != nil {
 		return nil, err
 	}
 	c.download("tillhook.har", "application/json")
 	archive := har.NewWriter(c.w, c.Health.Version)
 	for _, id := range slices.Backward(ids) {
 		var e *timeline.Entry
-		err := c.Shops.DB.Read(func(tx *store.Tx) error {
+		err := c.Shops.DB.Read(c.ctx, func(tx *store.Tx) error {
 			e = timeline.Get(tx, id)
 			return nil
 		})
@@ -63,21 +62,28 @@ func (c *call) exportHAR() (any, error) {
 const harBodies = 8
 
 func (c *call) importHAR() (any, error) {
-	data, err := c.body(harBodies * max(c.MaxBody, 1<<20))
+	body, err := c.body(harBodies * max(c.MaxBody, 1<<20))
+	defer body.Release()
 	if err != nil {
 		return nil, err
+	}
+	data := content.Text(nil, body.Bytes)
+	if err := input.Archive().Check(data); err != nil {
+		return nil, api.Invalid("the HAR file %v", err)
 	}
 	entries, err := har.Read(data)
 	if err != nil {
 		return nil, err
 	}
 	for _, e := range entries {
-		if e.Bin = cmp.Or(c.query.Get("bin"), e.Bin, "imported"); e.At.IsZero() {
+		e.Bin = cmp.Or(c.query.Get("bin"), e.Bin, "imported")
+		if e.At.IsZero() {
 			e.At = c.Shops.Clock.Now()
 		}
 		recognize.Recognizer{Shops: c.Shops}.Label(e)
 	}
 	return api.Count{Count: len(entries)}, c.Shops.DB.Write(func(tx *store.Tx) error {
+		tx.Label = "importing a HAR file"
 		c.Timeline.Add(tx, entries...)
 		return nil
 	})

@@ -16,12 +16,12 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
 	"github.com/tillhook/tillhook/internal/store"
-	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/check"
 	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/scenario"
 )
@@ -40,6 +40,7 @@ type API struct {
 
 	Health  api.Health
 	MaxBody int64
+	Budget  *wire.Budget
 	// BaseURL returns the server's root as a request's sender knows it.
 	BaseURL func(*http.Request) string
 	// Self is the server's root as it can reach itself.
@@ -112,29 +113,35 @@ func writeJSON(w http.ResponseWriter, status int, v any) {
 	_, _ = body.WriteTo(w)
 }
 
-// body reads the request's body.
-func (c *call) body(limit int64) ([]byte, error) {
-	data, failure := wire.ReadBody(c.w, c.r, limit)
+// body reads the request's body, which the caller must release even after an error.
+func (c *call) body(limit int64) (*wire.Body, error) {
+	body, failure := c.Budget.Read(c.w, c.r, limit)
 	if failure != nil {
-		return nil, &api.Error{Status: failure.Status, Code: "unreadable", Message: failure.Reason}
+		return body, &api.Error{Status: failure.Status, Code: "unreadable", Message: failure.Reason}
 	}
-	return data, nil
+	return body, nil
 }
 
-// with adapts a handler that takes a JSON body. The body may have any Content-Type, since curl's
-// default is a form, and a byte-order mark, since PowerShell writes one.
+// decode reads a JSON body. It may have any Content-Type, since curl's default is a form, and a
+// byte-order mark, since PowerShell writes one.
+func (c *call) decode(into any) error {
+	body, err := c.body(2*c.MaxBody + 1<<20)
+	defer body.Release()
+	if err != nil || len(body.Bytes) == 0 {
+		return err
+	}
+	if err := input.Decode(content.Text(nil, body.Bytes), into); err != nil {
+		return api.Invalid("in the request's body: %v", err)
+	}
+	return nil
+}
+
+// with adapts a handler that takes a JSON body.
 func with[In any](handle func(*call, In) (any, error)) func(*call) (any, error) {
 	return func(c *call) (any, error) {
-		data, err := c.body(2*c.MaxBody + 1<<20)
-		if err != nil {
-			return nil, err
-		}
-		if data = content.Text(nil, data); len(data) == 0 {
-			data = []byte("{}")
-		}
 		var in In
-		if err := strictjson.Decode(data, &in); err != nil {
-			return nil, api.Invalid("in the request's body: %v", err)
+		if err := c.decode(&in); err != nil {
+			return nil, err
 		}
 		return handle(c, in)
 	}

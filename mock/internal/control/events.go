@@ -37,14 +37,14 @@ func (c *call) listEvents() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	events, cursors, err := c.Shops.Events(c.query.Get("platform"), c.query.Get("account"), before, limit+1)
+	events, cursors, err := c.Shops.Events(c.ctx, c.query.Get("platform"), c.query.Get("account"), before, limit+1)
 	if len(events) > limit {
 		return api.Events{Events: events[:limit], Next: strconv.FormatInt(cursors[limit-1], 10)}, err
 	}
 	return api.Events{Events: events}, err
 }
 
-func (c *call) getEvent() (any, error) { return c.Shops.Event(c.vars["id"]) }
+func (c *call) getEvent() (any, error) { return c.Shops.Event(c.ctx, c.vars["id"]) }
 
 func (c *call) listScenarios() (any, error) {
 	platforms, err := c.platforms()
@@ -75,7 +75,7 @@ func (c *call) listDeliveries() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.Engine.List(delivery.Filter{Query: q, Platform: c.query.Get("platform"), Account: c.query.Get("account"), EventID: c.query.Get("event_id")}, before, limit)
+	return c.Engine.List(c.ctx, delivery.Filter{Query: q, Platform: c.query.Get("platform"), Account: c.query.Get("account"), EventID: c.query.Get("event_id")}, before, limit)
 }
 
 // getDelivery can first wait for an attempt. It answers with the delivery however that ends.
@@ -93,7 +93,7 @@ func (c *call) getDelivery() (any, error) {
 	if err := c.Engine.AwaitAttempt(ctx, id); err != nil && !errors.Is(err, context.DeadlineExceeded) {
 		return nil, err
 	}
-	return c.Engine.Get(id)
+	return c.Engine.Get(c.ctx, id)
 }
 
 const longestWait = time.Hour
@@ -120,7 +120,7 @@ func (c *call) resend() (any, error) {
 	if _, err := c.Engine.Resend(c.ctx, id); err != nil {
 		return nil, err
 	}
-	return c.Engine.Get(id)
+	return c.Engine.Get(c.ctx, id)
 }
 
 func (c *call) platformLog() (any, error) {
@@ -132,5 +132,5 @@ func (c *call) platformLog() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.Engine.Log(p, c.query.Get("account"), before, limit)
+	return c.Engine.Log(c.ctx, p, c.query.Get("account"), before, limit)
 }

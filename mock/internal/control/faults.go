@@ -18,7 +18,7 @@ func (c *call) listFaults() (any, error) {
 }
 
 func (c *call) addFault(want api.Fault) (any, error) {
-	return c.inShop(c.Shops.View, want.Platform, string(want.Account), func(s *platform.Shop) (any, error) { return c.Faults.Add(s.Platform, want) })
+	return c.inShop(c.viewShop, want.Platform, string(want.Account), func(s *platform.Shop) (any, error) { return c.Faults.Add(s.Platform, want) })
 }
 
 func (c *call) clearFaults() (any, error) {

@@ -60,7 +60,7 @@ func (c *call) platforms() (platform.Registry, error) {
 func (c *call) filteredPage() (before int64, limit int, err error) {
 	platforms, err := c.platforms()
 	if account := c.query.Get("account"); err == nil && account != "" {
-		err = c.Shops.DB.Read(func(tx *store.Tx) error {
+		err = c.Shops.DB.Read(c.ctx, func(tx *store.Tx) error {
 			if slices.ContainsFunc(platforms, func(p *platform.Platform) bool { return platform.HasAccount(tx, p, account) }) {
 				return nil
 			}

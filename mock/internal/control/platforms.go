@@ -7,6 +7,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func (c *call) base(p *platform.Platform) string { return c.BaseURL(c.r) + "/" + p.Name }
@@ -30,7 +31,7 @@ func (c *call) describe(p *platform.Platform) api.Platform {
 	for _, own := range p.Policies {
 		policy := c.Shops.Overrides.Policy(p, own.Edition)
 		d.Policies = append(d.Policies, api.Policy{
-			Edition: own.Edition, Signature: platform.Deref(policy.Signature).Header, Success: policy.Success(),
+			Edition: own.Edition, Signature: values.Deref(policy.Signature).Header, Success: policy.Success(),
 			Timeout: api.Duration(policy.Timeout), Attempts: 1 + len(policy.Retries), Batch: max(policy.Batch, 1),
 		})
 	}
@@ -63,14 +64,12 @@ func (c *call) listAccounts() (any, error) {
 	}
 	var all []keyed
 	for _, p := range platforms {
-		accounts, err := c.Shops.Accounts(p)
+		accounts, err := c.Shops.Accounts(c.ctx, p, before, limit+1)
 		if err != nil {
 			return nil, err
 		}
 		for _, a := range accounts {
-			if a.Key < before {
-				all = append(all, keyed{a.Key, p.Describe(a, c.base(p))})
-			}
+			all = append(all, keyed{a.Key, p.Describe(a, c.base(p))})
 		}
 	}
 	slices.SortFunc(all, func(a, b keyed) int { return int(b.key - a.key) })
@@ -111,7 +110,11 @@ func (c *call) editAccount(want api.Account) (any, error) {
 	})
 }
 
-// inShop runs fn in an account of the named platform, by way of Shops.Update or Shops.View.
+func (c *call) viewShop(p *platform.Platform, account string, fn func(*platform.Shop) error) error {
+	return c.Shops.View(c.ctx, p, account, fn)
+}
+
+// inShop runs fn in an account of the named platform, by way of Shops.Update or viewShop.
 func (c *call) inShop(run func(*platform.Platform, string, func(*platform.Shop) error) error, name, account string, fn func(*platform.Shop) (any, error)) (result any, err error) {
 	p, err := c.Shops.Platforms.Find(name)
 	if err != nil {
@@ -129,7 +132,7 @@ func (c *call) fill(want api.Fill) (any, error) {
 }
 
 func (c *call) inTable(fn func(*platform.Shop, platform.Browsable) (any, error)) (any, error) {
-	return c.inShop(c.Shops.View, c.vars["platform"], c.query.Get("account"), func(s *platform.Shop) (any, error) {
+	return c.inShop(c.viewShop, c.vars["platform"], c.query.Get("account"), func(s *platform.Shop) (any, error) {
 		table, err := s.Platform.Table(c.vars["kind"])
 		if err != nil {
 			return nil, err

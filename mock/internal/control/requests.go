@@ -28,7 +28,7 @@ func (c *call) listRequests() (any, error) {
 	if err = cmp.Or(err, pageErr); err != nil {
 		return nil, err
 	}
-	return c.Timeline.List(q, before, limit)
+	return c.Timeline.List(c.ctx, q, before, limit)
 }
 
 func (c *call) clearRequests() (any, error) {
@@ -36,7 +36,7 @@ func (c *call) clearRequests() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	count, err := c.Timeline.Clear(q)
+	count, err := c.Timeline.Clear(c.ctx, q)
 	return api.Count{Count: count}, err
 }
 
@@ -53,7 +53,7 @@ func (c *call) waitForRequests() (any, error) {
 	rows, err := c.Timeline.Wait(ctx, q, after, int(count))
 	if errors.Is(err, context.DeadlineExceeded) {
 		wanted := strings.TrimSpace(c.query.Get("q") + " " + cmp.Or(prefixed("bin:", c.query.Get("bin")), prefixed("kind:", c.query.Get("kind"))))
-		arrived, err := c.Timeline.List(timeline.Query{}, 0, 10)
+		arrived, err := c.Timeline.List(c.ctx, timeline.Query{}, 0, 10)
 		return nil, cmp.Or(err, api.Timeout("waited %s for %d to match %q, and found %d; %s", api.Duration(patience), count, wanted, len(rows), arrived))
 	}
 	return api.Rows{Requests: rows, Total: len(rows)}, err
@@ -73,7 +73,7 @@ func (c *call) requestID() (int64, error) {
 	if c.vars["id"] != "latest" {
 		return c.id()
 	}
-	page, err := c.Timeline.List(timeline.OfKind(api.Caught), 0, 1)
+	page, err := c.Timeline.List(c.ctx, timeline.OfKind(api.Caught), 0, 1)
 	if err != nil || len(page.Requests) == 0 {
 		return 0, cmp.Or(err, api.NotFound("no request has been caught"))
 	}
@@ -85,7 +85,7 @@ func (c *call) entry() (*timeline.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.Timeline.Get(id)
+	return c.Timeline.Get(c.ctx, id)
 }
 
 func (c *call) getRequest() (any, error) {
@@ -93,7 +93,7 @@ func (c *call) getRequest() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.Timeline.Request(id)
+	return c.Timeline.Request(c.ctx, id)
 }
 
 func (c *call) pin(want api.Pin) (any, error) {
@@ -107,7 +107,7 @@ func (c *call) pin(want api.Pin) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.Timeline.Request(id)
+	return c.Timeline.Request(c.ctx, id)
 }
 
 func (c *call) deleteRequest() (any, error) {

@@ -16,7 +16,7 @@ func (c *call) listSubscriptions() (any, error) {
 		return nil, err
 	}
 	var list api.Subscriptions
-	if list.Subscriptions, err = c.Shops.Subscriptions(c.query.Get("platform"), c.query.Get("account"), before, limit+1); len(list.Subscriptions) > limit {
+	if list.Subscriptions, err = c.Shops.Subscriptions(c.ctx, c.query.Get("platform"), c.query.Get("account"), before, limit+1); len(list.Subscriptions) > limit {
 		list.Subscriptions = list.Subscriptions[:limit]
 		list.Next = strconv.FormatInt(list.Subscriptions[limit-1].ID, 10)
 	}
@@ -52,7 +52,7 @@ func (c *call) onSubscription(fn func(*platform.Shop, platform.Subscription) (an
 		return nil, err
 	}
 	missing := api.NotFound("there is no subscription %d", id)
-	found, err := c.Shops.Subscriptions("", "", min(id, math.MaxInt64-1)+1, 1)
+	found, err := c.Shops.Subscriptions(c.ctx, "", "", min(id, math.MaxInt64-1)+1, 1)
 	if err != nil || len(found) == 0 || found[0].ID != id {
 		return nil, cmp.Or(err, missing)
 	}

@@ -137,7 +137,7 @@ func (a *advance) settle(ctx context.Context) (settled, next int64, err error) {
 			return 0, 0, err
 		}
 		// Asked only now, since a receiver's writes may have set one.
-		timer, err := a.shops.NextTimer()
+		timer, err := a.shops.NextTimer(ctx)
 		if next = never; !timer.IsZero() {
 			next = timer.UnixMicro()
 		}
@@ -201,7 +201,7 @@ func (a *advance) nextScheduled() (int64, error) {
 	urls := slices.DeleteFunc(slices.Collect(maps.Keys(a.lanes)), func(url string) bool { return a.leftBehind[url] })
 	a.mu.Unlock()
 	first := int64(never)
-	err := a.shops.DB.Read(func(tx *store.Tx) error {
+	err := a.shops.DB.Read(context.Background(), func(tx *store.Tx) error {
 		for _, url := range urls {
 			due := int64(never)
 			tx.First(`SELECT due_at FROM deliveries WHERE url = ? AND due_at > ? ORDER BY due_at LIMIT 1`, url, a.now()).Scan(&due)

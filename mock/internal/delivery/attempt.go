@@ -129,7 +129,7 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 			defer e.mu.Unlock()
 			delete(l.busy, j.id)
 			l.stuck = time.Now()
-			if e.attempts++; !outbound.TimedOut(a.Outcome) {
+			if e.attempts++; !a.TimedOut {
 				l.answered++
 			}
 			if next != never {
@@ -232,7 +232,7 @@ func (e *Engine) Resend(ctx context.Context, id int64) (api.Attempt, error) {
 	}
 	defer done()
 	var j *job
-	if err := e.shops.DB.Read(func(tx *store.Tx) (err error) {
+	if err := e.shops.DB.Read(ctx, func(tx *store.Tx) (err error) {
 		j, err = e.load(tx, id)
 		return err
 	}); err != nil {

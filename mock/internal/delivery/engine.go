@@ -66,7 +66,7 @@ func (e *Engine) Start() error {
 	e.ctx, e.stop, e.lanes, e.logins = ctx, stop, map[string]*lane{}, map[string]login{}
 	e.work.Go(func() { e.keepTimers(ctx) })
 	e.mu.Unlock()
-	return e.shops.DB.Read(func(tx *store.Tx) error {
+	return e.shops.DB.Read(ctx, func(tx *store.Tx) error {
 		var url string // each step leaps to the next URL in the index, however many deliveries this one has
 		for due := int64(0); tx.First(`SELECT url, due_at FROM deliveries WHERE due_at IS NOT NULL AND url > ? ORDER BY url, due_at LIMIT 1`, url).Scan(&url, &due); {
 			e.wake(url, due, false)
@@ -128,7 +128,7 @@ func (e *Engine) keepTimers(ctx context.Context) {
 		case ctx.Err() != nil:
 			return
 		case err != nil:
-			e.log.Error("a platform's timer failed and will be run again", "error", err)
+			e.log.Error("cannot run the platforms' timers; trying again", "error", err)
 			alarm = time.After(time.Second)
 		case due != never:
 			alarm = e.sleepUntil(due)
@@ -146,7 +146,7 @@ func (e *Engine) runTimers(ctx context.Context) (int64, error) {
 	e.timerMu.Lock()
 	defer e.timerMu.Unlock()
 	for ctx.Err() == nil {
-		due, err := e.shops.NextTimer()
+		due, err := e.shops.NextTimer(ctx)
 		switch {
 		case err != nil || due.IsZero():
 			return never, err

@@ -141,7 +141,7 @@ func (e *Engine) read(l *lane) (jobs []*job, revision int, err error) {
 	e.mu.Unlock()
 
 	rest := int64(never)
-	err = e.shops.DB.Read(func(tx *store.Tx) error {
+	err = e.shops.DB.Read(context.Background(), func(tx *store.Tx) error {
 		now, size := e.now(), 0
 		for row := range tx.Query(`SELECT id, due_at FROM deliveries WHERE url = ? AND due_at IS NOT NULL ORDER BY due_at, id`, l.url) {
 			var id, due int64

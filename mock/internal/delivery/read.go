@@ -28,7 +28,7 @@ type Filter struct {
 }
 
 // List returns a page of deliveries below an id (0: from the newest), newest first.
-func (e *Engine) List(f Filter, before int64, limit int) (page api.Deliveries, err error) {
+func (e *Engine) List(ctx context.Context, f Filter, before int64, limit int) (page api.Deliveries, err error) {
 	q := f.Query
 	if f.Platform != "" {
 		q = q.And(`platform = ?`, f.Platform)
@@ -40,18 +40,20 @@ func (e *Engine) List(f Filter, before int64, limit int) (page api.Deliveries, e
 		q = q.And(`id IN (SELECT delivery FROM delivery_events WHERE event = ?)`, f.EventID)
 	}
 	page.Deliveries = []api.Delivery{}
-	err = e.shops.DB.Read(func(tx *store.Tx) error {
-		ids := timeline.IDs(tx, q, before, limit+1)
-		if len(ids) > limit {
-			ids, page.Next = ids[:limit], strconv.FormatInt(ids[limit-1], 10)
-		}
+	ids, err := e.timeline.IDs(ctx, q, before, limit+1)
+	if err != nil {
+		return page, err
+	}
+	if len(ids) > limit {
+		ids, page.Next = ids[:limit], strconv.FormatInt(ids[limit-1], 10)
+	}
+	err = e.shops.DB.Read(ctx, func(tx *store.Tx) error {
 		for _, id := range ids {
-			d, _, err := e.describe(tx, id, listedReply)
-			if err != nil {
-				return err
+			if d, _, err := e.describe(tx, id, listedReply); err == nil { // or it was pruned meanwhile
+				d.Headers, d.Body = nil, ""
+				page.Deliveries = append(page.Deliveries, d)
 			}
-			d.Headers, d.Body = nil, ""
-			page.Deliveries = append(page.Deliveries, d)
+			tx.Yield() // each may have hundreds of attempts
 		}
 		return nil
 	})
@@ -59,8 +61,8 @@ func (e *Engine) List(f Filter, before int64, limit int) (page api.Deliveries, e
 }
 
 // Get returns a delivery with its request, and when the attempts still to come are due.
-func (e *Engine) Get(id int64) (d api.Delivery, err error) {
-	err = e.shops.DB.Read(func(tx *store.Tx) (err error) {
+func (e *Engine) Get(ctx context.Context, id int64) (d api.Delivery, err error) {
+	err = e.shops.DB.Read(ctx, func(tx *store.Tx) (err error) {
 		var j *job
 		if d, j, err = e.describe(tx, id, math.MaxInt); err != nil || j.due == never {
 			return err
@@ -77,7 +79,7 @@ func (e *Engine) Get(id int64) (d api.Delivery, err error) {
 
 // AwaitAttempt waits until a delivery has been tried, or is no longer pending.
 func (e *Engine) AwaitAttempt(ctx context.Context, id int64) error {
-	if err := e.shops.DB.Read(func(tx *store.Tx) error {
+	if err := e.shops.DB.Read(ctx, func(tx *store.Tx) error {
 		_, err := e.load(tx, id)
 		return err
 	}); err != nil {
@@ -130,12 +132,12 @@ func platformLog(tx *store.Tx, p *platform.Platform, d api.Delivery, a api.Attem
 }
 
 // Log returns a page of a platform's own delivery log, newest first. An empty account matches all.
-func (e *Engine) Log(p *platform.Platform, account string, before int64, limit int) (page api.Log, err error) {
+func (e *Engine) Log(ctx context.Context, p *platform.Platform, account string, before int64, limit int) (page api.Log, err error) {
 	if p.Webhooks.Log == nil {
 		return page, api.NotFound("%s keeps no delivery log of its own; see /api/deliveries?platform=%s", p.Title, p.Name)
 	}
 	page.Log = []json.RawMessage{}
-	err = e.shops.DB.Read(func(tx *store.Tx) error {
+	err = e.shops.DB.Read(ctx, func(tx *store.Tx) error {
 		var seq, id int64
 		for row := range tx.Query(`SELECT a.seq, a.delivery, a.data FROM attempts a CROSS JOIN requests r ON r.id = a.delivery
 			WHERE r.platform = ? AND ? IN ('', r.account) AND a.seq < ? ORDER BY a.seq DESC`, p.Name, account, before) {

@@ -20,6 +20,7 @@ import (
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/fault"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -30,6 +31,7 @@ type Gateway struct {
 	Faults   *fault.Set
 	Log      *slog.Logger
 	MaxBody  int64
+	Budget   *wire.Budget
 	// Interrupted returns a context that ends when the server is reset or closed.
 	Interrupted func() context.Context
 
@@ -41,6 +43,7 @@ type Gateway struct {
 type exchange struct {
 	*Gateway
 	platform *platform.Platform
+	body     *wire.Body
 	call     platform.Call
 	entry    timeline.Entry
 	hits     fault.Hits
@@ -49,21 +52,20 @@ type exchange struct {
 // Serve answers a call. base is the platform's root as the app addressed it, and path what follows.
 func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Message, p *platform.Platform, base, path string) {
 	started := time.Now()
-	body, bodyErr := wire.ReadBody(w, r, g.MaxBody)
-	x := &exchange{Gateway: g, platform: p}
-	x.call = platform.Call{Request: &platform.Request{HTTP: r, Body: body, Base: base, Path: path}, Header: http.Header{}}
-	x.entry = timeline.Entry{Head: message.Head, Body: body, Detail: message.Detail(r), Row: api.Row{
-		Kind: api.Called, At: g.Shops.Clock.Now(), Method: r.Method, Target: wire.Target(r), Size: int64(len(body)), Platform: p.Name,
+	body, bodyErr := g.Budget.Read(w, r, g.MaxBody)
+	defer body.Release()
+	x := &exchange{Gateway: g, platform: p, body: body}
+	x.call = platform.Call{Request: &platform.Request{HTTP: r, Body: body.Bytes, Base: base, Path: path}, Header: http.Header{}}
+	x.entry = timeline.Entry{Head: message.Head, Body: body.Bytes, Detail: message.Detail(r), Row: api.Row{
+		Kind: api.Called, At: g.Shops.Clock.Now(), Method: r.Method, Target: wire.Target(r), Size: int64(len(body.Bytes)), Platform: p.Name,
 	}}
 
+	x.entry.Detail.Incomplete = bodyErr != nil
 	var reply platform.Reply
-	var err error
-	if x.entry.Detail.Incomplete = bodyErr != nil; bodyErr != nil {
+	if bodyErr != nil {
 		reply = p.Refuse(platform.Refusal{Reason: platform.Failure, Status: bodyErr.Status}, bodyErr.Reason)
-	} else if reply, err = x.answer(); err != nil {
-		g.Log.Error("a call to "+p.Title+" failed", "target", x.entry.Target, "error", err)
-		summary, _, _ := strings.Cut(err.Error(), "\n")
-		reply = p.Refuse(platform.Refusal{Reason: platform.Failure}, "Tillhook itself failed, and kept nothing of this call: "+summary)
+	} else {
+		reply = x.replyOrFailure()
 	}
 	content := x.dress(w.Header(), reply)
 	outcome := &api.Outcome{Status: reply.Status, Headers: wire.HeadersOf(w.Header())}
@@ -73,11 +75,26 @@ func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Me
 	}
 	outcome.SetDuration(time.Since(started))
 	x.note(outcome, reply.Hint)
+	body.Release() // the client may be slow to take its reply
 	if reply.Status == 0 {
 		wire.Reset(w)
 	}
 	w.WriteHeader(reply.Status)
 	_, _ = w.Write(content)
+}
+
+// replyOrFailure is answer, with an error turned into the platform's reply.
+func (x *exchange) replyOrFailure() platform.Reply {
+	reply, err := x.answer()
+	switch {
+	case err == nil:
+		return reply
+	case x.call.HTTP.Context().Err() != nil:
+		return platform.Reply{Hint: "the app hung up before the reply was ready"}
+	}
+	x.Log.Error("a call to "+x.platform.Title+" failed", "target", x.entry.Target, "error", err)
+	summary, _, _ := strings.Cut(err.Error(), "\n")
+	return x.platform.Refuse(platform.Refusal{Reason: platform.Failure}, "Tillhook itself failed, and kept nothing of this call: "+summary)
 }
 
 // answer returns the reply, or one without a status if the connection is to be reset.
@@ -91,6 +108,10 @@ func (x *exchange) answer() (platform.Reply, error) {
 		return refuse(miss, x.notEmulated())
 	}
 	c.Vars, x.entry.ResourceID = vars, vars["id"]
+	var err error
+	if c.In, err = input.Read(c.HTTP, x.body, p.API.Dialect); err != nil {
+		return p.Refuse(platform.Refusal{Reason: platform.Failure, Status: http.StatusBadRequest}, err.Error()), nil
+	}
 	if !route.Open {
 		reason, hint, err := x.authenticate()
 		if err != nil || hint != "" {
@@ -121,7 +142,7 @@ func (x *exchange) authenticate() (reason platform.Reason, hint string, err erro
 	if token == "" {
 		return platform.NoToken, "the request has no token in a form that " + x.platform.Title + " takes" + advice, nil
 	}
-	grant, found, err := x.Shops.Authenticate(x.platform, token)
+	grant, found, err := x.Shops.Authenticate(x.call.HTTP.Context(), x.platform, token)
 	x.call.Grant, x.entry.Account = grant, grant.Account
 	switch {
 	case !found:
@@ -168,6 +189,7 @@ func (g *Gateway) Reset() {
 // misbehave carries out the faults that hit the call, and reports whether they answer it.
 func (x *exchange) misbehave() (platform.Reply, bool) {
 	if f, ok := x.hits.Get(api.Latency); ok {
+		x.body.Release() // other bodies must not wait for a delay that is on purpose
 		select {
 		case <-time.After(time.Duration(f.Delay)):
 		case <-x.call.HTTP.Context().Done():

@@ -2,15 +2,16 @@ package platform
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Account is one store or company, and the app that is installed in it.
@@ -26,8 +27,9 @@ type Account struct {
 	Default bool  `json:"default,omitempty"` // the one that the platform started with
 }
 
-func accounts(tx *store.Tx, where string, args ...any) (found []Account) {
-	for row := range tx.Query(`SELECT key, id, token, profile FROM accounts WHERE platform = ? `+where, args...) {
+// accounts returns those that a query finds, which continues from the join of accounts a and logins l.
+func accounts(tx *store.Tx, rest string, args ...any) (found []Account) {
+	for row := range tx.Query(`SELECT a.key, a.id, a.token, a.profile FROM accounts a JOIN logins l ON l.account = a.key `+rest, args...) {
 		var a Account
 		row.Scan(&a.Key, &a.ID, &a.Token, store.JSON(&a))
 		found = append(found, a)
@@ -35,33 +37,59 @@ func accounts(tx *store.Tx, where string, args ...any) (found []Account) {
 	return found
 }
 
-func allAccounts(tx *store.Tx, p *Platform) []Account { return accounts(tx, `ORDER BY key`, p.Name) }
-
-// findAccount finds an account by id. The default one, for an empty id, is the oldest.
-func findAccount(tx *store.Tx, p *Platform, id string) (Account, error) {
-	var found []Account
-	if id == "" {
-		found = accounts(tx, `ORDER BY key LIMIT 1`, p.Name)
-	} else {
-		found = accounts(tx, `AND id = ?`, p.Name, id)
-	}
+// accountWith finds the oldest of a platform's accounts that has a value in a column.
+func accountWith(tx *store.Tx, p *Platform, column string, value any) (Account, bool) {
+	table, _, _ := strings.Cut(column, ".")
+	found := accounts(tx, `WHERE `+table+`.platform = ? AND `+column+` = ? ORDER BY l.account LIMIT 1`, p.Name, value)
 	if len(found) == 0 {
-		return Account{}, api.NotFound("%s", api.Unknown(p.Title+" account", id, Map(allAccounts(tx, p), func(a Account) string { return a.ID })))
+		return Account{}, false
 	}
-	return found[0], nil
+	return found[0], true
 }
 
-// Accounts lists a platform's accounts, the default first.
-func (w *Shops) Accounts(p *Platform) (all []Account, err error) {
-	err = w.DB.Read(func(tx *store.Tx) error {
-		all = allAccounts(tx, p)
+// accountNamed finds an account by id. The default one, for an empty id, is the oldest.
+func accountNamed(tx *store.Tx, p *Platform, id string) (Account, bool) {
+	if id == "" {
+		return accountWith(tx, p, "l.position", 0)
+	}
+	return accountWith(tx, p, "a.id", id)
+}
+
+func allAccounts(tx *store.Tx, p *Platform) []Account {
+	return accounts(tx, `WHERE l.platform = ? ORDER BY l.position`, p.Name)
+}
+
+func findAccount(tx *store.Tx, p *Platform, id string) (Account, error) {
+	if a, found := accountNamed(tx, p, id); found {
+		return a, nil
+	}
+	ids := store.Column[string](tx, `SELECT id FROM accounts WHERE platform = ? LIMIT 100`, p.Name)
+	return Account{}, api.NotFound("%s", api.Unknown(p.Title+" account", id, ids))
+}
+
+// Accounts lists up to limit of a platform's accounts below a key, newest first.
+func (w *Shops) Accounts(ctx context.Context, p *Platform, before int64, limit int) (page []Account, err error) {
+	err = w.DB.Read(ctx, func(tx *store.Tx) error {
+		page = accounts(tx, `WHERE l.platform = ? AND l.account < ? ORDER BY l.position DESC LIMIT ?`, p.Name, before, limit)
 		return nil
 	})
-	return all, err
+	return page, err
 }
 
-// Accounts lists the platform's accounts, the default first, for a route that logs in to one.
-func (s *Shop) Accounts() []Account { return allAccounts(s.tx, s.Platform) }
+// AccountByID finds any of the platform's accounts, for a route that logs in to one.
+func (s *Shop) AccountByID(id string) (Account, bool) {
+	return accountWith(s.tx, s.Platform, "a.id", id)
+}
+
+// AccountByClientID is AccountByID for a client id. Of accounts that share one, it finds the oldest.
+func (s *Shop) AccountByClientID(id string) (Account, bool) {
+	return accountWith(s.tx, s.Platform, "l.client_id", id)
+}
+
+// AccountByUser is AccountByID for a user name in any letter case.
+func (s *Shop) AccountByUser(user string) (Account, bool) {
+	return accountWith(s.tx, s.Platform, "l.user", user)
+}
 
 // Describe returns an account as the control API shows it, with an example call under base.
 func (p *Platform) Describe(a Account, base string) api.Account {
@@ -89,10 +117,11 @@ var (
 // CreateAccount adds an account, making up what want leaves out. The first one of a platform
 // gets the credentials that the docs name.
 func CreateAccount(tx *store.Tx, p *Platform, want api.Account) (Account, error) {
-	existing := allAccounts(tx, p)
-	taken := func(id string) bool { return slices.ContainsFunc(existing, func(a Account) bool { return a.ID == id }) }
-	a := Account{ID: string(want.ID), Token: "dev-token", ClientID: "1234", Secret: "dev-secret", User: "dev@example.com", Default: len(existing) == 0}
-	for n := len(existing); want.ID == "" && (a.ID == "" || taken(a.ID)); n++ {
+	var position int
+	tx.First(`SELECT position + 1 FROM logins WHERE platform = ? ORDER BY position DESC LIMIT 1`, p.Name).Scan(&position)
+	taken := func(id string) bool { return HasAccount(tx, p, id) }
+	a := Account{ID: string(want.ID), Token: "dev-token", ClientID: "1234", Secret: "dev-secret", User: "dev@example.com", Default: position == 0}
+	for n := position; want.ID == "" && (a.ID == "" || taken(a.ID)); n++ {
 		switch {
 		case p.Accounts.FirstID > 0:
 			a.ID = strconv.Itoa(p.Accounts.FirstID + n)
@@ -110,17 +139,19 @@ func CreateAccount(tx *store.Tx, p *Platform, want api.Account) (Account, error)
 	case taken(a.ID):
 		return a, api.Conflict("%s has an account %s already", p.Title, a.ID)
 	}
-	if len(existing) > 0 {
+	if first, found := accountNamed(tx, p, ""); found {
 		a.Token, a.User = "dev-token-"+a.ID, "dev+"+a.ID+"@example.com"
 		a.ClientID, a.Secret = "1234-"+a.ID, "dev-secret-"+a.ID
 		if p.Accounts.SharedApp {
-			a.ClientID, a.Secret = existing[0].ClientID, existing[0].Secret
+			a.ClientID, a.Secret = first.ClientID, first.Secret
 		}
 	}
-	if err := a.amend(p, want, existing); err != nil {
+	if err := a.amend(tx, p, want); err != nil {
 		return a, err
 	}
 	a.Key = tx.Insert(`INSERT INTO accounts (platform, id, token, profile, state) VALUES (?, ?, ?, ?, ?)`, p.Name, a.ID, a.Token, tx.Encode(a), []byte("{}"))
+	tx.Exec(`INSERT INTO logins (account, platform, position, client_id, user, secret) VALUES (?, ?, ?, ?, ?, ?)`,
+		a.Key, p.Name, position, a.ClientID, a.User, a.Secret)
 	return a, nil
 }
 
@@ -133,19 +164,21 @@ func EditAccount(tx *store.Tx, p *Platform, id string, want api.Account) (Accoun
 	if want.ID != "" && string(want.ID) != a.ID {
 		return a, api.Conflict("%s's account %s cannot become %s, since its records carry the id; add an account, or start with an empty data folder", p.Title, a.ID, want.ID)
 	}
-	if err := a.amend(p, want, allAccounts(tx, p)); err != nil {
+	if err := a.amend(tx, p, want); err != nil {
 		return a, err
 	}
 	tx.Exec(`UPDATE accounts SET token = ?, profile = ? WHERE key = ?`, a.Token, tx.Encode(a), a.Key)
+	tx.Exec(`UPDATE logins SET client_id = ?, user = ?, secret = ? WHERE account = ?`, a.ClientID, a.User, a.Secret, a.Key)
 	return a, nil
 }
 
 // HasAccount reports whether there is an account with an id or, for an empty id, any.
 func HasAccount(tx *store.Tx, p *Platform, id string) bool {
-	return tx.First(`SELECT 1 FROM accounts WHERE platform = ?1 AND ?2 IN (id, '')`, p.Name, id).Scan(new(int))
+	_, found := accountNamed(tx, p, id)
+	return found
 }
 
-func (a *Account) amend(p *Platform, want api.Account, all []Account) error {
+func (a *Account) amend(tx *store.Tx, p *Platform, want api.Account) error {
 	if want.Platform != "" && want.Platform != p.Name {
 		return api.Invalid("this account is on %s, not on %.80s", p.Name, want.Platform)
 	}
@@ -154,7 +187,8 @@ func (a *Account) amend(p *Platform, want api.Account, all []Account) error {
 	if !tokenText.MatchString(a.Token) {
 		return api.Invalid("a token is letters, digits and the signs . _ ~ + / = : -, not %.80q", a.Token)
 	}
-	for _, other := range all {
+	for _, login := range [][2]string{{"a.token", a.Token}, {"l.user", a.User}, {"l.client_id", a.ClientID}} {
+		other, _ := accountWith(tx, p, login[0], login[1])
 		clash := other.Token == a.Token || other.User == a.User || other.ClientID == a.ClientID && !p.Accounts.SharedApp
 		if clash && other.ID != a.ID {
 			return api.Conflict("%s's account %s has the same token, client id or user, so a login could not tell them apart", p.Title, other.ID)
@@ -163,7 +197,7 @@ func (a *Account) amend(p *Platform, want api.Account, all []Account) error {
 	if a.Settings == nil {
 		a.Settings = map[string]string{}
 	}
-	known := Map(p.Accounts.Settings, func(s api.Setting) string { return s.Name })
+	known := values.Map(p.Accounts.Settings, func(s api.Setting) string { return s.Name })
 	for _, name := range slices.Sorted(maps.Keys(want.Settings)) {
 		i, value := slices.Index(known, name), strings.TrimSpace(want.Settings[name])
 		if i < 0 {
@@ -175,64 +209,4 @@ func (a *Account) amend(p *Platform, want api.Account, all []Account) error {
 		a.Settings[name] = value
 	}
 	return nil
-}
-
-// Grant is a secret that stands for an account: a token, a code, a link to a hosted page.
-type Grant struct {
-	Kind    string    `json:"-"`
-	Value   string    `json:"-"`
-	Account string    `json:"-"` // set by Issue
-	Scopes  []string  `json:"scopes"`
-	Expires time.Time `json:"expires,omitzero"` // zero: never
-	Data    string    `json:"data,omitempty"`   // whatever the platform needs to remember
-}
-
-// The kinds of grant that authorise calls.
-const (
-	AccessToken = "access"
-	OwnToken    = "own" // the account's own Token, which is not stored as a grant
-)
-
-// Expired reports whether the grant has run out at a platform time.
-func (g Grant) Expired(now time.Time) bool { return !g.Expires.IsZero() && !now.Before(g.Expires) }
-
-// Allows reports whether the grant has any of the scopes, or none is needed.
-func (g Grant) Allows(scopes ...string) bool {
-	return len(scopes) == 0 || g.Kind == OwnToken || slices.ContainsFunc(scopes, func(s string) bool { return slices.Contains(g.Scopes, s) })
-}
-
-// Issue stores a grant for this account.
-func (s *Shop) Issue(g Grant) {
-	s.tx.Exec(`REPLACE INTO grants VALUES (?, ?, ?, ?, ?)`, s.Platform.Name, g.Kind, g.Value, s.Account.ID, s.tx.Encode(g))
-}
-
-// Lookup finds a grant of any of the platform's accounts, expired or not.
-func (s *Shop) Lookup(kind, value string) (Grant, bool) { return lookup(s.tx, s.Platform, kind, value) }
-
-// Revoke deletes a grant.
-func (s *Shop) Revoke(g Grant) {
-	s.tx.Exec(`DELETE FROM grants WHERE platform = ? AND kind = ? AND value = ?`, s.Platform.Name, g.Kind, g.Value)
-}
-
-// RevokeAll deletes this account's grants of a kind.
-func (s *Shop) RevokeAll(kind string) {
-	s.tx.Exec(`DELETE FROM grants WHERE platform = ? AND kind = ? AND account = ?`, s.Platform.Name, kind, s.Account.ID)
-}
-
-func lookup(tx *store.Tx, p *Platform, kind, value string) (Grant, bool) {
-	g := Grant{Kind: kind, Value: value}
-	found := tx.First(`SELECT account, data FROM grants WHERE platform = ? AND kind = ? AND value = ?`, p.Name, kind, value).Scan(&g.Account, store.JSON(&g))
-	return g, found
-}
-
-// Authenticate finds the grant behind an access token, expired or not.
-func (w *Shops) Authenticate(p *Platform, token string) (g Grant, found bool, err error) {
-	err = w.DB.Read(func(tx *store.Tx) error {
-		g = Grant{Kind: OwnToken, Value: token}
-		if found = tx.First(`SELECT id FROM accounts WHERE platform = ? AND token = ?`, p.Name, token).Scan(&g.Account); !found {
-			g, found = lookup(tx, p, AccessToken, token)
-		}
-		return nil
-	})
-	return g, found, err
 }

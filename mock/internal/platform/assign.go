@@ -12,6 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // FieldError is an input field that holds the wrong kind of value.
@@ -95,7 +96,7 @@ func holdsText(t reflect.Type) bool {
 	for t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	return t == rawMessage || t.Kind() == reflect.Interface || t.Kind() == reflect.String && t != reflect.TypeFor[Number]() && t != reflect.TypeFor[Decimal]()
+	return t == rawMessage || t.Kind() == reflect.Interface || t.Kind() == reflect.String && t != reflect.TypeFor[values.Number]() && t != reflect.TypeFor[values.Decimal]()
 }
 
 // requoted returns a number as a string, or the other way round, or "".
@@ -103,7 +104,7 @@ func requoted(in gjson.Result) string {
 	if in.Type == gjson.Number {
 		return strconv.Quote(in.Raw)
 	}
-	if in.Type == gjson.String && decimalText.MatchString(in.Str) && json.Valid([]byte(in.Str)) {
+	if in.Type == gjson.String && values.IsDecimal(in.Str) && json.Valid([]byte(in.Str)) {
 		return in.Str
 	}
 	return ""

@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/tillhook/tillhook/internal/store"
@@ -10,8 +11,8 @@ import (
 // encoded once however often it is Put, which is what makes bulk triggers quick.
 type recordCache struct {
 	entries map[recordKey]*cached
-	dirty   []*cached           // in the order first Put, which becomes the order of creation
-	recent  map[string][]string // by kind: the newest ids, newest first
+	dirty   map[string][]*cached // by kind, in the order first Put, which becomes the order of creation
+	recent  map[string][]string  // by kind: the newest ids, newest first
 }
 
 type recordKey struct{ kind, id string }
@@ -24,6 +25,9 @@ type cached struct {
 
 	keysOf func(record any) []string // nil if the table has no keys
 	keys   []string                  // as stored
+
+	fieldsOf func(record any) fields // nil if the table has no Index
+	fields   *fields                 // as stored
 }
 
 // recentDepth is how many of the newest records Any and Pick choose from, so that their cost is bounded.
@@ -38,8 +42,13 @@ func (c *recordCache) add(entry *cached) {
 
 func (c *recordCache) markDirty(key recordKey, record any) {
 	entry := c.entries[key]
-	if entry.record = record; !entry.dirty {
-		entry.dirty, c.dirty = true, append(c.dirty, entry)
+	entry.record = record
+	if c.dirty == nil {
+		c.dirty = map[string][]*cached{}
+	}
+	if !entry.dirty {
+		entry.dirty = true
+		c.dirty[key.kind] = append(c.dirty[key.kind], entry)
 	}
 }
 
@@ -64,24 +73,29 @@ func (c *recordCache) remove(s *Shop, key recordKey) {
 	entry := c.entries[key]
 	if entry.seq != 0 {
 		s.tx.Exec(`DELETE FROM records WHERE seq = ?`, entry.seq)
-		entry.index(s, nil)
+		s.tx.Exec(`DELETE FROM record_fields WHERE account = ? AND kind = ? AND seq = ?`, s.Account.Key, key.kind, entry.seq)
+		entry.storeKeys(s, nil)
 		s.state.Counters[countOf(key.kind)]--
 	}
 	entry.record = nil
 	delete(c.recent, key.kind)
 }
 
-// flush writes the changed records of a kind or, for "", of all kinds.
+// flush writes the changed records of a kind.
 func (c *recordCache) flush(s *Shop, kind string) {
-	c.dirty = slices.DeleteFunc(c.dirty, func(entry *cached) bool {
-		if kind != "" && entry.kind != kind {
-			return false
-		}
-		if entry.dirty = false; entry.record != nil {
+	for _, entry := range c.dirty[kind] {
+		entry.dirty = false
+		if entry.record != nil {
 			entry.write(s)
 		}
-		return true
-	})
+	}
+	delete(c.dirty, kind)
+}
+
+func (c *recordCache) flushAll(s *Shop) {
+	for _, kind := range slices.Sorted(maps.Keys(c.dirty)) {
+		c.flush(s, kind)
+	}
 }
 
 func (entry *cached) write(s *Shop) {
@@ -94,21 +108,31 @@ func (entry *cached) write(s *Shop) {
 		s.state.Counters[countOf(entry.kind)]++
 	}
 	if entry.keysOf != nil {
-		entry.index(s, entry.keysOf(entry.record))
+		entry.storeKeys(s, entry.keysOf(entry.record))
+	}
+	if entry.fieldsOf == nil {
+		return
+	}
+	if row := entry.fieldsOf(entry.record); entry.fields == nil || *entry.fields != row {
+		row.store(s, entry.kind, entry.seq)
+		entry.fields = &row
 	}
 }
 
-// index brings the record's stored keys in line with keys.
-func (entry *cached) index(s *Shop, keys []string) {
+// storeKeys brings the record's stored keys in line with keys.
+func (entry *cached) storeKeys(s *Shop, keys []string) {
+	stale := map[string]bool{}
 	for _, key := range entry.keys {
-		if !slices.Contains(keys, key) {
-			s.tx.Exec(`DELETE FROM record_keys WHERE account = ? AND kind = ? AND key = ? AND seq = ?`, s.Account.Key, entry.kind, key, entry.seq)
-		}
+		stale[key] = true
 	}
 	for _, key := range keys {
-		if !slices.Contains(entry.keys, key) {
+		if !stale[key] {
 			s.tx.Exec(`REPLACE INTO record_keys VALUES (?, ?, ?, ?, ?)`, s.Account.Key, entry.kind, key, entry.seq, entry.id)
 		}
+		delete(stale, key)
+	}
+	for key := range stale {
+		s.tx.Exec(`DELETE FROM record_keys WHERE account = ? AND kind = ? AND key = ? AND seq = ?`, s.Account.Key, entry.kind, key, entry.seq)
 	}
 	entry.keys = keys
 }

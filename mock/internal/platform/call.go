@@ -4,10 +4,29 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
+
+// Request is what an app sent.
+type Request struct {
+	HTTP *http.Request // its body has been read
+	// In is its query string and body. Whatever the handler does not read of them is named in the hint.
+	In *input.Request
+	// Body is the old way: use In.
+	Body []byte
+	// Base is the platform's root as the app addressed it, for links and redirects: the real
+	// https host behind the proxy, and else this server's URL with the platform's prefix.
+	Base string
+	Path string // after Base, still escaped
+}
 
 // Call is a request to one of a platform's routes, in the account that its token belongs to.
 type Call struct {
@@ -17,6 +36,8 @@ type Call struct {
 	Grant Grant             // zero on an open route
 	// Header goes out with whichever reply the call gets.
 	Header http.Header
+
+	handled bool // the route's handler has run
 }
 
 // Reply is a handler's answer. With a status of 400 or more, what the handler did is undone.
@@ -29,7 +50,12 @@ type Reply struct {
 	Hint string
 	// Keep commits despite the status: a declined charge is still a transaction.
 	Keep bool
+
+	problem error // see Reject
 }
+
+// Reject is the reply to input that has a problem. The platform's API.Reject words it.
+func Reject(err error) Reply { return Reply{Status: http.StatusBadRequest, problem: err} }
 
 // OK is a 200.
 func OK(body any) Reply { return Reply{Status: http.StatusOK, Body: body} }
@@ -45,9 +71,13 @@ func HTML(status int, page []byte) Reply {
 // Redirect is a 302.
 func Redirect(url string) Reply { return Reply{Status: http.StatusFound}.WithHeader("Location", url) }
 
-// WithHint adds advice.
+// WithHint adds advice, after any that the reply has. Empty advice adds nothing.
 func (r Reply) WithHint(format string, args ...any) Reply {
-	r.Hint = fmt.Sprintf(format, args...)
+	advice := fmt.Sprintf(format, args...)
+	if r.Hint != "" && advice != "" {
+		r.Hint += "; "
+	}
+	r.Hint += advice
 	return r
 }
 
@@ -76,22 +106,77 @@ var errRefused = errors.New("refused")
 
 // Serve runs a route for a call, and returns its reply with the body serialised.
 func (w *Shops) Serve(p *Platform, route *Route, c *Call) (reply Reply, account string, err error) {
-	run := w.Update
-	if route.Method == http.MethodGet && !route.Writes {
-		run = w.View
-	}
-	err = run(p, c.Grant.Account, func(s *Shop) (err error) {
+	handle := func(s *Shop) (err error) {
 		c.Shop, s.mail.fromAPI = s, true
-		reply, err = p.Serialise(c.answer(route))
-		if account = s.Account.ID; err == nil && reply.Status >= http.StatusBadRequest && !reply.Keep {
+		s.tx.Label = p.Title + "'s " + c.HTTP.Method + " " + c.Path
+		reply = c.word(c.answer(route))
+		account = s.Account.ID
+		if !s.writable {
+			return nil // a long page is serialised after the database has been let go
+		}
+		reply, err = p.Serialise(reply)
+		if err == nil && reply.Status >= http.StatusBadRequest && !reply.Keep {
 			return errRefused
 		}
 		return err
-	})
-	if errors.Is(err, errRefused) {
-		err = nil
 	}
-	return reply, account, err
+	if route.Method == http.MethodGet && !route.Writes {
+		err = w.View(c.HTTP.Context(), p, c.Grant.Account, handle)
+	} else {
+		err = w.Update(p, c.Grant.Account, handle)
+	}
+	if err != nil && !errors.Is(err, errRefused) {
+		return reply, account, err
+	}
+	reply, err = p.Serialise(reply)
+	return reply.WithHint("%s", c.ignored(reply)), account, err
+}
+
+// word turns what [Reject] returned into the platform's own reply.
+func (c *Call) word(reply Reply) Reply {
+	if reply.problem == nil {
+		return reply
+	}
+	worded := c.Platform.API.Reject(reply.problem)
+	worded.Hint = cmp.Or(worded.Hint, problem.Advice(reply.problem))
+	return worded.WithHint("%s", reply.Hint)
+}
+
+// ignored names the input that the handler did not read.
+func (c *Call) ignored(reply Reply) string {
+	if !c.handled || c.legacy() {
+		return ""
+	}
+	body, _ := reply.Body.([]byte)
+	return c.In.Ignored(input.Answer{
+		Status: reply.Status, Body: body, PathIDs: slices.Collect(maps.Values(c.Vars)),
+		Stamps: c.Platform.API.Stamps, Known: c.Platform.knowsKey,
+	})
+}
+
+// knowsKey reports whether any of the platform's records has a key, at any depth.
+func (p *Platform) knowsKey(key string) bool {
+	p.keysOnce.Do(func() {
+		p.keys = map[string]bool{}
+		for _, table := range p.Tables {
+			collectKeys(table.recordType(), p.keys, map[reflect.Type]bool{})
+		}
+	})
+	return p.keys[strings.ToLower(key)]
+}
+
+func collectKeys(typ reflect.Type, keys map[string]bool, seen map[reflect.Type]bool) {
+	for typ.Kind() == reflect.Pointer || typ.Kind() == reflect.Slice || typ.Kind() == reflect.Map {
+		typ = typ.Elem()
+	}
+	if typ.Kind() != reflect.Struct || seen[typ] {
+		return
+	}
+	seen[typ] = true
+	for key, field := range strictjson.Fields(typ) {
+		keys[strings.ToLower(key)] = true
+		collectKeys(field.Type, keys, seen)
+	}
 }
 
 func (c *Call) answer(route *Route) Reply {
@@ -104,6 +189,7 @@ func (c *Call) answer(route *Route) Reply {
 		return c.Platform.Refuse(Refusal{Reason: MissingScope, Scope: route.Scopes[0]},
 			fmt.Sprintf("this route needs the scope %s; the token has %s", strings.Join(route.Scopes, " or "), cmp.Or(strings.Join(c.Grant.Scopes, ", "), "none")))
 	}
+	c.handled = true
 	return route.Handle(c)
 }
 

@@ -3,6 +3,7 @@ package platform
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -134,22 +135,22 @@ func (s *Shop) post() {
 
 // Events lists up to limit stored events below a cursor, newest first, and the cursor of each.
 // Empty filters match all.
-func (w *Shops) Events(platform, account string, before int64, limit int) ([]api.Event, []int64, error) {
-	return w.events(`? IN ('', platform) AND ? IN ('', account) AND seq < ? ORDER BY seq DESC LIMIT ?`, platform, account, before, limit)
+func (w *Shops) Events(ctx context.Context, platform, account string, before int64, limit int) ([]api.Event, []int64, error) {
+	return w.events(ctx, `? IN ('', platform) AND ? IN ('', account) AND seq < ? ORDER BY seq DESC LIMIT ?`, platform, account, before, limit)
 }
 
 // Event finds a stored event.
-func (w *Shops) Event(id string) (api.Event, error) {
-	events, _, err := w.events(`id = ?`, id)
+func (w *Shops) Event(ctx context.Context, id string) (api.Event, error) {
+	events, _, err := w.events(ctx, `id = ?`, id)
 	if err != nil || len(events) == 0 {
 		return api.Event{}, cmp.Or(err, api.NotFound("there is no event %.80q", id))
 	}
 	return events[0], nil
 }
 
-func (w *Shops) events(where string, args ...any) (events []api.Event, cursors []int64, err error) {
+func (w *Shops) events(ctx context.Context, where string, args ...any) (events []api.Event, cursors []int64, err error) {
 	events = []api.Event{}
-	err = w.DB.Read(func(tx *store.Tx) error {
+	err = w.DB.Read(ctx, func(tx *store.Tx) error {
 		for row := range tx.Query(`SELECT seq, id, platform, account, name, resource_id, at, payload FROM events WHERE `+where, args...) {
 			var e api.Event
 			var seq, at int64

@@ -16,6 +16,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/input"
 )
 
 // override is one field that the user wants set.
@@ -24,6 +25,7 @@ type override struct {
 	// values are JSON texts, of which the first that suits the field is taken. What a person
 	// typed has two: as it stands, and as a string.
 	values []string
+	tree   *input.Value // of the first
 }
 
 const (
@@ -35,7 +37,10 @@ var brackets = strings.NewReplacer("[", ".", "]", "")
 
 func overridesOf(want api.Trigger) (list []override, err error) {
 	for path, value := range want.Set {
-		list = append(list, override{path, []string{string(value)}})
+		if err := input.Usual().Check(value); err != nil {
+			return nil, api.Invalid("cannot set %.200q: its value %v", path, err)
+		}
+		list = append(list, newOverride(path, string(value)))
 	}
 	for path, text := range want.SetText {
 		list = append(list, typed(path, text))
@@ -53,12 +58,16 @@ func overridesOf(want api.Trigger) (list []override, err error) {
 	return list, nil
 }
 
+func newOverride(path string, values ...string) override {
+	return override{path: path, values: values, tree: input.Parse(values[0])}
+}
+
 func typed(path, text string) override {
 	quoted, _ := marshal(text, false)
-	if strictjson.Check([]byte(text)) == nil {
-		return override{path, []string{text, string(quoted)}}
+	if input.Usual().Check([]byte(text)) == nil && strictjson.Check([]byte(text)) == nil {
+		return newOverride(path, text, string(quoted))
 	}
-	return override{path, []string{string(quoted)}}
+	return newOverride(path, string(quoted))
 }
 
 // Override applies the user's overrides to a value that is no stored record, such as a payload.
@@ -67,8 +76,8 @@ func Override[T any](t *Trigger, value *T) error {
 	return applyAll(value, t.overrides)
 }
 
-// Set applies the user's overrides to the trigger's record, and lets the table settle what depends
-// on them. Call it before the record is stored and emitted. A record that is still new also gets
+// Set applies the user's overrides to the trigger's record, and then lets it settle if it is a
+// [Settler]. Call it before the record is stored and emitted. A record that is still new also gets
 // the id that the user named.
 func (tb Table[T]) Set(t *Trigger, record *T) error {
 	t.setUsed = true
@@ -79,7 +88,7 @@ func (tb Table[T]) Set(t *Trigger, record *T) error {
 	if len(overrides) == 0 {
 		return nil
 	}
-	stored := tb.Get(t.Shop, id) != nil
+	stored, before := tb.Get(t.Shop, id) != nil, *record
 	if err := applyAll(record, overrides); err != nil {
 		return err
 	}
@@ -92,24 +101,24 @@ func (tb Table[T]) Set(t *Trigger, record *T) error {
 	case tb.Get(t.Shop, now) != nil:
 		return api.Conflict("%s cannot create %s %s: there is one already", t.Event, tb.Kind, now)
 	}
-	if tb.Settle == nil {
-		return nil
-	}
-	tb.Settle(t.Shop, record, func(path string) bool {
+	given := func(path string) bool {
 		return slices.ContainsFunc(overrides, func(o override) bool { return o.sets(path) })
-	})
+	}
+	if tb.Settle != nil {
+		tb.Settle(t.Shop, record, given)
+	}
+	if settler, ok := any(record).(Settler[T]); ok {
+		return settler.Settle(t.Shop, &before, given)
+	}
 	return nil
 }
 
-// NothingSet is isSet for a record that the user has not overridden.
-func NothingSet(string) bool { return false }
-
-// Asked returns the overrides as one object, for an event that must know them before it has a
-// record. It does not apply them, nor check them: that is for Set.
-func (t *Trigger) Asked() gjson.Result {
+// Asked returns the overrides as one object, for an event whose overrides may choose a relative,
+// such as the customer of an order that does not exist yet. It neither applies nor checks them.
+func (t *Trigger) Asked() *input.Value {
 	asked := json.RawMessage("{}")
-	_ = applyAll(&asked, t.overrides)
-	return gjson.ParseBytes(asked)
+	_ = applyAll(&asked, t.overrides) // Set reports what is wrong with them
+	return input.Parse(string(asked))
 }
 
 // Plain reports that nothing is overridden, so that an update has to come up with a change of its own.
@@ -118,7 +127,7 @@ func (t *Trigger) Plain() bool { return len(t.overrides) == 0 }
 // sets reports whether the override names a path, itself or as a key inside its value.
 func (o override) sets(path string) bool {
 	inner, inside := strings.CutPrefix(path, o.path+".")
-	return path == o.path || inside && gjson.Get(o.values[0], inner).Exists()
+	return path == o.path || inside && o.tree.Has(inner)
 }
 
 func applyAll[T any](value *T, overrides []override) error {

@@ -16,6 +16,8 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Platform describes one platform. Every server in the process shares it, so it never changes.
@@ -45,6 +47,9 @@ type Platform struct {
 	routerOnce sync.Once
 	router     *mux.Router
 	routes     map[*mux.Route]*Route
+
+	keysOnce sync.Once
+	keys     map[string]bool // see knowsKey
 }
 
 // API is what all of a platform's routes have in common.
@@ -57,6 +62,14 @@ type API struct {
 	Token func(r *Request) string
 	// Refuse words a refusal as the platform does. The hint is added by the caller.
 	Refuse func(Refusal) Reply
+	// Reject words a problem with a call's input as the platform does; see [problem.Of]. The hint
+	// is the problem's advice, unless the reply has its own.
+	Reject func(err error) Reply
+	// Dialect is what the platform's framework forgives in input.
+	Dialect input.Dialect
+	// Stamps are the keys that every write changes, such as updated_at. A client that sends a record
+	// back has a stale one, which is not worth a hint.
+	Stamps []string
 	// Admit, if set, may turn away a call with a valid token before its scope is checked. It
 	// may also add to the call's Header.
 	Admit func(c *Call) *Reply
@@ -187,11 +200,11 @@ func (p *Platform) Event(name string) (*Event, error) {
 
 // EventNames lists the events.
 func (p *Platform) EventNames() []string {
-	return Map(p.Events, func(e Event) string { return e.Name })
+	return values.Map(p.Events, func(e Event) string { return e.Name })
 }
 
 // Kinds lists the kinds of record that can be browsed.
-func (p *Platform) Kinds() []string { return Map(p.Tables, Browsable.kind) }
+func (p *Platform) Kinds() []string { return values.Map(p.Tables, Browsable.kind) }
 
 // Table finds the records of a kind.
 func (p *Platform) Table(kind string) (Browsable, error) {
@@ -209,7 +222,7 @@ func (r Registry) Find(name string) (*Platform, error) {
 	if i := slices.IndexFunc(r, func(p *Platform) bool { return p.Name == name }); i >= 0 {
 		return r[i], nil
 	}
-	return nil, api.Unknown("platform", name, Map(r, func(p *Platform) string { return p.Name }))
+	return nil, api.Unknown("platform", name, values.Map(r, func(p *Platform) string { return p.Name }))
 }
 
 // ByHost returns the platform that a real host name belongs to, or nil.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Policy is how one edition of a platform delivers webhooks.
@@ -158,7 +159,7 @@ func (o *Overrides) Policy(p *Platform, edition string) *Policy {
 
 // edition returns the index of an edition's policy, or of the default.
 func (p *Platform) edition(name string) (int, error) {
-	editions := Map(p.Policies, func(p Policy) string { return p.Edition })
+	editions := values.Map(p.Policies, func(p Policy) string { return p.Edition })
 	switch i := slices.Index(editions, name); {
 	case i >= 0 || name == "":
 		return max(i, 0), nil

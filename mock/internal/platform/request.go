@@ -6,7 +6,6 @@ import (
 	"io"
 	"mime"
 	"mime/multipart"
-	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -16,17 +15,8 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
-
-// Request is what an app sent.
-type Request struct {
-	HTTP *http.Request // its body has been read
-	Body []byte
-	// Base is the platform's root as the app addressed it, for links and redirects: the real
-	// https host behind the proxy, and else this server's URL with the platform's prefix.
-	Base string
-	Path string // after Base, still escaped
-}
 
 // MediaType returns the Content-Type without its parameters, in lower case.
 func (r *Request) MediaType() string {
@@ -203,7 +193,7 @@ func (p *Params) Bool(name string) *bool { return param(p, name, "true or false"
 
 // Time returns what [ParseTime] reads, or the zero time.
 func (p *Params) Time(name string, zone *time.Location) time.Time {
-	return Deref(param(p, name, "an ISO 8601 time", func(text string) (time.Time, error) { return ParseTime(text, zone) }))
+	return values.Deref(param(p, name, "an ISO 8601 time", func(text string) (time.Time, error) { return values.ParseTime(text, zone) }))
 }
 
 // Between returns a test for the times from one parameter to another, both included and both optional.

@@ -10,6 +10,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Match finds the route for a method and an escaped path. Without one it says why: NoRoute or WrongMethod.
@@ -46,7 +47,7 @@ var varPattern = regexp.MustCompile(`\{(\w+):(?:[^{}]|\{[^{}]*\})*\}`)
 func (r Route) String() string { return r.Method + " " + varPattern.ReplaceAllString(r.Path, "{$1}") }
 
 // RouteNames lists the routes.
-func (p *Platform) RouteNames() []string { return Map(p.Routes, Route.String) }
+func (p *Platform) RouteNames() []string { return values.Map(p.Routes, Route.String) }
 
 // ids are the segments of a path that would drown out what routes differ in.
 var ids = regexp.MustCompile(`/(\{\w+\}|\*|[\w-]*\d[\w-]*)`)
@@ -54,6 +55,6 @@ var ids = regexp.MustCompile(`/(\{\w+\}|\*|[\w-]*\d[\w-]*)`)
 // NearestRoute returns the route that "GET /some/path" was most likely meant to be.
 func (p *Platform) NearestRoute(asked string) string {
 	routes := p.RouteNames()
-	shapes := Map(routes, func(route string) string { return ids.ReplaceAllString(route, "") })
+	shapes := values.Map(routes, func(route string) string { return ids.ReplaceAllString(route, "") })
 	return routes[slices.Index(shapes, suggest.Nearest(ids.ReplaceAllString(asked, ""), shapes, 1)[0])]
 }

@@ -2,8 +2,10 @@ package platform
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"hash/fnv"
+	"log/slog"
 	"math/rand/v2"
 	"time"
 
@@ -21,6 +23,7 @@ type Shops struct {
 	Clock     *clock.Clock
 	Outbox    Outbox
 	Overrides Overrides
+	Log       *slog.Logger
 
 	URL        string // where apps reach the server
 	Strict     bool
@@ -67,6 +70,7 @@ func (w *Shops) Update(p *Platform, account string, fn func(*Shop) error) error 
 // Within is Update as part of a larger write.
 func (w *Shops) Within(tx *store.Tx, p *Platform, account string, fn func(*Shop) error) error {
 	s := &Shop{Platform: p, Now: w.Clock.Now(), shops: w, tx: tx, writable: true}
+	tx.Label = cmp.Or(tx.Label, p.Title)
 	if err := s.open(account); err != nil {
 		return err
 	}
@@ -78,8 +82,8 @@ func (w *Shops) Within(tx *store.Tx, p *Platform, account string, fn func(*Shop)
 }
 
 // View runs fn on an account that it does not change.
-func (w *Shops) View(p *Platform, account string, fn func(*Shop) error) error {
-	err := w.DB.Read(func(tx *store.Tx) error {
+func (w *Shops) View(ctx context.Context, p *Platform, account string, fn func(*Shop) error) error {
+	err := w.DB.Read(ctx, func(tx *store.Tx) error {
 		s := &Shop{Platform: p, Now: w.Clock.Now(), shops: w, tx: tx}
 		if err := s.open(account); err != nil {
 			return err
@@ -116,7 +120,7 @@ func (s *Shop) open(account string) (err error) {
 }
 
 func (s *Shop) close() {
-	s.records.flush(s, "")
+	s.records.flushAll(s)
 	s.post()
 	s.state.Random, _ = s.source.MarshalBinary()
 	s.tx.Exec(`UPDATE accounts SET state = ? WHERE key = ?`, s.tx.Encode(s.state), s.Account.Key)
@@ -170,52 +174,6 @@ func (s *Shop) ImageURL(name string) string {
 	return cmp.Or(s.shops.URL, "http://localhost") + placeholder.Path(name)
 }
 
-// Schedule runs one of the platform's timers for an id at a platform time, in place of any
-// earlier such plan.
-func (s *Shop) Schedule(timer, id string, at time.Time) {
-	s.tx.Exec(`REPLACE INTO timers VALUES (?, ?, ?, ?)`, s.Account.Key, timer, id, at.UnixMicro())
-	s.tx.OnCommit(s.shops.Outbox.TimersChanged)
-}
-
-// Unschedule drops such a plan.
-func (s *Shop) Unschedule(timer, id string) {
-	s.tx.Exec(`DELETE FROM timers WHERE account = ? AND name = ? AND id = ?`, s.Account.Key, timer, id)
-}
-
-// NextTimer returns when the next timer is due, or the zero time.
-func (w *Shops) NextTimer() (due time.Time, err error) {
-	err = w.DB.Read(func(tx *store.Tx) error {
-		var at int64
-		if tx.First(`SELECT due_at FROM timers ORDER BY due_at LIMIT 1`).Scan(&at) {
-			due = clock.Time(at)
-		}
-		return nil
-	})
-	return due, err
-}
-
-// RunTimer runs the earliest timer, if it is due.
-func (w *Shops) RunTimer() error {
-	return w.DB.Write(func(tx *store.Tx) error {
-		var platform, account, timer, id string
-		var at int64
-		if !tx.First(`SELECT a.platform, a.id, t.name, t.id, t.due_at FROM timers t JOIN accounts a ON a.Key = t.account
-			WHERE t.due_at <= ? ORDER BY t.due_at LIMIT 1`, w.Clock.Now().UnixMicro()).Scan(&platform, &account, &timer, &id, &at) {
-			return nil
-		}
-		p, err := w.Platforms.Find(platform)
-		if err != nil {
-			return err
-		}
-		return w.Within(tx, p, account, func(s *Shop) error {
-			s.Now = clock.Time(at)
-			s.Unschedule(timer, id)
-			p.Timers[timer](s, id)
-			return nil
-		})
-	})
-}
-
 // maxFill is the most that one call to Fill may add. It is one transaction, which other writes wait for.
 const maxFill = 2000
 
@@ -225,10 +183,11 @@ func (s *Shop) Fill(want api.Fill) (api.Filled, error) {
 	if min(products, orders) < 0 || max(products, orders) > maxFill {
 		return api.Filled{}, api.Invalid("products and orders must each be from 0 to %d", maxFill)
 	}
+	s.tx.Label = "filling an account on " + s.Platform.Title
 	now := s.Now
 	s.Quietly(func() { s.Platform.Accounts.Fill(s, products, orders) })
 	s.Now = now
-	s.records.flush(s, "")
+	s.records.flushAll(s)
 	filled := api.Filled{Records: map[string]int{}}
 	for _, kind := range s.Platform.Kinds() {
 		filled.Records[kind] = s.count(kind)

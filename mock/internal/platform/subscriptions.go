@@ -2,6 +2,7 @@ package platform
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Subscription is a webhook, whichever route registered it.
@@ -195,9 +197,9 @@ func (sub Subscription) Describe(platform, account string) api.Subscription {
 }
 
 // Subscriptions lists up to limit subscriptions below a key, newest first. Empty filters match all.
-func (w *Shops) Subscriptions(platform, account string, before int64, limit int) (subs []api.Subscription, err error) {
+func (w *Shops) Subscriptions(ctx context.Context, platform, account string, before int64, limit int) (subs []api.Subscription, err error) {
 	subs = []api.Subscription{}
-	err = w.DB.Read(func(tx *store.Tx) error {
+	err = w.DB.Read(ctx, func(tx *store.Tx) error {
 		for row := range tx.Query(`SELECT a.platform, a.id, s.key, s.disabled, s.data FROM subscriptions s JOIN accounts a ON a.Key = s.account
 			WHERE ? IN ('', a.platform) AND ? IN ('', a.id) AND s.key < ? ORDER BY s.key DESC LIMIT ?`, platform, account, before, limit) {
 			var sub Subscription
@@ -210,21 +212,38 @@ func (w *Shops) Subscriptions(platform, account string, before int64, limit int)
 	return subs, err
 }
 
-// Secrets returns every key that a platform signs with, and what each is the key of.
-func (w *Shops) Secrets(p *Platform) (secrets []api.Credential, err error) {
-	err = w.DB.Read(func(tx *store.Tx) error {
-		for row := range tx.Query(`SELECT s.data FROM subscriptions s JOIN accounts a ON a.Key = s.account
-			WHERE a.platform = ? AND instr(s.data, '"secret":') ORDER BY s.key DESC`, p.Name) {
-			var sub Subscription
-			row.Scan(store.JSON(&sub))
-			secrets = append(secrets, api.Credential{Label: "webhook " + sub.ID, Value: sub.Secret})
+// Secrets returns every key that a platform signs with, once, and what each is the key of: those of
+// subscriptions, newest first, and then those of accounts, oldest first.
+func (w *Shops) Secrets(ctx context.Context, p *Platform) (secrets []api.Credential, err error) {
+	err = w.DB.Read(ctx, func(tx *store.Tx) error {
+		if p.Webhooks.NewSecret != nil {
+			secrets = subscriptionSecrets(tx, p)
 		}
-		for _, a := range allAccounts(tx, p) {
+		var holders []Account
+		for last := ""; ; { // each step leaps to the next key in the index, however many accounts share this one
+			next := accounts(tx, `WHERE l.platform = ? AND l.secret > ? ORDER BY l.secret, l.account LIMIT 1`, p.Name, last)
+			if len(next) == 0 {
+				break
+			}
+			holders, last = append(holders, next[0]), next[0].Secret
+		}
+		slices.SortFunc(holders, func(a, b Account) int { return cmp.Compare(a.Key, b.Key) })
+		for _, a := range holders {
 			secrets = append(secrets, api.Credential{Label: "account " + a.ID, Value: a.Secret})
 		}
 		return nil
 	})
 	return secrets, err
+}
+
+func subscriptionSecrets(tx *store.Tx, p *Platform) (secrets []api.Credential) {
+	for row := range tx.Query(`SELECT s.data FROM subscriptions s CROSS JOIN accounts a ON a.key = s.account
+		WHERE a.platform = ? AND instr(s.data, '"secret":') ORDER BY s.key DESC`, p.Name) {
+		var sub Subscription
+		row.Scan(store.JSON(&sub))
+		secrets = append(secrets, api.Credential{Label: "webhook " + sub.ID, Value: sub.Secret})
+	}
+	return secrets
 }
 
 // unique drops repeats and keeps the order.
@@ -241,5 +260,5 @@ func Labels(events []Sighting) (event, resourceID string) {
 	join := func(list []string) string {
 		return strings.Join(slices.DeleteFunc(unique(list), func(s string) bool { return s == "" }), ",")
 	}
-	return join(Map(events, func(s Sighting) string { return s.Event })), join(Map(events, func(s Sighting) string { return s.ResourceID }))
+	return join(values.Map(events, func(s Sighting) string { return s.Event })), join(values.Map(events, func(s Sighting) string { return s.ResourceID }))
 }

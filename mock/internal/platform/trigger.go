@@ -3,11 +3,13 @@ package platform
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 // Trigger is a request to make an event happen.
@@ -177,10 +179,11 @@ func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
 func (f *firing) fire(s *Shop, times int) error {
 	t := &f.trigger
 	t.Shop = s
+	s.tx.Label = "firing " + t.Event + " on " + f.platform.Title
 	for range times {
 		before := len(s.mail.events)
 		if err := f.event.Fire(t); err != nil {
-			return err
+			return t.explain(err)
 		}
 		switch {
 		case t.id != "" && !t.idUsed:
@@ -192,6 +195,17 @@ func (f *firing) fire(s *Shop, times int) error {
 		}
 	}
 	return nil
+}
+
+// explain words a record's problem for the user of a trigger. Other errors are worded already.
+func (t *Trigger) explain(err error) error {
+	switch _, isProblem := errors.AsType[*problem.Problem](err); {
+	case !isProblem:
+		return err
+	case t.Plain():
+		return api.Invalid("%s", problem.Advice(err))
+	}
+	return api.Invalid("cannot set that: %s", problem.Advice(err))
 }
 
 // OneOff stands in for a subscription to want.To. If that URL has a real one, it is signed alike.

@@ -40,6 +40,9 @@ type Suite struct {
 	// Consistent checks that totals, stock and references hold across all of a shop's records.
 	Consistent func(env Env)
 
+	// Path, if set, fills in the variables of a route's path that no record's id fits, such as a version.
+	Path func(env Env, method, path string) string
+
 	// For a platform that is not built in: how to register it, and where its doc page is.
 	Options []fixtures.Option
 	Page    string
@@ -139,6 +142,9 @@ func Run(t *testing.T, s Suite) {
 		"a bin recognises the webhooks":             s.recognised,
 		"the audit's probes can be sent":            s.probes,
 		"any sequence leaves the shop consistent":   s.property,
+		"every route bounds its input":              s.limits,
+		"every route names stray input":             s.strayInput,
+		"a clean call has no hint":                  s.cleanCalls,
 		"the doc page is true":                      s.docs,
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -4,6 +4,7 @@ package recognize
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -64,7 +65,7 @@ func (r Recognizer) Label(e *timeline.Entry) {
 		e.Signature, e.Hint = api.SignatureMissing, fmt.Sprintf("%s signs every webhook in %s, and this request has no such header", p.Title, signature.Header)
 		return
 	}
-	if keys, err := r.Shops.Secrets(p); err == nil {
+	if keys, err := r.Shops.Secrets(context.Background(), p); err == nil {
 		e.Signature, e.Hint = r.verify(p, *signature, keys, sent, e.Body)
 	}
 }
@@ -103,7 +104,7 @@ func (r Recognizer) verify(p *platform.Platform, s platform.Signature, keys []ap
 
 // deliveryWith finds a recent delivery that was rightly signed with this value.
 func (r Recognizer) deliveryWith(header, value string) (id int64) {
-	_ = r.Shops.DB.Read(func(tx *store.Tx) error {
+	_ = r.Shops.DB.Read(context.Background(), func(tx *store.Tx) error {
 		tx.First(`SELECT id FROM (SELECT id, head, fault FROM requests WHERE kind <> 'caught' AND kind = 'delivery' ORDER BY id DESC LIMIT 200)
 			WHERE fault IS NULL AND instr(lower(head), lower(?))`, header+": "+value+"\r\n").Scan(&id)
 		return nil
@@ -125,7 +126,7 @@ func (r Recognizer) Resign(original *timeline.Entry, headers api.Headers, body [
 		return nil, api.Invalid("cannot re-sign: %s does not sign its webhooks", p.Title)
 	}
 	if secret == "" {
-		keys, err := r.Shops.Secrets(p)
+		keys, err := r.Shops.Secrets(context.Background(), p)
 		if err != nil {
 			return nil, err
 		}

@@ -84,7 +84,7 @@ func (pl *Player) Play(ctx context.Context, run api.Run) (api.Fired, error) {
 	if err != nil {
 		return api.Fired{}, err
 	}
-	if err := pl.Shops.View(s.platform, string(run.Account), func(shop *platform.Shop) error {
+	if err := pl.Shops.View(ctx, s.platform, string(run.Account), func(shop *platform.Shop) error {
 		run.Account = api.ID(shop.Account.ID)
 		return nil
 	}); err != nil {
@@ -114,7 +114,7 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 	}
 	expand := func(text string, quote bool) string {
 		return reference.ReplaceAllStringFunc(text, func(ref string) string {
-			value, failure := p.lookUp(reference.FindStringSubmatch(ref))
+			value, failure := p.lookUp(ctx, reference.FindStringSubmatch(ref))
 			if err = cmp.Or(err, failure); quote {
 				quoted := gjson.AppendJSONString(nil, value)
 				return string(quoted[1 : len(quoted)-1])
@@ -152,7 +152,7 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 	}
 	for _, id := range fired.Deliveries {
 		// One that cannot be read has been pruned, and one that a fault holds back is for later.
-		if d, err := p.Engine.Get(id); err == nil && !d.NextAt.After(p.Shops.Clock.Now()) {
+		if d, err := p.Engine.Get(ctx, id); err == nil && !d.NextAt.After(p.Shops.Clock.Now()) {
 			if err := p.Engine.AwaitAttempt(ctx, id); ctx.Err() != nil {
 				return err
 			}
@@ -162,7 +162,7 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 }
 
 // lookUp resolves ${name} to a record's id, and ${name.path} to a field of the record as it is now.
-func (p *playing) lookUp(m []string) (string, error) {
+func (p *playing) lookUp(ctx context.Context, m []string) (string, error) {
 	event, path := p.named[m[1]], m[2]
 	if path == "" {
 		return event.ResourceID, nil
@@ -171,7 +171,7 @@ func (p *playing) lookUp(m []string) (string, error) {
 	kind, _ := p.scenario.platform.Event(event.Name)
 	table, err := p.scenario.platform.Table(kind.Kind)
 	if err == nil {
-		err = p.Shops.View(p.scenario.platform, event.Account, func(s *platform.Shop) (err error) {
+		err = p.Shops.View(ctx, p.scenario.platform, event.Account, func(s *platform.Shop) (err error) {
 			record, err = table.Record(s, event.ResourceID)
 			return err
 		})
@@ -190,21 +190,21 @@ const mostTimed = 1000
 // wait advances the clock, and adds what happened in the account meanwhile, such as renewals.
 func (p *playing) wait(ctx context.Context, by *api.Duration) error {
 	name, account := p.scenario.Platform, string(p.run.Account)
-	_, newest, err := p.Shops.Events(name, account, math.MaxInt64, 1)
+	_, newest, err := p.Shops.Events(ctx, name, account, math.MaxInt64, 1)
 	if err != nil {
 		return err
 	}
 	if _, err = p.Engine.Advance(ctx, api.Advance{By: by}); err != nil {
 		return err
 	}
-	events, cursors, err := p.Shops.Events(name, account, math.MaxInt64, mostTimed)
+	events, cursors, err := p.Shops.Events(ctx, name, account, math.MaxInt64, mostTimed)
 	for i, event := range slices.Backward(events) {
 		if len(newest) > 0 && cursors[i] <= newest[0] {
 			continue
 		}
 		event.Payload = nil
 		p.fired.Also = append(p.fired.Also, event)
-		page, err := p.Engine.List(delivery.Filter{Query: timeline.OfKind(api.Sent), EventID: event.ID}, 0, mostTimed)
+		page, err := p.Engine.List(ctx, delivery.Filter{Query: timeline.OfKind(api.Sent), EventID: event.ID}, 0, mostTimed)
 		if err != nil {
 			return err
 		}

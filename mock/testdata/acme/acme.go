@@ -3,6 +3,7 @@
 package acme
 
 import (
+	"cmp"
 	"embed"
 	"net/http"
 	"strconv"
@@ -14,6 +15,8 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 //go:embed scenarios
@@ -26,6 +29,7 @@ func Platform() *platform.Platform {
 		API: platform.API{
 			Token:  platform.Bearer,
 			Refuse: func(r platform.Refusal) platform.Reply { return failure(r.Status, http.StatusText(r.Status)) },
+			Reject: reject,
 		},
 		Routes: []platform.Route{
 			{Method: "POST", Path: "/hooks", Handle: createHook},
@@ -74,34 +78,40 @@ func (iso) Layout() string       { return time.RFC3339 }
 func (iso) Zone() *time.Location { return time.UTC }
 
 type ticket struct {
-	ID     int64              `json:"id"`
-	Holder string             `json:"holder"`
-	Note   *string            `json:"note"`
-	Seats  int64              `json:"seats"`
-	Price  platform.Number    `json:"price"`
-	Total  platform.Number    `json:"total"`
-	Used   bool               `json:"used"`
-	SoldAt platform.Time[iso] `json:"sold_at"`
+	ID     int64            `json:"id"`
+	Holder string           `json:"holder"`
+	Note   *string          `json:"note"`
+	Seats  int64            `json:"seats"`
+	Price  values.Number    `json:"price"`
+	Total  values.Number    `json:"total"`
+	Used   bool             `json:"used"`
+	SoldAt values.Time[iso] `json:"sold_at"`
 }
 
 var tickets = platform.Table[ticket]{
 	Kind: "ticket", IDPath: "id",
-	ID: func(t *ticket) string { return strconv.FormatInt(t.ID, 10) },
-	Settle: func(_ *platform.Shop, t *ticket, isSet func(string) bool) {
-		if !isSet("total") {
-			t.addUp()
-		}
-	},
+	ID:    func(t *ticket) string { return strconv.FormatInt(t.ID, 10) },
+	Index: []platform.Field[ticket]{soldAt},
 }
 
-func (t *ticket) addUp() { t.Total = platform.Amount(t.Seats * t.Price.Cents()) }
+var soldAt = platform.Field[ticket]{Name: "sold_at", Of: func(t *ticket) any { return t.SoldAt.Time }}
+
+// Settle implements [platform.Settler]. Routes call it too.
+func (t *ticket) Settle(_ *platform.Shop, _ *ticket, given platform.Given) error {
+	t.addUp(given)
+	return cmp.Or(problem.Required("holder", t.Holder), problem.Within("seats", t.Seats, 1, 100))
+}
+
+func (t *ticket) addUp(given platform.Given) {
+	platform.Derive(given, "total", &t.Total, values.Amount(t.Seats*t.Price.Cents()))
+}
 
 func newTicket(s *platform.Shop) *ticket {
 	t := &ticket{
 		ID: tickets.FreeID(s, 1000), Holder: s.Fake.Person(fake.Chile).Name(), Note: new(s.Fake.Note(fake.Chile)),
-		Seats: int64(s.Fake.Between(1, 4)), Price: platform.Amount(1250), SoldAt: platform.At[iso](s.Now),
+		Seats: int64(s.Fake.Between(1, 4)), Price: values.Amount(1250), SoldAt: values.At[iso](s.Now),
 	}
-	t.addUp()
+	t.addUp(platform.NothingGiven)
 	return t
 }
 
@@ -152,40 +162,63 @@ func failure(status int, message string) platform.Reply {
 	return platform.Reply{Status: status, Body: map[string]string{"message": message}}
 }
 
-func createHook(c *platform.Call) platform.Reply {
-	in, err := c.Input()
-	if err != nil {
-		return failure(http.StatusBadRequest, "Bad input").WithHint("%v", err)
+// reject words every problem with input.
+func reject(err error) platform.Reply {
+	switch p := problem.Of(err); p.Kind {
+	case problem.Malformed:
+		return failure(http.StatusBadRequest, "Bad input")
+	case problem.NotFound:
+		return failure(http.StatusNotFound, "No such ticket")
+	default:
+		return failure(http.StatusUnprocessableEntity, p.Path+" is invalid")
 	}
-	sub := platform.Subscription{URL: in.Get("url").Str, Events: c.Platform.EventNames()}
+}
+
+func createHook(c *platform.Call) platform.Reply {
+	in, err := c.In.Merged()
+	if err != nil {
+		return platform.Reject(err)
+	}
+	sub := platform.Subscription{URL: in.Get("url").Text(), Events: c.Platform.EventNames()}
 	hint, err := c.CheckURL("", sub.URL)
 	if err != nil {
-		return failure(http.StatusUnprocessableEntity, "Bad URL").WithHint("%s", hint)
+		return platform.Reject(problem.New(problem.Invalid, "url", "is refused: %s", hint))
 	}
 	c.SaveSubscription(&sub)
 	return platform.Created(map[string]string{"id": sub.ID}).WithHint("%s", hint)
 }
 
 func listTickets(c *platform.Call) platform.Reply {
-	return platform.OK(tickets.List(c.Shop, platform.Query[ticket]{Limit: 50, After: c.Params().Get("after")}).Records)
+	params := c.In.Params()
+	query := platform.Query[ticket]{Limit: 50, After: params.Get("after")}
+	if since := params.Time("sold_since", time.UTC); !since.IsZero() {
+		query.Where = append(query.Where, soldAt.Is(platform.AtLeast, since))
+	}
+	if params.Err != nil {
+		return platform.Reject(params.Err)
+	}
+	return platform.OK(tickets.List(c.Shop, query).Records)
 }
 
 func getTicket(c *platform.Call) platform.Reply {
-	if t := tickets.Get(c.Shop, c.Vars["id"]); t != nil {
-		return platform.OK(t)
+	t := tickets.Get(c.Shop, c.Vars["id"])
+	if t == nil {
+		return platform.Reject(problem.New(problem.NotFound, "", "there is no ticket %.80q", c.Vars["id"]))
 	}
-	return failure(http.StatusNotFound, "No such ticket")
+	return platform.OK(t)
 }
 
 func createTicket(c *platform.Call) platform.Reply {
-	in, err := c.Input()
+	in, err := c.In.Merged()
 	if err != nil {
-		return failure(http.StatusBadRequest, "Bad input").WithHint("%v", err)
+		return platform.Reject(err)
 	}
 	t := newTicket(c.Shop)
-	if wrong := platform.Assign(t, in, "holder", "note", "seats"); wrong != nil {
-		return failure(http.StatusUnprocessableEntity, wrong.Path+" is invalid").WithHint("%v", wrong)
+	if err := in.Assign(t, "holder", "note", "seats"); err != nil {
+		return platform.Reject(err)
 	}
-	t.addUp()
+	if err := t.Settle(c.Shop, nil, platform.NothingGiven); err != nil {
+		return platform.Reject(err)
+	}
 	return platform.Created(save(c.Shop, "ticket.sold", t))
 }

@@ -1,0 +1,128 @@
+package timeline
+
+import (
+	"context"
+	"database/sql"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tillhook/tillhook/internal/store"
+)
+
+// A search never holds the database for long. It copies a slice of the history out, lets go, and
+// tests those rows in Go. A slice is bounded in the ids that it spans and in the bytes that it copies.
+const (
+	firstSlice = 128 // ids; a search often needs no more
+	sliceIDs   = 4096
+	sliceBytes = 512 << 10
+)
+
+// span is the ids that a scan looks at, both ends included, and in which order.
+type span struct {
+	low, high   int64
+	oldestFirst bool
+}
+
+func below(id int64) span {
+	if id == 0 {
+		return span{high: math.MaxInt64}
+	}
+	return span{high: id - 1}
+}
+
+// slice is rows that have been copied out of the database. Its memory is used again for the next.
+type slice struct {
+	rows  []candidate
+	bytes []byte
+}
+
+// scan calls found with the id of each match, until that returns false or ctx ends.
+func (t *Timeline) scan(ctx context.Context, q Query, left span, found func(id int64) bool) error {
+	var s slice
+	for width := int64(firstSlice); left.low <= left.high; width = min(2*width, sliceIDs) {
+		if err := t.db.Read(ctx, func(tx *store.Tx) error {
+			left = s.read(tx, q, left, width)
+			return nil
+		}); err != nil {
+			return err
+		}
+		for i := range s.rows {
+			matches := q.admits(ctx, &s.rows[i])
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			if matches && !found(s.rows[i].id) {
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+// read fills the slice from the start of a span, and returns the rest of the span.
+func (s *slice) read(tx *store.Tx, q Query, left span, width int64) span {
+	s.rows, s.bytes = s.rows[:0], s.bytes[:0]
+	// Both ends move to rows that exist. That skips gaps, and keeps a scan from chasing new rows for ever.
+	const end = `SELECT id FROM requests WHERE id BETWEEN ? AND ? ORDER BY id`
+	if !tx.First(end, left.low, left.high).Scan(&left.low) || !tx.First(end+` DESC`, left.low, left.high).Scan(&left.high) {
+		return span{low: 1}
+	}
+	low, high, order := max(left.low, left.high-width), left.high, ` ORDER BY id DESC`
+	if left.oldestFirst {
+		low, high, order = left.low, min(left.high, left.low+width), ` ORDER BY id`
+	}
+
+	var id int64
+	var raw [len(columnNames)]sql.RawBytes
+	names, dest := []string{"id"}, []any{&id}
+	for _, c := range q.columns {
+		names, dest = append(names, columnNames[c]), append(dest, &raw[c])
+	}
+	query := `SELECT ` + strings.Join(names, ", ") + ` FROM requests WHERE ` + q.where() + ` AND id BETWEEN ? AND ?` + order
+	for row := range tx.Query(query, q.with(low, high)...) {
+		row.Scan(dest...)
+		copied := candidate{id: id}
+		for _, c := range q.columns {
+			start := len(s.bytes)
+			s.bytes = append(s.bytes, raw[c]...)
+			copied.columns[c] = s.bytes[start:len(s.bytes):len(s.bytes)]
+		}
+		s.rows = append(s.rows, copied)
+		if len(s.bytes) > sliceBytes {
+			low, high = id, id
+			break
+		}
+	}
+	if left.oldestFirst {
+		left.low = high + 1
+	} else {
+		left.high = low - 1
+	}
+	return left
+}
+
+// IDs returns the ids of up to limit matches below an id (0: from the newest), newest first.
+func (t *Timeline) IDs(ctx context.Context, q Query, before int64, limit int) ([]int64, error) {
+	return t.first(ctx, q, below(before), limit)
+}
+
+func (t *Timeline) first(ctx context.Context, q Query, within span, limit int) (ids []int64, err error) {
+	err = t.scan(ctx, q, within, func(id int64) bool {
+		ids = append(ids, id)
+		return len(ids) < limit
+	})
+	return ids, err
+}
+
+// count returns how many matches there are, and the first limit of them that keep accepts.
+func (t *Timeline) count(ctx context.Context, q Query, within span, limit int, keep span) (ids []int64, total int, err error) {
+	err = t.scan(ctx, q, within, func(id int64) bool {
+		if len(ids) < limit && id >= keep.low && id <= keep.high {
+			ids = append(ids, id)
+		}
+		total++
+		return true
+	})
+	return slices.Clip(ids), total, err
+}

@@ -1,0 +1,158 @@
+package platformtest
+
+import (
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/testkit"
+)
+
+// These tests walk the platform's list of routes, so a new route is covered without a line of test.
+
+var pathVariable = regexp.MustCompile(`\{\w+\}`)
+
+// fixedPath fills in the variables of a route's path that are not records' ids.
+func (s Suite) fixedPath(env Env, route string) (method, path string) {
+	method, path, _ = strings.Cut(route, " ")
+	if s.Path != nil {
+		path = s.Path(env, method, path)
+	}
+	return method, path
+}
+
+func (s Suite) limits(t *testing.T) {
+	env := s.start(t)
+	const form = "Content-Type: application/x-www-form-urlencoded"
+	for _, route := range env.describe().Routes {
+		method, path := s.fixedPath(env, route)
+		path = pathVariable.ReplaceAllString(path, "1")
+		for _, c := range []struct{ query, body, header, limit string }{
+			{body: strings.Repeat("[", 101), header: "Content-Type: text/plain", limit: "100 levels"},
+			{body: `{"items":[` + strings.Repeat("{},", 10_000) + `{}]}`, header: "Authorization:", limit: "10000 elements"},
+			{body: "a" + strings.Repeat("[a]", 100) + "=1", header: form, limit: "100 levels"},
+			{query: "?a" + strings.Repeat("[a]", 100) + "=1", header: form, limit: "100 levels"},
+		} {
+			reply := env.API.Do(method, path+c.query, c.body, c.header)
+			assert.Equal(t, http.StatusBadRequest, reply.Status, route)
+			assert.Contains(t, reply.Hint(), c.limit, route)
+			assert.NotContains(t, reply.Body, "Tillhook", route)
+		}
+	}
+}
+
+func (s Suite) strayInput(t *testing.T) {
+	for _, route := range s.start(t).describe().Routes {
+		env := s.stocked(t)
+		method, path := s.fixedPath(env, route)
+		_, reply := env.reach(path, func(path string) testkit.Response {
+			return env.API.Do(method, path+"?stray_parameter=1", `{"stray_key":1}`)
+		})
+		require.NotEqual(t, http.StatusNotFound, reply.Status, "no record fits %s; Suite.Path can name one", route)
+		assert.Less(t, reply.Status, http.StatusInternalServerError, route)
+		assert.Contains(t, reply.Hint(), `"stray_parameter"`, route)
+		assert.Regexp(t, `"stray_key"|ignored:.* the body`, reply.Hint(), route)
+		assert.NotContains(t, reply.Body, "stray_key", route)
+	}
+}
+
+// cleanCalls fetches everything, and writes each record back as it came, which is what many apps do.
+func (s Suite) cleanCalls(t *testing.T) {
+	env := s.stocked(t)
+	routes := env.describe().Routes
+	for _, route := range routes {
+		method, pattern := s.fixedPath(env, route)
+		if method != http.MethodGet {
+			continue
+		}
+		path, got := env.reach(pattern, func(path string) testkit.Response { return env.API.Get(path) })
+		assert.NotContains(t, got.Hint(), "ignored", route)
+		if got.Status != http.StatusOK || !slices.Contains(routes, strings.Replace(route, method, http.MethodPut, 1)) {
+			continue
+		}
+		if put := env.API.Do(http.MethodPut, path, got.Body); put.Status == http.StatusOK {
+			assert.NotContains(t, put.Hint(), "ignored", "writing back %s", route)
+		}
+	}
+}
+
+// stocked returns a shop that has a record of every kind that an event can make, and a subscription.
+func (s Suite) stocked(t *testing.T) Env {
+	env := s.start(t)
+	env.Shop.Fill(2, 3)
+	p := env.describe()
+	tried := map[string]bool{"": true}
+	for _, event := range p.Events {
+		if !tried[event.Kind] && len(env.Records(event.Kind)) == 0 {
+			env.Shop.Trigger(event.Name, fixtures.To(env.Server.BinURL("stocked")))
+		}
+		tried[event.Kind] = true
+	}
+	env.Shop.Subscribe(env.Server.BinURL("stocked"), p.Sample)
+	return env
+}
+
+// reach tries the ids in the shop's records for a path's variables, until the reply is not a 404.
+func (env Env) reach(pattern string, call func(path string) testkit.Response) (path string, reply testkit.Response) {
+	if !pathVariable.MatchString(pattern) {
+		return pattern, call(pattern)
+	}
+	groups := [][]string{testkit.Texts(env.Control.Get("/subscriptions").Get("subscriptions.#.platform_id"))}
+	for _, kind := range env.describe().Kinds {
+		records := env.Control.Get("/records/" + env.Shop.Platform + "/" + kind + "?limit=10").Get("records").Array()
+		for _, record := range records {
+			groups = append(groups, idsIn(record.Get("data"), []string{record.Get("id").Str}))
+		}
+	}
+	// A record's own id is the likeliest for the first variable, and the ids inside it for the others.
+	for _, own := range []bool{true, false} {
+		for _, ids := range groups {
+			firsts := ids[:1]
+			if !own {
+				firsts = ids[1:]
+			}
+			for _, first := range firsts {
+				for _, path = range fillIn(replaceVariable(pattern, first), ids) {
+					if reply = call(path); reply.Status != http.StatusNotFound {
+						return path, reply
+					}
+				}
+			}
+		}
+	}
+	return path, reply
+}
+
+func replaceVariable(pattern, id string) string {
+	return strings.Replace(pattern, pathVariable.FindString(pattern), id, 1)
+}
+
+// fillIn returns a path for each way of putting ids in its variables.
+func fillIn(pattern string, ids []string) (paths []string) {
+	if !pathVariable.MatchString(pattern) {
+		return []string{pattern}
+	}
+	for _, id := range ids {
+		paths = append(paths, fillIn(replaceVariable(pattern, id), ids)...)
+	}
+	return paths
+}
+
+func idsIn(doc gjson.Result, ids []string) []string {
+	for key, value := range doc.ForEach {
+		isID := slices.Contains([]string{"id", "_id", "sku"}, key.Str)
+		if value.Type == gjson.JSON {
+			ids = idsIn(value, ids)
+		} else if isID && value.String() != "" && !slices.Contains(ids, value.String()) {
+			ids = append(ids, value.String())
+		}
+	}
+	return ids
+}

@@ -1,0 +1,32 @@
+// Package values holds the numbers, decimals and times that keep a platform's spelling in JSON.
+package values
+
+import "encoding/json"
+
+// Null is a field that is null in every known sample. Users may set it to anything.
+type Null = json.RawMessage
+
+// Deref returns what a nullable field holds, or the zero value.
+func Deref[T any](p *T) (value T) {
+	if p != nil {
+		value = *p
+	}
+	return value
+}
+
+// NullIfEmpty is the reverse, for text.
+func NullIfEmpty(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+// Map converts each item. The result is never nil, so it is [] in JSON.
+func Map[T, V any](items []T, convert func(T) V) []V {
+	converted := make([]V, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
+	}
+	return converted
+}
