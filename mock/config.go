@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/store"
@@ -25,6 +26,7 @@ type configFile struct {
 	PublicURL  string            `json:"public_url"`
 	Strict     *bool             `json:"strict"`
 	Seed       *int64            `json:"seed"`
+	Now        *api.Instant      `json:"now"`
 	Targets    string            `json:"targets"`
 	Forward    map[string]string `json:"forward"`
 	Trust      []string          `json:"trust"`
@@ -82,6 +84,9 @@ func (o *Options) Load(path string) error {
 	o.KeepBytes, o.MaxBody = cmp.Or(int64(c.KeepBytes), o.KeepBytes), cmp.Or(int64(c.MaxBody), o.MaxBody)
 	for option, given := range map[*bool]*bool{&o.Strict: c.Strict, &o.Insecure: c.Insecure, &o.NoTunnel: c.NoTunnel, &o.NoAuth: c.NoAuth, &o.Quiet: c.Quiet} {
 		*option = *cmp.Or(given, option)
+	}
+	if c.Now != nil {
+		o.Now = time.Time(*c.Now)
 	}
 	if c.Forward != nil {
 		o.Forward = c.Forward

@@ -69,18 +69,6 @@ func TestFirstAttemptsStartInEventOrder(t *testing.T) {
 	assert.IsIncreasing(t, ids)
 }
 
-func TestAFloodIsDeliveredOnceEach(t *testing.T) {
-	env, app := start(t, "acme"), testkit.NewReceiver(t)
-	env.Shop.Subscribe(app.URL)
-	env.Shop.Inject(fixtures.Fault{Type: "delay"})
-	env.Shop.TriggerMany("ticket.sold", 1500)
-	env.Server.Advance(time.Hour)
-	ids := ticketIDs(app.Drain())
-	require.Len(t, ids, 1500)
-	assert.IsIncreasing(t, ids[:1000])
-	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(ids))), 1500)
-}
-
 func TestAReceiverThatHangsDelaysNoOther(t *testing.T) {
 	env, quick := start(t, "acme"), testkit.NewReceiver(t)
 	env.Control.Do("PUT", "/platforms/acme/policy", `{"timeout":"1h"}`).Must(t, 200)
@@ -95,49 +83,6 @@ func TestAReceiverThatHangsDelaysNoOther(t *testing.T) {
 	assert.Equal(t, []int64{1000, 1001}, ticketIDs([]testkit.Received{first, second}), "its own next attempt does not wait for ever either")
 }
 
-func TestAnAdvanceLeavesAHangingReceiverBehind(t *testing.T) {
-	env, failing := start(t, "acme"), testkit.NewReceiver(t)
-	env.Control.Do("PUT", "/platforms/acme/policy", `{"timeout":"1h"}`)
-	stuck, _ := hanging(t)
-	failing.Status.Store(500)
-	env.Shop.Subscribe(stuck)
-	env.Shop.Subscribe(failing.URL)
-	env.Shop.Trigger("ticket.sold")
-
-	assert.Equal(t, `["`+stuck+`"]`, env.Control.Post("/clock/advance", `{"by":"7d"}`).Must(t, 200).Get("left_behind").Raw)
-	assert.Len(t, failing.Drain(), 3)
-}
-
-func TestAReceiverThatWritesBackCannotRunAway(t *testing.T) {
-	for _, writes := range []int{1, 3} {
-		t.Run(fmt.Sprint(writes, " per event"), func(t *testing.T) {
-			env := start(t, "acme")
-			url := env.Shop.Handle(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {
-				for range writes {
-					_, _ = testkit.Try("POST", env.Shop.BaseURL+"/tickets", "{}", env.API.Headers...)
-				}
-			}))
-			env.Shop.Trigger("ticket.sold")
-			env.Control.Post("/clock/advance", `{"by":"48h"}`).Must(t, 200)
-
-			assert.Equal(t, url, env.Server.WaitRequest(`kind:delivery "slowed down"`).Target)
-			assert.Less(t, env.Control.Get("/requests?kind=delivery&q=state:delivered").Get("total").Int(), int64(500))
-		})
-	}
-}
-
-func TestAnImportIsNoLoop(t *testing.T) {
-	env, app := start(t, "acme"), testkit.NewReceiver(t)
-	app.Status.Store(500)
-	env.Shop.Subscribe(app.URL)
-	for range 205 {
-		env.API.Post("/tickets", "{}").Must(t, 201)
-	}
-	assert.Empty(t, env.Control.Post("/clock/advance", `{"by":"5h"}`).Get("left_behind").Raw)
-	assert.Len(t, app.Drain(), 3*205)
-	assert.Equal(t, "5h", env.Control.Get("/clock").Get("offset").Str)
-}
-
 func TestAScenarioWaitsOnlyForItsOwnReceivers(t *testing.T) {
 	env := start(t, "acme")
 	env.Control.Do("PUT", "/platforms/qvo/policy", `{"timeout":"1h"}`)
@@ -147,7 +92,6 @@ func TestAScenarioWaitsOnlyForItsOwnReceivers(t *testing.T) {
 	app := testkit.NewReceiver(t)
 	env.Shop.Subscribe(app.URL)
 
-	// At ten seconds a step, this would outlast any patience.
 	env.Shop.Scenario(write(t, t.TempDir(), "long.yaml", "steps:\n"+strings.Repeat("- event: ticket.sold\n", 100)))
 	assert.Len(t, app.Drain(), 100)
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
@@ -34,6 +35,9 @@ type Options struct {
 	Strict bool
 	// Seed makes ids and records repeatable. Nil: a random one.
 	Seed *int64
+	// Now starts the platform clock at a time, and makes it move only when it is advanced. Zero: real time.
+	// With a Seed too, image URLs name the default address, unless there is a PublicURL.
+	Now time.Time
 
 	// Targets is where requests may be sent: "loopback", "private" (the default) or "any".
 	Targets string
@@ -64,6 +68,13 @@ type Options struct {
 	Logger *slog.Logger
 	// Quiet drops the line for each request.
 	Quiet bool
+
+	// Network, if set, stands in for the system's, for the server's port and for all that it sends.
+	// Addr is then ignored. It has no flag.
+	Network interface {
+		Listen() net.Listener
+		Dial(ctx context.Context, network, address string) (net.Conn, error)
+	}
 
 	declared  *declarations     // from a config file
 	platforms platform.Registry // nil: the built-in ones
@@ -120,6 +131,7 @@ func (o *Options) problems() []problem {
 	list := []problem{
 		{"addr", unless(addrErr == nil && portErr == nil, "--addr wants HOST:PORT, such as 127.0.0.1:4665, not %q", o.Addr)},
 		{"targets", targetsErr},
+		{"now", unless(o.Now.IsZero() || o.Now.Year() > 1970 && o.Now.Year() <= 2200, "--now must be in the years 1971 to 2200")},
 		{"keep", unless(values.Deref(o.Keep) >= 0, "--keep cannot be negative; 0 keeps all")},
 		{"keep_bytes", unless(o.KeepBytes >= 0, "--keep-bytes cannot be negative")},
 		{"max_body", unless(o.MaxBody >= 0 && o.MaxBody <= largestMaxBody, "--max-body is at most 512 MiB")},
@@ -130,6 +142,15 @@ func (o *Options) problems() []problem {
 		list = append(list, problem{"forward." + from, cmp.Or(url("--forward", from), url("--forward", to))})
 	}
 	return list
+}
+
+// imageRoot is the server's root as image URLs have it. They are in webhooks' bodies, which must not
+// depend on the port when the user wants the same ones on every run.
+func (o *Options) imageRoot(own string) string {
+	if o.Seed != nil && !o.Now.IsZero() {
+		own = "http://" + api.DefaultAddr
+	}
+	return cmp.Or(o.PublicURL, own)
 }
 
 func (o *Options) limits() timeline.Limits {

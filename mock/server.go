@@ -11,6 +11,8 @@ import (
 	"crypto/x509"
 	"errors"
 	mathrand "math/rand/v2"
+	"net"
+	"net/netip"
 	"net/url"
 	"strings"
 	"sync"
@@ -78,7 +80,7 @@ func New(options Options) (*Server, error) {
 	s.ctx, s.cancel = context.WithCancelCause(context.Background())
 	s.beginEpoch()
 	// The port comes first, so that a second server started by mistake leaves no folder behind.
-	err := s.sockets.listen(options.Addr)
+	err := s.sockets.listen(&options)
 	if err == nil {
 		s.db, err = store.Open(options.DataDir, options.Logger)
 	}
@@ -110,7 +112,7 @@ func (s *Server) AdminToken() string { return s.guard.Token }
 
 func (s *Server) assemble() error {
 	o, log := &s.options, s.options.Logger
-	platformClock, clockErr := clock.Open(s.db)
+	platformClock, clockErr := clock.Open(s.db, o.Now, log)
 	seed, seedErr := s.seed()
 	trusted, trustErr := o.trusted()
 	scenarios, scenarioErr := o.declared.scenarios(o.platforms)
@@ -125,12 +127,19 @@ func (s *Server) assemble() error {
 		hosts = append(hosts, p.Hosts...)
 	}
 	s.authority = authority.New(o.DataDir, hosts)
-	s.client = outbound.New(outbound.Config{
+	sending := outbound.Config{
 		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, Insecure: o.Insecure,
 		Roots: func() *x509.CertPool { return s.roots(trusted) },
-	})
+	}
+	if o.Network != nil {
+		sending.Dial = o.Network.Dial
+		sending.Resolve = func(_ context.Context, _, host string) ([]netip.Addr, error) {
+			return nil, &net.DNSError{Name: host, Err: "no name is looked up without sockets", IsNotFound: true}
+		}
+	}
+	s.client = outbound.New(sending)
 	s.shops = &platform.Shops{
-		Platforms: o.platforms, DB: s.db, Clock: platformClock, Log: log, URL: cmp.Or(o.PublicURL, s.URL()),
+		Platforms: o.platforms, DB: s.db, Clock: platformClock, Log: log, ImageRoot: o.imageRoot(s.URL()),
 		Strict: o.Strict, Seed: seed, Repeatable: o.Seed != nil, KeepEvents: *o.Keep,
 	}
 	s.faults = fault.NewSet(seed)
@@ -138,7 +147,7 @@ func (s *Server) assemble() error {
 	s.shops.Outbox = s.engine
 	budget := &wire.Budget{}
 	s.gateway = &gateway.Gateway{
-		Shops: s.shops, Timeline: s.timeline, Faults: s.faults, Log: log,
+		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Faults: s.faults, Log: log,
 		MaxBody: o.MaxBody, Budget: budget, Interrupted: s.interrupted,
 	}
 	s.catcher, err = catcher.New(catcher.Parts{

@@ -34,7 +34,13 @@ type sockets struct {
 	serving sync.WaitGroup
 }
 
-func (k *sockets) listen(addr string) error {
+func (k *sockets) listen(o *Options) error {
+	if o.Network != nil {
+		k.listeners = []net.Listener{o.Network.Listen()}
+		k.host, k.port, _ = net.SplitHostPort(k.listeners[0].Addr().String())
+		return nil
+	}
+	addr := o.Addr
 	if addr == "" {
 		return nil
 	}

@@ -106,7 +106,7 @@ func (s *Stream) feed(ctx context.Context, conn *websocket.Conn, watcher *timeli
 			messages = []api.Message{{Type: api.Tick, LastID: changes.LastID}}
 		}
 		for _, m := range messages {
-			m.Now = s.clock.Now()
+			m.Now, m.Standing = s.clock.Now(), s.clock.Standing()
 			if conn.WriteJSON(m) != nil {
 				return
 			}

@@ -21,7 +21,8 @@ func (c *cli) clockCommand() *cobra.Command {
 			return c.showClock(clock)
 		},
 	})
-	cmd.AddCommand(c.client(&cobra.Command{
+	var step api.Advance
+	advance := c.client(&cobra.Command{
 		Use: "advance DURATION", Short: "Move the platform time forward", Args: takes(1, 1),
 		Long:    "Moves the platform time forward, playing every retry, renewal and expiry on the way at its own time.",
 		Example: "  tillhook clock advance 90m\n  tillhook clock advance 7d",
@@ -30,29 +31,42 @@ func (c *cli) clockCommand() *cobra.Command {
 			if err != nil {
 				return api.Invalid("%v", err)
 			}
+			step.By = &by
 			var clock api.Clock
-			if err := c.slowly(cmd.Context(), "playing what falls due", "/api/clock/advance", api.Advance{By: &by}, &clock); err != nil {
+			if err := c.advancing(cmd.Context(), "playing what falls due", "/api/clock/advance", step, &clock); err != nil {
 				return err
 			}
 			return c.showClock(clock)
 		},
-	}))
+	})
+	advance.Flags().Var(duration{&step.Timeout}, "timeout", "how much real time it may take before slow receivers are left behind (default 2m)")
+	cmd.AddCommand(advance)
 	return cmd
 }
 
 func (c *cli) showClock(clock api.Clock) error {
+	defer c.noteLeftBehind(clock.LeftBehind, clock.Loops)
 	return c.show(clock, func() {
-		offset := "real time"
-		if clock.Offset > 0 {
-			offset = clock.Offset.String() + " ahead"
+		state := "real time"
+		if clock.Stopped {
+			state = "stands still until advanced"
+		} else if clock.Offset > 0 {
+			state = clock.Offset.String() + " ahead"
 		}
-		if c.out.line("%s (%s)", clock.Now.Format(time.RFC3339), offset); clock.Attempts > 0 {
+		c.out.line("%s (%s)", clock.Now.Format(time.RFC3339), state)
+		if clock.Attempts > 0 {
 			c.out.line("%s made on the way", plural(clock.Attempts, "delivery attempt", "delivery attempts"))
 		}
-		for _, url := range clock.LeftBehind {
-			c.err.note("did not wait for %s, which hangs or loops; it catches up in real time", url)
-		}
 	})
+}
+
+func (c *cli) noteLeftBehind(urls, loops []string) {
+	for _, line := range api.LeftBehind(urls, loops) {
+		c.err.note("%s", line)
+	}
+	if len(urls) > len(loops) {
+		c.err.note("what is left goes on in real time; --timeout gives an advance longer")
+	}
 }
 
 func (c *cli) resetCommand() *cobra.Command {

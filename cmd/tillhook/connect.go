@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -69,6 +70,26 @@ func (c *cli) slowly(ctx context.Context, doing, path string, in, out any) error
 	return c.do(ctx, http.MethodPost, path, in, out)
 }
 
+// advancing is slowly for a call that moves the clock. Its progress says how far that has come.
+func (c *cli) advancing(ctx context.Context, doing, path string, in, out any) error {
+	if err := c.connect(); err != nil {
+		return err
+	}
+	defer c.err.progress(func() string {
+		var clock api.Clock
+		if c.get(ctx, "/api/clock", &clock) != nil || clock.Advancing == nil {
+			return doing
+		}
+		a := clock.Advancing
+		status := fmt.Sprintf("%s to go, %s made", api.Duration(a.To.Sub(clock.Now).Round(time.Second)), plural(a.Attempts, "attempt", "attempts"))
+		if len(a.WaitingFor) > 0 {
+			status += ", waiting for " + api.Brief(strings.Join(a.WaitingFor, ","))
+		}
+		return status
+	})()
+	return c.do(ctx, http.MethodPost, path, in, out)
+}
+
 // serverIsDown reports whether nothing answers where the server should be.
 func (c *cli) serverIsDown(ctx context.Context) bool {
 	_, down := errors.AsType[*client.Unreachable](c.get(ctx, "/api/health", nil))
@@ -90,7 +111,7 @@ func (c *cli) throwaway(addr string) error {
 }
 
 // throwawaySettings are the flags of a command that starts a server when none is running.
-var throwawaySettings = []string{"config", "targets", "seed", "trust", "insecure"}
+var throwawaySettings = []string{"config", "targets", "seed", "now", "trust", "insecure"}
 
 // refuseUnusedSettings keeps a flag for a throwaway server from being ignored in silence.
 func (c *cli) refuseUnusedSettings() error {

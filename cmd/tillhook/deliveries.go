@@ -98,6 +98,12 @@ func (p *printer) delivery(d api.Delivery) {
 	if len(d.Attempts) > shown {
 		p.words(p.paint(dim, "… "+plural(len(d.Attempts)-shown, "earlier attempt", "earlier attempts")))
 	}
+	// With one attempt, the calls stand where they happened: before the answer, or after it.
+	early := 0
+	for len(d.Attempts) == 1 && early < len(d.Calls) && !d.Calls[early].AfterAnswer {
+		early++
+	}
+	p.calls(d.Calls[:early], d.MoreCalls)
 	for _, a := range d.Attempts[max(len(d.Attempts)-shown, 0):] {
 		var remarks []string
 		if len(d.Attempts) > 1 {
@@ -108,6 +114,14 @@ func (p *printer) delivery(d api.Delivery) {
 		}
 		p.outcome(a.Outcome, a.Accepted, strings.Join(remarks, " "))
 	}
+	if early == 0 {
+		p.calls(d.Calls, d.MoreCalls)
+	} else {
+		p.calls(d.Calls[early:], 0)
+	}
+	if d.CausedBy != 0 {
+		p.words(p.paint(dim, fmt.Sprintf("fired by a call that the app made about delivery #%d", d.CausedBy)))
+	}
 	if d.Fault != "" {
 		p.note("injected on purpose: %s", d.Fault)
 	}
@@ -116,5 +130,33 @@ func (p *printer) delivery(d api.Delivery) {
 	}
 	if len(d.Upcoming) > 0 {
 		p.words(p.paint(dim, fmt.Sprintf("%s left, the next at %s", plural(len(d.Upcoming), "attempt", "attempts"), d.NextAt.Local().Format(time.DateTime))))
+	}
+}
+
+// calls prints the latest of the calls that an app made about a delivery, and the events that they fired.
+func (p *printer) calls(calls []api.Call, earlier int) {
+	const shown = 10
+	if len(calls) == 0 {
+		return
+	}
+	if earlier += max(len(calls)-shown, 0); earlier > 0 {
+		p.words(p.paint(dim, "… "+plural(earlier, "earlier call", "earlier calls")))
+	}
+	for _, call := range calls[max(len(calls)-shown, 0):] {
+		verdict, when := red, ""
+		if call.Status/100 == 2 {
+			verdict = plain
+		}
+		if call.AfterAnswer {
+			when = ", after answering"
+		}
+		p.words("↳", p.paint(verdict, call.String()), p.paint(dim, fmt.Sprintf("(call #%d%s)", call.ID, when)))
+		for _, event := range call.Events {
+			sent := "no subscriber"
+			if len(event.Deliveries) > 0 {
+				sent = fmt.Sprint("delivery #", event.Deliveries[0])
+			}
+			p.words("    fired", p.paint(bold, event.Name), p.paint(plain, event.ResourceID), p.paint(dim, "("+sent+")"))
+		}
 	}
 }

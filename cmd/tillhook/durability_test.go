@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -152,4 +153,15 @@ func TestCtrlCStopsCleanly(t *testing.T) {
 	}
 	delayed.Reply().Must(t, 503)
 	assert.NoFileExists(t, dir+"/tillhook.db-wal", "the database was closed")
+}
+
+func TestASecondSignalEndsTheProcess(t *testing.T) {
+	t.Parallel()
+	server := serve(t, "--memory")
+	// A request whose body never ends keeps a clean shutdown waiting.
+	stalled := testkit.Dial(t, server.url).Send("POST /catch/b HTTP/1.1\r\nHost: x\r\nExpect: 100-continue\r\nContent-Length: 5\r\n\r\n")
+	stalled.Reply().Must(t, 100)
+	require.NoError(t, server.Process.Signal(os.Interrupt))
+	require.NoError(t, server.Process.Signal(syscall.SIGTERM))
+	require.EqualError(t, server.Wait(), "exit status 130")
 }

@@ -174,7 +174,7 @@ func (p *printer) outcome(o api.Outcome, good bool, remark string) {
 // progress shows that a long wait is not a hang, until stop is called: on one changing line on a
 // terminal, and else with a line now and then.
 func (p *printer) progress(status func() string) (stop func()) {
-	every := 10 * time.Second
+	every := 5 * time.Second
 	if p.terminal {
 		every = 500 * time.Millisecond
 	}

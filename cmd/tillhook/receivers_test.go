@@ -84,7 +84,7 @@ func TestLoopsCannotHangAnAdvanceAResetOrAShutdown(t *testing.T) {
 	})
 
 	loop()
-	control.Post("/clock/advance", `{"by":"48h"}`).Must(t, 200)
+	control.Post("/clock/advance", `{"by":"48h","timeout":"300ms"}`).Must(t, 200)
 	control.Post("/reset", "").Must(t, 200)
 	loop()
 	require.NoError(t, server.Process.Signal(syscall.SIGTERM))

@@ -43,13 +43,15 @@ func (c *cli) scenarioCommand() *cobra.Command {
 				return err
 			}
 			var fired api.Fired
-			if err := c.slowly(cmd.Context(), "playing", "/api/scenarios/run", run, &fired); err != nil {
+			if err := c.advancing(cmd.Context(), "playing", "/api/scenarios/run", run, &fired); err != nil {
 				return err
 			}
+			defer c.noteLeftBehind(fired.LeftBehind, fired.Loops)
 			return c.report(cmd.Context(), fired, true, false)
 		},
 	}
 	cmd.Flags().StringArrayVar(&sets, "set", nil, "override a field in the first step: `PATH=VALUE`; repeatable")
+	cmd.Flags().Var(duration{&run.Timeout}, "timeout", "how much real time each wait may take (default 2m)")
 	accountFlag(cmd, &run.Account)
 	return c.client(cmd)
 }

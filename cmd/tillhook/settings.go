@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	defaultAddr    = "127.0.0.1:4665"
+	defaultAddr    = api.DefaultAddr
 	defaultDataDir = ".tillhook"
 	defaultConfig  = "tillhook.yaml"
 	envPrefix      = "TILLHOOK_"
@@ -44,6 +44,7 @@ func settings() []setting {
 		{"targets", "send requests only to `WHERE`: loopback, private or any (default private)", false, text(func(o *mock.Options) *string { return &o.Targets })},
 		{"forward", "deliver what is addressed to one URL prefix to another: `FROM=TO`", true, addForward},
 		{"seed", "make ids and records repeatable from the number `N`", false, number(func(o *mock.Options, n int64) { o.Seed = &n })},
+		{"now", "start the platform clock at `TIME`, and move it only when advanced", false, setNow},
 		{"keep", "keep `N` requests of each kind; 0 keeps all (default 100000)", false, number(func(o *mock.Options, n int64) { o.Keep = new(int(n)) })},
 		{"keep-bytes", "keep at most `SIZE` of history (default 1GiB)", false, size(func(o *mock.Options) *int64 { return &o.KeepBytes })},
 		{"max-body", "refuse request bodies over `SIZE` (default 25MiB)", false, size(func(o *mock.Options) *int64 { return &o.MaxBody })},
@@ -96,6 +97,10 @@ func number(set func(*mock.Options, int64)) func(*mock.Options, string) error {
 
 func size(field func(*mock.Options) *int64) func(*mock.Options, string) error {
 	return func(o *mock.Options, value string) error { return (*api.Size)(field(o)).UnmarshalText([]byte(value)) }
+}
+
+func setNow(o *mock.Options, value string) error {
+	return (*api.Instant)(&o.Now).UnmarshalText([]byte(value))
 }
 
 func setMemory(o *mock.Options, value string) error {

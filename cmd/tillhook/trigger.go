@@ -94,7 +94,8 @@ func (c *cli) report(ctx context.Context, fired api.Fired, wait, inFull bool) er
 		var d api.Delivery
 		path := fmt.Sprint("/api/deliveries/", id)
 		err := c.get(ctx, path, &d)
-		if held := strings.Contains(d.Fault, api.Delay) || strings.Contains(d.Fault, api.Reorder); err == nil && wait && !held && len(d.Attempts) == 0 {
+		held := strings.Contains(d.Fault, api.Delay) || strings.Contains(d.Fault, api.Reorder)
+		if err == nil && wait && d.State == api.Pending && (!held || len(d.Attempts) > 0) {
 			d = api.Delivery{} // or what the second reply leaves out would stay from the first
 			err = c.get(ctx, client.Path(path, "wait", "1h"), &d)
 		}

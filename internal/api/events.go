@@ -47,6 +47,11 @@ type Fired struct {
 	Also       []Event `json:"also,omitempty"` // those that the platform sends along with them
 	Deliveries []int64 `json:"delivery_ids"`
 	Note       string  `json:"note,omitempty"` // why nothing is delivered
+
+	// Of a scenario that waits:
+	Advanced   Duration `json:"advanced,omitempty"` // how far it moved the clock
+	LeftBehind []string `json:"left_behind,omitempty"`
+	Loops      []string `json:"loops,omitempty"`
 }
 
 // Composed is an event's request, signed but not sent.
@@ -84,11 +89,35 @@ type Delivery struct {
 	Hint           string    `json:"hint,omitempty"`
 	Attempts       []Attempt `json:"attempts"`
 	NextAt         time.Time `json:"next_attempt_at,omitzero"`
+	CausedBy       int64     `json:"caused_by,omitempty"` // the delivery that the app answered with the call that fired this
 
 	// Only when one delivery is asked for:
 	Headers  Headers     `json:"headers,omitempty"`
 	Body     string      `json:"body,omitempty"`
 	Upcoming []time.Time `json:"upcoming,omitempty"` // when each attempt still to come is due
+	// Calls are those that the app made to the platform because of it, oldest first.
+	Calls     []Call `json:"calls,omitempty"`
+	MoreCalls int    `json:"more_calls,omitempty"` // earlier ones that are not listed
+}
+
+// Call is a call to a platform that a delivery led to.
+type Call struct {
+	ID          int64    `json:"id"` // in the timeline
+	Method      string   `json:"method"`
+	Target      string   `json:"target"`
+	Summary     string   `json:"summary"` // "fetched order 1042"
+	Status      int      `json:"status"`
+	Hint        string   `json:"hint,omitempty"`
+	AfterAnswer bool     `json:"after_answer,omitempty"`
+	Events      []Caused `json:"events,omitempty"`
+}
+
+// Caused is an event that a call fired.
+type Caused struct {
+	ID         string  `json:"id"`
+	Name       string  `json:"event"`
+	ResourceID string  `json:"resource_id"`
+	Deliveries []int64 `json:"delivery_ids,omitempty"`
 }
 
 // Attempt is one try at a delivery.
@@ -119,16 +148,28 @@ type Log struct {
 type Advance struct {
 	By *Duration `json:"by,omitempty"`
 	To time.Time `json:"to,omitzero"`
+	// Timeout is how much real time the advance may take. Zero is two minutes.
+	Timeout Duration `json:"timeout,omitempty"`
 }
 
 // Clock is the platform time.
 type Clock struct {
-	Now    time.Time `json:"now"`
-	Offset Duration  `json:"offset"`
+	Now       time.Time  `json:"now"`
+	Offset    Duration   `json:"offset"`            // how far it has been advanced
+	Stopped   bool       `json:"stopped,omitempty"` // it moves only when advanced
+	Advancing *Advancing `json:"advancing,omitempty"`
 
 	// After an advance:
 	Attempts   int      `json:"attempts,omitempty"`
-	LeftBehind []string `json:"left_behind,omitempty"` // URLs that it gave up waiting for
+	LeftBehind []string `json:"left_behind,omitempty"` // URLs whose work is not done
+	Loops      []string `json:"loops,omitempty"`       // those of them that are in a loop
+}
+
+// Advancing is how far an advance has come.
+type Advancing struct {
+	To         time.Time `json:"to"`
+	Attempts   int       `json:"attempts"`
+	WaitingFor []string  `json:"waiting_for,omitempty"`
 }
 
 // Scenario is a named story.
@@ -151,6 +192,8 @@ type Run struct {
 	Name     string `json:"name,omitempty"`
 	Source   string `json:"source,omitempty"`
 	Account  ID     `json:"account,omitempty"`
+	// Timeout is that of each wait's advance.
+	Timeout Duration `json:"timeout,omitempty"`
 	// Set and SetText apply to the first step.
 	Set     map[string]json.RawMessage `json:"set,omitempty"`
 	SetText map[string]string          `json:"set_text,omitempty"`

@@ -70,6 +70,12 @@ type Detail struct {
 	Incomplete bool     `json:"incomplete,omitempty"`
 	Reply      *Outcome `json:"reply,omitempty"`
 	Forward    *Outcome `json:"forward,omitempty"`
+
+	// CausedBy is the delivery that led to a call, or to another delivery by way of a call.
+	CausedBy    int64 `json:"caused_by,omitempty"`
+	AfterAnswer bool  `json:"after_answer,omitempty"` // the call came after that delivery was answered
+	// Fired are the events that a call fired.
+	Fired []Caused `json:"fired,omitempty"`
 }
 
 // Outcome is the reply to a request, or the reason why there was none.
@@ -183,6 +189,8 @@ type Message struct {
 	Count  int       `json:"count,omitempty"`
 	LastID int64     `json:"last_id"`
 	Now    time.Time `json:"now"`
+	// Standing means that the clock does not move on from Now by itself.
+	Standing bool `json:"standing,omitempty"`
 }
 
 // The types of message.

@@ -74,3 +74,24 @@ func (page Rows) String() string {
 func (p Probe) String() string {
 	return fmt.Sprintf("Sent: %s\nGot:  %s\nWhy:  %s\nFix:  %s", Printable(p.Sent), Printable(p.Got), p.Why, p.Fix)
 }
+
+// String says what a call did and how that went: "fetched order 1042: 401, the token belongs to no account".
+func (c Call) String() string {
+	text := c.Summary + ": " + Row{Status: c.Status}.Result()
+	if c.Hint != "" {
+		text += ", " + c.Hint
+	}
+	return text
+}
+
+// LeftBehind explains, a line each, why an advance left the work of some URLs undone.
+func LeftBehind(urls, loops []string) (lines []string) {
+	for _, url := range urls {
+		why := "the advance ran out of real time before all that was due had been answered"
+		if slices.Contains(loops, url) {
+			why = "it is in a loop, answering each event with a write that causes another"
+		}
+		lines = append(lines, url+" was left behind: "+why)
+	}
+	return lines
+}

@@ -188,3 +188,21 @@ func (s *Size) UnmarshalText(text []byte) error {
 	*s = Size(n)
 	return nil
 }
+
+// DefaultAddr is where a server listens unless it is told otherwise.
+const DefaultAddr = "127.0.0.1:4665"
+
+// Instant is a time as people write it: RFC 3339, or a date with or without a time of day, in UTC.
+type Instant time.Time
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (t *Instant) UnmarshalText(text []byte) error {
+	spelt := strings.Replace(string(text), " ", "T", 1)
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+		if parsed, err := time.Parse(layout, spelt); err == nil {
+			*t = Instant(parsed)
+			return nil
+		}
+	}
+	return fmt.Errorf("%.40q is not a time; write it like 2026-03-01 or 2026-03-01T09:30:00-03:00", text)
+}

@@ -2,14 +2,18 @@ package store_test
 
 import (
 	"bytes"
+	"context"
 	"database/sql"
 	"errors"
 	"log/slog"
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -135,4 +139,43 @@ func TestAFolderInUseIsRefused(t *testing.T) {
 	require.NoError(t, first.Close())
 	require.ErrorIs(t, first.Write(nil), store.ErrClosed)
 	open(t, dir)
+}
+
+func TestALongReadKeepsNoWriteWaitingAndStopsWhenItsCallerLeaves(t *testing.T) {
+	db := open(t, "")
+	ctx, leave := context.WithCancel(t.Context())
+	err := db.Read(ctx, func(tx *store.Tx) error {
+		tx.Aside(func() {
+			assert.NoError(t, db.Write(func(tx *store.Tx) error {
+				tx.SetSetting("n", 7)
+				return nil
+			}))
+		})
+		n, _ := tx.Setting("n")
+		assert.EqualValues(t, 7, n)
+		tx.Aside(leave)
+		_, found := tx.Setting("n")
+		assert.False(t, found, "nothing more is read")
+		return nil
+	})
+	require.ErrorIs(t, err, context.Canceled)
+	require.NoError(t, db.Write(func(*store.Tx) error { return nil }), "the connection was given back")
+}
+
+func TestASlowWriteIsLogged(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var log strings.Builder
+		db, err := store.Open("", slog.New(slog.NewTextHandler(&log, nil)))
+		require.NoError(t, err)
+		defer db.Close()
+		for _, took := range []time.Duration{time.Second, 1500 * time.Millisecond} {
+			require.NoError(t, db.Write(func(tx *store.Tx) error {
+				tx.Label = "importing"
+				time.Sleep(took)
+				return nil
+			}))
+		}
+		assert.Equal(t, 1, strings.Count(log.String(), "a slow write"))
+		assert.Contains(t, log.String(), "write=importing took=1.5s")
+	})
 }

@@ -5,8 +5,10 @@ package timeline
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/store"
@@ -19,6 +21,9 @@ type Entry struct {
 	Detail api.Detail
 	Head   []byte
 	Body   []byte
+	// Generation, if set, is the timeline's when the request arrived. If the timeline has been reset
+	// since, Append drops the entry.
+	Generation int64
 }
 
 // Request returns the entry as the control API shows it.
@@ -53,6 +58,8 @@ type Timeline struct {
 	// Only write transactions, which run one at a time, touch these.
 	lastID    int64
 	frontiers map[api.Kind]*frontier // of each kind and, under anyKind, of all together
+
+	resets atomic.Int64
 
 	mu       sync.Mutex
 	open     *batch
@@ -94,6 +101,9 @@ func lastID(tx *store.Tx) (id int64) {
 	return max(id, deleted)
 }
 
+// Generation counts from 1, and rises with each reset.
+func (t *Timeline) Generation() int64 { return t.resets.Load() + 1 }
+
 // Append stores an entry and gives it its id. Entries that arrive while the writer is busy
 // share one write.
 func (t *Timeline) Append(e *Entry) error {
@@ -119,7 +129,8 @@ func (t *Timeline) Append(e *Entry) error {
 	b.err = t.db.Write(func(tx *store.Tx) error {
 		tx.Label = "storing requests"
 		seal()
-		t.Add(tx, b.entries...)
+		outdated := func(e *Entry) bool { return e.Generation != 0 && e.Generation != t.Generation() }
+		t.Add(tx, slices.DeleteFunc(b.entries, outdated)...)
 		return nil
 	})
 	seal() // the write may have failed before it began
@@ -135,11 +146,16 @@ func (t *Timeline) Add(tx *store.Tx, entries ...*Entry) {
 		e.ID = t.lastID
 		detail := tx.Encode(&e.Detail)
 		weight := int64(len(e.Head) + len(e.Body) + len(detail))
-		tx.Exec(`INSERT INTO requests VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		tx.Exec(`INSERT INTO requests (id, kind, bin, held, weight, at, method, size, status, attempts, pinned,
+				platform, account, event, resource_id, state, signature, fault, hint, target, detail, head, body)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 			e.ID, string(e.Kind), e.Bin, held(e.Row), weight, e.At.UnixMicro(), e.Method, e.Size,
 			int64(e.Status), int64(e.Attempts), e.Pinned,
 			orNull(e.Platform), orNull(e.Account), orNull(e.Event), orNull(e.ResourceID), orNull(string(e.State)),
 			orNull(e.Signature), orNull(e.Fault), orNull(e.Hint), e.Target, detail, e.Head, e.Body)
+		if e.Kind == api.Called && e.Detail.CausedBy != 0 {
+			tx.Exec(`INSERT INTO delivery_calls (delivery, call) SELECT id, ? FROM deliveries WHERE id = ?`, e.ID, e.Detail.CausedBy)
+		}
 		changes.add(e.Kind, e.Bin, tally{1, held(e.Row), weight * (1 - held(e.Row))})
 	}
 	changes.save(tx)
@@ -193,6 +209,7 @@ func (t *Timeline) Update(tx *store.Tx, id int64, change func(*Progress)) bool {
 func (t *Timeline) Reset(tx *store.Tx) {
 	tx.SetSetting(lastIDSetting, t.lastID)
 	clear(t.frontiers)
+	t.resets.Add(1)
 	tx.OnCommit(t.refresh)
 }
 

@@ -119,6 +119,21 @@ func (w *Watcher) take(c *Changes) []int64 {
 	return updated
 }
 
+// AwaitUpdate waits until a row may have changed.
+func (w *Watcher) AwaitUpdate(ctx context.Context, id int64) error {
+	for {
+		var c Changes
+		if slices.Contains(w.take(&c), id) || c.Stale {
+			return nil
+		}
+		select {
+		case <-w.Changed:
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+}
+
 // Wait returns the first count matches after an id, oldest first, as soon as there are that
 // many. When ctx ends first it returns those there are, and why it ended.
 func (t *Timeline) Wait(ctx context.Context, q Query, after int64, count int) ([]api.Row, error) {

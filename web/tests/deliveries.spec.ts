@@ -84,3 +84,38 @@ test("a check reports on a receiver, and leads to the requests that it sent", as
   await page.goBack();
   await expect(probe("A wrong signature is refused")).toBeVisible();
 });
+
+test("a delivery lists what the app did about it, and each call links back", async ({ ui, tillhook, receiver }) => {
+  receiver.answer = async ({ body }) => {
+    const { event, id } = JSON.parse(body.toString());
+    const path = `/tiendanube/v1/123456/products/${id}`;
+    const headers = (token: string) => ["Authentication", `bearer ${token}`, "User-Agent", "App", "Content-Type", "application/json"];
+    if (event === "product/created") {
+      await tillhook.send(path, { method: "GET", headers: headers("stale") });
+      await tillhook.send(path, { method: "PUT", headers: headers("dev-token"), body: '{"tags":"seen"}' });
+    }
+    return { status: 200 };
+  };
+  await tillhook.api("POST", "subscriptions", { platform: "tiendanube", url: receiver.url, events: ["product/updated"] });
+  const { id } = await tillhook.deliver("tiendanube", "product/created", receiver.url);
+  await ui.show(id);
+  await expect(ui.detail.getByRole("region", { name: "What the app did" }).getByRole("listitem")).toHaveText([
+    /fetched product \d+ 401 the token belongs to no account/,
+    /updated product \d+ 200 Fired product\/updated/,
+  ]);
+  await ui.detail.getByRole("link", { name: /^product\/updated/ }).click();
+  await expect(ui.detail).toContainText("Fired by a call that the app made about");
+  await ui.link(`delivery #${id}`).click();
+  await ui.detail.getByRole("link", { name: /^fetched product/ }).click();
+  await expect(ui.detail).toContainText(`The app made this call while handling delivery #${id}`);
+});
+
+test("a clock that was given a time stands still", async ({ ui, tillhook, page }) => {
+  await tillhook.restart(["--memory", "--now", "2030-05-06T12:00:00Z"]);
+  await page.clock.install();
+  await ui.open();
+  const clock = ui.button(/Advance the clock/);
+  await expect(clock).toContainText(":00:00");
+  await page.clock.runFor(5000);
+  await expect(clock).toContainText(":00:00");
+});

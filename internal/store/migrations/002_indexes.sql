@@ -31,3 +31,10 @@ INSERT INTO logins
   SELECT key, platform, row_number() OVER (PARTITION BY platform ORDER BY key) - 1,
     CAST(profile AS TEXT) ->> 'client_id', CAST(profile AS TEXT) ->> 'user', CAST(profile AS TEXT) ->> 'secret'
   FROM accounts;
+
+-- The calls to a platform that each delivery led to. A call may have been pruned since.
+CREATE TABLE delivery_calls (
+  delivery INTEGER NOT NULL REFERENCES deliveries ON DELETE CASCADE,
+  call     INTEGER NOT NULL,
+  PRIMARY KEY (delivery, call)
+) WITHOUT ROWID;

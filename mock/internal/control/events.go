@@ -90,7 +90,7 @@ func (c *call) getDelivery() (any, error) {
 	}
 	ctx, cancel := context.WithTimeout(c.ctx, patience)
 	defer cancel()
-	if err := c.Engine.AwaitAttempt(ctx, id); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+	if err := c.Engine.Await(ctx, id); err != nil && !errors.Is(err, context.DeadlineExceeded) {
 		return nil, err
 	}
 	return c.Engine.Get(c.ctx, id)

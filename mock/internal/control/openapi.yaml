@@ -615,24 +615,34 @@ components:
         targets: {type: string, enum: [loopback, private, any], description: Where requests may be sent}
     Advance:
       <<: *object
-      minProperties: 1
-      maxProperties: 1
-      properties: {by: {<<: *duration, description: "Such as 90s, 48h or 7d"}, to: *time}
+      oneOf: [{required: [by]}, {required: [to]}]
+      properties:
+        by: {<<: *duration, description: "Such as 90s, 48h or 7d"}
+        to: *time
+        timeout: &advanceTimeout {<<: *duration, description: "The real time that an advance may take. Default: 2m"}
     Clock:
       <<: *object
       required: [now, offset]
       properties:
         now: *time
-        offset: {<<: *duration, description: How far it is ahead of real time}
+        offset: {<<: *duration, description: How far it has been advanced}
+        stopped: {type: boolean, description: The server has --now and the clock moves only when advanced}
+        advancing:
+          <<: *object
+          description: How far the advance in progress has come
+          required: [to, attempts]
+          properties: {to: *time, attempts: *int, waiting_for: *texts}
         attempts: {type: integer, description: Delivery attempts made during this advance; absent if none}
-        left_behind:
+        left_behind: &leftBehind
           <<: *texts
-          description: Slow URLs that this advance stopped waiting for; they catch up in real time
+          description: URLs whose work is not done because the advance ran out of time or met a loop
+        loops: &loops {<<: *texts, description: Those of left_behind that are in a loop}
     Message:
       <<: *object
       required: [type, last_id, now]
       properties:
         now: *time
+        standing: {type: boolean, description: The clock does not move on from now by itself}
         last_id: {<<: *int, description: Pass it as after to resume from here}
         rows: {type: array, items: {$ref: "#/components/schemas/Row"}}
         count: {type: integer, description: How many rows were skipped}
@@ -814,6 +824,9 @@ components:
         also: {<<: *events, description: Other events that came of those asked for}
         delivery_ids: {type: array, items: *int}
         note: {type: string, description: Why nothing is delivered}
+        advanced: {<<: *duration, description: How far a scenario moved the clock}
+        left_behind: *leftBehind
+        loops: *loops
     Composed:
       <<: *object
       required: [events, headers, body]
@@ -856,6 +869,7 @@ components:
         name: *text
         account: *account
         source: {type: string, description: A scenario of your own in YAML}
+        timeout: *advanceTimeout
         set: {<<: *set, description: Fields to override in the first step}
         set_text: *setText
     Deliveries:
@@ -884,6 +898,27 @@ components:
         headers: *headers
         body: {type: string, description: "The request's. Like headers and upcoming, left out of lists"}
         upcoming: {type: array, items: *time, description: When each attempt still to come is due}
+        caused_by: &cause {<<: *int, description: The delivery that led the app to the call behind this}
+        calls: {type: array, items: {$ref: "#/components/schemas/Call"}, description: The calls that it led to; oldest first and left out of lists}
+        more_calls: {type: integer, description: How many earlier calls are not listed}
+    Call:
+      <<: *object
+      required: [id, method, target, summary, status]
+      properties:
+        id: {<<: *int, description: Its id under /api/requests}
+        method: *text
+        target: *text
+        summary: {type: string, description: Such as "fetched order 1042"}
+        status: *int
+        hint: *hint
+        after_answer: &afterAnswer {type: boolean, description: The app had answered the delivery already}
+        events: &caused
+          type: array
+          description: The events that the call fired
+          items:
+            <<: *object
+            required: [id, event, resource_id]
+            properties: {id: *text, event: *text, resource_id: *text, delivery_ids: {type: array, items: *int}}
     Outcome:
       <<: *object
       description: The reply to a request or why there was none
@@ -956,6 +991,9 @@ components:
         incomplete: {type: boolean, description: The body was refused or broke off}
         reply: {$ref: "#/components/schemas/Outcome"}
         forward: {$ref: "#/components/schemas/Outcome"}
+        caused_by: *cause
+        after_answer: *afterAnswer
+        fired: *caused
     Pin:
       <<: *object
       required: [pinned]

@@ -3,12 +3,12 @@ package delivery
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"encoding/json"
 	"fmt"
 	"log/slog"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -24,31 +24,31 @@ import (
 type job struct {
 	id, subscription int64
 	platform         *platform.Platform
+	account          string
 	edition, url     string
 	event, fault     string
+	subjects         []string // the ids of its records and events
 	head, body       []byte
 	login            json.RawMessage
 
-	due       int64 // never, once nothing is scheduled
-	tries     int
-	resend    bool  // the attempt is outside the schedule
-	following int64 // when the next delivery in the lane is due
-	backlog   bool  // many more are due
-	looping   bool
+	due     int64 // never, once nothing is scheduled
+	tries   int
+	resend  bool // the attempt is outside the schedule
+	looping bool
 }
 
 func (e *Engine) load(tx *store.Tx, id int64) (j *job, err error) {
 	j = &job{id: id}
-	var name string
-	var due sql.NullInt64
-	if !tx.First(`SELECT d.subscription, d.edition, d.url, d.due_at, d.tries, d.login, r.platform, r.event, coalesce(r.fault, ''), r.head, r.body
-		FROM deliveries d JOIN requests r USING (id) WHERE id = ?`, id).
-		Scan(&j.subscription, &j.edition, &j.url, &due, &j.tries, (*[]byte)(&j.login), &name, &j.event, &j.fault, &j.head, &j.body) {
+	var name, subjects string
+	if !tx.First(`SELECT d.subscription, d.edition, d.url, coalesce(d.due_at, ?), d.tries, d.login,
+			r.platform, r.account, r.event, coalesce(r.fault, ''), r.head, r.body,
+			concat_ws(',', r.resource_id, (SELECT group_concat(event) FROM delivery_events WHERE delivery = d.id))
+		FROM deliveries d JOIN requests r USING (id) WHERE id = ?`, int64(never), id).
+		Scan(&j.subscription, &j.edition, &j.url, &j.due, &j.tries, (*[]byte)(&j.login),
+			&name, &j.account, &j.event, &j.fault, &j.head, &j.body, &subjects) {
 		return nil, notFound(id)
 	}
-	if j.due = never; due.Valid {
-		j.due = due.Int64
-	}
+	j.subjects = strings.Split(subjects, ",")
 	j.platform, err = e.shops.Platforms.Find(name)
 	return j, err
 }
@@ -59,14 +59,16 @@ func (e *Engine) policy(j *job) *platform.Policy {
 	return e.shops.Overrides.Policy(j.platform, j.edition)
 }
 
-// attempt sends a delivery once.
-func (e *Engine) attempt(ctx context.Context, j *job) api.Attempt {
+// attempt sends a delivery once. A scheduled attempt bears the time when it was due, even if the
+// receiver kept it waiting.
+func (e *Engine) attempt(ctx context.Context, j *job) (a api.Attempt) {
 	policy := e.policy(j)
-	a := api.Attempt{At: e.shops.Clock.Now(), Resent: j.resend}
-	// An attempt that is on time is stamped with its due time, so that the gaps read exactly.
-	if due := clock.Time(j.due); !j.resend && a.At.Sub(due) < time.Second {
-		a.At = due
+	a = api.Attempt{At: clock.Time(j.due), Resent: j.resend}
+	if j.resend {
+		a.At = e.shops.Clock.Now()
 	}
+	end := e.causes.begin(j)
+	defer func() { end(a.Accepted) }()
 	var err error
 	if a.Added, err = e.authorise(ctx, j, policy); err != nil {
 		a.URL, a.Error = j.url, "logging in to the receiver: "+err.Error()
@@ -75,7 +77,8 @@ func (e *Engine) attempt(ctx context.Context, j *job) api.Attempt {
 	a.Outcome = e.client.Send(ctx, outbound.Request{
 		Method: http.MethodPost, URL: j.url, Headers: slices.Concat(wire.ParseHead(j.head).Headers, a.Added), Body: j.body, Timeout: policy.Timeout,
 	})
-	if a.Accepted = policy.Accepts(a.Outcome); a.Status == http.StatusUnauthorized {
+	a.Accepted = policy.Accepts(a.Outcome)
+	if a.Status == http.StatusUnauthorized {
 		e.mu.Lock()
 		delete(e.logins, string(j.login))
 		e.mu.Unlock()
@@ -113,47 +116,15 @@ func (e *Engine) authorise(ctx context.Context, j *job, policy *platform.Policy)
 	return headers, nil
 }
 
-// conclude logs a lane's attempt, and keeps trying to while the database cannot be written.
-func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
-	if ctx.Err() != nil && a.Error != "" {
-		return // cut off by Stop, which is not the receiver's fault
-	}
-	// In a backlog, attempts that end close together wait for each other, and share a commit.
-	if j.backlog {
-		pause(ctx, time.Until(time.Now().Truncate(logTogether).Add(logTogether)))
-	}
-	for {
-		next, err := e.record(j, &a)
-		if err == nil {
-			e.mu.Lock()
-			defer e.mu.Unlock()
-			delete(l.busy, j.id)
-			l.stuck = time.Now()
-			if e.attempts++; !a.TimedOut {
-				l.answered++
-			}
-			if next != never {
-				l.note(next)
-			}
-			e.progress()
-			return
-		}
-		e.log.Error("cannot log a delivery attempt; trying again", "error", err)
-		if pause(ctx, time.Second); ctx.Err() != nil {
-			return
-		}
-	}
-}
-
 // Hundreds of attempts may each get the same error page, and a pending delivery is never pruned.
 const wholeReplies, shortReply = 10, 2 << 10
 
-// record commits an attempt and what follows from it. It returns when the next one is due.
-func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
+// record commits an attempt and what follows from it.
+func (e *Engine) record(j *job, a *api.Attempt) error {
 	policy := e.policy(j)
 	var hint string
-	err = e.shops.DB.Write(func(tx *store.Tx) error {
-		next = never
+	err := e.shops.DB.Write(func(tx *store.Tx) error {
+		next := int64(never)
 		var data []byte
 		var scheduled, exhausted bool
 		if !e.timeline.Update(tx, j.id, func(p *timeline.Progress) {
@@ -164,11 +135,12 @@ func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 			case a.Accepted:
 				p.State = api.Delivered
 			case scheduled && j.tries < len(policy.Retries):
-				next = e.nextDue(j.due, policy.Retries[j.tries])
+				next = j.due + policy.Retries[j.tries].Microseconds() // from when this one was due, so schedules do not drift
 			case scheduled:
 				p.State, exhausted = api.Failed, true
 			}
-			if hint = j.explain(policy, a, exhausted); p.State != api.Cancelled {
+			hint = j.explain(policy, a, exhausted)
+			if p.State != api.Cancelled {
 				p.Hint = hint
 			}
 			if scheduled && j.tries >= wholeReplies {
@@ -179,9 +151,13 @@ func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 		}) {
 			return nil // pruned since it was cancelled
 		}
-		tx.Exec(`INSERT INTO attempts VALUES (NULL, ?, ?)`, j.id, data)
+		tx.Exec(`INSERT INTO attempts (delivery, data) VALUES (?, ?)`, j.id, data)
 		if scheduled || a.Accepted {
 			tx.Exec(`UPDATE deliveries SET due_at = ?, tries = tries + ? WHERE id = ?`, dueColumn(next), scheduled, j.id)
+			tx.OnCommit(func() { e.reschedule(j, next) })
+		}
+		if scheduled {
+			e.releaseOvertaken(tx, j)
 		}
 		if exhausted && policy.Disable && j.subscription != 0 {
 			platform.DisableSubscription(tx, j.subscription)
@@ -190,27 +166,26 @@ func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 		return nil
 	})
 	if err == nil && e.log.Enabled(context.Background(), slog.LevelInfo) {
-		e.log.Info(string(api.Sent), "platform", j.platform.Name, "event", j.event, "target", j.url, "status", a.Status, "attempt", a.Number, "fault", j.fault, "hint", hint)
+		e.log.Info(string(api.Sent), "platform", j.platform.Name, "event", j.event, "target", j.url,
+			"status", a.Status, "attempt", a.Number, "fault", j.fault, "hint", hint)
 	}
-	return next, err
+	return err
 }
 
-// nextDue counts a gap from when the last attempt was due, so that schedules do not drift. After
-// an outage longer than the gap it counts from now, so that missed retries do not come in a burst.
-func (e *Engine) nextDue(last int64, gap time.Duration) int64 {
-	if now := e.now(); last+gap.Microseconds() < now-time.Second.Microseconds() {
-		last = now
+func (e *Engine) reschedule(j *job, next int64) {
+	if next == never {
+		e.causes.forget(j.id)
+		return
 	}
-	return last + gap.Microseconds()
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.note(j.url, next)
 }
 
 // explain says what a developer should know about an attempt, or returns "".
 func (j *job) explain(policy *platform.Policy, a *api.Attempt, exhausted bool) (hint string) {
 	switch {
-	case a.Accepted && j.looping:
-		return "slowed down: the receiver seems to answer every event with a write that causes another"
 	case a.Accepted:
-		return ""
 	case a.Error != "":
 		hint = a.Error
 	case a.Status/100 == 3:
@@ -220,6 +195,9 @@ func (j *job) explain(policy *platform.Policy, a *api.Attempt, exhausted bool) (
 	}
 	if exhausted && policy.Disable && j.subscription != 0 {
 		hint += "; that was the last attempt, so the webhook is disabled until it is updated"
+	}
+	if j.looping {
+		hint = strings.TrimSuffix("slowed down, as it is in a loop: the app answers each event with a write that causes another; "+hint, "; ")
 	}
 	return hint
 }
@@ -243,8 +221,7 @@ func (e *Engine) Resend(ctx context.Context, id int64) (api.Attempt, error) {
 	if ctx.Err() != nil && a.Error != "" {
 		return a, context.Cause(ctx)
 	}
-	_, err = e.record(j, &a)
-	e.revise()
+	err = e.record(j, &a)
 	return a, err
 }
 

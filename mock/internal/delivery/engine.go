@@ -30,53 +30,74 @@ type Engine struct {
 	faults   *fault.Set
 	log      *slog.Logger
 
-	advancing chan struct{} // held by the one advance in progress
+	turn      chan struct{} // held by the one advance in progress
 	timerMu   sync.Mutex    // held while timers run
 	timerKick chan struct{}
 	work      sync.WaitGroup
+	causes    causes // has its own lock, which may be taken while mu is held
 
 	yielding map[string]yielding // by URL; only write transactions touch it
 
-	mu       sync.Mutex
-	ctx      context.Context // ends at Stop
-	stop     context.CancelFunc
-	lanes    map[string]*lane
-	logins   map[string]login
-	revision int           // rises when deliveries change behind their lanes' backs
-	attempts int           // made so far
-	changed  chan struct{} // closed and replaced when a lane makes progress
+	mu         sync.Mutex      // guards the rest
+	ctx        context.Context // ends at Stop
+	stop       context.CancelFunc
+	lanes      map[string]*lane
+	logins     map[string]login
+	overtaking map[int64]int64 // a delivery, to the one that a fault holds back until it has been tried
+	advancing  *advance
+	attempts   int           // made so far
+	changed    chan struct{} // closed and replaced when a lane makes progress
 }
 
 // New returns an engine that has not been started.
 func New(shops *platform.Shops, tl *timeline.Timeline, client *outbound.Client, faults *fault.Set, log *slog.Logger) *Engine {
 	e := &Engine{
 		shops: shops, timeline: tl, client: client, faults: faults, log: log,
-		advancing: make(chan struct{}, 1), timerKick: make(chan struct{}, 1), changed: make(chan struct{}),
-		yielding: map[string]yielding{},
+		turn: make(chan struct{}, 1), timerKick: make(chan struct{}, 1), changed: make(chan struct{}),
+		yielding: map[string]yielding{}, overtaking: map[int64]int64{},
 	}
+	e.causes.reset()
 	e.ctx, e.stop = context.WithCancel(context.Background())
 	e.stop()
 	return e
 }
 
-// Start takes up whatever is pending in the database.
+// Start takes up whatever is pending in the database. What fell due while the server was not
+// running is due now, and its retries count from now, so that they do not come in a burst.
 func (e *Engine) Start() error {
-	e.mu.Lock()
-	ctx, stop := context.WithCancel(context.Background())
-	e.ctx, e.stop, e.lanes, e.logins = ctx, stop, map[string]*lane{}, map[string]login{}
-	e.work.Go(func() { e.keepTimers(ctx) })
-	e.mu.Unlock()
-	return e.shops.DB.Read(ctx, func(tx *store.Tx) error {
-		var url string // each step leaps to the next URL in the index, however many deliveries this one has
-		for due := int64(0); tx.First(`SELECT url, due_at FROM deliveries WHERE due_at IS NOT NULL AND url > ? ORDER BY url, due_at LIMIT 1`, url).Scan(&url, &due); {
-			e.wake(url, due, false)
+	now, first := e.now(), map[string]int64{}
+	return e.shops.DB.Write(func(tx *store.Tx) error {
+		url, due := "", int64(0) // each step leaps to the next URL in the index, however many deliveries this one has
+		for tx.First(`SELECT url, due_at FROM deliveries WHERE due_at IS NOT NULL AND url > ? ORDER BY url, due_at LIMIT 1`, url).Scan(&url, &due) {
+			tx.Exec(`UPDATE deliveries SET due_at = ?1 WHERE url = ?2 AND due_at < ?1`, now, url)
+			first[url] = due
 		}
+		// The lanes start before any later write, whose deliveries they would otherwise miss.
+		tx.OnCommit(func() { e.startLanes(first) })
+		tx.OnRollback(func() { e.startLanes(first) })
 		return nil
 	})
 }
 
+func (e *Engine) startLanes(first map[string]int64) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	ctx, stop := context.WithCancel(context.Background())
+	e.ctx, e.stop, e.lanes, e.logins = ctx, stop, map[string]*lane{}, map[string]login{}
+	e.work.Go(func() { e.keepTimers(ctx) })
+	for url, due := range first {
+		e.note(url, due)
+	}
+}
+
 // Reset goes with a transaction that wipes the database.
-func (e *Engine) Reset(*store.Tx) { clear(e.yielding) }
+func (e *Engine) Reset(*store.Tx) {
+	clear(e.yielding)
+	e.causes.reset()
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	clear(e.overtaking)
+}
 
 // Stop cuts off the attempts and the advance in progress, and waits for them. What was cut off
 // stays pending.
@@ -110,11 +131,22 @@ func (e *Engine) progress() {
 	e.changed = make(chan struct{})
 }
 
+// announceProgress is progress for a caller that does not hold e.mu.
+func (e *Engine) announceProgress() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.progress()
+}
+
 func (e *Engine) now() int64 { return e.shops.Clock.Now().UnixMicro() }
 
-// sleepUntil returns a channel that receives at a due time, or in a second if that is sooner:
-// after a laptop has slept, the platform clock is ahead of any timer.
-func (e *Engine) sleepUntil(due int64) <-chan time.Time {
+// alarm returns a channel that receives at a due time, or in a second if that is sooner: after a
+// laptop has slept, the platform clock is ahead of any timer. While the clock stands still the
+// channel never receives, and whoever moves or releases the clock wakes the sleepers instead.
+func (e *Engine) alarm(due int64) <-chan time.Time {
+	if due == never || e.shops.Clock.Standing() && due > e.now() {
+		return nil
+	}
 	return time.After(time.Duration(min(due-e.now(), time.Second.Microseconds())) * time.Microsecond)
 }
 
@@ -130,8 +162,8 @@ func (e *Engine) keepTimers(ctx context.Context) {
 		case err != nil:
 			e.log.Error("cannot run the platforms' timers; trying again", "error", err)
 			alarm = time.After(time.Second)
-		case due != never:
-			alarm = e.sleepUntil(due)
+		default:
+			alarm = e.alarm(due)
 		}
 		select {
 		case <-alarm:

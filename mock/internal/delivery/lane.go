@@ -3,7 +3,6 @@ package delivery
 import (
 	"context"
 	"maps"
-	"net/http/httptrace"
 	"strings"
 	"sync"
 	"time"
@@ -13,235 +12,183 @@ import (
 )
 
 const (
-	// A lane starts the next attempt when the last one is answered, so a quick receiver sees
-	// events strictly in order. It waits only so long: to a slow one, attempts overlap.
-	grace       = 250 * time.Millisecond
-	maxInFlight = 16
-	// In a flood, waiting for each answer would take most of the time. After so many attempts
-	// in one backlog, a few are open at once; each is still sent after the one before.
-	floodStreak = 1024
-	floodOpen   = 4
-
-	maxUnlogged = 512 // attempts made but not yet committed
-	logTogether = 10 * time.Millisecond
-
-	readAhead      = 64
-	readAheadBytes = 1 << 20
+	// slowAnswer is how long a lane waits for an answer before it starts the next attempt beside it.
+	slowAnswer = 250 * time.Millisecond
+	maxBusy    = 16
 )
 
-// lane is the state of one URL's deliveries.
+// lane sends one URL's deliveries, in the order of their due times and then of their ids.
+//
+// The database is the queue, and a lane only remembers enough to know when to look at it. Every
+// pending delivery of the URL is either in busy, from the start of an attempt until its outcome is
+// committed, or is due no earlier than due. Whoever commits a delivery or a new due time calls
+// note, which lowers due and wakes the lane. Only the lane raises due, after it has read the
+// queue; since a note can arrive during that read and be missing from it, note also lowers noted,
+// and the lane never raises due above that. So a URL has no work up to a time exactly when busy is
+// empty and due is later, which is all that an advance needs to know. A lane with no work at all
+// ends, and the next note starts another.
 type lane struct {
-	url      string
-	kick     chan struct{}
-	inFlight chan struct{}
-	unlogged chan struct{}
-
-	// Only the lane's own goroutine touches these.
-	streak     int // attempts since the lane was last without a backlog for a moment
-	unanswered []chan struct{}
+	url  string
+	kick chan struct{}
+	// firstCopy is the last delivery that was the first of a concurrent duplicate. Only the lane's goroutine touches it.
+	firstCopy int64
 
 	// Engine.mu guards these.
-	due      int64           // nothing pending, but for busy, is due before this
-	noted    int64           // the earliest due time that wake was told of during a read
-	busy     map[int64]int64 // delivery to due time, from the attempt's start until it is logged
-	answered int             // attempts that ended other than by timing out
-	stuck    time.Time       // since when no busy attempt has ended
-	echo     echo
+	due, noted int64
+	busy       map[int64]bool
 }
 
-// earliest returns the due time of the first delivery whose attempt has not been logged.
-func (l *lane) earliest() int64 {
-	first := l.due
-	for _, due := range l.busy {
-		first = min(first, due)
-	}
-	return first
-}
+// hasWork reports whether anything is due by a time, or being attempted.
+func (l *lane) hasWork(by int64) bool { return len(l.busy) > 0 || l.due <= by }
 
-// wake tells a URL's lane, starting it if need be, that a delivery is due at a time.
-func (e *Engine) wake(url string, due int64, fromAPI bool) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
+// note tells a URL's lane, starting it if need be, that a delivery is due at a time. The caller holds e.mu.
+func (e *Engine) note(url string, due int64) {
 	ctx, l := e.ctx, e.lanes[url]
 	if ctx.Err() != nil {
 		return // Start finds it in the database
 	}
 	if l == nil {
-		l = &lane{
-			url: url, due: never, busy: map[int64]int64{}, kick: make(chan struct{}, 1),
-			inFlight: make(chan struct{}, maxInFlight), unlogged: make(chan struct{}, maxUnlogged),
-		}
+		l = &lane{url: url, kick: make(chan struct{}, 1), due: never, busy: map[int64]bool{}}
 		e.lanes[url] = l
 		e.work.Go(func() { e.drive(ctx, l) })
 	}
-	if fromAPI {
-		l.noteWrite()
-	}
-	l.note(due)
-}
-
-func (l *lane) note(due int64) {
 	l.due, l.noted = min(l.due, due), min(l.noted, due)
 	kick(l.kick)
 }
 
 func (e *Engine) drive(ctx context.Context, l *lane) {
-	var lastBusy time.Time
-	for e.await(ctx, l) {
-		jobs, revision, err := e.read(l)
-		if err != nil {
+	for e.awaitWork(ctx, l) {
+		j, following, err := e.next(ctx, l)
+		switch {
+		case err != nil && ctx.Err() == nil:
 			e.log.Error("cannot read the delivery queue; trying again", "error", err)
 			pause(ctx, time.Second)
-		}
-		if time.Since(lastBusy) > grace {
-			l.streak = 0
-		}
-		for _, j := range jobs {
-			if !e.launch(ctx, l, j, revision) {
-				break
-			}
-		}
-		if len(jobs) > 1 {
-			lastBusy = time.Now()
+		case err != nil:
+		case j == nil:
+			e.raise(l, following, nil)
+		case e.causes.slowDown(ctx, j):
+			// An advance may now give the URL up. The queue is read again, since the delivery may have been cancelled.
+			e.announceProgress()
+		default:
+			e.raise(l, following, j)
+			e.launch(ctx, l, j, following)
 		}
 	}
 }
 
-// await waits until something is due. It returns false when the lane should end: the engine
-// has stopped, or nothing has been pending for a second.
-func (e *Engine) await(ctx context.Context, l *lane) bool {
-	for idle := false; ctx.Err() == nil; {
+// awaitWork waits until an attempt may start. It returns false when the lane has ended.
+func (e *Engine) awaitWork(ctx context.Context, l *lane) bool {
+	for ctx.Err() == nil {
 		e.mu.Lock()
-		due, empty := l.due, l.earliest() == never
-		if idle && empty {
+		due, busy := l.due, len(l.busy)
+		if due == never && busy == 0 {
 			delete(e.lanes, l.url)
+			e.mu.Unlock()
+			return false
 		}
 		e.mu.Unlock()
-		if idle && empty || due <= e.now() {
-			return !empty
+		if busy == maxBusy {
+			due = never
+		}
+		if due <= e.now() {
+			return true
 		}
 		select {
-		case <-e.sleepUntil(due):
-			idle = empty
+		case <-e.alarm(due):
 		case <-l.kick:
-			idle = false
 		case <-ctx.Done():
 		}
 	}
 	return false
 }
 
-// read takes the next deliveries that are due, in order. They stay valid for as long as the
-// engine's revision is the one returned.
-func (e *Engine) read(l *lane) (jobs []*job, revision int, err error) {
+// next returns the first delivery that is due and not busy, if any, and when the one after that is due.
+func (e *Engine) next(ctx context.Context, l *lane) (j *job, following int64, err error) {
 	e.mu.Lock()
-	// Copied first: the snapshot below may not yet show the outcome of one that ends meanwhile.
-	busy, revision := maps.Clone(l.busy), e.revision
+	// Copied first: the snapshot below may not yet show the outcome of an attempt that ends meanwhile.
+	busy := maps.Clone(l.busy)
 	l.noted = never
 	e.mu.Unlock()
 
-	rest := int64(never)
-	err = e.shops.DB.Read(context.Background(), func(tx *store.Tx) error {
-		now, size := e.now(), 0
+	following = never
+	err = e.shops.DB.Read(ctx, func(tx *store.Tx) (err error) {
 		for row := range tx.Query(`SELECT id, due_at FROM deliveries WHERE url = ? AND due_at IS NOT NULL ORDER BY due_at, id`, l.url) {
 			var id, due int64
 			row.Scan(&id, &due)
-			if _, taken := busy[id]; taken {
+			if busy[id] {
 				continue
 			}
-			if due > now || len(jobs) == readAhead || size > readAheadBytes {
-				rest = due
+			if j != nil || due > e.now() {
+				following = due
 				break
 			}
-			j, err := e.load(tx, id)
-			if err != nil {
+			if j, err = e.load(tx, id); err != nil {
 				return err
 			}
-			jobs, size = append(jobs, j), size+len(j.body)
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, 0, err
+	return j, following, err
+}
+
+// raise records what the lane has read: the delivery that it is about to try, if any, and when the rest begin.
+func (e *Engine) raise(l *lane, following int64, starting *job) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	l.due = min(following, l.noted)
+	if starting != nil {
+		l.busy[starting.id] = true
+	} else {
+		e.progress()
+	}
+}
+
+// launch starts an attempt, and returns when the next one may start.
+func (e *Engine) launch(ctx context.Context, l *lane, j *job, following int64) {
+	done := make(chan struct{})
+	finish := sync.OnceFunc(func() { close(done) })
+	e.work.Go(func() {
+		defer finish()
+		a := e.attempt(ctx, j)
+		// A success changes nothing in the queue, so the lane need not wait for its commit. After a
+		// failure it must, since the retry may be the very next thing that is due.
+		if a.Accepted && e.overtaken(j.id) == 0 {
+			finish()
+		}
+		e.conclude(ctx, l, j, a)
+	})
+	// The two copies of a concurrent duplicate have consecutive ids, and the second does not wait for the first.
+	if strings.Contains(j.fault, api.ConcurrentDuplicate) && following == j.due && l.firstCopy != j.id-1 {
+		l.firstCopy = j.id
+		return
+	}
+	slow := time.NewTimer(slowAnswer)
+	defer slow.Stop()
+	select {
+	case <-done:
+	case <-slow.C:
+	case <-ctx.Done():
+	}
+}
+
+// conclude commits a lane's attempt, and keeps trying to while the database cannot be written.
+func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
+	if ctx.Err() != nil && a.Error != "" {
+		return // cut off by Stop, which is not the receiver's fault
+	}
+	for err := e.record(j, &a); err != nil; err = e.record(j, &a) {
+		e.log.Error("cannot log a delivery attempt; trying again", "error", err)
+		pause(ctx, time.Second)
+		if ctx.Err() != nil {
+			return
+		}
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	l.due = min(rest, l.noted)
-	for i, j := range jobs {
-		if j.following = rest; i > 0 {
-			jobs[i-1].following = j.due
-		}
-		j.backlog, l.due = len(jobs) == readAhead, min(l.due, j.due)
-	}
+	delete(l.busy, j.id)
+	e.attempts++
+	kick(l.kick)
 	e.progress()
-	return jobs, revision, nil
-}
-
-// launch starts one attempt, and returns when the next may start. It returns false if the
-// lane has to read again first.
-func (e *Engine) launch(ctx context.Context, l *lane, j *job, revision int) bool {
-	j.looping = e.dampEcho(ctx, l)
-	for _, slots := range []chan struct{}{l.unlogged, l.inFlight} {
-		select {
-		case slots <- struct{}{}:
-		case <-ctx.Done():
-			return false
-		}
-	}
-	e.mu.Lock()
-	current := e.revision == revision && ctx.Err() == nil
-	if current {
-		if len(l.busy) == 0 {
-			l.stuck = time.Now()
-		}
-		l.busy[j.id], l.due = j.due, min(j.following, l.noted)
-	}
-	e.mu.Unlock()
-	if !current {
-		<-l.inFlight
-		<-l.unlogged
-		return false
-	}
-
-	sent, answered := make(chan struct{}), make(chan struct{})
-	markSent := sync.OnceFunc(func() { close(sent) })
-	e.work.Go(func() {
-		defer func() { <-l.unlogged }()
-		attempt := e.attempt(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteRequest: func(httptrace.WroteRequestInfo) { markSent() }}), j)
-		e.mu.Lock()
-		l.echo.lastAnswer = time.Now()
-		e.mu.Unlock()
-		<-l.inFlight
-		markSent()
-		close(answered)
-		e.conclude(ctx, l, j, attempt)
-	})
-	if !strings.Contains(j.fault, api.ConcurrentDuplicate) || j.following != j.due {
-		l.pace(ctx, sent, answered)
-	}
-	return true
-}
-
-// pace waits until the attempt after one that has just started may start.
-func (l *lane) pace(ctx context.Context, sent, answered chan struct{}) {
-	open := 1
-	if l.streak++; l.streak > floodStreak {
-		open = floodOpen
-	}
-	l.unanswered = append(l.unanswered, answered)
-	due := max(len(l.unanswered)-open+1, 0)
-	patience := time.NewTimer(grace)
-	defer patience.Stop()
-	defer func() { l.unanswered = l.unanswered[due:] }()
-	for _, done := range append(l.unanswered[:due:due], sent) {
-		select {
-		case <-done:
-		case <-patience.C:
-			return
-		case <-ctx.Done():
-			return
-		}
-	}
 }
 
 func pause(ctx context.Context, d time.Duration) {

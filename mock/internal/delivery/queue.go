@@ -34,16 +34,24 @@ func (e *Engine) Queue(tx *store.Tx, outs []platform.Outgoing) []int64 {
 	}
 	ids := e.insert(tx, drafts)
 	firstDue := map[string]int64{}
+	var pending []int64
 	for _, d := range drafts {
 		if url := d.out.Subscription.URL; d.due != never {
 			firstDue[url] = min(cmp.Or(firstDue[url], never), d.due)
+			pending = append(pending, d.entry.ID)
 			e.reorder(tx, url, d)
 		}
 	}
 	tx.OnCommit(func() {
-		for url, due := range firstDue {
-			e.wake(url, due, outs[0].FromAPI)
+		if cause := outs[0].Cause; cause != 0 {
+			e.causes.link(cause, pending)
 		}
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		for url, due := range firstDue {
+			e.note(url, due)
+		}
+		e.progress()
 	})
 	return ids
 }
@@ -51,18 +59,39 @@ func (e *Engine) Queue(tx *store.Tx, outs []platform.Outgoing) []int64 {
 // reorder lets a delivery overtake the one that waits for it, or else makes it wait if it
 // should. So when the fault hits every delivery, they swap in pairs.
 func (e *Engine) reorder(tx *store.Tx, url string, d draft) {
-	postpone := func(id, due int64) {
-		tx.Exec(`UPDATE deliveries SET due_at = ? WHERE id = ? AND due_at IS NOT NULL AND tries = 0`, due, id)
-	}
 	waiting, ok := e.yielding[url]
 	delete(e.yielding, url)
 	switch {
 	case ok && waiting.until > d.due:
-		postpone(waiting.id, d.due+1)
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		e.overtaking[d.entry.ID] = waiting.id
 	case d.yield > 0:
 		e.yielding[url] = yielding{d.entry.ID, d.due + d.yield}
-		postpone(d.entry.ID, d.due+d.yield)
+		tx.Exec(`UPDATE deliveries SET due_at = ? WHERE id = ?`, d.due+d.yield, d.entry.ID)
 	}
+}
+
+// overtaken returns the delivery that waits for this one to go first, or 0.
+func (e *Engine) overtaken(id int64) int64 {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.overtaking[id]
+}
+
+// releaseOvertaken makes the delivery that waited for this one due at the same time. It has the lower id, so it is next.
+func (e *Engine) releaseOvertaken(tx *store.Tx, j *job) {
+	waiting := e.overtaken(j.id)
+	if waiting == 0 {
+		return
+	}
+	tx.Exec(`UPDATE deliveries SET due_at = min(due_at, ?) WHERE id = ? AND tries = 0`, j.due, waiting)
+	tx.OnCommit(func() {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		delete(e.overtaking, j.id)
+		e.note(j.url, j.due)
+	})
 }
 
 // plan signs a request and lets the faults in force have their way with it.
@@ -103,6 +132,7 @@ func entryFor(out platform.Outgoing, headers api.Headers, body []byte) *timeline
 		Kind: api.Sent, At: out.At, Method: "POST", Target: out.Subscription.URL, Size: int64(len(body)),
 		Platform: out.Platform.Name, Account: out.Account, State: api.Pending,
 	}}
+	entry.Detail.CausedBy = out.Cause
 	entry.Event, entry.ResourceID = platform.Labels(sightings)
 
 	// The head is laid out as net/http writes it: three headers first, the rest by name.
@@ -146,16 +176,10 @@ func dueColumn(due int64) any {
 
 // Cancel implements [platform.Outbox].
 func (e *Engine) Cancel(tx *store.Tx, subscription int64, onlyTried bool, reason string) {
-	for _, id := range store.Column[int64](tx, `UPDATE deliveries INDEXED BY deliveries_due SET due_at = NULL
-		WHERE due_at IS NOT NULL AND subscription = ? AND (tries > 0 OR NOT ?) RETURNING id`, subscription, onlyTried) {
+	ids := store.Column[int64](tx, `UPDATE deliveries INDEXED BY deliveries_due SET due_at = NULL
+		WHERE due_at IS NOT NULL AND subscription = ? AND (tries > 0 OR NOT ?) RETURNING id`, subscription, onlyTried)
+	for _, id := range ids {
 		e.timeline.Update(tx, id, func(p *timeline.Progress) { p.State, p.Hint = api.Cancelled, "cancelled: "+reason })
 	}
-	tx.OnCommit(e.revise)
-}
-
-// revise makes the lanes forget the deliveries that they have read ahead.
-func (e *Engine) revise() {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.revision++
+	tx.OnCommit(func() { e.causes.forget(ids...) })
 }

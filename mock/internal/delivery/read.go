@@ -64,8 +64,12 @@ func (e *Engine) List(ctx context.Context, f Filter, before int64, limit int) (p
 func (e *Engine) Get(ctx context.Context, id int64) (d api.Delivery, err error) {
 	err = e.shops.DB.Read(ctx, func(tx *store.Tx) (err error) {
 		var j *job
-		if d, j, err = e.describe(tx, id, math.MaxInt); err != nil || j.due == never {
+		if d, j, err = e.describe(tx, id, math.MaxInt); err != nil {
 			return err
+		}
+		d.Calls, d.MoreCalls = callsOf(tx, j)
+		if j.due == never {
+			return nil
 		}
 		retries := e.policy(j).Retries
 		d.Upcoming = []time.Time{d.NextAt}
@@ -77,16 +81,25 @@ func (e *Engine) Get(ctx context.Context, id int64) (d api.Delivery, err error) 
 	return d, err
 }
 
-// AwaitAttempt waits until a delivery has been tried, or is no longer pending.
-func (e *Engine) AwaitAttempt(ctx context.Context, id int64) error {
-	if err := e.shops.DB.Read(ctx, func(tx *store.Tx) error {
-		_, err := e.load(tx, id)
-		return err
-	}); err != nil {
-		return err
+// Await waits until a delivery has been tried and no retry is due now, or until it is no longer pending.
+func (e *Engine) Await(ctx context.Context, id int64) error {
+	watcher := e.timeline.Watch()
+	defer watcher.Close()
+	for {
+		var j *job
+		if err := e.shops.DB.Read(ctx, func(tx *store.Tx) (err error) {
+			j, err = e.load(tx, id)
+			return err
+		}); err != nil {
+			return err
+		}
+		if j.due == never || j.tries > 0 && j.due > e.now() {
+			return nil
+		}
+		if err := watcher.AwaitUpdate(ctx, id); err != nil {
+			return err
+		}
 	}
-	_, err := e.timeline.Wait(ctx, timeline.Query{}.And(`id = ? AND (attempts > 0 OR state <> 'pending')`, id), id-1, 1)
-	return err
 }
 
 func (e *Engine) describe(tx *store.Tx, id int64, replyLimit int) (api.Delivery, *job, error) {
@@ -118,6 +131,9 @@ func (e *Engine) outline(tx *store.Tx, id int64) (api.Delivery, *job, error) {
 		Event: row.Event, ResourceID: row.ResourceID, State: row.State, CreatedAt: row.At, Fault: row.Fault, Hint: row.Hint,
 		Attempts: []api.Attempt{}, Headers: wire.ParseHead(j.head).Headers, Body: string(j.body),
 	}
+	var detail api.Detail
+	tx.First(`SELECT detail FROM requests WHERE id = ?`, id).Scan(store.JSON(&detail))
+	d.CausedBy = detail.CausedBy
 	if j.due != never {
 		d.NextAt = clock.Time(j.due)
 	}

@@ -4,6 +4,7 @@ package fault
 
 import (
 	"cmp"
+	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"slices"
@@ -23,12 +24,16 @@ type Set struct {
 	mu     sync.Mutex
 	lastID int64
 	active []*active
+	added  map[string]int // how many faults each platform and account has had
 }
 
 type active struct {
 	api.Fault
 	inAPI bool
-	dice  *rand.Rand // its own, so that other faults and traffic do not change its throws
+	// A fault has dice of its own for each account, seeded by its place among the faults of its
+	// scope. So no other account's faults or traffic change its throws.
+	name string
+	dice map[string]*rand.Rand
 }
 
 const (
@@ -37,7 +42,7 @@ const (
 )
 
 // NewSet returns a set without faults.
-func NewSet(seed int64) *Set { return &Set{seed: seed} }
+func NewSet(seed int64) *Set { return &Set{seed: seed, added: map[string]int{}} }
 
 // Add checks a fault, fills in its defaults and puts it in force.
 func (s *Set) Add(p *platform.Platform, f api.Fault) (api.Fault, error) {
@@ -73,7 +78,10 @@ func (s *Set) Aim(f api.Fault) int64 {
 
 func (s *Set) add(a *active) {
 	s.lastID++
-	a.ID, a.Hits, a.dice = s.lastID, 0, rand.New(rand.NewPCG(uint64(s.seed), uint64(s.lastID)))
+	scope := a.Platform + "/" + string(a.Account)
+	s.added[scope]++
+	a.ID, a.Hits = s.lastID, 0
+	a.name, a.dice = fmt.Sprint(scope, "#", s.added[scope]), map[string]*rand.Rand{}
 	s.active = append(s.active, a)
 }
 
@@ -100,8 +108,10 @@ func (a *active) check(p *platform.Platform) error {
 		return api.Invalid("%s does not sign its webhooks, so %s would do nothing", p.Title, a.Type)
 	case a.Event != "" && !slices.ContainsFunc(p.Events, func(e platform.Event) bool { return glob.Match(a.Event, e.Name) }):
 		return api.Unknown(p.Title+" event", a.Event, p.EventNames())
-	case a.Route != "" && !a.reachesARoute(p):
+	case a.Route != "" && !a.reachesARoute(p, anyRoute):
 		return api.Invalid("%.100q matches no %s route; did you mean %q?", a.Route, p.Title, p.NearestRoute(a.Route))
+	case a.Type == api.ExpiredToken && !a.reachesARoute(p, needsToken):
+		return api.Invalid("%.100q takes no token, so %s would do nothing; the fault %s can fail it", a.Route, a.Type, api.ErrorStatus)
 	}
 	if a.Delay = cmp.Or(a.Delay, api.Duration(defaultDelay)); a.Type == api.ErrorStatus {
 		a.Status = cmp.Or(a.Status, http.StatusInternalServerError)
@@ -109,12 +119,15 @@ func (a *active) check(p *platform.Platform) error {
 	return nil
 }
 
-func (a *active) reachesARoute(p *platform.Platform) bool {
+func anyRoute(*platform.Route) bool     { return true }
+func needsToken(r *platform.Route) bool { return !r.Open }
+
+func (a *active) reachesARoute(p *platform.Platform, counts func(*platform.Route) bool) bool {
 	_, path := splitRoute(a.Route)
 	return slices.ContainsFunc(p.Routes, func(r platform.Route) bool {
 		// A pattern may also be a real path, in which a star can only stand for an id.
 		found, _, _ := p.Match(r.Method, strings.ReplaceAll(path, "*", "1"))
-		return a.onRoute(&r, "") || found != nil && a.onRoute(found, path)
+		return counts(&r) && a.onRoute(&r, "") || found != nil && counts(found) && a.onRoute(found, path)
 	})
 }
 
@@ -146,6 +159,7 @@ func (s *Set) Reset() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.active, s.lastID = nil, 0
+	clear(s.added)
 }
 
 // List returns the faults in force, newest first.
@@ -173,6 +187,15 @@ func (s *Set) OnCall(platform, account string, route *platform.Route, path strin
 	})
 }
 
+// NeedAccount reports whether it depends on a call's account which faults hit it.
+func (s *Set) NeedAccount(platform string, route *platform.Route, path string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.ContainsFunc(s.active, func(a *active) bool {
+		return a.Platform == platform && a.inAPI && a.onRoute(route, path) && (a.Account != "" || a.Probability > 0)
+	})
+}
+
 func (s *Set) hit(platform, account string, applies func(*active) bool) (hits Hits) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -180,7 +203,7 @@ func (s *Set) hit(platform, account string, applies func(*active) bool) (hits Hi
 		if a.Platform != platform || a.Account != "" && string(a.Account) != account || !applies(a) {
 			return false
 		}
-		if _, already := hits.Get(a.Type); already || a.Probability > 0 && a.dice.Float64() >= a.Probability {
+		if _, already := hits.Get(a.Type); already || a.Probability > 0 && s.throw(a, account) >= a.Probability {
 			return false
 		}
 		a.Hits++
@@ -188,6 +211,13 @@ func (s *Set) hit(platform, account string, applies func(*active) bool) (hits Hi
 		return a.Hits == a.Next
 	})
 	return hits
+}
+
+func (s *Set) throw(a *active, account string) float64 {
+	if a.dice[account] == nil {
+		a.dice[account] = rand.New(rand.NewPCG(uint64(s.seed), platform.Fingerprint(a.name, account)))
+	}
+	return a.dice[account].Float64()
 }
 
 // Hits are the faults that hit one delivery or call, at most one of each type.

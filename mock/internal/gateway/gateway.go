@@ -19,6 +19,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -28,6 +29,7 @@ import (
 type Gateway struct {
 	Shops    *platform.Shops
 	Timeline *timeline.Timeline
+	Engine   *delivery.Engine
 	Faults   *fault.Set
 	Log      *slog.Logger
 	MaxBody  int64
@@ -47,16 +49,17 @@ type exchange struct {
 	call     platform.Call
 	entry    timeline.Entry
 	hits     fault.Hits
+	cause    *delivery.Cause
 }
 
 // Serve answers a call. base is the platform's root as the app addressed it, and path what follows.
 func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Message, p *platform.Platform, base, path string) {
-	started := time.Now()
+	started, generation := time.Now(), g.Timeline.Generation()
 	body, bodyErr := g.Budget.Read(w, r, g.MaxBody)
 	defer body.Release()
 	x := &exchange{Gateway: g, platform: p, body: body}
 	x.call = platform.Call{Request: &platform.Request{HTTP: r, Body: body.Bytes, Base: base, Path: path}, Header: http.Header{}}
-	x.entry = timeline.Entry{Head: message.Head, Body: body.Bytes, Detail: message.Detail(r), Row: api.Row{
+	x.entry = timeline.Entry{Generation: generation, Head: message.Head, Body: body.Bytes, Detail: message.Detail(r), Row: api.Row{
 		Kind: api.Called, At: g.Shops.Clock.Now(), Method: r.Method, Target: wire.Target(r), Size: int64(len(body.Bytes)), Platform: p.Name,
 	}}
 
@@ -67,6 +70,8 @@ func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Me
 	} else {
 		reply = x.replyOrFailure()
 	}
+	x.findCause()
+	defer x.cause.Done()
 	content := x.dress(w.Header(), reply)
 	outcome := &api.Outcome{Status: reply.Status, Headers: wire.HeadersOf(w.Header())}
 	outcome.SetBody(content)
@@ -114,6 +119,7 @@ func (x *exchange) answer() (platform.Reply, error) {
 	}
 	if !route.Open {
 		reason, hint, err := x.authenticate()
+		x.findCause()
 		if err != nil || hint != "" {
 			return p.Refuse(platform.Refusal{Reason: reason}, hint), err
 		}
@@ -121,13 +127,31 @@ func (x *exchange) answer() (platform.Reply, error) {
 			return refuse(platform.RateLimited, hint)
 		}
 	}
-	x.hits = x.Faults.OnCall(p.Name, c.Grant.Account, route, c.Path)
+	x.findCause()
+	if route.Open && x.Faults.NeedAccount(p.Name, route, c.Path) {
+		x.entry.Account = x.Shops.Whose(p, route, c.Request, vars)
+	}
+	x.hits = x.Faults.OnCall(p.Name, x.entry.Account, route, c.Path)
 	if reply, injected := x.misbehave(); injected {
 		return reply, nil
 	}
 	reply, account, err := x.Shops.Serve(p, route, c)
 	x.entry.Account = cmp.Or(account, x.entry.Account)
+	if err == nil {
+		x.entry.Detail.Fired = c.Fired
+	}
 	return reply, err
+}
+
+// findCause links the call to a delivery, the first time that it is called: as early as the call's account is known.
+func (x *exchange) findCause() {
+	if x.cause != nil {
+		return
+	}
+	target := x.call.Path + "?" + x.call.HTTP.URL.RawQuery
+	x.cause = new(x.Engine.CauseOf(delivery.Call{Platform: x.platform.Name, Account: x.entry.Account, Method: x.entry.Method, Target: target}))
+	x.call.Cause = x.cause.Delivery
+	x.entry.Detail.CausedBy, x.entry.Detail.AfterAnswer = x.cause.Delivery, x.cause.Late
 }
 
 func (x *exchange) notEmulated() string {
@@ -168,7 +192,7 @@ func (x *exchange) throttle() string {
 		}
 		x.buckets[key] = rate.NewLimiter(rate.Every(limit.Every), limit.Burst)
 	}
-	now := x.Shops.Clock.Now()
+	now := x.Shops.Clock.Flowing()
 	allowed, left := x.buckets[key].AllowN(now, 1), x.buckets[key].TokensAt(now)
 	if limit.Headers != nil {
 		limit.Headers(x.call.Header, int(left), time.Duration((float64(limit.Burst)-left)*float64(limit.Every)))
@@ -176,7 +200,12 @@ func (x *exchange) throttle() string {
 	if allowed || !x.Shops.Strict {
 		return ""
 	}
-	return fmt.Sprintf("over %s's rate limit, which --strict enforces: %d at once, then one call every %s", x.platform.Title, limit.Burst, api.Duration(limit.Every))
+	hint := fmt.Sprintf("over %s's rate limit, which --strict enforces: %d at once, then one call every %s",
+		x.platform.Title, limit.Burst, api.Duration(limit.Every))
+	if x.Shops.Clock.Stopped() {
+		hint += "; the clock stands still under --now, so only an advance gives calls back"
+	}
+	return hint
 }
 
 // Reset refills every bucket.

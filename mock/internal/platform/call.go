@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -36,6 +37,9 @@ type Call struct {
 	Grant Grant             // zero on an open route
 	// Header goes out with whichever reply the call gets.
 	Header http.Header
+
+	Cause int64        // the delivery that led to the call, or 0
+	Fired []api.Caused // set by Serve
 
 	handled bool // the route's handler has run
 }
@@ -107,7 +111,8 @@ var errRefused = errors.New("refused")
 // Serve runs a route for a call, and returns its reply with the body serialised.
 func (w *Shops) Serve(p *Platform, route *Route, c *Call) (reply Reply, account string, err error) {
 	handle := func(s *Shop) (err error) {
-		c.Shop, s.mail.fromAPI = s, true
+		c.Shop, s.mail.cause = s, c.Cause
+		s.posted = func() { c.Fired = append(c.Fired, s.caused()...) }
 		s.tx.Label = p.Title + "'s " + c.HTTP.Method + " " + c.Path
 		reply = c.word(c.answer(route))
 		account = s.Account.ID
@@ -130,6 +135,17 @@ func (w *Shops) Serve(p *Platform, route *Route, c *Call) (reply Reply, account 
 	}
 	reply, err = p.Serialise(reply)
 	return reply.WithHint("%s", c.ignored(reply)), account, err
+}
+
+// Whose returns the account that a call to an open route is for. Only the route's handler can tell,
+// so it is run, and all that it did is undone.
+func (w *Shops) Whose(p *Platform, route *Route, request *Request, vars map[string]string) (account string) {
+	_ = w.Update(p, "", func(s *Shop) error { // if this fails, so will the call itself
+		route.Handle(&Call{Shop: s, Request: request, Vars: vars, Header: http.Header{}})
+		account = s.Account.ID
+		return errRefused
+	})
+	return account
 }
 
 // word turns what [Reject] returned into the platform's own reply.

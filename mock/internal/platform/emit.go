@@ -32,7 +32,7 @@ type Outgoing struct {
 	Policy       *Policy
 	Events       []api.Event
 	At           time.Time
-	FromAPI      bool // an app's own write caused it
+	Cause        int64 // the delivery that the app answered with the write that fired this, or 0
 }
 
 // Occurrence is an event as a platform emits it.
@@ -52,7 +52,7 @@ type Occurrence struct {
 type mail struct {
 	subscriptions []Subscription // nil until loaded
 	quiet         bool
-	fromAPI       bool
+	cause         int64
 
 	// While oneOff is set, it gets the event named in it and nobody else gets anything.
 	oneOff *Subscription
@@ -84,7 +84,7 @@ func (s *Shop) Emit(o Occurrence) {
 		s.tx.Fail(fmt.Errorf("emitting: %s", err.Error()))
 	}
 	if o.ID == "" {
-		o.ID = "ev_" + strconv.FormatInt(s.Account.Key, 10) + "_" + strconv.FormatInt(s.Next("event", 1), 10)
+		o.ID = "ev_" + s.eventPrefix() + "_" + strconv.FormatInt(s.Next("event", 1), 10)
 	}
 	payload, err := s.Platform.JSON(o.Payload)
 	s.tx.Fail(err)
@@ -102,6 +102,26 @@ func (s *Shop) Emit(o Occurrence) {
 	}
 }
 
+// eventPrefix tells an account's events from all others'. Only a default account's key is the same on every run.
+func (s *Shop) eventPrefix() string {
+	if s.Account.Default {
+		return strconv.FormatInt(s.Account.Key, 10)
+	}
+	return strconv.FormatUint(Fingerprint(s.Platform.Name, s.Account.ID), 36)
+}
+
+// mostCaused bounds how many of a call's events are listed with it.
+const mostCaused = 100
+
+// caused lists what the transaction fired, once it has been posted.
+func (s *Shop) caused() (list []api.Caused) {
+	for _, e := range s.mail.events[:min(len(s.mail.events), mostCaused)] {
+		ids := store.Column[int64](s.tx, `SELECT delivery FROM delivery_events WHERE event = ? ORDER BY delivery`, e.ID)
+		list = append(list, api.Caused{ID: e.ID, Name: e.Name, ResourceID: e.ResourceID, Deliveries: ids})
+	}
+	return list
+}
+
 func (s *Shop) address(sub Subscription, event api.Event) {
 	if sub.Disabled || !slices.Contains(sub.Events, event.Name) {
 		return
@@ -116,7 +136,10 @@ func (s *Shop) address(sub Subscription, event api.Event) {
 	}
 	m.filling[sub.Key] = len(m.outgoing)
 	sub.Secret = cmp.Or(sub.Secret, s.Account.Secret)
-	m.outgoing = append(m.outgoing, Outgoing{s.Platform, s.Account.ID, sub, s.Policy(sub.Edition), []api.Event{event}, s.Now, m.fromAPI})
+	m.outgoing = append(m.outgoing, Outgoing{
+		Platform: s.Platform, Account: s.Account.ID, Subscription: sub, Policy: s.Policy(sub.Edition),
+		Events: []api.Event{event}, At: s.Now, Cause: m.cause,
+	})
 }
 
 // post stores the events and queues their deliveries.

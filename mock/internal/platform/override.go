@@ -130,34 +130,52 @@ func (o override) sets(path string) bool {
 	return path == o.path || inside && o.tree.Has(inner)
 }
 
+// applyAll applies overrides, which are in the order of their paths. A record may be large, so it is
+// decoded only at the end, and before a path that leads into a value which was just set.
 func applyAll[T any](value *T, overrides []override) error {
-	for _, o := range overrides {
+	for len(overrides) > 0 {
 		doc, err := marshal(value, false)
 		if err != nil {
 			return err
 		}
-		if path, bare := strings.CutSuffix(o.path, api.NoValue); bare {
-			return api.Invalid("cannot set %.200q without a value; write PATH=VALUE, where the nearest paths are %s",
-				path, strings.Join(suggest.Nearest(path, paths("", gjson.ParseBytes(doc)), 3), ", "))
-		}
-		field, err := o.resolve(reflect.TypeFor[T](), gjson.ParseBytes(doc))
-		if err != nil {
-			return err
-		}
-		text, err := o.valueFor(field)
-		if err != nil {
-			return api.Invalid("cannot set %s: %v", o.path, err)
+		var applied []string
+		for _, o := range overrides {
+			if slices.ContainsFunc(applied, func(path string) bool { return strings.HasPrefix(o.path, path+".") }) {
+				break
+			}
+			if doc, err = o.apply(reflect.TypeFor[T](), doc); err != nil {
+				return err
+			}
+			applied = append(applied, o.path)
 		}
 		var changed T
-		if doc, err = sjson.SetRawBytes(doc, o.escaped(gjson.ParseBytes(doc)), []byte(text)); err == nil {
-			err = json.Unmarshal(doc, &changed)
+		if err := json.Unmarshal(doc, &changed); err != nil {
+			return api.Invalid("cannot set %s: %v", strings.Join(applied, ", "), err)
 		}
-		if err != nil {
-			return api.Invalid("cannot set %s: %v", o.path, err)
-		}
-		*value = changed
+		*value, overrides = changed, overrides[len(applied):]
 	}
 	return nil
+}
+
+// apply returns the JSON of a record with the override in it.
+func (o override) apply(typ reflect.Type, doc []byte) ([]byte, error) {
+	parsed := gjson.ParseBytes(doc)
+	if path, bare := strings.CutSuffix(o.path, api.NoValue); bare {
+		nearest := strings.Join(suggest.Nearest(path, paths("", parsed), 3), ", ")
+		return nil, api.Invalid("cannot set %.200q without a value; write PATH=VALUE, where the nearest paths are %s", path, nearest)
+	}
+	field, err := o.resolve(typ, parsed)
+	if err != nil {
+		return nil, err
+	}
+	text, err := o.valueFor(field)
+	if err == nil {
+		doc, err = sjson.SetRawBytes(doc, o.escaped(parsed), []byte(text))
+	}
+	if err != nil {
+		return nil, api.Invalid("cannot set %s: %v", o.path, err)
+	}
+	return doc, nil
 }
 
 // resolve follows the path through the record's type, and returns the type at its end.
@@ -241,6 +259,9 @@ func paths(prefix string, doc gjson.Result) (list []string) {
 		return nil
 	}
 	doc.ForEach(func(key, value gjson.Result) bool {
+		if doc.IsArray() && key.Int() >= 10 { // a long list has nothing new to suggest
+			return false
+		}
 		if name := fmt.Sprint(key); !strings.HasPrefix(name, "$") {
 			list = append(append(list, prefix+name), paths(prefix+name+".", value)...)
 		}

@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"log/slog"
 	"math/rand/v2"
+	"strings"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -25,7 +26,7 @@ type Shops struct {
 	Overrides Overrides
 	Log       *slog.Logger
 
-	URL        string // where apps reach the server
+	ImageRoot  string // what image URLs start with
 	Strict     bool
 	Seed       int64
 	Repeatable bool // the user chose the seed
@@ -51,6 +52,7 @@ type Shop struct {
 	source   rand.PCG
 	records  recordCache
 	mail     mail
+	posted   func() // if set, runs when the events have been stored and their deliveries queued
 }
 
 // state is the part of an account that changes as it is used.
@@ -101,7 +103,7 @@ func (s *Shop) open(account string) (err error) {
 		return err
 	}
 	s.state = state{Counters: map[string]int64{}, Flags: map[string]string{}}
-	s.records, s.mail = recordCache{}, mail{fromAPI: s.mail.fromAPI}
+	s.records, s.mail = recordCache{}, mail{cause: s.mail.cause}
 	s.tx.First(`SELECT state FROM accounts WHERE key = ?`, s.Account.Key).Scan(store.JSON(&s.state))
 	s.Fake = fake.New(&s.source)
 	switch {
@@ -110,18 +112,26 @@ func (s *Shop) open(account string) (err error) {
 	case !s.writable:
 		return errNotSetUp
 	}
-	name := fnv.New64a()
-	name.Write([]byte(s.Platform.Name + "/" + s.Account.ID))
-	s.source.Seed(uint64(s.shops.Seed), name.Sum64())
+	s.source.Seed(uint64(s.shops.Seed), Fingerprint(s.Platform.Name, s.Account.ID))
 	if setup := s.Platform.Accounts.Setup; setup != nil {
 		s.Quietly(func() { setup(s) })
 	}
 	return nil
 }
 
+// Fingerprint returns a number that depends on some names alone, to seed what must not depend on who came first.
+func Fingerprint(names ...string) uint64 {
+	hash := fnv.New64a()
+	hash.Write([]byte(strings.Join(names, "/")))
+	return hash.Sum64()
+}
+
 func (s *Shop) close() {
 	s.records.flushAll(s)
 	s.post()
+	if s.posted != nil {
+		s.posted()
+	}
 	s.state.Random, _ = s.source.MarshalBinary()
 	s.tx.Exec(`UPDATE accounts SET state = ? WHERE key = ?`, s.tx.Encode(s.state), s.Account.Key)
 }
@@ -171,7 +181,7 @@ func (s *Shop) IDTime() time.Time {
 // ImageURL returns the address of a placeholder picture that this server makes from the name.
 // The name's extension, .png or .jpg, chooses the format.
 func (s *Shop) ImageURL(name string) string {
-	return cmp.Or(s.shops.URL, "http://localhost") + placeholder.Path(name)
+	return s.shops.ImageRoot + placeholder.Path(name)
 }
 
 // maxFill is the most that one call to Fill may add. It is one transaction, which other writes wait for.

@@ -61,11 +61,10 @@ func (s Suite) schedule(t *testing.T) {
 		delivery := env.Shop.Deliveries(fired)[0]
 		assert.Equal(t, "failed", delivery.State)
 		require.Len(t, delivery.Attempts, edition.Attempts)
-		// The first attempt is stamped late if the machine is busy; the schedule counts from the event.
 		at := fired.At
 		for n, gap := range edition.FirstGaps {
 			at = at.Add(gap)
-			assert.WithinDuration(t, at, delivery.Attempts[n+1].At, 10*time.Second, "attempt %d", n+2)
+			assert.Equal(t, at, delivery.Attempts[n+1].At, "attempt %d", n+2)
 		}
 		assert.WithinDuration(t, fired.At.Add(edition.Last), delivery.Attempts[edition.Attempts-1].At, time.Minute)
 		for _, got := range app.Drain() {

@@ -1,11 +1,13 @@
 package platformtest
 
 import (
+	"fmt"
 	"net/http"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -55,6 +57,26 @@ func (s Suite) seeds(t *testing.T) {
 	assert.NotEqual(t, first, records(8))
 	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(first))), count, "no two are alike")
 	assert.Regexp(t, `[áéíóúñãçëâ]`, strings.Join(first, ""), "there are accents")
+}
+
+// repeats runs every event twice over, on servers with different ports.
+func (s Suite) repeats(t *testing.T) {
+	requests := func() (all []string) {
+		env := s.start(t, fixtures.WithNow(time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)))
+		env.Shop.Fill(3, 4)
+		for _, name := range s.Events {
+			composed := env.Control.Post("/events/compose", `{"platform":"`+s.Platform+`","event":"`+name+`"}`)
+			all = append(all, composed.Body)
+			env.Server.Advance(25 * time.Hour)
+		}
+		for _, kind := range env.describe().Kinds {
+			all = append(all, fmt.Sprint(env.Records(kind)))
+		}
+		return all
+	}
+	first := requests()
+	assert.Contains(t, first[0], `"body"`)
+	assert.Equal(t, first, requests())
 }
 
 func (env Env) examplePath() string {

@@ -145,6 +145,7 @@ func Run(t *testing.T, s Suite) {
 		"every route bounds its input":              s.limits,
 		"every route names stray input":             s.strayInput,
 		"a clean call has no hint":                  s.cleanCalls,
+		"a seed and a time repeat every byte":       s.repeats,
 		"the doc page is true":                      s.docs,
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -146,14 +146,14 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 		return err
 	}
 	p.named[st.As] = fired.Events[0]
-	p.fired = api.Fired{
-		Events: append(p.fired.Events, fired.Events...), Also: append(p.fired.Also, fired.Also...),
-		Deliveries: append(p.fired.Deliveries, fired.Deliveries...), Note: cmp.Or(p.fired.Note, fired.Note),
-	}
+	p.fired.Events = append(p.fired.Events, fired.Events...)
+	p.fired.Also = append(p.fired.Also, fired.Also...)
+	p.fired.Deliveries = append(p.fired.Deliveries, fired.Deliveries...)
+	p.fired.Note = cmp.Or(p.fired.Note, fired.Note)
 	for _, id := range fired.Deliveries {
 		// One that cannot be read has been pruned, and one that a fault holds back is for later.
 		if d, err := p.Engine.Get(ctx, id); err == nil && !d.NextAt.After(p.Shops.Clock.Now()) {
-			if err := p.Engine.AwaitAttempt(ctx, id); ctx.Err() != nil {
+			if err := p.Engine.Await(ctx, id); ctx.Err() != nil {
 				return err
 			}
 		}
@@ -194,9 +194,13 @@ func (p *playing) wait(ctx context.Context, by *api.Duration) error {
 	if err != nil {
 		return err
 	}
-	if _, err = p.Engine.Advance(ctx, api.Advance{By: by}); err != nil {
+	clock, err := p.Engine.Advance(ctx, api.Advance{By: by, Timeout: p.run.Timeout})
+	if err != nil {
 		return err
 	}
+	p.fired.Advanced += *by
+	p.fired.LeftBehind = slices.Compact(slices.Sorted(slices.Values(append(p.fired.LeftBehind, clock.LeftBehind...))))
+	p.fired.Loops = slices.Compact(slices.Sorted(slices.Values(append(p.fired.Loops, clock.Loops...))))
 	events, cursors, err := p.Shops.Events(ctx, name, account, math.MaxInt64, mostTimed)
 	for i, event := range slices.Backward(events) {
 		if len(newest) > 0 && cursors[i] <= newest[0] {

@@ -44,6 +44,9 @@ export interface Request extends Row {
   incomplete?: boolean;
   reply?: Outcome;
   forward?: Outcome;
+  caused_by?: number;
+  after_answer?: boolean;
+  fired?: Call["events"];
 }
 
 export interface Outcome {
@@ -91,6 +94,17 @@ export interface Delivery {
   attempts: Attempt[];
   next_attempt_at?: string;
   upcoming?: string[];
+  calls?: Call[];
+  more_calls?: number;
+}
+
+export interface Call {
+  id: number;
+  summary: string;
+  status: number;
+  hint?: string;
+  after_answer?: boolean;
+  events?: { id: string; event: string; resource_id: string; delivery_ids?: number[] }[];
 }
 
 export interface Attempt extends Outcome {
@@ -108,13 +122,16 @@ export interface Message {
   count?: number;
   last_id: number;
   now: string;
+  standing?: boolean;
 }
 
 export interface Clock {
   now: string;
   offset: string;
   attempts?: number;
+  stopped?: boolean;
   left_behind?: string[];
+  loops?: string[];
 }
 
 export interface Platform {

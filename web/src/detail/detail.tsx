@@ -1,12 +1,13 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { deliveries, requests } from "../api/client";
 import type { Delivery, Request, View } from "../api/types";
-import { useLoad } from "../lib/hooks";
+import { useLoad, useThrottled } from "../lib/hooks";
 import { isUnsettled } from "../state/feed";
 import { epoch, feed, pulse } from "../state/link";
 import { route } from "../state/route";
 import { When } from "../ui/layout";
 import { Attempts } from "./attempts";
+import { Calls } from "./causes";
 import { Diff } from "./diff";
 import { Heading } from "./heading";
 import { BodyPanel, CodePanel, HeadersPanel, HexPanel, RawPanel, ReplyPanel } from "./panels";
@@ -26,7 +27,9 @@ export function Detail({ id }: { id: number }) {
   // The stream tells of changes only to rows that match the filter.
   const polled = !listed && last.current && isUnsettled(last.current.request) && pulse.value;
   const progress = listed && [listed.status, listed.state, listed.attempts, listed.pinned].join();
-  const loaded = useLoad(() => loadSubject(id), [id, progress, polled, epoch.value]);
+  // A call that comes after the answer changes no row, so a delivery is loaded again as calls arrive.
+  const calls = useThrottled(last.current?.delivery && pulse.value, 500);
+  const loaded = useLoad(() => loadSubject(id), [id, progress, polled, calls, epoch.value]);
   last.current = loaded.value;
 
   const partner = route.value.params.diff;
@@ -47,6 +50,7 @@ function Loaded({ subject }: { subject: Subject }) {
     <>
       <Heading request={request} />
       {delivery && <Schedule request={request} delivery={delivery} />}
+      {delivery && <Calls delivery={delivery} />}
       <Tabs subject={subject} />
       {/* The time tells apart the rows that share an id across a restart with other data. */}
       <div class="panel" role="tabpanel" aria-label={labelOf(tab.value, subject)} key={`${request.id} ${request.at}`}>

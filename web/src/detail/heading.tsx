@@ -11,6 +11,7 @@ import { FaultTag, kindNames, probeOf, Result, SignatureTag, shortTarget } from 
 import { Button } from "../ui/button";
 import { Icon } from "../ui/icon";
 import { Note } from "../ui/layout";
+import { Origin } from "./causes";
 import { openReplay } from "./replay";
 import { tab } from "./tab";
 
@@ -52,6 +53,7 @@ export function Heading({ request }: { request: Request }) {
       )}
       <Actions request={request} />
       <Hints request={request} />
+      <Origin request={request} />
     </div>
   );
 }

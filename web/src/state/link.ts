@@ -71,7 +71,7 @@ export function watchTimeline(filter: Filter): () => void {
   function receive(message: Message) {
     heardAt = Date.now();
     stirred = true;
-    setClock(message.now);
+    setClock(message.now, message.standing);
     rows.apply(message);
     if (message.type === "hello") {
       if (link.value === "down" || link.value === "paused") invalidate();
