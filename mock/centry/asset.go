@@ -5,15 +5,16 @@ import (
 	"crypto/md5"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/url"
 	"path"
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -70,7 +71,8 @@ func fileNameOf(source string) string {
 
 // settle hosts a new image. Centry would download it and serve a copy; here the copy is a placeholder.
 func (a *asset) settle(s *platform.Shop) {
-	if a.identify(s, "asset"); a.Fingerprint != "" {
+	a.identify(s, "asset")
+	if a.Fingerprint != "" {
 		return
 	}
 	copied := pictureNamed(s, cmp.Or(a.FileName, fileNameOf(a.URL)))
@@ -85,41 +87,48 @@ func (p *product) setCover(s *platform.Shop, fileName string) {
 	p.CoverFileName, p.CoverContentType, p.CoverFileSize, p.CoverFingerprint = &cover.Name, &cover.ContentType, &cover.Size, &cover.MD5
 }
 
-func (p *product) writeCover(s *platform.Shop, in gjson.Result) *problem {
-	var source string
-	if wrong := assignOnly(&source, in.Get("cover_url")); wrong != nil {
-		return wrong.under("cover_url")
-	}
-	if source != "" && source != p.CoverURL && source != noCover {
-		p.setCover(s, fileNameOf(source))
+// writeAssets changes each image that an _id or else a url names, and adds any other.
+func (p *product) writeAssets(in *input.Value) error {
+	byID := placesOf(p.Assets, idOf)
+	byURL := placesOf(p.Assets, func(a *asset) string { return a.Source })
+	maps.Copy(byURL, placesOf(p.Assets, func(a *asset) string { return a.URL }))
+	return eachSent(in, "assets", func(sent *input.Value) error {
+		i, found := byID[sent.Get("_id").Text()]
+		if !found {
+			source := cmp.Or(sent.Get("url").Text(), sent.Get("image_url").Text())
+			if err := problem.Required("url", source); err != nil {
+				return err
+			}
+			if _, known := byURL[source]; !known {
+				byURL[source] = len(p.Assets)
+				p.Assets = append(p.Assets, asset{URL: source, Position: int64(len(p.Assets))})
+			}
+			i = byURL[source]
+		}
+		return sent.Assign(&p.Assets[i], "position", "alt", "name")
+	})
+}
+
+// maxNewImages bounds one change to a product, since each placeholder is drawn while other writes wait.
+const maxNewImages = 100
+
+func checkNewImages(assets []asset) error {
+	added := slices.DeleteFunc(slices.Clone(assets), func(a asset) bool { return a.Fingerprint != "" })
+	if len(added) > maxNewImages {
+		return problem.New(problem.TooLong, "assets", "has %d new images; Tillhook's limit is %d at a time", len(added), maxNewImages)
 	}
 	return nil
 }
 
-// writeAsset changes the image that _id or url names, and adds any other.
-func (p *product) writeAsset(in gjson.Result) *problem {
-	id, source := in.Get("_id").Str, cmp.Or(in.Get("url").Str, in.Get("image_url").Str)
-	i := slices.IndexFunc(p.Assets, func(a asset) bool {
-		return id != "" && a.ID == id || source != "" && (a.URL == source || a.Source == source)
-	})
-	if i < 0 {
-		if wrong := present("url", source); wrong != nil {
-			return wrong
-		}
-		i, p.Assets = len(p.Assets), append(p.Assets, asset{URL: source, Position: int64(len(p.Assets))})
-	}
-	return assignOnly(&p.Assets[i], in, "position", "alt", "name")
-}
-
 func listAssets(c *platform.Call, p *product) platform.Reply {
-	id := c.Params().Get("variant_id")
+	id := c.In.Params().Get("variant_id")
 	if id == "" {
-		return listSlice(c, p.Assets, plain, "variant_id")
+		return listSlice(c, p.Assets, plain)
 	}
 	if find(p.Variants, id) == nil {
 		return notFound(c, "variant", id)
 	}
-	return listSlice(c, values.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain, "variant_id")
+	return listSlice(c, values.Map(variantDetails.Get(c.Shop, id).Links, func(l link) asset { return *find(p.Assets, l.AssetID) }), plain)
 }
 
 func getAsset(c *platform.Call, p *product) platform.Reply {
@@ -166,15 +175,14 @@ func getLink(_ *platform.Call, _ *variantDetail, l link) platform.Reply {
 }
 
 func createLink(c *platform.Call, d *variantDetail) platform.Reply {
-	in := params(c, "variant_asset")
 	p, _ := d.resolve(c.Shop)
-	id := in.Get("asset_id").String()
+	id := params(c, "variant_asset").Get("asset_id").String()
 	if find(p.Assets, id) == nil {
-		return unknownReference("asset_id", id).reply()
+		return platform.Reject(unknownReference("asset_id", id))
 	}
 	l := d.linkTo(c.Shop, id)
 	reviseProduct(c.Shop, p)
-	return saved(render(l), in)
+	return platform.OK(render(l))
 }
 
 func deleteLink(c *platform.Call, d *variantDetail, l link) platform.Reply {

@@ -21,7 +21,10 @@ const attempts = 576
 func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "centry", Title: "Centry", Hosts: []string{"www.centry.cl", "test.centry.cl"},
-		API:    platform.API{Normalize: normalize, Token: accessToken, Refuse: refuse, Admit: admit},
+		API: platform.API{
+			Normalize: normalize, Token: accessToken, Refuse: refuse, Reject: reject, Admit: admit,
+			Stamps: []string{"updated_at", "version"},
+		},
 		Routes: routes(),
 		Accounts: platform.Accounts{
 			Settings: []api.Setting{{

@@ -77,21 +77,31 @@ func newID(s *platform.Shop, kind string) string {
 	return fmt.Sprintf("%012x", rising) + s.Fake.String(fake.Hex, 12)
 }
 
-// newTable describes the records of a kind. Their keys that start with $ are never shown.
-func newTable[T any, P stored[T]](kind string) platform.Table[T] {
-	return platform.Table[T]{
-		Kind: kind, IDPath: "_id",
-		ID:   func(record *T) string { return P(record).head().ID },
-		Show: func(_ *platform.Shop, record *T) any { return render(record) },
-	}
+// newTable describes the records of a kind, and the fields of their own that lists filter by.
+// Their keys that start with $ are never shown.
+func newTable[T any, P stored[T]](kind string, filters ...platform.Field[T]) platform.Table[T] {
+	return platform.Table[T]{Kind: kind, IDPath: "_id", ID: idOf[T, P], Show: plain[T], Index: append(commonFields[T, P](), filters...)}
 }
 
-// find returns the document with an id, or nil.
+func idOf[T any, P stored[T]](record *T) string { return P(record).head().ID }
+
+// find returns the document with an id, or nil. A loop uses placesOf instead.
 func find[T any, P stored[T]](list []T, id string) *T {
-	if i := slices.IndexFunc(list, func(record T) bool { return P(&record).head().ID == id }); i >= 0 {
-		return &list[i]
+	for i := range list {
+		if idOf[T, P](&list[i]) == id {
+			return &list[i]
+		}
 	}
 	return nil
+}
+
+// placesOf returns the index of the first element that has each key.
+func placesOf[T any](list []T, keyOf func(*T) string) map[string]int {
+	places := make(map[string]int, len(list))
+	for i := range slices.Backward(list) {
+		places[keyOf(&list[i])] = i
+	}
+	return places
 }
 
 // object is a record as the API shows it. Centry writes keys in alphabetical order, as Go does a map's.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -25,6 +24,9 @@ const (
 var topicName = regexp.MustCompile(`^on_(order|product|integration_config)_(?:save|delete)$`)
 
 func events() []platform.Event {
+	fireOrderSaved := fireSaved(orders, inventOrder, placeOrder, advanceOrder, saveOrder)
+	fireProductSaved := fireSaved(products, inventProduct, saveWithLinks, toggleSale, saveProduct)
+	fireIntegrationSaved := fireSaved(integrations, inventIntegration, saveIntegration, changeStockDiscount, saveIntegration)
 	return []platform.Event{
 		{Name: orderSaved, Kind: orders.Kind, Summary: "An order arrives or, given an id, moves on", Fire: fireOrderSaved},
 		{Name: orderDeleted, Kind: orders.Kind, Summary: "An order is deleted", Fire: fireDeleted(orders, addOrder, deleteOrder)},
@@ -54,97 +56,42 @@ func recognize(body gjson.Result) []platform.Sighting {
 	return nil
 }
 
-// subject returns the record of a _save trigger. Centry has one topic for creating and for
-// changing, so an id chooses: without one the record is new, and not stored yet.
-func subject[T any, P stored[T]](t *platform.Trigger, table platform.Table[T], invent func(*platform.Shop) *T) (*T, error) {
-	if t.ID() == "" {
-		return invent(t.Shop), nil
-	}
-	record, err := table.Pick(t, nil, nil)
-	if err == nil {
+// fireSaved fires a _save topic. Centry has one for creating and for changing, so an id chooses.
+// A stored record without overrides gets a change of its own, so that a save always has news.
+func fireSaved[T any, P stored[T]](
+	table platform.Table[T], invent func(*platform.Shop) *T, create, change, save func(*platform.Shop, *T),
+) func(*platform.Trigger) error {
+	return func(t *platform.Trigger) error {
+		if t.ID() == "" {
+			return setThen(t, table, invent(t.Shop), create)
+		}
+		record, err := table.Pick(t, nil, nil)
+		if err != nil {
+			return err
+		}
 		P(record).head().touch(t.Shop)
+		if t.Plain() {
+			change(t.Shop, record)
+		}
+		return setThen(t, table, record, save)
 	}
-	return record, err
-}
-
-// change applies the user's overrides and lets settle follow them. A stored record for which
-// there are none gets a change of its own from drift, so that a save always has news.
-func change[T any](t *platform.Trigger, table platform.Table[T], record *T, settle func(isSet func(string) bool), drift func(*platform.Shop, *T)) error {
-	if t.Plain() && t.ID() != "" {
-		drift(t.Shop, record)
-	}
-	table.Settle = func(_ *platform.Shop, _ *T, isSet func(string) bool) { settle(isSet) }
-	return table.Set(t, record)
-}
-
-func cannotSet(p *problem) error { return api.Invalid("cannot set that: %s", p) }
-
-func fireOrderSaved(t *platform.Trigger) error {
-	o, err := subject(t, orders, inventOrder)
-	if err != nil {
-		return err
-	}
-	wasCancelled := o.cancelled()
-	if err := change(t, orders, o, func(isSet func(string) bool) { o.settle(t.Shop, isSet) }, advanceOrder); err != nil {
-		return err
-	}
-	if p := o.check(); p != nil {
-		return cannotSet(p)
-	}
-	if wasCancelled && !o.cancelled() {
-		return platform.Impossible("order %s cannot become %s: it is cancelled", o.ID, o.Status)
-	}
-	if t.ID() != "" {
-		saveOrder(t.Shop, o)
-		return nil
-	}
-	t.Quietly(func() { saveOrder(t.Shop, o) }) // one order asked for is one webhook, whatever stock it takes
-	notify(t.Shop, orderSaved, o.ID)
-	return nil
-}
-
-func fireProductSaved(t *platform.Trigger) error {
-	p, err := subject(t, products, inventProduct)
-	if err != nil {
-		return err
-	}
-	if err := change(t, products, p, func(isSet func(string) bool) { p.settle(t.Shop, isSet) }, toggleSale); err != nil {
-		return err
-	}
-	if wrong := p.check(t.Shop); wrong != nil {
-		return cannotSet(wrong)
-	}
-	saveProduct(t.Shop, p)
-	if t.ID() == "" {
-		linkPictures(t.Shop, p)
-	}
-	return nil
-}
-
-func fireIntegrationSaved(t *platform.Trigger) error {
-	config, err := subject(t, integrations, inventIntegration)
-	if err != nil {
-		return err
-	}
-	if err := change(t, integrations, config, func(func(string) bool) {}, retuneIntegration); err != nil {
-		return err
-	}
-	if p := config.check(); p != nil {
-		return cannotSet(p)
-	}
-	saveIntegration(t.Shop, config)
-	return nil
 }
 
 func fireDeleted[T any](table platform.Table[T], add func(*platform.Shop) *T, remove func(*platform.Shop, *T)) func(*platform.Trigger) error {
 	return func(t *platform.Trigger) error {
 		record, err := table.Pick(t, nil, add)
-		if err == nil {
-			err = table.Set(t, record)
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			remove(t.Shop, record)
-		}
+		return setThen(t, table, record, remove)
+	}
+}
+
+// setThen applies the user's overrides to a record, and takes a step with it unless they are refused.
+func setThen[T any](t *platform.Trigger, table platform.Table[T], record *T, step func(*platform.Shop, *T)) error {
+	if err := table.Set(t, record); err != nil {
 		return err
 	}
+	step(t.Shop, record)
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -57,11 +58,14 @@ const (
 
 var channels = []string{mercadoLibre, falabella, ripley, dafiti, linio, shopify}
 
-func (config *integration) check() *problem {
+var _ platform.Settler[integration] = (*integration)(nil)
+
+// Settle implements [platform.Settler].
+func (config *integration) Settle(*platform.Shop, *integration, platform.Given) error {
 	return cmp.Or(
 		wellFormed("_id", config.ID),
-		oneOf("_use", config.Use, "slave", "master"),
-		oneOf("_delete_status", config.DeleteStatus, "unpublish", "delete"),
+		problem.OneOf("_use", config.Use, "slave", "master"),
+		problem.OneOf("_delete_status", config.DeleteStatus, "unpublish", "delete"),
 	)
 }
 
@@ -79,8 +83,8 @@ func inventIntegration(s *platform.Shop) *integration {
 	return config
 }
 
-// retuneIntegration changes how many units are held back from the channel.
-func retuneIntegration(_ *platform.Shop, config *integration) {
+// changeStockDiscount changes how many units are held back from the channel.
+func changeStockDiscount(_ *platform.Shop, config *integration) {
 	config.StockDiscount = (max(config.StockDiscount, 0)%4 + 1) % 4
 }
 

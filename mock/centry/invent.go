@@ -1,7 +1,10 @@
 package centry
 
 import (
+	"cmp"
 	"encoding/json"
+	"fmt"
+	"html"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,9 +16,8 @@ import (
 )
 
 const (
-	// usualCatalogue is the size to which orders grow a shop's catalogue.
-	usualCatalogue = 12
-	historyDays    = 30
+	usualCatalogue = 12  // the size to which orders grow a shop's catalogue
+	photoPool      = 120 // how many pictures a catalogue has before they repeat
 )
 
 // inventOrder returns a paid, pending order, settled but not stored. It quietly adds the products
@@ -35,7 +37,8 @@ func inventSale(s *platform.Shop) *order {
 	o, buyer := newOrder(s), s.Fake.Person(fake.Chile)
 	o.BuyerFirstName, o.BuyerLastName, o.BuyerDNI = buyer.FirstName, &buyer.LastName, &buyer.TaxID
 	o.BuyerEmail, o.BuyerMobilePhone, o.BuyerBirthdate = &buyer.Email, &buyer.Phone, new(buyer.Born.Format(time.DateOnly))
-	if o.BuyerGender = "male"; buyer.Female {
+	o.BuyerGender = "male"
+	if buyer.Female {
 		o.BuyerGender = "female"
 	}
 	o.AddressBilling, o.AddressShipping = addressOf(buyer), addressOf(buyer)
@@ -65,7 +68,7 @@ func inventSale(s *platform.Shop) *order {
 	o.ShippingAmount = fake.Pick[values.Number](s.Fake, "0", "2990", "3990", "4990")
 	o.DiscountAmount = new(fake.Pick[values.Number](s.Fake, "0", "0", "0", "1000", "2500"))
 	o.InvoiceRequired = s.Fake.Chance(10)
-	o.settle(s, platform.NothingSet)
+	o.complete(s, platform.NothingGiven)
 	return o
 }
 
@@ -91,54 +94,38 @@ func variantToSell(s *platform.Shop, quantity int64) (id string) {
 	return v.ID
 }
 
-func addOrder(s *platform.Shop) *order {
-	o := inventOrder(s)
-	saveOrder(s, o)
-	return o
-}
+// inventProduct returns the next product of the catalogue, settled but not stored.
+func inventProduct(s *platform.Shop) *product {
+	from := s.Fake.Product(fake.Chile, s.Next("catalogue", 1))
+	p := newProduct(s)
+	p.Name, p.SKU, p.Barcode, p.RegularPrice = from.Name, from.Code, s.Fake.EAN(), from.Price/100
+	p.Description = "<p>" + html.EscapeString(from.Description) + "</p>"
+	p.ShortDescription = "<ul><li>" + html.EscapeString(from.Summary) + "</li></ul>"
+	p.SEOTitle, p.SEODescription = from.Name+" | "+from.Brand, from.Summary
+	p.Season, p.SeasonYear = fake.Pick(s.Fake, "Otoño-Invierno", "Primavera-Verano", "Toda temporada"), strconv.Itoa(s.Now.Year())
+	p.Warranty, p.DeliveryTimeSupplier = fake.Pick(s.Fake, "3", "6", "12"), int64(s.Fake.Between(1, 4))
+	p.PackageWidth, p.PackageHeight, p.PackageLength = strconv.Itoa(from.Width), strconv.Itoa(from.Height), strconv.Itoa(from.Depth)
+	p.PackageWeight = strconv.Itoa((from.Grams + 999) / 1000)
+	p.CategoryID, p.BrandID, p.GenderID = termID(s, categories, from.Category), termID(s, brands, from.Brand), termID(s, genders, "Unisex")
 
-// advanceOrder takes an order one step towards the buyer. One that has no step left is only
-// heard of again from its channel.
-func advanceOrder(s *platform.Shop, o *order) {
-	switch o.Status {
-	case pending:
-		o.Status = shipped
-		o.ship(s, platform.NothingSet)
-	case shipped:
-		o.Status = received
+	care := attributes.Get(s, s.Flag(careAttribute))
+	p.AttributeValues = []attributeValue{
+		{AttributeID: s.Flag(materialAttribute), Filled: &from.Material},
+		{AttributeID: care.ID, SelectedIDs: []string{fake.Pick(s.Fake, care.Options...).ID}},
 	}
-	o.UpdatedAtOrigin = new(at(s.Now))
-	o.settleHeader(s, platform.NothingSet)
-}
-
-func fill(s *platform.Shop, productCount, orderCount int) {
-	now := s.Now
-	for _, s.Now = range s.Fake.History(now.Add(-historyDays*day), historyDays, productCount) {
-		addProduct(s)
-	}
-	s.Now = now.Add(-historyDays * day)
-	for range len(channels) - integrations.Count(s) {
-		addIntegration(s)
-	}
-	for _, s.Now = range s.Fake.History(now, historyDays, orderCount) {
-		o := inventSale(s)
-		ageOrder(s, o, now)
-		saveOrder(s, o)
-	}
-}
-
-// ageOrder takes an order as far as it would have come by now.
-func ageOrder(s *platform.Shop, o *order, now time.Time) {
-	for _, hours := range []int{s.Fake.Between(24, 72), s.Fake.Between(48, 120)} {
-		next := s.Now.Add(time.Duration(hours) * time.Hour)
-		if next.After(now) {
-			return
+	for _, v := range from.Variants {
+		size, colour := oneSize, cmp.Or(v.Value, "Natural")
+		if v.IsSize {
+			size, colour = v.Value, "Crudo"
 		}
-		s.Now = next
-		o.touch(s)
-		if o.Status == pending && s.Fake.Chance(12) {
-			o.Status = cancelled
-		}
-		advanceOrder(s, o)
+		p.Quantity += int64(v.Stock)
+		p.Variants = append(p.Variants, variant{
+			SKU: v.SKU, Barcode: v.Barcode, Quantity: int64(v.Stock), SizeID: termID(s, sizes, size), ColorID: termID(s, colors, colour),
+		})
 	}
+	for position := range min(len(p.Variants), 2) {
+		p.Assets = append(p.Assets, asset{Position: int64(position), FileName: fmt.Sprintf("foto-%03d.png", s.Next("photo", 1)%photoPool)})
+	}
+	p.complete(s, platform.NothingGiven)
+	return p
 }

@@ -1,20 +1,20 @@
 package centry
 
 import (
-	"cmp"
 	"fmt"
 	"html"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 // The scopes.
@@ -54,65 +54,46 @@ const codePage = `<!doctype html>
 </html>
 `
 
-func oauthFailure(status int, code, description string) platform.Reply {
-	return platform.Reply{Status: status, Body: object{"error": code, "error_description": description}}
-}
-
-func invalidClient() platform.Reply {
-	return oauthFailure(http.StatusUnauthorized, "invalid_client", "Client authentication failed.")
-}
-
-func invalidRequest() platform.Reply {
-	return oauthFailure(http.StatusBadRequest, "invalid_request", "The request lacks a required parameter or is malformed.")
-}
-
-func invalidGrant() platform.Reply {
-	return oauthFailure(http.StatusBadRequest, "invalid_grant", "The authorization grant is invalid, expired or revoked.")
-}
-
-func invalidScope() platform.Reply {
-	return oauthFailure(http.StatusBadRequest, "invalid_scope", "The requested scope is invalid, unknown, or malformed.")
-}
-
 func newSecret(s *platform.Shop) string { return s.Fake.String(fake.Hex, 64) }
 
-// enterClient moves to the account whose app has a client id, or says why it cannot.
-func enterClient(c *platform.Call, clientID string) (why string) {
-	var known []string
-	for _, account := range c.Accounts() {
-		if account.ClientID == clientID {
-			c.Enter(account.ID)
-			return ""
-		}
-		known = append(known, account.ClientID)
+// enterClient moves to the account whose app has a client id.
+func enterClient(c *platform.Call, clientID string) error {
+	account, found := c.AccountByClientID(clientID)
+	if !found {
+		return invalidClient.because("no account has the client_id %.80q; the default account's is %q", clientID, c.Account.ClientID)
 	}
-	return suggest.Unknown("client_id", clientID, known)
+	c.Enter(account.ID)
+	return nil
 }
 
 // parseScopes reads a request for some of the allowed scopes. One for none is one for all.
-func parseScopes(text string, allowed []string) (scopes []string, why string) {
-	if scopes = strings.Fields(text); len(scopes) == 0 {
-		return allowed, ""
+func parseScopes(text string, allowed []string) ([]string, error) {
+	scopes := strings.Fields(text)
+	if len(scopes) == 0 {
+		return allowed, nil
 	}
 	for _, scope := range scopes {
-		if !slices.Contains(allowed, scope) {
-			return nil, suggest.Unknown("scope", scope, allowed)
+		if err := problem.OneOf("scope", scope, allowed...); err != nil {
+			return nil, invalidScope.because("%v", err)
 		}
 	}
-	return scopes, ""
+	return scopes, nil
 }
 
 // authorize consents at once, on behalf of the company that owns the client id.
 func authorize(c *platform.Call) platform.Reply {
-	query := c.Params()
-	if why := enterClient(c, query.Get("client_id")); why != "" {
-		return invalidClient().WithHint("%s", why)
+	query := c.In.Params()
+	redirectURI, state := query.Get("redirect_uri"), query.Get("state")
+	scopes, denied := parseScopes(query.Get("scope"), allScopes)
+	if query.Get("response_type") != "code" {
+		denied = unsupportedResponse.because("response_type must be code")
 	}
-	redirectURI := query.Get("redirect_uri")
+	if err := enterClient(c, query.Get("client_id")); err != nil {
+		return platform.Reject(err)
+	}
 	target, err := url.Parse(redirectURI)
 	if redirectURI != outOfBand && (err != nil || target.Scheme == "" || target.Host == "" || target.Fragment != "") {
-		return oauthFailure(http.StatusBadRequest, "invalid_redirect_uri", "The redirect uri included is not valid.").
-			WithHint("redirect_uri must be an absolute URL without a fragment, or %s", outOfBand)
+		return platform.Reject(invalidRedirect.because("redirect_uri must be an absolute URL without a fragment, or %s", outOfBand))
 	}
 	// sendBack takes the browser to the app with an outcome, unless there is no app to go to.
 	sendBack := func(name, value string, page platform.Reply) platform.Reply {
@@ -120,108 +101,112 @@ func authorize(c *platform.Call) platform.Reply {
 			return page
 		}
 		outcome := url.Values{name: {value}}
-		if query.Any("state") {
-			outcome.Set("state", query.Get("state"))
+		if state != "" {
+			outcome.Set("state", state)
 		}
 		target.RawQuery = strings.TrimPrefix(target.RawQuery+"&"+outcome.Encode(), "&")
-		return platform.Redirect(target.String()).WithHint("%s", page.Hint)
+		return platform.Redirect(target.String())
 	}
-
-	if query.Get("response_type") != "code" {
-		const code = "unsupported_response_type"
-		return sendBack("error", code, oauthFailure(http.StatusBadRequest, code, "The response type is not supported.").WithHint("response_type must be code"))
-	}
-	scopes, why := parseScopes(query.Get("scope"), allScopes)
-	if why != "" {
-		return sendBack("error", "invalid_scope", invalidScope().WithHint("%s", why))
+	if denied != nil {
+		return sendBack("error", fmt.Sprint(problem.Of(denied).Detail), reject(denied)).WithHint("%v", denied)
 	}
 	code := newSecret(c.Shop)
 	c.Issue(platform.Grant{Kind: codeKind, Value: code, Scopes: scopes, Expires: c.Now.Add(codeLife), Data: redirectURI})
-	return sendBack("code", code, platform.HTML(http.StatusOK, fmt.Appendf(nil, codePage, html.EscapeString(companyOf(c.Shop).Name), code)))
+	page := fmt.Appendf(nil, codePage, html.EscapeString(companyOf(c.Shop).Name), code)
+	return sendBack("code", code, platform.HTML(http.StatusOK, page))
+}
+
+// grantTypes are the ways to get a token, and the parameters that each takes besides the common ones.
+var grantTypes = map[string]struct {
+	params []string
+	issue  func(*platform.Call, *input.Value) (token, error)
+}{
+	"authorization_code": {params: []string{"code"}, issue: exchangeCode},
+	"refresh_token":      {params: []string{"refresh_token", "scope"}, issue: refreshToken},
+	"client_credentials": {params: []string{"scope"}, issue: grantToClient},
 }
 
 func issueToken(c *platform.Call) platform.Reply {
-	if why := unreadable(c.Request); why != "" {
-		return invalidRequest().WithHint("%s", why)
+	if err := unreadable(c.In); err != nil {
+		return platform.Reject(invalidRequest.because("%v", err))
 	}
-	in, _ := c.Input()
-	id, secret := c.ClientCredentials(in)
-	if why := enterClient(c, id); why != "" {
-		return invalidClient().WithHint("%s", why)
+	in := allParams(c.Request)
+	name, redirectURI := in.Get("grant_type").String(), in.Get("redirect_uri").String()
+	grant, supported := grantTypes[name]
+	in.Accept(grant.params...) // they are no mistake, even if the client is refused first
+	id, secret := c.In.ClientCredentials(in)
+	if err := enterClient(c, id); err != nil {
+		return platform.Reject(err)
 	}
 	if secret != c.Account.Secret {
-		return invalidClient().WithHint("client_secret is not that of client %s; the default account's is dev-secret, unless configured", id)
+		const advice = "client_secret is not that of client %s; the default account's is dev-secret, unless configured"
+		return platform.Reject(invalidClient.because(advice, id))
 	}
-
-	var reply platform.Reply
-	switch grant := in.Get("grant_type").String(); grant {
-	case "authorization_code":
-		reply = exchangeCode(c, in)
-	case "refresh_token":
-		reply = refreshToken(c, in)
-	case "client_credentials":
-		reply = grantToClient(c, in)
-	default:
-		return oauthFailure(http.StatusBadRequest, "unsupported_grant_type", "The grant type is not supported.").
-			WithHint("%s", suggest.Unknown("grant_type", grant, []string{"authorization_code", "refresh_token", "client_credentials"}))
+	if !supported {
+		return platform.Reject(unsupportedGrant.because("%s", suggest.Unknown("grant_type", name, slices.Sorted(maps.Keys(grantTypes)))))
 	}
-	if in.Get("redirect_uri").String() == "" { // general OAuth libraries have no way to add it to a refresh
-		reply.Hint = cmp.Or(reply.Hint, "accepted without redirect_uri, but Centry's docs and its own clients put it in every token request")
+	c.Header.Set("Cache-Control", "no-store")
+	issued, err := grant.issue(c, in)
+	if err != nil {
+		return platform.Reject(err)
 	}
-	return reply.WithHeader("Cache-Control", "no-store")
+	if redirectURI == "" { // general OAuth libraries have no way to add it to a refresh
+		return platform.OK(issued).WithHint("accepted without redirect_uri, but Centry's docs and its own clients put it in every token request")
+	}
+	return platform.OK(issued)
 }
 
 // redeem uses up the grant that a parameter holds. A refusal undoes that.
-func redeem(c *platform.Call, in gjson.Result, param, kind string) (platform.Grant, *platform.Reply) {
+func redeem(c *platform.Call, in *input.Value, param, kind string) (platform.Grant, error) {
 	value := in.Get(param).String()
 	grant, found := c.Lookup(kind, value)
 	switch {
 	case value == "":
-		return grant, new(invalidRequest().WithHint("%s is required", param))
+		return grant, invalidRequest.because("%s is required", param)
 	case !found || grant.Account != c.Account.ID:
-		return grant, new(invalidGrant().WithHint("this %s was not issued to this client, or has been used; each works once", param))
+		return grant, invalidGrant.because("this %s was not issued to this client, or has been used; each works once", param)
 	case grant.Expired(c.Now):
-		return grant, new(invalidGrant().WithHint("this %s expired at %s, platform time", param, at(grant.Expires)))
+		return grant, invalidGrant.because("this %s expired at %s, platform time", param, at(grant.Expires))
 	}
 	c.Revoke(grant)
 	return grant, nil
 }
 
-func exchangeCode(c *platform.Call, in gjson.Result) platform.Reply {
-	code, refusal := redeem(c, in, "code", codeKind)
+func exchangeCode(c *platform.Call, in *input.Value) (token, error) {
+	code, err := redeem(c, in, "code", codeKind)
 	switch redirectURI := in.Get("redirect_uri").String(); {
-	case refusal != nil:
-		return *refusal
+	case err != nil:
+		return token{}, err
 	case redirectURI == "":
-		return invalidRequest().WithHint("redirect_uri is required; the code was issued for %s", code.Data)
+		return token{}, invalidRequest.because("redirect_uri is required; the code was issued for %s", code.Data)
 	case redirectURI != code.Data:
-		return invalidGrant().WithHint("redirect_uri must be the one that the code was issued for, %s", code.Data)
+		return token{}, invalidGrant.because("redirect_uri must be the one that the code was issued for, %s", code.Data)
 	}
-	return platform.OK(newRefreshableToken(c.Shop, code.Scopes))
+	return newRefreshableToken(c.Shop, code.Scopes), nil
 }
 
-func refreshToken(c *platform.Call, in gjson.Result) platform.Reply {
-	old, refusal := redeem(c, in, "refresh_token", refreshKind)
-	if refusal != nil {
-		return *refusal
+func refreshToken(c *platform.Call, in *input.Value) (token, error) {
+	old, err := redeem(c, in, "refresh_token", refreshKind)
+	if err != nil {
+		return token{}, err
 	}
-	scopes, why := parseScopes(in.Get("scope").String(), old.Scopes)
-	if why != "" {
-		return invalidScope().WithHint("a refresh cannot add scopes: %s", why)
+	scopes, err := parseScopes(in.Get("scope").String(), old.Scopes)
+	if err != nil {
+		return token{}, invalidScope.because("a refresh cannot add scopes: %v", err)
 	}
 	c.Revoke(platform.Grant{Kind: platform.AccessToken, Value: old.Data})
-	return platform.OK(newRefreshableToken(c.Shop, scopes))
+	return newRefreshableToken(c.Shop, scopes), nil
 }
 
-func grantToClient(c *platform.Call, in gjson.Result) platform.Reply {
+func grantToClient(c *platform.Call, in *input.Value) (token, error) {
 	requested := in.Get("scope").String()
-	scopes, why := parseScopes(requested, allScopes)
-	if why != "" {
-		return invalidScope().WithHint("%s", why)
+	scopes, err := parseScopes(requested, allScopes)
+	if err != nil {
+		return token{}, err
 	}
 	issued := newToken(c.Shop, scopes)
 	issued.Scope = requested
-	return platform.OK(issued)
+	return issued, nil
 }
 
 type token struct {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -129,7 +130,14 @@ type item struct {
 	SettledPrice   float64 `json:"$price"`
 }
 
-var orders = newTable[order]("order")
+var orders = newTable("order", orderFilters...)
+
+var orderFilters = []platform.Field[order]{
+	{Name: "status", Of: func(o *order) any { return o.Status }},
+	{Name: "origin", Of: func(o *order) any { return o.Origin }},
+	{Name: "id_origin", Of: func(o *order) any { return o.IDOrigin }, Sorted: true}, // apps look an order up by it
+	{Name: "number_origin", Of: func(o *order) any { return values.Deref(o.NumberOrigin) }},
+}
 
 func newOrder(s *platform.Shop) *order {
 	return &order{
@@ -140,17 +148,17 @@ func newOrder(s *platform.Shop) *order {
 
 func (o *order) cancelled() bool { return strings.HasPrefix(o.Status, cancelled) }
 
-func (o *order) check() *problem {
+func (o *order) check() error {
 	for i, it := range o.Items {
-		if p := it.check(); p != nil {
-			return p.under("items", i)
+		if err := it.check(); err != nil {
+			return problem.Under(err, "items", i)
 		}
 	}
 	return cmp.Or(
 		wellFormed("_id", o.ID),
-		oneOf("_status", o.Status, statuses...),
-		oneOf("_buyer_gender", o.BuyerGender, undefined, "male", "female", "other"),
-		oneOf("_payment_mode", o.PaymentMode, undefined, "cash", "credit_card", "debit_card", "transfer"),
+		problem.OneOf("_status", o.Status, statuses...),
+		problem.OneOf("_buyer_gender", o.BuyerGender, undefined, "male", "female", "other"),
+		problem.OneOf("_payment_mode", o.PaymentMode, undefined, "cash", "credit_card", "debit_card", "transfer"),
 		payable("total_amount", o.TotalAmount),
 		payable("shipping_amount", o.ShippingAmount),
 		payable("discount_amount", values.Deref(o.DiscountAmount)),
@@ -158,10 +166,10 @@ func (o *order) check() *problem {
 	)
 }
 
-func (it *item) check() *problem {
+func (it *item) check() error {
 	return cmp.Or(
-		within("quantity", it.Quantity, 1, maxUnits),
-		within("quantity_restocked", values.Deref(it.QuantityRestocked), 0, it.Quantity),
+		problem.Within("quantity", it.Quantity, 1, maxUnits),
+		problem.Within("quantity_restocked", values.Deref(it.QuantityRestocked), 0, it.Quantity),
 		payable("unit_price", it.UnitPrice),
 		payable("paid_price", values.Deref(it.PaidPrice)),
 		payable("tax_amount", values.Deref(it.TaxAmount)),

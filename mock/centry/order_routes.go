@@ -3,95 +3,101 @@ package centry
 import (
 	"cmp"
 	"fmt"
-	"net/http"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func listOrders(c *platform.Call) platform.Reply {
-	query, filters := c.Params(), []string{"status", "origin", "id_origin", "number_origin"}
-	var keep func(*order) bool
-	if query.Any(filters...) {
-		keep = func(o *order) bool {
-			return query.Is("status", o.Status) && query.Is("origin", o.Origin) &&
-				query.Is("id_origin", o.IDOrigin) && query.Is("number_origin", values.Deref(o.NumberOrigin))
-		}
-	}
-	reply := listTable(c, orders, keep, func(_ *platform.Shop, o *order) any { return showOrder(c, o) }, append(filters, "expand")...)
-	if p := oneOf("status", cmp.Or(query.Get("status"), pending), statuses...); p != nil {
-		reply.Hint = cmp.Or(reply.Hint, p.String())
+	reply := listTable(c, orders, orderView(c), orderFilters...)
+	if err := problem.OneOf("status", cmp.Or(c.In.Params().Get("status"), pending), statuses...); err != nil {
+		return reply.WithHint("%v", err)
 	}
 	return reply
 }
 
-func getOrder(c *platform.Call, o *order) platform.Reply { return platform.OK(showOrder(c, o)) }
+func getOrder(c *platform.Call, o *order) platform.Reply { return platform.OK(orderView(c)(c.Shop, o)) }
 
-func showOrder(c *platform.Call, o *order) object {
-	shown := render(o)
-	if c.Params().Has("expand") {
-		shown["items"] = values.Map(o.Items, func(it item) object {
-			line := render(it)
-			line["variant"] = nil
-			if detail := variantDetails.Get(c.Shop, values.Deref(it.VariantID)); detail != nil {
-				line["variant"] = showVariant(c.Shop, detail)
-			}
-			return line
-		})
+// orderView returns how a call wants its orders shown.
+func orderView(c *platform.Call) func(*platform.Shop, *order) any {
+	if c.In.Params().Has("expand") {
+		return showExpanded
 	}
+	return plain
+}
+
+func showExpanded(s *platform.Shop, o *order) any {
+	shown := render(o)
+	shown["items"] = values.Map(o.Items, func(it item) object {
+		line := render(it)
+		line["variant"] = nil
+		if detail := variantDetails.Get(s, values.Deref(it.VariantID)); detail != nil {
+			line["variant"] = showVariant(s, detail)
+		}
+		return line
+	})
 	return shown
 }
 
 func createOrder(c *platform.Call) platform.Reply {
-	if len(params(c, "order").Map()) == 0 {
-		return failure(http.StatusBadRequest).WithHint("the body has no fields; send the order as JSON, or as a form with keys such as order[origin]")
+	if in := params(c, orders.Kind); in.Len() == 0 || in.Len() == 1 && in.Has("access_token") {
+		const advice = "the body has no fields; send the order as JSON, or as a form with keys such as order[origin]"
+		return platform.Reject(problem.New(problem.Malformed, "", advice))
 	}
 	return updateOrder(c, newOrder(c.Shop))
 }
 
 func updateOrder(c *platform.Call, o *order) platform.Reply {
-	in := params(c, "order")
-	for _, enum := range []string{"status", "buyer_gender", "payment_mode"} {
-		in = alias(in, enum, "_"+enum)
-	}
+	view := orderView(c)
 	o.touch(c.Shop)
-	if p := o.write(c.Shop, in); p != nil {
-		return p.reply()
+	if err := o.write(c.Shop, params(c, orders.Kind)); err != nil {
+		return platform.Reject(err)
 	}
 	saveOrder(c.Shop, o)
-	return saved(showOrder(c, o), in, unknownVariant(c.Shop, o))
+	return platform.OK(view(c.Shop, o)).WithHint("%s", unknownVariant(c.Shop, o))
 }
 
-func (o *order) write(s *platform.Shop, in gjson.Result) *problem {
-	if p := cmp.Or(
-		assign(o, in, "items", "address_billing", "address_shipping"),
-		assign(&o.AddressBilling, in.Get("address_billing")).under("address_billing"),
-		assign(&o.AddressShipping, in.Get("address_shipping")).under("address_shipping"),
-		eachSent(in, "items", func(line gjson.Result) *problem { return o.writeItem(s, alias(line, "variant", "variant_id")) }),
-	); p != nil {
-		return p
+func (o *order) write(s *platform.Shop, in *input.Value) error {
+	for _, enum := range []string{"status", "buyer_gender", "payment_mode"} {
+		in.Alias(enum, "_"+enum)
+	}
+	if err := assign(o, in, "items", "address_billing", "address_shipping"); err != nil {
+		return err
+	}
+	if err := assign(&o.AddressBilling, in.Get("address_billing")); err != nil {
+		return problem.Under(err, "address_billing")
+	}
+	if err := assign(&o.AddressShipping, in.Get("address_shipping")); err != nil {
+		return problem.Under(err, "address_shipping")
+	}
+	if err := o.writeItems(s, in); err != nil {
+		return err
 	}
 	// Lines are settled already, and their places in the request are not those in the order.
-	o.settleHeader(s, func(path string) bool { return in.Get(path).String() != "" })
+	o.settleHeader(s, in.Given)
 	return o.check()
 }
 
-// writeItem changes the line that _id names, and adds any other.
-func (o *order) writeItem(s *platform.Shop, line gjson.Result) *problem {
-	it := find(o.Items, line.Get("_id").Str)
-	if it == nil {
-		o.Items = append(o.Items, item{})
-		it = &o.Items[len(o.Items)-1]
-	}
-	if p := assign(it, line); p != nil {
-		return p
-	}
-	it.settle(s, func(key string) bool { return line.Get(key).String() != "" })
-	it.touch(s)
-	return it.check()
+// writeItems changes each line that an _id names, and adds any other.
+func (o *order) writeItems(s *platform.Shop, in *input.Value) error {
+	byID := placesOf(o.Items, idOf)
+	return eachSent(in, "items", func(line *input.Value) error {
+		i, found := byID[line.Get("_id").Text()]
+		if !found {
+			i, o.Items = len(o.Items), append(o.Items, item{})
+		}
+		it := &o.Items[i]
+		line.Alias("variant", "variant_id")
+		if err := assign(it, line); err != nil {
+			return err
+		}
+		it.settle(s, line.Given)
+		it.touch(s)
+		return it.check()
+	})
 }
 
 func unknownVariant(s *platform.Shop, o *order) string {
@@ -116,11 +122,11 @@ func listNotes(_ *platform.Call, o *order) platform.Reply {
 
 func createNote(c *platform.Call, o *order) platform.Reply {
 	n := note{document: newDocument(c.Shop, "note"), OrderID: o.ID, UserID: companyOf(c.Shop).UserID}
-	if p := assignOnly(&n, params(c, "order_note"), "text"); p != nil {
-		return p.reply()
+	if err := params(c, "order_note").Assign(&n, "text"); err != nil {
+		return platform.Reject(err)
 	}
-	if p := present("text", n.Text); p != nil {
-		return p.reply()
+	if err := problem.Required("text", n.Text); err != nil {
+		return platform.Reject(err)
 	}
 	o.Notes = slices.Insert(o.Notes, 0, n)
 	orders.Put(c.Shop, o)

@@ -2,10 +2,9 @@ package centry
 
 import (
 	"cmp"
-	"slices"
-	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -66,6 +65,8 @@ type product struct {
 	IDWooCommerce  values.Null `json:"id_woocommerce"`
 
 	Detailed []string `json:"$detailed"` // the ids of the variants as last saved
+
+	byID, bySKU variantIndex
 }
 
 // attributeValue has either text or options. Real clients tell which by the key that is there.
@@ -91,17 +92,28 @@ func newProduct(s *platform.Shop) *product {
 
 func (p *product) sellingPrice() int64 { return *cmp.Or(p.SalePrice, &p.RegularPrice) }
 
-// settle completes a product after a change, leaving alone the paths that were given.
-func (p *product) settle(s *platform.Shop, isSet func(path string) bool) {
-	follow(isSet, "skusupplierconfig", &p.SKUSupplierConfig, p.SKU)
-	follow(isSet, "brand_name", &p.BrandName, termName(s, brands, p.BrandID))
-	follow(isSet, "gender_name", &p.GenderName, termName(s, genders, p.GenderID))
+var _ platform.Settler[product] = (*product)(nil)
+
+// Settle implements [platform.Settler]. Routes call it too.
+func (p *product) Settle(s *platform.Shop, _ *product, given platform.Given) error {
+	if err := checkNewImages(p.Assets); err != nil {
+		return err
+	}
+	p.complete(s, given)
+	return p.check(s)
+}
+
+// complete fills in a product after a change, leaving alone the paths that were given.
+func (p *product) complete(s *platform.Shop, given platform.Given) {
+	platform.Derive(given, "skusupplierconfig", &p.SKUSupplierConfig, p.SKU)
+	platform.Derive(given, "brand_name", &p.BrandName, termName(s, brands, p.BrandID))
+	platform.Derive(given, "gender_name", &p.GenderName, termName(s, genders, p.GenderID))
 	for i := range p.Variants {
-		v, path := &p.Variants[i], "variants."+strconv.Itoa(i)
+		v, inVariant := &p.Variants[i], given.Under("variants", i)
 		v.identify(s, variantKind)
 		v.ProductID = p.ID
-		follow(isSet, path+".size_name", &v.SizeName, termName(s, sizes, v.SizeID))
-		follow(isSet, path+".color_name", &v.ColorName, termName(s, colors, v.ColorID))
+		platform.Derive(inVariant, "size_name", &v.SizeName, termName(s, sizes, v.SizeID))
+		platform.Derive(inVariant, "color_name", &v.ColorName, termName(s, colors, v.ColorID))
 	}
 	for i := range p.AttributeValues {
 		p.AttributeValues[i].settle(s)
@@ -109,7 +121,7 @@ func (p *product) settle(s *platform.Shop, isSet func(path string) bool) {
 	for i := range p.Assets {
 		p.Assets[i].settle(s)
 	}
-	if p.CoverURL == noCover && len(p.Assets) > 0 && !isSet("cover_url") {
+	if p.CoverURL == noCover && len(p.Assets) > 0 && !given("cover_url") {
 		p.setCover(s, p.Assets[0].FileName)
 	}
 }
@@ -118,46 +130,47 @@ func (v *attributeValue) settle(s *platform.Shop) {
 	if v.ID == "" {
 		v.ID = newID(s, "attribute value")
 	}
-	if v.Filled = new(values.Deref(v.Filled)); len(v.SelectedIDs) > 0 {
+	v.Filled = new(values.Deref(v.Filled))
+	if len(v.SelectedIDs) > 0 {
 		v.Filled = nil
 	}
 }
 
-func (p *product) check(s *platform.Shop) *problem {
+func (p *product) check(s *platform.Shop) error {
 	seen := map[string]bool{}
 	for i, v := range p.Variants {
 		if detail := variantDetails.Get(s, v.ID); seen[v.ID] || detail != nil && detail.ProductID != p.ID {
-			return (&problem{"_id", taken, "is that of another variant"}).under("variants", i)
+			return problem.Under(problem.New(problem.Taken, "_id", "is that of another variant"), "variants", i)
 		}
 		seen[v.ID] = true
 		// A trigger may set stock below zero, which real clients allow for. Several warehouses may add
 		// up to more than one can hold.
-		if wrong := cmp.Or(wellFormed("_id", v.ID), within("quantity", v.Quantity, -maxUnits, maxAmount)); wrong != nil {
-			return wrong.under("variants", i)
+		if err := cmp.Or(wellFormed("_id", v.ID), problem.Within("quantity", v.Quantity, -maxUnits, maxAmount)); err != nil {
+			return problem.Under(err, "variants", i)
 		}
 	}
 	return cmp.Or(
 		wellFormed("_id", p.ID),
-		present("name", p.Name),
-		within("price_compare", p.RegularPrice, 0, maxAmount),
-		within("price", values.Deref(p.SalePrice), 0, maxAmount),
-		within("quantity", p.Quantity, 0, maxUnits),
-		within("deliverytimesupplier", p.DeliveryTimeSupplier, 0, maxUnits),
+		problem.Required("name", p.Name),
+		problem.Within("price_compare", p.RegularPrice, 0, maxAmount),
+		problem.Within("price", values.Deref(p.SalePrice), 0, maxAmount),
+		problem.Within("quantity", p.Quantity, 0, maxUnits),
+		problem.Within("deliverytimesupplier", p.DeliveryTimeSupplier, 0, maxUnits),
 	)
 }
 
 // saveProduct stores a settled product, and brings the records about its variants in line.
 func saveProduct(s *platform.Shop, p *product) {
-	current := values.Map(p.Variants, func(v variant) string { return v.ID })
+	variants, assets := placesOf(p.Variants, idOf), placesOf(p.Assets, idOf)
 	for _, id := range p.Detailed {
-		if !slices.Contains(current, id) {
+		if _, kept := variants[id]; !kept {
 			forgetVariant(s, id)
 		}
 	}
 	for i := range p.Variants {
-		recordVariant(s, p, i)
+		recordVariant(s, p, i, assets)
 	}
-	p.Detailed = current
+	p.Detailed = values.Map(p.Variants, func(v variant) string { return v.ID })
 	products.Put(s, p)
 	notify(s, productSaved, p.ID)
 }

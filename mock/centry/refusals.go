@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -37,63 +36,79 @@ func refuse(r platform.Refusal) platform.Reply {
 	}
 }
 
-func notFound(c *platform.Call, kind, id string) platform.Reply {
-	return failure(http.StatusNotFound).WithHint("account %s has no %s %.80q here; it never had, or it was deleted", c.Account.ID, kind, id)
+// reject words every problem with input.
+func reject(err error) platform.Reply {
+	p := problem.Of(err)
+	if code, ok := p.Detail.(oauthError); ok {
+		return oauthFailure(cmp.Or(p.Status, http.StatusBadRequest), string(code), oauthDescriptions[code])
+	}
+	field, _, embedded := strings.Cut(p.Path, ".")
+	message := cmp.Or(p.Message, "no es válido")
+	switch {
+	case p.Kind == problem.Malformed:
+		return failure(http.StatusBadRequest)
+	case p.Kind == problem.NotFound:
+		return failure(http.StatusNotFound)
+	case p.Kind == problem.Impossible:
+		return platform.Reply{Status: http.StatusUnprocessableEntity, Body: struct {
+			Error        string `json:"error"`
+			Confirmation any    `json:"confirmation,omitempty"`
+		}{Error: p.Message, Confirmation: p.Detail}}
+	case embedded: // Rails says only that the embedded record is invalid
+	case p.Kind == problem.Missing:
+		message = "no puede estar en blanco"
+	case p.Kind == problem.NotListed:
+		message = "no está incluido en la lista"
+	}
+	return platform.Reply{Status: http.StatusUnprocessableEntity, Body: object{field: []string{message}}}
 }
 
-// The messages of failed validations, as Rails words them in Spanish.
+func oauthFailure(status int, code, description string) platform.Reply {
+	return platform.Reply{Status: status, Body: object{"error": code, "error_description": description}}
+}
+
+// oauthError is the code of a refused login.
+type oauthError string
+
 const (
-	blank    = "no puede estar en blanco"
-	invalid  = "no es válido"
-	unlisted = "no está incluido en la lista"
-	taken    = "ya está en uso"
+	invalidClient       oauthError = "invalid_client"
+	invalidRequest      oauthError = "invalid_request"
+	invalidGrant        oauthError = "invalid_grant"
+	invalidScope        oauthError = "invalid_scope"
+	invalidRedirect     oauthError = "invalid_redirect_uri"
+	unsupportedGrant    oauthError = "unsupported_grant_type"
+	unsupportedResponse oauthError = "unsupported_response_type"
 )
 
-// problem is why a record cannot be saved. Routes and triggers word it differently.
-type problem struct {
-	path    string // "items.0.quantity"
-	message string // Centry's
-	advice  string // ours; it follows the path
+var oauthDescriptions = map[oauthError]string{
+	invalidClient:       "Client authentication failed.",
+	invalidRequest:      "The request lacks a required parameter or is malformed.",
+	invalidGrant:        "The authorization grant is invalid, expired or revoked.",
+	invalidScope:        "The requested scope is invalid, unknown, or malformed.",
+	invalidRedirect:     "The redirect uri included is not valid.",
+	unsupportedGrant:    "The grant type is not supported.",
+	unsupportedResponse: "The response type is not supported.",
 }
 
-func (p *problem) String() string { return p.path + " " + p.advice }
-
-func (p *problem) reply() platform.Reply {
-	field, _, _ := strings.Cut(p.path, ".")
-	return platform.Reply{Status: http.StatusUnprocessableEntity, Body: map[string][]string{field: {p.message}}, Hint: p.String()}
+func (code oauthError) because(advice string, args ...any) error {
+	p := &problem.Problem{Advice: fmt.Sprintf(advice, args...), Detail: code}
+	if code == invalidClient {
+		p.Status = http.StatusUnauthorized
+	}
+	return p
 }
 
-// under places a problem, which may be nil, inside the record that embeds its own.
-func (p *problem) under(path ...any) *problem {
-	if p == nil {
+func notFound(c *platform.Call, kind, id string) platform.Reply {
+	const advice = "account %s has no %s %.80q here; it never had, or it was deleted"
+	acceptIfSent(c, kind) // a wrapped body is no mistake, although nothing will read it now
+	return platform.Reject(problem.New(problem.NotFound, "", advice, c.Account.ID, kind, id))
+}
+
+func wellFormed(path, id string) error {
+	if objectID.MatchString(id) {
 		return nil
 	}
-	inner := &problem{p.path, invalid, p.advice}
-	for _, step := range slices.Backward(path) {
-		inner.path = strings.TrimSuffix(fmt.Sprint(step, ".", inner.path), ".")
-	}
-	return inner
-}
-
-func present(path, value string) *problem {
-	if strings.TrimSpace(value) == "" {
-		return &problem{path, blank, "is required"}
-	}
-	return nil
-}
-
-func oneOf(path, value string, choices ...string) *problem {
-	if !slices.Contains(choices, value) {
-		return &problem{path, unlisted, "is not valid: " + suggest.Unknown("value", value, choices)}
-	}
-	return nil
-}
-
-func wellFormed(path, id string) *problem {
-	if !objectID.MatchString(id) {
-		return &problem{path, invalid, fmt.Sprintf("wants 24 lower-case hex digits, not %.40q", id)}
-	}
-	return nil
+	return problem.New(problem.Invalid, path, "wants 24 lower-case hex digits, not %.40q", id)
 }
 
 // The largest quantity and amount that are taken for meant.
@@ -102,18 +117,12 @@ const (
 	maxAmount = 1_000_000_000_000
 )
 
-func within[N int64 | float64](path string, value, low, high N) *problem {
-	if value < low || value > high {
-		return &problem{path, invalid, fmt.Sprintf("must be from %d to %d, not %v", int64(low), int64(high), value)}
-	}
-	return nil
-}
-
-func payable(path string, amount values.Number) *problem {
-	return within(path, amount.Float(), 0, maxAmount)
+func payable(path string, amount values.Number) error {
+	return problem.Within(path, amount.Float(), 0, maxAmount)
 }
 
 // unknownReference is the problem of a field that must name a record, and names none.
-func unknownReference(path, id string) *problem {
-	return cmp.Or(present(path, id), &problem{path, invalid, fmt.Sprintf("is %.40q, which names nothing that fits in this account", id)})
+func unknownReference(path, id string) error {
+	unknown := problem.New(problem.UnknownID, path, "is %.40q, which names nothing that fits in this account", id)
+	return cmp.Or(problem.Required(path, id), unknown)
 }

@@ -1,6 +1,7 @@
 package centry
 
 import (
+	"cmp"
 	"net/http"
 	"path"
 	"strings"
@@ -87,6 +88,25 @@ func normalize(escaped string) string {
 	return strings.TrimSuffix(clean, path.Ext(clean)) + ".json"
 }
 
+func accessToken(r *platform.Request) string {
+	if token := platform.Bearer(r); token != "" {
+		return token
+	}
+	return cmp.Or(allParams(r).Get("access_token").Text(), r.In.Params().Get("access_token"))
+}
+
+// admit turns away what no handler could read, so that params cannot fail.
+func admit(c *platform.Call) *platform.Reply {
+	if format := path.Ext(c.Path); format != "" && format != ".json" {
+		return new(failure(http.StatusNotAcceptable).WithHint("Centry speaks only JSON: end the path in .json, not %.20s", format))
+	}
+	if err := unreadable(c.In); err != nil {
+		return new(platform.Reject(err))
+	}
+	acceptIfSent(c, "access_token")
+	return nil
+}
+
 // with hands a handler the record that the path names.
 func with[T any](table platform.Table[T], handle func(*platform.Call, *T) platform.Reply) handler {
 	return func(c *platform.Call) platform.Reply {
@@ -110,5 +130,5 @@ func destroy[T any](table platform.Table[T], remove func(*platform.Shop, *T)) ha
 }
 
 func index[T any, P stored[T]](table platform.Table[T]) handler {
-	return func(c *platform.Call) platform.Reply { return listTable[T, P](c, table, nil, table.Show) }
+	return func(c *platform.Call) platform.Reply { return listTable[T, P](c, table, table.Show) }
 }

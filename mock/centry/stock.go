@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -19,7 +20,12 @@ type stock struct {
 	ModifierID  *string `json:"modifier_id"`
 }
 
-var stocks = newTable[stock]("variant_warehouse")
+var stocks = newTable("variant_warehouse", stockFilters...)
+
+var stockFilters = []platform.Field[stock]{
+	{Name: "variant_id", Of: func(row *stock) any { return row.VariantID }},
+	{Name: "warehouse_id", Of: func(row *stock) any { return row.WarehouseID }},
+}
 
 func (d *variantDetail) stocks(s *platform.Shop) []*stock {
 	return values.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
@@ -83,17 +89,19 @@ type claim struct {
 
 // claimStock moves stock to match an order's lines, and returns the products that it changed.
 func claimStock(s *platform.Shop, o *order) (moved []*product) {
-	asked := map[string]int64{}
+	asked, claimed := map[string]int64{}, placesOf(o.Claims, func(c *claim) string { return c.VariantID })
 	for _, it := range o.Items {
 		if it.VariantID == nil || !o.ModifyStock {
 			continue
 		}
 		id := *it.VariantID
-		if !slices.ContainsFunc(o.Claims, func(c claim) bool { return c.VariantID == id }) {
+		if _, found := claimed[id]; !found {
+			claimed[id] = len(o.Claims)
 			o.Claims = append(o.Claims, claim{VariantID: id})
 		}
 		asked[id] += it.Quantity - values.Deref(it.QuantityRestocked)
 	}
+	seen := map[*product]bool{}
 	for i := range o.Claims {
 		c := &o.Claims[i]
 		p, v := findVariant(s, c.VariantID)
@@ -101,8 +109,9 @@ func claimStock(s *platform.Shop, o *order) (moved []*product) {
 			continue
 		}
 		units := c.revise(asked[c.VariantID], v.Quantity)
-		if v.Quantity -= units; units != 0 && !slices.Contains(moved, p) {
-			moved = append(moved, p)
+		v.Quantity -= units
+		if units != 0 && !seen[p] {
+			seen[p], moved = true, append(moved, p)
 		}
 	}
 	return moved
@@ -119,16 +128,7 @@ func (c *claim) revise(asked, available int64) (units int64) {
 	return units
 }
 
-func listStocks(c *platform.Call) platform.Reply {
-	query := c.Params()
-	var keep func(*stock) bool
-	if query.Any("variant_id", "warehouse_id") {
-		keep = func(row *stock) bool {
-			return query.Is("variant_id", row.VariantID) && query.Is("warehouse_id", row.WarehouseID)
-		}
-	}
-	return listTable(c, stocks, keep, stocks.Show, "variant_id", "warehouse_id")
-}
+func listStocks(c *platform.Call) platform.Reply { return listTable(c, stocks, plain, stockFilters...) }
 
 // createStock changes the row that the variant has in that warehouse, if there is one.
 func createStock(c *platform.Call) platform.Reply {
@@ -136,10 +136,10 @@ func createStock(c *platform.Call) platform.Reply {
 	variantID, warehouseID := in.Get("variant_id").String(), in.Get("warehouse_id").String()
 	d := variantDetails.Get(c.Shop, variantID)
 	if d == nil {
-		return unknownReference("variant_id", variantID).reply()
+		return platform.Reject(unknownReference("variant_id", variantID))
 	}
-	if p := wellFormed("warehouse_id", warehouseID); p != nil {
-		return p.reply()
+	if err := wellFormed("warehouse_id", warehouseID); err != nil {
+		return platform.Reject(err)
 	}
 	for _, row := range d.stocks(c.Shop) {
 		if row.WarehouseID == warehouseID {
@@ -150,16 +150,16 @@ func createStock(c *platform.Call) platform.Reply {
 }
 
 func updateStock(c *platform.Call, row *stock) platform.Reply {
-	in, quantity := params(c, stocks.Kind), row.Quantity
-	if p := assignOnly(&quantity, in.Get("quantity")); p != nil {
-		return p.under("quantity").reply()
+	quantity := row.Quantity
+	if err := assignKey(&quantity, params(c, stocks.Kind), "quantity"); err != nil {
+		return platform.Reject(err)
 	}
-	if p := within("quantity", quantity, 0, maxUnits); p != nil {
-		return p.reply()
+	if err := problem.Within("quantity", quantity, 0, maxUnits); err != nil {
+		return platform.Reject(err)
 	}
 	row.set(c.Shop, quantity)
 	gatherStock(c.Shop, variantDetails.Get(c.Shop, row.VariantID))
-	return saved(render(row), in)
+	return platform.OK(render(row))
 }
 
 func deleteStock(s *platform.Shop, row *stock) {

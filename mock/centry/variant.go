@@ -6,8 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
@@ -56,13 +54,24 @@ const variantKind = "variant"
 
 var variantDetails = func() platform.Table[variantDetail] {
 	table := newTable[variantDetail](variantKind)
-	table.Show = func(s *platform.Shop, d *variantDetail) any { return showVariant(s, d) }
+	table.Show = showVariant
 	return table
 }()
 
 func (d *variantDetail) resolve(s *platform.Shop) (*product, *variant) {
 	p := products.Get(s, d.ProductID)
-	return p, find(p.Variants, d.ID)
+	return p, p.byID.find(p.Variants, idOf, d.ID)
+}
+
+// variantIndex remembers where a product's variants are, so that a long order does not search them for each line.
+type variantIndex map[string]int
+
+// find returns the variant with a key, which one must have. It indexes the list again if that has changed.
+func (places *variantIndex) find(list []variant, keyOf func(*variant) string, key string) *variant {
+	if i := (*places)[key]; i >= len(list) || keyOf(&list[i]) != key {
+		*places = placesOf(list, keyOf)
+	}
+	return &list[(*places)[key]]
 }
 
 // findVariant returns a variant and its product, or nils.
@@ -73,11 +82,19 @@ func findVariant(s *platform.Shop, id string) (*product, *variant) {
 	return nil, nil
 }
 
+// findSKU returns the oldest variant that has a SKU and its product, or nils.
+func findSKU(s *platform.Shop, sku string) (*product, *variant) {
+	if sku == "" {
+		return nil, nil
+	}
+	if p := products.First(s, sku); p != nil {
+		return p, p.bySKU.find(p.Variants, func(v *variant) string { return v.SKU }, sku)
+	}
+	return nil, nil
+}
+
 // variantsWithSKU returns the oldest first. Nothing keeps SKUs unique.
 func variantsWithSKU(s *platform.Shop, sku string) (found []variantDetail) {
-	if sku == "" {
-		return nil
-	}
 	for _, p := range products.By(s, sku) {
 		for _, v := range p.Variants {
 			if v.SKU == sku {
@@ -88,7 +105,7 @@ func variantsWithSKU(s *platform.Shop, sku string) (found []variantDetail) {
 	return found
 }
 
-func showVariant(s *platform.Shop, d *variantDetail) object {
+func showVariant(s *platform.Shop, d *variantDetail) any {
 	_, v := d.resolve(s)
 	shown := render(d)
 	maps.Copy(shown, render(v))
@@ -96,7 +113,8 @@ func showVariant(s *platform.Shop, d *variantDetail) object {
 }
 
 // recordVariant brings the detail and the stock of a product's ith variant in line with it.
-func recordVariant(s *platform.Shop, p *product, i int) {
+// assets has the ids of the product's images.
+func recordVariant(s *platform.Shop, p *product, i int, assets map[string]int) {
 	v := &p.Variants[i]
 	d := variantDetails.Get(s, v.ID)
 	if d == nil {
@@ -110,7 +128,10 @@ func recordVariant(s *platform.Shop, p *product, i int) {
 		d.Version++
 	}
 	d.document = v.document
-	d.Links = slices.DeleteFunc(d.Links, func(l link) bool { return find(p.Assets, l.AssetID) == nil })
+	d.Links = slices.DeleteFunc(d.Links, func(l link) bool {
+		_, kept := assets[l.AssetID]
+		return !kept
+	})
 	spreadStock(s, d, v.Quantity)
 	variantDetails.Put(s, d)
 }
@@ -128,63 +149,6 @@ func forgetVariant(s *platform.Shop, id string) {
 		stocks.Delete(s, row)
 	}
 	variantDetails.Delete(s, d)
-}
-
-func (v *variant) write(in gjson.Result) *problem {
-	if p := assign(v, in, "product_id"); p != nil || !in.Get("quantity").Exists() {
-		return p
-	}
-	return within("quantity", v.Quantity, 0, maxUnits)
-}
-
-func listVariants(c *platform.Call) platform.Reply {
-	if sku := c.Params().Get("sku"); sku != "" {
-		return listSlice(c, variantsWithSKU(c.Shop, sku), func(d *variantDetail) any { return showVariant(c.Shop, d) }, "sku")
-	}
-	return listTable(c, variantDetails, nil, variantDetails.Show, "sku")
-}
-
-func createVariant(c *platform.Call) platform.Reply {
-	id := params(c, variantKind).Get("product_id").String()
-	p := products.Get(c.Shop, id)
-	if p == nil {
-		return unknownReference("product_id", id).reply()
-	}
-	p.Variants = append(p.Variants, variant{})
-	return saveVariant(c, p, &p.Variants[len(p.Variants)-1])
-}
-
-func updateVariant(c *platform.Call, d *variantDetail) platform.Reply {
-	p, v := d.resolve(c.Shop)
-	return saveVariant(c, p, v)
-}
-
-func updateVariantBySKU(c *platform.Call) platform.Reply {
-	all, _ := c.Input() // the SKU may stand beside a wrapped body
-	sku := params(c, variantKind).Get("sku").String()
-	if sku == "" {
-		sku = all.Get("sku").String()
-	}
-	matches := variantsWithSKU(c.Shop, sku)
-	if len(matches) == 0 {
-		return notFound(c, "variant with the sku", sku)
-	}
-	return updateVariant(c, &matches[0])
-}
-
-func saveVariant(c *platform.Call, p *product, v *variant) platform.Reply {
-	in := params(c, variantKind)
-	if wrong := v.write(in); wrong != nil {
-		return wrong.reply()
-	}
-	p.settle(c.Shop, platform.NothingSet)
-	reviseProduct(c.Shop, p)
-	d := variantDetails.Get(c.Shop, v.ID)
-	if wrong := assignOnly(d, in, "description", "position"); wrong != nil {
-		return wrong.reply()
-	}
-	variantDetails.Put(c.Shop, d)
-	return saved(showVariant(c.Shop, d), in)
 }
 
 func deleteVariant(s *platform.Shop, d *variantDetail) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -23,7 +24,7 @@ func webhookOf(sub platform.Subscription) webhook {
 	return webhook{document{sub.ID, at(sub.CreatedAt), at(sub.UpdatedAt)}, sub.URL, sub.Events}
 }
 
-func (w webhook) show(s *platform.Shop) object {
+func showWebhook(s *platform.Shop, w *webhook) any {
 	shown := render(w)
 	shown["company_id"] = companyID(s)
 	for _, topic := range s.Platform.EventNames() {
@@ -43,39 +44,41 @@ func withWebhook(handle func(*platform.Call, platform.Subscription) platform.Rep
 }
 
 func listWebhooks(c *platform.Call) platform.Reply {
-	return listSlice(c, values.Map(c.Subscriptions(), webhookOf), func(w *webhook) any { return w.show(c.Shop) })
+	return listSlice(c, values.Map(c.Subscriptions(), webhookOf), showWebhook)
 }
 
 func getWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
-	return platform.OK(webhookOf(sub).show(c.Shop))
+	return platform.OK(showWebhook(c.Shop, new(webhookOf(sub))))
 }
 
 func createWebhook(c *platform.Call) platform.Reply { return saveWebhook(c, platform.Subscription{}) }
 
 // saveWebhook changes only what was sent.
 func saveWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
-	in, w := params(c, "webhook"), webhookOf(sub)
-	if p := assign(&w, in); p != nil {
-		return p.reply()
+	in := params(c, "webhook")
+	in.Accept(c.Platform.EventNames()...) // they are no mistake, even if the URL is refused first
+	if err := assignKey(&sub.URL, in, "callback_url"); err != nil {
+		return platform.Reject(err)
 	}
-	if p := present("callback_url", w.CallbackURL); p != nil {
-		return p.reply()
+	if err := problem.Required("callback_url", sub.URL); err != nil {
+		return platform.Reject(err)
 	}
-	if why, err := c.CheckURL("", w.CallbackURL); err != nil {
-		return (&problem{"callback_url", invalid, "is refused: " + why}).reply()
+	if why, err := c.CheckURL("", sub.URL); err != nil {
+		return platform.Reject(problem.New(problem.Invalid, "callback_url", "is refused: %s", why))
 	}
-	sub.URL, sub.Events = w.CallbackURL, nil
+	var topics []string
 	for _, topic := range c.Platform.EventNames() {
-		wanted := slices.Contains(w.topics, topic)
-		if p := assignOnly(&wanted, in.Get(topic)); p != nil {
-			return p.under(topic).reply()
+		wanted := slices.Contains(sub.Events, topic)
+		if err := assignKey(&wanted, in, topic); err != nil {
+			return platform.Reject(err)
 		}
 		if wanted {
-			sub.Events = append(sub.Events, topic)
+			topics = append(topics, topic)
 		}
 	}
+	sub.Events = topics
 	c.SaveSubscription(&sub)
-	return saved(webhookOf(sub).show(c.Shop), in, adviseOn(c.Shop, sub))
+	return getWebhook(c, sub).WithHint("%s", adviseOn(c.Shop, sub))
 }
 
 // adviseOn points out a webhook that is valid but unlikely to be meant.
