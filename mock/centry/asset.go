@@ -110,7 +110,7 @@ func (p *product) writeAssets(in *input.Value) error {
 }
 
 // maxNewImages bounds one change to a product, since each placeholder is drawn while other writes wait.
-const maxNewImages = 100
+const maxNewImages = 200
 
 func checkNewImages(assets []asset) error {
 	added := slices.DeleteFunc(slices.Clone(assets), func(a asset) bool { return a.Fingerprint != "" })
@@ -187,6 +187,7 @@ func createLink(c *platform.Call, d *variantDetail) platform.Reply {
 
 func deleteLink(c *platform.Call, d *variantDetail, l link) platform.Reply {
 	d.Links = slices.DeleteFunc(d.Links, func(other link) bool { return other.ID == l.ID })
+	variantDetails.Put(c.Shop, d)
 	p, _ := d.resolve(c.Shop)
 	reviseProduct(c.Shop, p)
 	return platform.OK(true)

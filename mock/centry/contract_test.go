@@ -36,7 +36,23 @@ func TestContract(t *testing.T) {
 		FetchBack:  fetchBack,
 		Writes:     writes(),
 		Consistent: consistent,
+		Path:       pathToRecord,
 	})
+}
+
+// pathToRecord reaches the records that no id in a browsed record leads to.
+func pathToRecord(env platformtest.Env, _, path string) string {
+	s := shopOf(env)
+	switch {
+	case strings.HasSuffix(path, "/variants/sku.json"):
+		s.stocked("PON-1", 1)
+		// The suite appends a query string with a question mark of its own, which spoils its first name.
+		return path + "?sku=PON-1&stray_parameter=1&"
+	case strings.Contains(path, "{link_id}"):
+		variant := s.save("product", "", "").Get("variants.0._id").Str
+		return strings.NewReplacer("{id}", variant, "{link_id}", s.list("variants/" + variant + "/assets.json")[0]).Replace(path)
+	}
+	return path
 }
 
 func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received) {

@@ -87,12 +87,42 @@ func TestAnUnknownFilterIsIgnoredWithAHint(t *testing.T) {
 	order := s.save("order", "", "")
 	mistaken := s.call("GET", "orders.json?_status=shipped", "").Must(t, 200)
 	assert.Equal(t, id(order), mistaken.Get("0._id").Str)
-	assert.Contains(t, mistaken.Hint(), `unknown filter "_status"; did you mean "status"`)
-	assert.Contains(t, s.call("GET", "products.json?sku=PON-1", "").Must(t, 200).Hint(), `unknown filter "sku"`)
+	assert.Contains(t, mistaken.Hint(), `ignored: the parameter "_status"; did you mean "status"`)
+	assert.Contains(t, s.call("GET", "products.json?sku=PON-1", "").Must(t, 200).Hint(), `ignored: the parameter "sku"`)
 	for _, known := range []string{
 		"orders.json?expand&origin=Ripley&updated_at_gte=2020-01-01&access_token=" + s.Shop.Token,
 		"variants.json?sku=PON-1", "variant_warehouses.json?warehouse_id=" + otherWarehouse,
 	} {
 		assert.Empty(t, s.call("GET", known, "").Must(t, 200).Hint(), known)
+	}
+}
+
+func TestFiltersFollowUpdatesAndDeletes(t *testing.T) {
+	s := newShop(t)
+	product, variant := s.stocked("PON-1", 5)
+	order := id(s.ok("POST", "orders.json", `{"origin":"Ripley","id_origin":"A","number_origin":"1"}`))
+	s.Server.Advance(time.Hour)
+	changed := s.ok("PUT", "orders/"+order+".json", `{"_status":"shipped","origin":"Dafiti","id_origin":"B","number_origin":"2"}`)
+	s.ok("PUT", "variants/"+variant+".json", `{"quantity":4}`)
+	for _, old := range []string{"status=pending", "origin=Ripley", "id_origin=A", "number_origin=1"} {
+		assert.Empty(t, s.list("orders.json?"+old), old)
+	}
+
+	since, row := "updated_at_gte="+changed.Get("updated_at").Str, s.list("variant_warehouses.json")[0]
+	current := map[string]string{
+		"orders.json?status=shipped&origin=Dafiti&id_origin=B&number_origin=2&" + since: order,
+
+		"products.json?" + since:                        product,
+		"variants.json?" + since:                        variant,
+		"variant_warehouses.json?" + since:              row,
+		"variant_warehouses.json?variant_id=" + variant: row,
+	}
+	for path, want := range current {
+		assert.Equal(t, []string{want}, s.list(path), path)
+	}
+	s.ok("DELETE", "orders/"+order+".json", "")
+	s.ok("DELETE", "products/"+product+".json", "")
+	for path := range current {
+		assert.Empty(t, s.list(path), path)
 	}
 }

@@ -133,7 +133,7 @@ func TestCodesAndRefreshTokensWorkOnce(t *testing.T) {
 func TestBadOAuthRequestsNameTheCause(t *testing.T) {
 	s := newShop(t)
 	for form, want := range map[string]string{
-		"client_id=1235&client_secret=dev-secret&grant_type=client_credentials":                  `401 invalid_client .*did you mean "1234"`,
+		"client_id=1235&client_secret=dev-secret&grant_type=client_credentials":                  `401 invalid_client .*"1235"; the default account's is "1234"`,
 		"client_id=1234&client_secret=otro&grant_type=client_credentials":                        `401 invalid_client client_secret`,
 		"client_id=1234&client_secret=dev-secret&grant_type=password":                            `400 unsupported_grant_type unknown grant_type`,
 		"client_id=1234&client_secret=dev-secret&grant_type=refresh_token":                       `400 invalid_request refresh_token is required`,

@@ -3,6 +3,7 @@ package centry_test
 import (
 	"crypto/md5"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -168,4 +169,40 @@ func TestBadProductsAreRefused(t *testing.T) {
 	}
 	assert.Equal(t, before, s.get("products.json").Raw)
 	assert.Len(t, s.EventNames(), 1)
+}
+
+func TestNestedVariantsAreMatchedAsTheyChange(t *testing.T) {
+	s := newShop(t)
+	product, variant := s.stocked("A", 3)
+	changed := s.ok("PUT", "products/"+product+".json",
+		`{"variants":[{"_id":%q,"sku":"B"},{"sku":"A","quantity":1},{"sku":"A","quantity":2},{"sku":"B","quantity":9}]}`, variant)
+	assert.Equal(t, `[["B","A","A"],[9,1,2]]`, values(changed, "variants.#.sku,variants.#.quantity"))
+	assert.Equal(t, changed.Get("variants.1._id").Str, s.ok("POST", "orders.json", `{"items":[{"sku":"A"}]}`).Get("items.0.variant_id").Str)
+	consistent(s.Env)
+}
+
+func TestAnEmptyWarehouseStaysTiedToItsVariant(t *testing.T) {
+	s := newShop(t)
+	_, variant := s.stocked("PON-1", 3)
+	const create = `{"variant_id":%q,"warehouse_id":%q,"quantity":0}`
+	row := id(s.ok("POST", "variant_warehouses.json", create, variant, otherWarehouse))
+	assert.Equal(t, row, id(s.ok("POST", "variant_warehouses.json", create, variant, otherWarehouse)))
+	s.ok("DELETE", "variant_warehouses/"+row+".json", "")
+	assert.EqualValues(t, 1, s.ok("PUT", "variants/"+variant+".json", `{"quantity":1}`).Get("quantity").Int())
+	consistent(s.Env)
+}
+
+func TestOneChangeAddsAtMostTwoHundredImages(t *testing.T) {
+	s := newShop(t)
+	var images []string
+	for i := range 201 {
+		images = append(images, fmt.Sprintf(`{"url":"https://tienda.example/%d/foto.png"}`, i))
+	}
+	refusal := s.call("POST", "products.json", `{"name":"Mate","assets":[`+strings.Join(images, ",")+`]}`).Must(t, 422)
+	assert.Equal(t, `{"assets":["no es válido"]}`, refusal.Body)
+	assert.Contains(t, refusal.Hint(), "limit is 200")
+	s.Fire("on_product_save", "", `{"assets":[`+strings.Join(images, ",")+`]}`).Must(t, 400)
+
+	product := id(s.ok("POST", "products.json", `{"name":"Mate","assets":[%s]}`, strings.Join(images[:200], ",")))
+	assert.EqualValues(t, 201, s.ok("PUT", "products/"+product+".json", `{"assets":[%s]}`, strings.Join(images, ",")).Get("assets.#").Int())
 }

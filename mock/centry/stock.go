@@ -35,6 +35,7 @@ func addStock(s *platform.Shop, d *variantDetail, warehouseID string) *stock {
 	row := &stock{document: newDocument(s, stocks.Kind), VariantID: d.ID, WarehouseID: warehouseID, UpdatedByID: companyOf(s).UserID}
 	stocks.Put(s, row)
 	d.StockIDs = append(d.StockIDs, row.ID)
+	variantDetails.Put(s, d)
 	return row
 }
 
@@ -165,6 +166,7 @@ func updateStock(c *platform.Call, row *stock) platform.Reply {
 func deleteStock(s *platform.Shop, row *stock) {
 	d := variantDetails.Get(s, row.VariantID)
 	d.StockIDs = slices.DeleteFunc(d.StockIDs, func(id string) bool { return id == row.ID })
+	variantDetails.Put(s, d)
 	stocks.Delete(s, row)
 	gatherStock(s, d)
 }

@@ -122,17 +122,20 @@ func recordVariant(s *platform.Shop, p *product, i int, assets map[string]int) {
 		d = &variantDetail{document: v.document, ProductID: p.ID, Position: int64(i), Integrations: emptyObject(), CreatedByID: user, UpdatedByID: user}
 		addStock(s, d, companyOf(s).MainWarehouseID)
 	}
-	if sum := v.checksum(); sum != d.Checksum {
-		v.touch(s)
-		d.Checksum = sum
-		d.Version++
-	}
-	d.document = v.document
+	links, sum := len(d.Links), v.checksum()
 	d.Links = slices.DeleteFunc(d.Links, func(l link) bool {
 		_, kept := assets[l.AssetID]
 		return !kept
 	})
-	spreadStock(s, d, v.Quantity)
+	if sum != d.Checksum {
+		v.touch(s)
+		d.Checksum = sum
+		d.Version++
+		spreadStock(s, d, v.Quantity)
+	} else if len(d.Links) == links && d.CreatedAt.Equal(v.CreatedAt.Time) && d.UpdatedAt.Equal(v.UpdatedAt.Time) {
+		return // a change to one variant does not rewrite all the others
+	}
+	d.document = v.document
 	variantDetails.Put(s, d)
 }
 
