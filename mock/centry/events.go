@@ -27,13 +27,16 @@ func events() []platform.Event {
 	fireOrderSaved := fireSaved(orders, inventOrder, placeOrder, advanceOrder, saveOrder)
 	fireProductSaved := fireSaved(products, inventProduct, saveWithLinks, toggleSale, saveProduct)
 	fireIntegrationSaved := fireSaved(integrations, inventIntegration, saveIntegration, changeStockDiscount, saveIntegration)
+	fireOrderDeleted := fireDeleted(orders, inventOrder, saveOrder, deleteOrder)
+	fireProductDeleted := fireDeleted(products, inventProduct, saveWithLinks, deleteProduct)
+	fireIntegrationDeleted := fireDeleted(integrations, inventIntegration, saveIntegration, deleteIntegration)
 	return []platform.Event{
 		{Name: orderSaved, Kind: orders.Kind, Summary: "An order arrives or, given an id, moves on", Fire: fireOrderSaved},
-		{Name: orderDeleted, Kind: orders.Kind, Summary: "An order is deleted", Fire: fireDeleted(orders, addOrder, deleteOrder)},
+		{Name: orderDeleted, Kind: orders.Kind, Summary: "An order is deleted", Fire: fireOrderDeleted},
 		{Name: productSaved, Kind: products.Kind, Summary: "A product is created or, given an id, changed", Fire: fireProductSaved},
-		{Name: productDeleted, Kind: products.Kind, Summary: "A product is deleted", Fire: fireDeleted(products, addProduct, deleteProduct)},
+		{Name: productDeleted, Kind: products.Kind, Summary: "A product is deleted", Fire: fireProductDeleted},
 		{Name: integrationSaved, Kind: integrations.Kind, Summary: "A sales channel is connected or, given an id, reconfigured", Fire: fireIntegrationSaved},
-		{Name: integrationDeleted, Kind: integrations.Kind, Summary: "A sales channel is removed", Fire: fireDeleted(integrations, addIntegration, deleteIntegration)},
+		{Name: integrationDeleted, Kind: integrations.Kind, Summary: "A sales channel is removed", Fire: fireIntegrationDeleted},
 	}
 }
 
@@ -77,9 +80,15 @@ func fireSaved[T any, P stored[T]](
 	}
 }
 
-func fireDeleted[T any](table platform.Table[T], add func(*platform.Shop) *T, remove func(*platform.Shop, *T)) func(*platform.Trigger) error {
+func fireDeleted[T any](
+	table platform.Table[T], invent func(*platform.Shop) *T, create, remove func(*platform.Shop, *T),
+) func(*platform.Trigger) error {
 	return func(t *platform.Trigger) error {
-		record, err := table.Pick(t, nil, add)
+		record, err := table.Pick(t, nil, func(s *platform.Shop) *T {
+			invented := invent(s)
+			create(s, invented)
+			return invented
+		})
 		if err != nil {
 			return err
 		}

@@ -15,7 +15,7 @@ func fill(s *platform.Shop, productCount, orderCount int) {
 	}
 	s.Now = now.Add(-historyDays * day)
 	for range len(channels) - integrations.Count(s) {
-		addIntegration(s)
+		saveIntegration(s, inventIntegration(s))
 	}
 	for _, s.Now = range s.Fake.History(now, historyDays, orderCount) {
 		o := inventSale(s)

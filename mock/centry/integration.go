@@ -88,12 +88,6 @@ func changeStockDiscount(_ *platform.Shop, config *integration) {
 	config.StockDiscount = (max(config.StockDiscount, 0)%4 + 1) % 4
 }
 
-func addIntegration(s *platform.Shop) *integration {
-	config := inventIntegration(s)
-	saveIntegration(s, config)
-	return config
-}
-
 func saveIntegration(s *platform.Shop, config *integration) {
 	integrations.Put(s, config)
 	notify(s, integrationSaved, config.ID)

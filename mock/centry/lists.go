@@ -28,13 +28,14 @@ var comparisons = []struct {
 	operator platform.Operator
 }{{"", platform.Equal}, {"_gt", platform.Greater}, {"_gte", platform.AtLeast}, {"_lt", platform.Less}, {"_lte", platform.AtMost}}
 
-// readQuery reads the paging and the filters that every list takes, and a parameter for each of
-// the list's own fields. canSeek reports whether the list can start at the record with an id.
-func readQuery[T any, P stored[T]](c *platform.Call, own []platform.Field[T], canSeek func(id string) bool) (platform.Query[T], error) {
-	params, common := c.In.Params(), commonFields[T, P]()
+// readQuery reads a list's paging and filters. fields are the common ones and then the list's own,
+// which match exactly. canSeek reports whether the list can start at the record with an id.
+func readQuery[T any](c *platform.Call, fields []platform.Field[T], canSeek func(id string) bool) (platform.Query[T], error) {
+	params := c.In.Params()
+	id, times, own := fields[0], fields[1:3], fields[3:]
 	limit, offset, after := params.Int("limit", 0), params.Int("offset", 0), params.Get("after")
 	query := platform.Query[T]{Ascending: true, Offset: offset, Limit: min(cmp.Or(limit, defaultLimit), maxLimit)}
-	for _, field := range common[1:] {
+	for _, field := range times {
 		for _, comparison := range comparisons {
 			if name := field.Name + comparison.suffix; params.Get(name) != "" {
 				query.Where = append(query.Where, field.Is(comparison.operator, params.Time(name, santiago())))
@@ -52,7 +53,7 @@ func readQuery[T any, P stored[T]](c *platform.Call, own []platform.Field[T], ca
 		query.After = after
 	default:
 		params.Fail(wellFormed("after", after))
-		query.Where = append(query.Where, common[0].Is(platform.Greater, after))
+		query.Where = append(query.Where, id.Is(platform.Greater, after))
 	}
 	if limit < 0 || offset < 0 {
 		params.Fail(problem.New(problem.TooSmall, "", "limit and offset cannot be negative"))
@@ -63,30 +64,28 @@ func readQuery[T any, P stored[T]](c *platform.Call, own []platform.Field[T], ca
 	return query, nil
 }
 
-// listTable answers with a page of a table's records.
-func listTable[T any, P stored[T]](
-	c *platform.Call, table platform.Table[T], view func(*platform.Shop, *T) any, own ...platform.Field[T],
-) platform.Reply {
-	query, err := readQuery[T, P](c, own, func(id string) bool { return table.Get(c.Shop, id) != nil })
+// listTable answers with a page of a table's records, filtered by any field of its Index.
+func listTable[T any](c *platform.Call, table platform.Table[T], view func(*platform.Shop, *T) any) platform.Reply {
+	query, err := readQuery(c, table.Index, func(id string) bool { return table.Get(c.Shop, id) != nil })
 	if err != nil {
 		return platform.Reject(err)
 	}
-	return pageReply[T, P](c, table.List(c.Shop, query), view)
+	return pageReply(c, table.List(c.Shop, query), table.ID, view)
 }
 
 // listSlice answers with a page of records that are at hand.
 func listSlice[T any, P stored[T]](c *platform.Call, records []T, view func(*platform.Shop, *T) any) platform.Reply {
-	query, err := readQuery[T, P](c, nil, func(string) bool { return false })
+	query, err := readQuery(c, commonFields[T, P](), func(string) bool { return false })
 	if err != nil {
 		return platform.Reject(err)
 	}
-	return pageReply[T, P](c, query.Among(values.Map(records, func(record T) *T { return &record })), view)
+	return pageReply(c, query.Among(values.Map(records, func(record T) *T { return &record })), idOf[T, P], view)
 }
 
-func pageReply[T any, P stored[T]](c *platform.Call, page platform.Page[T], view func(*platform.Shop, *T) any) platform.Reply {
+func pageReply[T any](c *platform.Call, page platform.Page[T], id func(*T) string, view func(*platform.Shop, *T) any) platform.Reply {
 	reply := platform.OK(values.Map(page.Records, func(record *T) any { return view(c.Shop, record) }))
 	if page.More {
-		return reply.WithHint("there are more; ask again with after=%s", P(page.Records[len(page.Records)-1]).head().ID)
+		return reply.WithHint("there are more; ask again with after=%s", id(page.Records[len(page.Records)-1]))
 	}
 	return reply
 }

@@ -108,7 +108,7 @@ func authorize(c *platform.Call) platform.Reply {
 		return platform.Redirect(target.String())
 	}
 	if denied != nil {
-		return sendBack("error", fmt.Sprint(problem.Of(denied).Detail), reject(denied)).WithHint("%v", denied)
+		return sendBack("error", problem.Of(denied).Detail.(oauthError).Code, reject(denied)).WithHint("%v", denied)
 	}
 	code := newSecret(c.Shop)
 	c.Issue(platform.Grant{Kind: codeKind, Value: code, Scopes: scopes, Expires: c.Now.Add(codeLife), Data: redirectURI})

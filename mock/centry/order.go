@@ -130,14 +130,12 @@ type item struct {
 	SettledPrice   float64 `json:"$price"`
 }
 
-var orders = newTable("order", orderFilters...)
-
-var orderFilters = []platform.Field[order]{
+var orders = newTable("order", []platform.Field[order]{
 	{Name: "status", Of: func(o *order) any { return o.Status }},
 	{Name: "origin", Of: func(o *order) any { return o.Origin }},
 	{Name: "id_origin", Of: func(o *order) any { return o.IDOrigin }, Sorted: true}, // apps look an order up by it
 	{Name: "number_origin", Of: func(o *order) any { return values.Deref(o.NumberOrigin) }},
-}
+}...)
 
 func newOrder(s *platform.Shop) *order {
 	return &order{

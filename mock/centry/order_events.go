@@ -4,12 +4,6 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-func addOrder(s *platform.Shop) *order {
-	o := inventOrder(s)
-	saveOrder(s, o)
-	return o
-}
-
 // placeOrder stores a trigger's new order. One order asked for is one webhook, whatever stock it takes.
 func placeOrder(s *platform.Shop, o *order) {
 	s.Quietly(func() { saveOrder(s, o) })

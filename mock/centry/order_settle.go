@@ -57,7 +57,8 @@ func (o *order) ship(s *platform.Shop, given platform.Given) {
 		it, inItem := &o.Items[i], given.Under("items", i)
 		platform.Derive(inItem, "tracking_code", &it.TrackingCode, cmp.Or(it.TrackingCode, &code))
 		if it.TrackingCode != nil {
-			platform.Derive(inItem, "tracking_url", &it.TrackingURL, cmp.Or(it.TrackingURL, new("https://seguimiento.example/"+url.PathEscape(*it.TrackingCode))))
+			page := "https://seguimiento.example/" + url.PathEscape(*it.TrackingCode)
+			platform.Derive(inItem, "tracking_url", &it.TrackingURL, cmp.Or(it.TrackingURL, &page))
 		}
 		it.touch(s)
 	}

@@ -100,7 +100,26 @@ func (p *product) Settle(s *platform.Shop, _ *product, given platform.Given) err
 		return err
 	}
 	p.complete(s, given)
-	return p.check(s)
+	seen := map[string]bool{}
+	for i, v := range p.Variants {
+		if detail := variantDetails.Get(s, v.ID); seen[v.ID] || detail != nil && detail.ProductID != p.ID {
+			return problem.Under(problem.New(problem.Taken, "_id", "is that of another variant"), "variants", i)
+		}
+		seen[v.ID] = true
+		// A trigger may set stock below zero, which real clients allow for. Several warehouses may add
+		// up to more than one can hold.
+		if err := cmp.Or(wellFormed("_id", v.ID), problem.Within("quantity", v.Quantity, -maxUnits, maxAmount)); err != nil {
+			return problem.Under(err, "variants", i)
+		}
+	}
+	return cmp.Or(
+		wellFormed("_id", p.ID),
+		problem.Required("name", p.Name),
+		problem.Within("price_compare", p.RegularPrice, 0, maxAmount),
+		problem.Within("price", values.Deref(p.SalePrice), 0, maxAmount),
+		problem.Within("quantity", p.Quantity, 0, maxUnits),
+		problem.Within("deliverytimesupplier", p.DeliveryTimeSupplier, 0, maxUnits),
+	)
 }
 
 // complete fills in a product after a change, leaving alone the paths that were given.
@@ -134,29 +153,6 @@ func (v *attributeValue) settle(s *platform.Shop) {
 	if len(v.SelectedIDs) > 0 {
 		v.Filled = nil
 	}
-}
-
-func (p *product) check(s *platform.Shop) error {
-	seen := map[string]bool{}
-	for i, v := range p.Variants {
-		if detail := variantDetails.Get(s, v.ID); seen[v.ID] || detail != nil && detail.ProductID != p.ID {
-			return problem.Under(problem.New(problem.Taken, "_id", "is that of another variant"), "variants", i)
-		}
-		seen[v.ID] = true
-		// A trigger may set stock below zero, which real clients allow for. Several warehouses may add
-		// up to more than one can hold.
-		if err := cmp.Or(wellFormed("_id", v.ID), problem.Within("quantity", v.Quantity, -maxUnits, maxAmount)); err != nil {
-			return problem.Under(err, "variants", i)
-		}
-	}
-	return cmp.Or(
-		wellFormed("_id", p.ID),
-		problem.Required("name", p.Name),
-		problem.Within("price_compare", p.RegularPrice, 0, maxAmount),
-		problem.Within("price", values.Deref(p.SalePrice), 0, maxAmount),
-		problem.Within("quantity", p.Quantity, 0, maxUnits),
-		problem.Within("deliverytimesupplier", p.DeliveryTimeSupplier, 0, maxUnits),
-	)
 }
 
 // saveProduct stores a settled product, and brings the records about its variants in line.

@@ -21,7 +21,7 @@ func failure(status int) platform.Reply {
 
 func refuse(r platform.Refusal) platform.Reply {
 	challenge := func(code, description string) platform.Reply {
-		return oauthFailure(r.Status, code, description).
+		return platform.Reply{Status: r.Status, Body: oauthError{Code: code, Description: description}}.
 			WithHeader("WWW-Authenticate", fmt.Sprintf(`Bearer realm="Doorkeeper", error=%q, error_description=%q`, code, description))
 	}
 	switch r.Reason {
@@ -39,12 +39,14 @@ func refuse(r platform.Refusal) platform.Reply {
 // reject words every problem with input.
 func reject(err error) platform.Reply {
 	p := problem.Of(err)
-	if code, ok := p.Detail.(oauthError); ok {
-		return oauthFailure(cmp.Or(p.Status, http.StatusBadRequest), string(code), oauthDescriptions[code])
-	}
+	_, isLogin := p.Detail.(oauthError)
 	field, _, embedded := strings.Cut(p.Path, ".")
 	message := cmp.Or(p.Message, "no es válido")
 	switch {
+	case p.Detail == invalidClient:
+		return platform.Reply{Status: http.StatusUnauthorized, Body: p.Detail}
+	case isLogin:
+		return platform.Reply{Status: http.StatusBadRequest, Body: p.Detail}
 	case p.Kind == problem.Malformed:
 		return failure(http.StatusBadRequest)
 	case p.Kind == problem.NotFound:
@@ -63,39 +65,24 @@ func reject(err error) platform.Reply {
 	return platform.Reply{Status: http.StatusUnprocessableEntity, Body: object{field: []string{message}}}
 }
 
-func oauthFailure(status int, code, description string) platform.Reply {
-	return platform.Reply{Status: status, Body: object{"error": code, "error_description": description}}
+// oauthError is a reason to refuse a login.
+type oauthError struct {
+	Code        string `json:"error"`
+	Description string `json:"error_description"`
 }
 
-// oauthError is the code of a refused login.
-type oauthError string
-
-const (
-	invalidClient       oauthError = "invalid_client"
-	invalidRequest      oauthError = "invalid_request"
-	invalidGrant        oauthError = "invalid_grant"
-	invalidScope        oauthError = "invalid_scope"
-	invalidRedirect     oauthError = "invalid_redirect_uri"
-	unsupportedGrant    oauthError = "unsupported_grant_type"
-	unsupportedResponse oauthError = "unsupported_response_type"
+var (
+	invalidClient       = oauthError{Code: "invalid_client", Description: "Client authentication failed."}
+	invalidRequest      = oauthError{Code: "invalid_request", Description: "The request lacks a required parameter or is malformed."}
+	invalidGrant        = oauthError{Code: "invalid_grant", Description: "The authorization grant is invalid, expired or revoked."}
+	invalidScope        = oauthError{Code: "invalid_scope", Description: "The requested scope is invalid, unknown, or malformed."}
+	invalidRedirect     = oauthError{Code: "invalid_redirect_uri", Description: "The redirect uri included is not valid."}
+	unsupportedGrant    = oauthError{Code: "unsupported_grant_type", Description: "The grant type is not supported."}
+	unsupportedResponse = oauthError{Code: "unsupported_response_type", Description: "The response type is not supported."}
 )
 
-var oauthDescriptions = map[oauthError]string{
-	invalidClient:       "Client authentication failed.",
-	invalidRequest:      "The request lacks a required parameter or is malformed.",
-	invalidGrant:        "The authorization grant is invalid, expired or revoked.",
-	invalidScope:        "The requested scope is invalid, unknown, or malformed.",
-	invalidRedirect:     "The redirect uri included is not valid.",
-	unsupportedGrant:    "The grant type is not supported.",
-	unsupportedResponse: "The response type is not supported.",
-}
-
-func (code oauthError) because(advice string, args ...any) error {
-	p := &problem.Problem{Advice: fmt.Sprintf(advice, args...), Detail: code}
-	if code == invalidClient {
-		p.Status = http.StatusUnauthorized
-	}
-	return p
+func (e oauthError) because(advice string, args ...any) error {
+	return &problem.Problem{Advice: fmt.Sprintf(advice, args...), Detail: e}
 }
 
 func notFound(c *platform.Call, kind, id string) platform.Reply {

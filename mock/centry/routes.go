@@ -62,7 +62,7 @@ func routes() []platform.Route {
 	add("GET", "variants/{id}/assets/{link_id}", withLink(getLink), readProducts)
 	add("DELETE", "variants/{id}/assets/{link_id}", withLink(deleteLink), writeProducts)
 
-	add("GET", "variant_warehouses", listStocks, readProducts, readWarehouses)
+	add("GET", "variant_warehouses", index(stocks), readProducts, readWarehouses)
 	add("POST", "variant_warehouses", createStock, writeProducts, writeWarehouses)
 	add("GET", "variant_warehouses/{id}", show(stocks), readProducts, readWarehouses)
 	add("PUT PATCH", "variant_warehouses/{id}", with(stocks, updateStock), writeProducts, writeWarehouses)
@@ -129,6 +129,6 @@ func destroy[T any](table platform.Table[T], remove func(*platform.Shop, *T)) ha
 	})
 }
 
-func index[T any, P stored[T]](table platform.Table[T]) handler {
-	return func(c *platform.Call) platform.Reply { return listTable[T, P](c, table, table.Show) }
+func index[T any](table platform.Table[T]) handler {
+	return func(c *platform.Call) platform.Reply { return listTable(c, table, table.Show) }
 }

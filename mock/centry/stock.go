@@ -20,12 +20,10 @@ type stock struct {
 	ModifierID  *string `json:"modifier_id"`
 }
 
-var stocks = newTable("variant_warehouse", stockFilters...)
-
-var stockFilters = []platform.Field[stock]{
-	{Name: "variant_id", Of: func(row *stock) any { return row.VariantID }},
+var stocks = newTable("variant_warehouse", []platform.Field[stock]{
+	{Name: "variant_id", Of: func(row *stock) any { return row.VariantID }, Sorted: true}, // one row among very many
 	{Name: "warehouse_id", Of: func(row *stock) any { return row.WarehouseID }},
-}
+}...)
 
 func (d *variantDetail) stocks(s *platform.Shop) []*stock {
 	return values.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
@@ -129,8 +127,6 @@ func (c *claim) revise(asked, available int64) (units int64) {
 	return units
 }
 
-func listStocks(c *platform.Call) platform.Reply { return listTable(c, stocks, plain, stockFilters...) }
-
 // createStock changes the row that the variant has in that warehouse, if there is one.
 func createStock(c *platform.Call) platform.Reply {
 	in := params(c, stocks.Kind)
@@ -151,14 +147,13 @@ func createStock(c *platform.Call) platform.Reply {
 }
 
 func updateStock(c *platform.Call, row *stock) platform.Reply {
-	quantity := row.Quantity
-	if err := assignKey(&quantity, params(c, stocks.Kind), "quantity"); err != nil {
+	if err := params(c, stocks.Kind).Assign(row, "quantity"); err != nil {
 		return platform.Reject(err)
 	}
-	if err := problem.Within("quantity", quantity, 0, maxUnits); err != nil {
+	if err := problem.Within("quantity", row.Quantity, 0, maxUnits); err != nil {
 		return platform.Reject(err)
 	}
-	row.set(c.Shop, quantity)
+	row.set(c.Shop, row.Quantity)
 	gatherStock(c.Shop, variantDetails.Get(c.Shop, row.VariantID))
 	return platform.OK(render(row))
 }
