@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -22,7 +21,7 @@ func failure(status int) platform.Reply {
 
 func refuse(r platform.Refusal) platform.Reply {
 	challenge := func(code, description string) platform.Reply {
-		return oauthFailure(r.Status, code, description).
+		return platform.Reply{Status: r.Status, Body: oauthError{Code: code, Description: description}}.
 			WithHeader("WWW-Authenticate", fmt.Sprintf(`Bearer realm="Doorkeeper", error=%q, error_description=%q`, code, description))
 	}
 	switch r.Reason {
@@ -37,63 +36,66 @@ func refuse(r platform.Refusal) platform.Reply {
 	}
 }
 
-func notFound(c *platform.Call, kind, id string) platform.Reply {
-	return failure(http.StatusNotFound).WithHint("account %s has no %s %.80q here; it never had, or it was deleted", c.Account.ID, kind, id)
+// reject words every problem with input.
+func reject(err error) platform.Reply {
+	p := problem.Of(err)
+	_, isLogin := p.Detail.(oauthError)
+	field, _, embedded := strings.Cut(p.Path, ".")
+	message := cmp.Or(p.Message, "no es válido")
+	switch {
+	case p.Detail == invalidClient:
+		return platform.Reply{Status: http.StatusUnauthorized, Body: p.Detail}
+	case isLogin:
+		return platform.Reply{Status: http.StatusBadRequest, Body: p.Detail}
+	case p.Kind == problem.Malformed:
+		return failure(http.StatusBadRequest)
+	case p.Kind == problem.NotFound:
+		return failure(http.StatusNotFound)
+	case p.Kind == problem.Impossible:
+		return platform.Reply{Status: http.StatusUnprocessableEntity, Body: struct {
+			Error        string `json:"error"`
+			Confirmation any    `json:"confirmation,omitempty"`
+		}{Error: p.Message, Confirmation: p.Detail}}
+	case embedded: // Rails says only that the embedded record is invalid
+	case p.Kind == problem.Missing:
+		message = "no puede estar en blanco"
+	case p.Kind == problem.NotListed:
+		message = "no está incluido en la lista"
+	}
+	return platform.Reply{Status: http.StatusUnprocessableEntity, Body: object{field: []string{message}}}
 }
 
-// The messages of failed validations, as Rails words them in Spanish.
-const (
-	blank    = "no puede estar en blanco"
-	invalid  = "no es válido"
-	unlisted = "no está incluido en la lista"
-	taken    = "ya está en uso"
+// oauthError is a reason to refuse a login.
+type oauthError struct {
+	Code        string `json:"error"`
+	Description string `json:"error_description"`
+}
+
+var (
+	invalidClient       = oauthError{Code: "invalid_client", Description: "Client authentication failed."}
+	invalidRequest      = oauthError{Code: "invalid_request", Description: "The request lacks a required parameter or is malformed."}
+	invalidGrant        = oauthError{Code: "invalid_grant", Description: "The authorization grant is invalid, expired or revoked."}
+	invalidScope        = oauthError{Code: "invalid_scope", Description: "The requested scope is invalid, unknown, or malformed."}
+	invalidRedirect     = oauthError{Code: "invalid_redirect_uri", Description: "The redirect uri included is not valid."}
+	unsupportedGrant    = oauthError{Code: "unsupported_grant_type", Description: "The grant type is not supported."}
+	unsupportedResponse = oauthError{Code: "unsupported_response_type", Description: "The response type is not supported."}
 )
 
-// problem is why a record cannot be saved. Routes and triggers word it differently.
-type problem struct {
-	path    string // "items.0.quantity"
-	message string // Centry's
-	advice  string // ours; it follows the path
+func (e oauthError) because(advice string, args ...any) error {
+	return &problem.Problem{Advice: fmt.Sprintf(advice, args...), Detail: e}
 }
 
-func (p *problem) String() string { return p.path + " " + p.advice }
-
-func (p *problem) reply() platform.Reply {
-	field, _, _ := strings.Cut(p.path, ".")
-	return platform.Reply{Status: http.StatusUnprocessableEntity, Body: map[string][]string{field: {p.message}}, Hint: p.String()}
+func notFound(c *platform.Call, kind, id string) platform.Reply {
+	const advice = "account %s has no %s %.80q here; it never had, or it was deleted"
+	acceptIfSent(c, kind) // a wrapped body is no mistake, although nothing will read it now
+	return platform.Reject(problem.New(problem.NotFound, "", advice, c.Account.ID, kind, id))
 }
 
-// under places a problem, which may be nil, inside the record that embeds its own.
-func (p *problem) under(path ...any) *problem {
-	if p == nil {
+func wellFormed(path, id string) error {
+	if objectID.MatchString(id) {
 		return nil
 	}
-	inner := &problem{p.path, invalid, p.advice}
-	for _, step := range slices.Backward(path) {
-		inner.path = strings.TrimSuffix(fmt.Sprint(step, ".", inner.path), ".")
-	}
-	return inner
-}
-
-func present(path, value string) *problem {
-	if strings.TrimSpace(value) == "" {
-		return &problem{path, blank, "is required"}
-	}
-	return nil
-}
-
-func oneOf(path, value string, choices ...string) *problem {
-	if !slices.Contains(choices, value) {
-		return &problem{path, unlisted, "is not valid: " + suggest.Unknown("value", value, choices)}
-	}
-	return nil
-}
-
-func wellFormed(path, id string) *problem {
-	if !objectID.MatchString(id) {
-		return &problem{path, invalid, fmt.Sprintf("wants 24 lower-case hex digits, not %.40q", id)}
-	}
-	return nil
+	return problem.New(problem.Invalid, path, "wants 24 lower-case hex digits, not %.40q", id)
 }
 
 // The largest quantity and amount that are taken for meant.
@@ -102,18 +104,12 @@ const (
 	maxAmount = 1_000_000_000_000
 )
 
-func within[N int64 | float64](path string, value, low, high N) *problem {
-	if value < low || value > high {
-		return &problem{path, invalid, fmt.Sprintf("must be from %d to %d, not %v", int64(low), int64(high), value)}
-	}
-	return nil
-}
-
-func payable(path string, amount values.Number) *problem {
-	return within(path, amount.Float(), 0, maxAmount)
+func payable(path string, amount values.Number) error {
+	return problem.Within(path, amount.Float(), 0, maxAmount)
 }
 
 // unknownReference is the problem of a field that must name a record, and names none.
-func unknownReference(path, id string) *problem {
-	return cmp.Or(present(path, id), &problem{path, invalid, fmt.Sprintf("is %.40q, which names nothing that fits in this account", id)})
+func unknownReference(path, id string) error {
+	unknown := problem.New(problem.UnknownID, path, "is %.40q, which names nothing that fits in this account", id)
+	return cmp.Or(problem.Required(path, id), unknown)
 }
