@@ -74,7 +74,7 @@ func fireUninstalled(t *platform.Trigger) error {
 	if err := platform.Override(t, &app); err != nil {
 		return err
 	}
-	announce(t.Shop, t.Event, app.ID)
+	emitID(t.Shop, t.Event, app.ID)
 	t.SetFlag(appState, uninstalled)
 	t.RevokeAll(platform.AccessToken)
 	t.RevokeAll(installCode)

@@ -3,11 +3,10 @@ package tiendanube
 import (
 	"cmp"
 	"fmt"
-	"net/http"
-	"time"
 
-	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -24,99 +23,74 @@ type category struct {
 	dates
 }
 
-var categories = platform.Table[category]{
+var (
+	categoryBy     = commonFieldsOf(func(c *category) int64 { return c.ID }, func(c *category) dates { return c.dates })
+	categoryParent = field("parent_id", func(c *category) any { return values.Deref(c.Parent) })
+)
+
+// storedCategories has no Show, so that showCategory can read it.
+var storedCategories = platform.Table[category]{
 	Kind: "category", IDPath: "id",
 	ID: func(c *category) string { return itoa(c.ID) },
 	Keys: func(c *category) []string {
 		return []string{"parent:" + itoa(values.Deref(c.Parent)), "handle:" + cmp.Or(c.Handle["es"], c.Handle["pt"])}
 	},
-	Settle: func(s *platform.Shop, c *category, isSet func(string) bool) {
-		c.followName(s, isSet)
-		c.tidy(s)
-	},
+	Index: []platform.Field[category]{categoryBy.id, categoryBy.created, categoryBy.updated, categoryParent},
 }
 
-func categoryResource() resource[category] {
-	return resource[category]{
-		Table: categories, payload: numberedNotice,
-		invent: func(s *platform.Shop) *category {
-			names := local(s, []string{"Regalos & detalles", "Liquidación", "Recién llegados", "Día de la Madre"}, []string{"Presentes & mimos", "Liquidação", "Lançamentos", "Dia das Mães"})
-			n := int(s.Next("invented category", 1)) - 1
-			if n < len(names) {
-				return newCategory(s, names[n])
-			}
-			return newCategory(s, fmt.Sprint(names[n%len(names)], " ", n/len(names)+1))
-		},
-		revise: func(s *platform.Shop, c *category) {
-			c.Description = text(s, fmt.Sprintf(local(s, "Hasta %d%% de descuento ✨", "Até %d%% de desconto ✨"), s.Fake.Between(5, 60)))
-		},
-		touch: func(s *platform.Shop, c *category) { c.UpdatedAt = now(s) },
-		set: func(t *platform.Trigger, c *category) error {
-			if err := categories.Set(t, c); err != nil {
-				return err
-			}
-			return cannotSet(c.check(t.Shop))
-		},
-		detach: func(s *platform.Shop, c *category) {
-			for _, child := range c.children(s) {
-				child.Parent, child.UpdatedAt = c.Parent, now(s)
-				categoryResource().save(s, "updated", child)
-			}
-		},
-	}
+var categories = shownAs(storedCategories, showCategory)
+
+var categoryLifecycle = lifecycle[category]{
+	Table: categories, payload: numberedNotice, invent: inventCategory, touch: (*category).touch,
+	revise: func(s *platform.Shop, c *category) {
+		offer := local(s, "Hasta %d%% de descuento ✨", "Até %d%% de desconto ✨")
+		c.Description = text(s, fmt.Sprintf(offer, s.Fake.Between(5, 60)))
+	},
+	detach: func(s *platform.Shop, c *category) {
+		for _, child := range c.children(s) {
+			child.Parent, child.UpdatedAt = c.Parent, now(s)
+			categories.Put(s, child)
+			emitID(s, "category/updated", child.ID)
+		}
+	},
 }
 
 func blankCategory(s *platform.Shop) *category {
 	return &category{ID: categories.FreeID(s, firstID(s, 31_200_001)), Visibility: "visible", VisibilityUpdatedAt: values.At[rfc3339](s.Now), dates: madeNow(s)}
 }
 
-func newCategory(s *platform.Shop, name string) *category {
-	c := blankCategory(s)
-	c.Name = text(s, name)
-	c.tidy(s)
-	return c
-}
-
-// categoryNamed finds a category of the invented catalogue, or adds it.
-func categoryNamed(s *platform.Shop, name string) *category {
-	c := categories.First(s, "handle:"+fake.Slug(name))
-	if c == nil {
-		c = newCategory(s, name)
-		categories.Put(s, c)
-	}
-	return c
-}
-
-func (c *category) tidy(s *platform.Shop) {
-	if c.page.tidy(s); values.Deref(c.Parent) == 0 {
-		c.Parent = nil
-	}
-}
-
 func (c *category) parent(s *platform.Shop) *category {
 	if c.Parent == nil {
 		return nil
 	}
-	return categories.Get(s, itoa(*c.Parent))
+	return storedCategories.Get(s, itoa(*c.Parent))
 }
 
 func (c *category) children(s *platform.Shop) []*category {
-	return categories.By(s, "parent:"+itoa(c.ID))
+	return storedCategories.By(s, "parent:"+itoa(c.ID))
 }
 
-func (c *category) check(s *platform.Shop) *platform.Reply {
+var _ platform.Settler[category] = (*category)(nil)
+
+// Settle implements [platform.Settler]. Routes call it too.
+func (c *category) Settle(s *platform.Shop, _ *category, given platform.Given) error {
+	c.followName(s, given)
+	c.tidy(s)
+	if values.Deref(c.Parent) == 0 {
+		c.Parent = nil
+	}
 	if len(c.Subcategories) > 0 {
-		return hinted(invalid("subcategories", "is invalid"), "subcategories is read-only; set parent on the child")
+		return problem.New(problem.Invalid, "subcategories", "is read-only; set parent on the child")
 	}
 	if c.Parent != nil && c.parent(s) == nil {
-		return hinted(invalid("parent", "is invalid"), "parent %d is no category of this store", *c.Parent)
+		return problem.New(problem.UnknownID, "parent", "%d is no category of this store", *c.Parent)
 	}
 	for above := c.parent(s); above != nil; above = above.parent(s) {
 		if above.ID == c.ID {
-			return hinted(invalid("parent", "is invalid"), "parent %d would put the category inside itself", *c.Parent)
+			return problem.New(problem.Invalid, "parent", "%d would put the category inside itself", *c.Parent)
 		}
 	}
-	return cmp.Or(c.page.check(s), oneOf("visibility", c.Visibility, "visible", "hidden"))
+	return cmp.Or(c.check(s), problem.OneOf("visibility", c.Visibility, "visible", "hidden"))
 }
 
 func showCategory(s *platform.Shop, c *category) *category {
@@ -134,45 +108,36 @@ func showCategory(s *platform.Shop, c *category) *category {
 }
 
 func listCategories(c *platform.Call) platform.Reply {
-	q := newSearch(c)
-	parent, since := int64(q.Int("parent_id", -1)), q.Time("updatedAtMin", time.UTC)
-	if q.Any("handle") && !q.Any("language") {
-		q.fail("language", "is needed beside handle, as in language=%s", country(c.Shop).Language)
+	q := commonSearch(c, categoryBy)
+	if parent := q.Int("parent_id", -1); parent >= 0 {
+		q.where(categoryParent, platform.Equal, parent)
 	}
-	return answer(q, tablePage(q, categories, platform.Query[category]{Ascending: true, Filter: func(cat *category) bool {
-		return q.common(cat.ID, cat.dates) && !cat.UpdatedAt.Before(since) && (parent < 0 || parent == values.Deref(cat.Parent)) &&
-			(!q.Any("handle") || cat.Handle.has(q.Get("language"), q.Get("handle")))
-	}}), showCategory)
+	q.time("updatedAtMin", categoryBy.updated, platform.AtLeast)
+	language := q.Get("language")
+	if q.Get("handle") != "" && language == "" {
+		q.Fail(problem.New(problem.Invalid, "language", "is needed beside handle, as in language=%s", country(c.Shop).Language))
+	}
+	q.matching("handle", func(cat *category, handle string) bool { return cat.Handle.has(language, handle) })
+	return q.inTable(categories)
 }
 
-func getCategory(c *platform.Call, cat *category) platform.Reply {
-	return get(c, showCategory(c.Shop, cat))
-}
-
-func createCategory(c *platform.Call) platform.Reply {
+func createCategory(c *platform.Call, cat *category, in *input.Value) error {
 	if categories.Count(c.Shop) >= maxCategories {
-		return *unprocessable("Store has reached maximum limit of 1000 allowed categories", "delete a category first")
+		return unprocessable("Store has reached maximum limit of 1000 allowed categories", "delete a category first")
 	}
-	return writeCategory(c, blankCategory(c.Shop), "created", http.StatusCreated)
+	return updateCategory(c, cat, in)
 }
 
-func updateCategory(c *platform.Call, cat *category) platform.Reply {
+func updateCategory(c *platform.Call, cat *category, in *input.Value) error {
 	if !onV1(c) { // the newer docs say that a PUT clears the texts it leaves out
 		cat.Description, cat.SEOTitle, cat.SEODescription = nil, nil, nil
 	}
-	return writeCategory(c, cat, "updated", http.StatusOK)
-}
-
-func writeCategory(c *platform.Call, cat *category, verb string, status int) platform.Reply {
 	visibility := cat.Visibility
-	wrong := assign(cat, body(c), "name", "description", "handle", "seo_title", "seo_description", "parent", "visibility", "google_shopping_category")
-	cat.tidy(c.Shop)
-	if refusal := cmp.Or(wrong, cat.check(c.Shop)); refusal != nil {
-		return *refusal
+	if err := in.AssignExcept(cat, "id", "subcategories", "visibility_updated_at", "created_at", "updated_at"); err != nil {
+		return err
 	}
-	if cat.UpdatedAt = now(c.Shop); cat.Visibility != visibility {
+	if cat.Visibility != visibility {
 		cat.VisibilityUpdatedAt = values.At[rfc3339](c.Now)
 	}
-	categoryResource().save(c.Shop, verb, cat)
-	return platform.Reply{Status: status, Body: showCategory(c.Shop, cat)}
+	return cat.Settle(c.Shop, nil, platform.NothingGiven)
 }

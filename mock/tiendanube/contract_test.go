@@ -72,6 +72,11 @@ func TestContract(t *testing.T) {
 			assert.Equal(t, "application/json", got.Header.Get("Content-Type"))
 		},
 		FetchBack: fetchBack, Writes: writes(), Consistent: consistent,
+		Path: func(env platformtest.Env, _, path string) string {
+			// The page that shows a code needs one in its query, which a Path cannot give. TestStrayInput covers that page.
+			path = strings.Replace(path, "/authorized", "/authorize", 1)
+			return strings.NewReplacer("{version}", "v1", "{store_id}", env.Shop.ID, "{app_id}", "1234").Replace(path)
+		},
 	})
 }
 

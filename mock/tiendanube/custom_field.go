@@ -60,14 +60,14 @@ func customFieldsOf(owner, spanish, portuguese string) customFields {
 
 func customFieldEvents() []platform.Event {
 	return slices.Concat(
-		orderFields.resource().events("A custom field of orders"),
-		variantFields.resource().events("A custom field of variants"),
+		orderFields.lifecycle().events("A custom field of orders"),
+		variantFields.lifecycle().events("A custom field of variants"),
 		[]platform.Event{{Name: "product_variant/custom_fields_updated", Summary: "A variant gets a value in a custom field", Fire: fireVariantFieldsUpdated}},
 	)
 }
 
-func (cf customFields) resource() resource[customField] {
-	return resource[customField]{
+func (cf customFields) lifecycle() lifecycle[customField] {
+	return lifecycle[customField]{
 		Table: cf.Table,
 		payload: func(s *platform.Shop, event, id string) notice {
 			return notice{StoreID: storeID(s), Event: event, ID: id}
@@ -86,7 +86,7 @@ func (cf customFields) resource() resource[customField] {
 func (cf customFields) invent(s *platform.Shop) fieldValue {
 	field := cf.Any(s)
 	if field == nil {
-		field = cf.resource().add(s)
+		field = cf.lifecycle().add(s)
 	}
 	return fieldValue{field.ID, s.Fake.Pattern("@@-#####")}
 }
@@ -113,18 +113,18 @@ func getOrderFields(c *platform.Call, o *order) platform.Reply {
 }
 
 func getVariantFields(c *platform.Call) platform.Reply {
-	_, v := findVariant(c.Shop, c.Vars["id"])
+	_, v := findVariant(c.Shop, parseID(c.Vars["id"]))
 	if v == nil {
-		return *notFound("variant", c.Vars["id"])
+		return platform.Reject(noSuch("variant", c.Vars["id"]))
 	}
 	return platform.OK(variantFields.of(c.Shop, v.ID))
 }
 
 // fireVariantFieldsUpdated takes the id of a variant, or of a product to choose one of.
 func fireVariantFieldsUpdated(t *platform.Trigger) error {
-	_, v := findVariant(t.Shop, t.ID())
+	_, v := findVariant(t.Shop, parseID(t.ID()))
 	if v == nil {
-		p, err := products.Pick(t, nil, productResource().add)
+		p, err := products.Pick(t, nil, productLifecycle.add)
 		if err != nil {
 			return err
 		}
@@ -138,6 +138,6 @@ func fireVariantFieldsUpdated(t *platform.Trigger) error {
 		return err
 	}
 	variantFields.write(t.Shop, v.ID, value)
-	announce(t.Shop, t.Event, v.ID)
+	emitID(t.Shop, t.Event, v.ID)
 	return nil
 }

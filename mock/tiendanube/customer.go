@@ -3,13 +3,9 @@ package tiendanube
 import (
 	"cmp"
 	"encoding/json"
-	"net/http"
-	"net/mail"
-	"reflect"
 	"slices"
 	"strings"
 
-	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
@@ -38,8 +34,14 @@ type customer struct {
 }
 
 type address struct {
-	ID       int64   `json:"id"`
-	Default  bool    `json:"default"`
+	ID      int64 `json:"id"`
+	Default bool  `json:"default"`
+	postal
+	dates
+}
+
+// postal is the part of an address that goes on a parcel.
+type postal struct {
 	Name     string  `json:"name"`
 	Phone    string  `json:"phone"`
 	Address  *string `json:"address"` // the street
@@ -50,7 +52,6 @@ type address struct {
 	Province *string `json:"province"`
 	Zipcode  *string `json:"zipcode"`
 	Country  *string `json:"country"`
-	dates
 }
 
 // billing is an address as customers and orders spell it out.
@@ -67,40 +68,40 @@ type billing struct {
 	BillingCountry  *string `json:"billing_country"`
 }
 
-func billTo(a address) billing {
+func billTo(a postal) billing {
 	return billing{&a.Name, &a.Phone, a.Address, a.Number, a.Floor, a.Locality, a.Zipcode, a.City, a.Province, a.Country}
 }
 
-var customers = platform.Table[customer]{
+var (
+	customerBy    = commonFieldsOf(func(c *customer) int64 { return c.ID }, func(c *customer) dates { return c.dates })
+	customerEmail = field("email", func(c *customer) any { return strings.ToLower(c.Email) })
+)
+
+var customers = shownAs(platform.Table[customer]{
 	Kind: "customer", IDPath: "id",
-	ID:     func(c *customer) string { return itoa(c.ID) },
-	Keys:   func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
-	Settle: settleCustomer,
-}
+	ID:    func(c *customer) string { return itoa(c.ID) },
+	Keys:  func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
+	Index: []platform.Field[customer]{customerBy.id, customerBy.created, customerBy.updated, customerEmail},
+}, showCustomer)
 
 func customerWithEmail(s *platform.Shop, email string) *customer {
 	return customers.First(s, strings.ToLower(email))
 }
 
-func customerResource() resource[customer] {
-	return resource[customer]{
-		Table: customers, invent: newCustomer,
-		payload: func(s *platform.Shop, event, id string) notice {
-			n := numberedNotice(s, event, id)
-			n.LaunchTS = s.Now.Unix()
-			return n
-		},
-		revise: func(s *platform.Shop, c *customer) {
-			c.Phone, c.Note = new(s.Fake.Person(country(s)).Phone), new(s.Fake.Note(country(s)))
-		},
-		touch: func(s *platform.Shop, c *customer) { c.UpdatedAt = now(s) },
-		inUse: func(_ *platform.Shop, c *customer) string {
-			if len(c.Orders) > 0 {
-				return "the customer has orders"
-			}
-			return ""
-		},
-	}
+var customerLifecycle = lifecycle[customer]{
+	Table: customers, invent: newCustomer, touch: (*customer).touch,
+	payload: func(s *platform.Shop, event, id string) notice {
+		return notice{StoreID: storeID(s), Event: event, ID: json.Number(id), LaunchTS: s.Now.Unix()}
+	},
+	revise: func(s *platform.Shop, c *customer) {
+		c.Phone, c.Note = new(s.Fake.Person(country(s)).Phone), new(s.Fake.Note(country(s)))
+	},
+	inUse: func(_ *platform.Shop, c *customer) string {
+		if len(c.Orders) > 0 {
+			return "the customer has orders"
+		}
+		return ""
+	},
 }
 
 func blankCustomer(s *platform.Shop) *customer {
@@ -111,23 +112,11 @@ func blankCustomer(s *platform.Shop) *customer {
 	}
 }
 
-func newCustomer(s *platform.Shop) *customer {
-	c, person := blankCustomer(s), s.Fake.Person(country(s))
-	c.Name, c.Email, c.Phone, c.Identification = person.Name(), person.Email, &person.Phone, &person.TaxID
-	c.Active, c.AcceptsMarketing = s.Fake.Chance(40), s.Fake.Chance(60)
-	at := person.Address
-	c.moveTo(s, address{
-		Address: &at.Street, Number: &at.Number, Floor: values.NullIfEmpty(at.Flat), Locality: &at.District,
-		City: &at.City, Province: &at.Region, Zipcode: &at.Postcode, Country: new(country(s).Code),
-	})
-	return c
-}
-
 // moveTo makes an address the customer's only one.
-func (c *customer) moveTo(s *platform.Shop, a address) {
-	c.Addresses, c.DefaultAddress = []address{a}, nil
+func (c *customer) moveTo(s *platform.Shop, home postal) {
+	c.Addresses, c.DefaultAddress = []address{{postal: home}}, nil
 	c.tidy(s)
-	c.billing = billTo(c.Addresses[0])
+	c.billing = billTo(c.Addresses[0].postal)
 }
 
 // tidy completes the addresses that have been written.
@@ -148,85 +137,25 @@ func (c *customer) tidy(s *platform.Shop) {
 	}
 }
 
-// settleCustomer keeps the default address the same in its two places, whichever was set.
-func settleCustomer(s *platform.Shop, c *customer, isSet func(string) bool) {
-	written := isSet("default_address")
-	for key := range strictjson.Fields(reflect.TypeFor[address]()) {
-		written = written || isSet("default_address."+key)
-	}
-	chosen := c.DefaultAddress
-	if written && chosen != nil && !isSet("addresses") {
+var _ platform.Settler[customer] = (*customer)(nil)
+
+// Settle implements [platform.Settler]. It keeps the default address the same in its two places, whichever was set.
+func (c *customer) Settle(s *platform.Shop, _ *customer, given platform.Given) error {
+	chosen, written := c.DefaultAddress, given("default_address") || anyKeyGiven[address](given.Under("default_address"))
+	if written && chosen != nil && !given("addresses") {
 		chosen.Default = true
 		c.Addresses = append([]address{*chosen}, slices.DeleteFunc(c.Addresses, func(a address) bool { return a.Default })...)
 	}
 	c.DefaultAddress = nil
-	if c.tidy(s); written && (chosen == nil || isSet("addresses")) {
+	c.tidy(s)
+	if written && (chosen == nil || given("addresses")) {
 		c.DefaultAddress = chosen
 	}
+	return nil
 }
 
 func showCustomer(_ *platform.Shop, c *customer) *customer {
 	shown := *c
 	shown.Orders = nil
 	return &shown
-}
-
-func listCustomers(c *platform.Call) platform.Reply {
-	q := newSearch(c)
-	return answer(q, tablePage(q, customers, platform.Query[customer]{Ascending: true, Filter: func(who *customer) bool {
-		return q.common(who.ID, who.dates) && contains(q.Get("q"), who.Name, who.Email, values.Deref(who.Identification)) &&
-			(!q.Any("email") || strings.EqualFold(who.Email, q.Get("email")))
-	}}), showCustomer)
-}
-
-func getCustomer(c *platform.Call, who *customer) platform.Reply {
-	return get(c, showCustomer(c.Shop, who))
-}
-
-func createCustomer(c *platform.Call) platform.Reply {
-	return writeCustomer(c, blankCustomer(c.Shop), "created", http.StatusCreated)
-}
-
-func updateCustomer(c *platform.Call, who *customer) platform.Reply {
-	return writeCustomer(c, who, "updated", http.StatusOK)
-}
-
-func writeCustomer(c *platform.Call, who *customer, verb string, status int) platform.Reply {
-	in, email := body(c), who.Email
-	if refusal := cmp.Or(assign(who, in, "name", "email", "phone", "identification", "note", "addresses", "extra"), assign(&who.billing, in)); refusal != nil {
-		return *refusal
-	}
-	if strings.TrimSpace(who.Name) == "" {
-		return *blank("name")
-	}
-	if refusal := checkEmail(who.Email); refusal != nil {
-		return *refusal
-	}
-	if other := customerWithEmail(c.Shop, who.Email); other != nil && !strings.EqualFold(email, who.Email) {
-		return *fieldMap{"email": {"has already been taken"}}.reply("customer " + itoa(other.ID) + " has that e-mail address")
-	}
-	if in.Get("addresses").Exists() {
-		who.DefaultAddress = nil
-	}
-	who.Active, who.UpdatedAt = who.Active || in.Get("password").String() != "", now(c.Shop)
-	who.tidy(c.Shop)
-	customerResource().save(c.Shop, verb, who)
-	return platform.Reply{Status: status, Body: showCustomer(c.Shop, who)}
-}
-
-func deleteCustomer(c *platform.Call, who *customer) platform.Reply {
-	if len(who.Orders) > 0 {
-		return *unprocessable("Cannot delete a customer with orders", "customer %d placed order %d, and orders are never deleted", who.ID, who.Orders[0])
-	}
-	return customerResource().serveDelete(c, who)
-}
-
-func checkEmail(email string) *platform.Reply {
-	if email == "" {
-		return blank("email")
-	}
-	if parsed, err := mail.ParseAddress(email); err != nil || parsed.Address != email {
-		return invalid("email", "must be a valid email address")
-	}
-	return nil
 }

@@ -16,8 +16,8 @@ import (
 func events() []platform.Event {
 	return slices.Concat(
 		orderEvents(), fulfillmentEvents(),
-		productResource().events("A product"), categoryResource().events("A category"), customerResource().events("A customer"),
-		locationResource().events("A location"), customFieldEvents(), storeEvents(), privacyEvents(), appEvents(),
+		productLifecycle.events("A product"), categoryLifecycle.events("A category"), customerLifecycle.events("A customer"),
+		locationLifecycle.events("A location"), customFieldEvents(), storeEvents(), privacyEvents(), appEvents(),
 	)
 }
 
@@ -46,8 +46,8 @@ func numberedNotice(s *platform.Shop, event, id string) notice {
 	return notice{StoreID: storeID(s), Event: event, ID: json.Number(id)}
 }
 
-// announce emits an event that says no more than a record's number.
-func announce(s *platform.Shop, event string, id int64) {
+// emitID emits an event that says no more than a record's number.
+func emitID(s *platform.Shop, event string, id int64) {
 	emit(s, event, itoa(id), numberedNotice(s, event, itoa(id)))
 }
 

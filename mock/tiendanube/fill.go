@@ -12,7 +12,7 @@ func fill(s *platform.Shop, productCount, orderCount int) {
 	end := s.Now
 	s.Now = end.AddDate(0, 0, -days-1)
 	for range productCount {
-		productResource().add(s)
+		productLifecycle.add(s)
 	}
 	for i, placed := range s.Fake.History(end, days, orderCount) {
 		s.Now = placed

@@ -50,7 +50,7 @@ func showFulfillment(s *platform.Shop, o *order) *fulfillmentOrder {
 func onFulfillment(handle func(*platform.Call, *order) platform.Reply) handler {
 	return on(orders, func(c *platform.Call, o *order) platform.Reply {
 		if id := c.Vars["fulfillment_id"]; id != o.State.Fulfillment.ID {
-			return *notFound("fulfillment order", id)
+			return platform.Reject(noSuch("fulfillment order", id))
 		}
 		return handle(c, o)
 	})
@@ -66,16 +66,20 @@ func getFulfillment(c *platform.Call, o *order) platform.Reply {
 
 func updateFulfillment(c *platform.Call, o *order) platform.Reply {
 	f, sent := &o.State.Fulfillment, showFulfillment(c.Shop, o)
-	if refusal := cmp.Or(assign(sent, body(c), "status", "tracking_info"), sent.check()); refusal != nil {
-		return *refusal
+	body(c).Get("tracking_info").Accept("notify_customer")
+	if err := body(c).Assign(sent, "status", "tracking_info"); err != nil {
+		return platform.Reject(err)
+	}
+	if err := sent.check(); err != nil {
+		return platform.Reject(err)
 	}
 	if why := ifFinished(o); why != "" && sent.Status != f.Status {
-		return *outOfSequence(o, why)
+		return platform.Reject(outOfSequence(o, why))
 	}
 	o.ShippingTrackingNumber, o.ShippingTrackingURL = sent.TrackingInfo.Code, sent.TrackingInfo.URL
 	if sent.Status == f.Status {
-		amendment.take(c.Shop, o)
-		amendment.announce(c.Shop, o)
+		saving.take(c.Shop, o)
+		saving.emit(c.Shop, o)
 	} else {
 		f.Status = sent.Status
 		fulfillmentMoved(c.Shop, o)

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -52,11 +52,8 @@ func (picture *image) tidy(s *platform.Shop, p *product, position int) {
 	picture.ProductID, picture.Position, picture.Alt = p.ID, position, append([]string{}, picture.Alt...)
 }
 
-func (p *product) image(id string) *image {
-	if i := slices.IndexFunc(p.Images, func(picture *image) bool { return itoa(picture.ID) == id }); i >= 0 {
-		return p.Images[i]
-	}
-	return nil
+func (p *product) image(id int64) *image {
+	return find(p.Images, func(picture *image) bool { return picture.ID == id })
 }
 
 func (p *product) dropImage(picture *image) {
@@ -64,33 +61,37 @@ func (p *product) dropImage(picture *image) {
 }
 
 // writeImage copies what an app sent into a new or old image, and puts it in its position.
-func (p *product) writeImage(s *platform.Shop, picture *image, item gjson.Result) *platform.Reply {
+func (p *product) writeImage(s *platform.Shop, picture *image, item *input.Value) error {
 	var in struct {
 		Src        string `json:"src"`
 		Attachment string `json:"attachment"`
 		Filename   string `json:"filename"`
 		Position   int    `json:"position"`
 	}
-	switch refusal := assign(&in, item); {
-	case refusal != nil:
-		return refusal
+	unused := "filename"
+	if item.Given("attachment") {
+		unused = "src"
+	}
+	switch err := item.AssignExcept(&in, unused); {
+	case err != nil:
+		return err
 	case in.Position < 0:
-		return invalid("position", "must be at least 1")
+		return breaks(problem.TooSmall, "position", "must be at least 1", "1 is the main image")
 	case in.Attachment != "" && in.Filename == "":
-		return blank("filename")
+		return problem.New(problem.Missing, "filename", "is required beside attachment")
 	case in.Attachment != "":
 		if _, err := base64.StdEncoding.DecodeString(in.Attachment); err != nil {
-			return hinted(invalid("attachment", "is invalid"), "attachment is the file in base64, with no prefix: %v", err)
+			return problem.New(problem.Invalid, "attachment", "is the file in base64, with no prefix: %v", err)
 		}
 		picture.host(s, in.Filename)
 	case in.Src != "" && in.Src != picture.Src:
 		source, err := outbound.ParseURL(in.Src)
 		if err != nil {
-			return hinted(invalid("src", "is invalid"), "src must be an http or https URL, not %.80q", in.Src)
+			return problem.New(problem.Invalid, "src", "must be an http or https URL, not %.80q", in.Src)
 		}
 		picture.host(s, path.Base(source.Path))
 	case picture.Src == "":
-		return hinted(blank("src"), "an image needs src, or attachment and filename")
+		return problem.New(problem.Missing, "src", "is required, unless there are attachment and filename")
 	}
 	p.dropImage(picture)
 	last := len(p.Images) + 1
@@ -103,11 +104,12 @@ func onImage(handle func(*platform.Call, *product, *image) platform.Reply) handl
 }
 
 func listImages(c *platform.Call, p *product) platform.Reply {
-	q := newSearch(c)
-	position := q.Int("position", 0)
-	return answer(q, slicePage(q, p.Images, func(picture *image) bool {
-		return q.common(picture.ID, picture.dates) && q.Is("src", picture.Src) && (position == 0 || position == picture.Position)
-	}), asStored)
+	q := commonSearch(c, commonFieldsOf(func(i *image) int64 { return i.ID }, func(i *image) dates { return i.dates }))
+	q.matching("src", func(picture *image, src string) bool { return picture.Src == src })
+	if position := q.Int("position", 0); position != 0 {
+		q.Filter = func(picture *image) bool { return picture.Position == position }
+	}
+	return q.inList(p.Images)
 }
 
 func createImage(c *platform.Call, p *product) platform.Reply {

@@ -1,6 +1,8 @@
 package tiendanube
 
 import (
+	"fmt"
+	"html"
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
@@ -8,7 +10,71 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// Invented orders, as shoppers place them in the storefront.
+func inventCategory(s *platform.Shop) *category {
+	names := local(s,
+		[]string{"Regalos & detalles", "Liquidación", "Recién llegados", "Día de la Madre"},
+		[]string{"Presentes & mimos", "Liquidação", "Lançamentos", "Dia das Mães"})
+	n := int(s.Next("invented category", 1)) - 1
+	if n < len(names) {
+		return newCategory(s, names[n])
+	}
+	return newCategory(s, fmt.Sprint(names[n%len(names)], " ", n/len(names)+1))
+}
+
+func newCategory(s *platform.Shop, name string) *category {
+	c := blankCategory(s)
+	c.Name = text(s, name)
+	c.page.tidy(s)
+	return c
+}
+
+// categoryNamed finds a category of the invented catalogue, or adds it.
+func categoryNamed(s *platform.Shop, name string) *category {
+	c := categories.First(s, "handle:"+fake.Slug(name))
+	if c == nil {
+		c = newCategory(s, name)
+		categories.Put(s, c)
+	}
+	return c
+}
+
+func newCustomer(s *platform.Shop) *customer {
+	c, person := blankCustomer(s), s.Fake.Person(country(s))
+	c.Name, c.Email, c.Phone, c.Identification = person.Name(), person.Email, &person.Phone, &person.TaxID
+	c.Active, c.AcceptsMarketing = s.Fake.Chance(40), s.Fake.Chance(60)
+	at := person.Address
+	c.moveTo(s, postal{
+		Address: &at.Street, Number: &at.Number, Floor: values.NullIfEmpty(at.Flat), Locality: &at.District,
+		City: &at.City, Province: &at.Region, Zipcode: &at.Postcode, Country: new(country(s).Code),
+	})
+	return c
+}
+
+func newProduct(s *platform.Shop) *product {
+	p, item := blankProduct(s), s.Fake.Product(country(s), s.Next("invented product", 1))
+	p.Name, p.Description, p.SEODescription = text(s, item.Name), text(s, "<p>"+html.EscapeString(item.Description)+"</p>"), text(s, item.Summary)
+	p.Brand, p.Tags, p.CategoryIDs = &item.Brand, item.Material, []int64{categoryNamed(s, item.Category).ID}
+	p.Images = []*image{{ID: nextImageID(s), dates: p.dates}}
+	p.Images[0].host(s, fake.Slug(item.Name)+".jpg")
+	if item.Option != "" {
+		p.Attributes = []i18n{text(s, item.Option)}
+	}
+	for _, option := range item.Variants {
+		v := &variant{
+			ImageID: new(p.Images[0].ID), Price: new(values.Money(item.Price)), Cost: new(values.Money(item.Price / 250 * 100)),
+			Weight: new(values.Fixed(float64(item.Grams)/1000, 3)), Width: centimetres(item.Width), Height: centimetres(item.Height), Depth: centimetres(item.Depth),
+			Stock: new(int64(option.Stock)), SKU: &option.SKU, Barcode: &option.Barcode, Visible: true,
+		}
+		if item.Option != "" {
+			v.Values = []i18n{text(s, option.Value)}
+		}
+		p.Variants = append(p.Variants, v)
+	}
+	p.tidy(s)
+	return p
+}
+
+func centimetres(n int) *decimal { return new(values.Fixed(float64(n), 2)) }
 
 const catalogueSize = 12
 
@@ -17,7 +83,7 @@ const catalogueSize = 12
 func nextBuyer(s *platform.Shop) *customer {
 	n := int(s.Next("checkout", 1))
 	if n <= catalogueSize && products.Count(s) < catalogueSize {
-		productResource().add(s)
+		productLifecycle.add(s)
 	}
 	return someBuyer(s, min(n/10, 95))
 }
@@ -54,17 +120,17 @@ func checkout(s *platform.Shop, buyer *customer) *order {
 	o.ClientDetails.UserAgent = new(fake.Pick(s.Fake,
 		"Mozilla/5.0 (Linux; Android 14) Chrome/131.0 Mobile", "Mozilla/5.0 (iPhone; CPU iPhone OS 18_1) Safari/604.1", "Mozilla/5.0 (Windows NT 10.0) Firefox/133.0"))
 	o.chooseShipping(s)
-	o.addUp(s, true, platform.NothingSet)
+	o.addUp(s, true, platform.NothingGiven)
 	o.choosePayment(s)
-	o.followStatus(s, platform.NothingSet)
+	o.followStatus(s, platform.NothingGiven)
 	return o
 }
 
 // sendTo addresses the order to the buyer's home, if they have one.
 func (o *order) sendTo(buyer *customer) {
-	home := o.ShippingAddress.address
+	home := o.ShippingAddress.postal
 	if home.Name = buyer.Name; buyer.DefaultAddress != nil {
-		home = *buyer.DefaultAddress
+		home = buyer.DefaultAddress.postal
 	}
 	o.addressTo(buyer, home, home)
 }
@@ -91,7 +157,7 @@ func someVariant(s *platform.Shop) (*product, *variant) {
 			}
 		}
 	}
-	p := productResource().add(s)
+	p := productLifecycle.add(s)
 	return p, p.Variants[0]
 }
 
@@ -117,6 +183,6 @@ func (o *order) choosePayment(s *platform.Shop) {
 	}
 	if s.Fake.Chance(10) {
 		o.Coupon, o.DiscountCoupon = []coupon{{local(s, "BIENVENIDA10", "BOASVINDAS10")}}, values.Money(o.Subtotal.Cents()/10)
-		o.addUp(s, true, platform.NothingSet)
+		o.addUp(s, true, platform.NothingGiven)
 	}
 }

@@ -1,9 +1,12 @@
 package tiendanube
 
-import "github.com/tillhook/tillhook/mock/internal/platform"
+import (
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
 
-// resource is a kind of record whose events are KIND/created, KIND/updated and KIND/deleted.
-type resource[T any] struct {
+// lifecycle is a kind of record whose events are KIND/created, KIND/updated and KIND/deleted.
+type lifecycle[T any] struct {
 	platform.Table[T]
 	payload func(s *platform.Shop, event, id string) notice
 	// invent returns a new record without storing it, and revise makes a small change to one.
@@ -11,99 +14,123 @@ type resource[T any] struct {
 	revise func(*platform.Shop, *T)
 
 	// touch, if set, dates a change. Custom fields have no dates.
-	touch func(*platform.Shop, *T)
-	// set, if any, stands in for Table.Set.
-	set func(*platform.Trigger, *T) error
+	touch func(*T, *platform.Shop)
+	// expand, if set, adds what overrides may address but the record does not store. Settle takes it out again.
+	expand func(*platform.Shop, *T)
 	// inUse, if set, says why a record cannot be deleted, or returns "".
 	inUse func(*platform.Shop, *T) string
 	// detach, if set, mends the records that refer to one which has been deleted.
 	detach func(*platform.Shop, *T)
 }
 
-func (r resource[T]) events(subject string) []platform.Event {
+func (l lifecycle[T]) events(subject string) []platform.Event {
 	return []platform.Event{
-		{Name: r.Kind + "/created", Kind: r.Kind, Summary: subject + " is added", Fire: r.fireCreated},
-		{Name: r.Kind + "/updated", Kind: r.Kind, Summary: subject + " is changed", Fire: r.fireUpdated},
-		{Name: r.Kind + "/deleted", Kind: r.Kind, Summary: subject + " is deleted", Fire: r.fireDeleted},
+		{Name: l.Kind + "/created", Kind: l.Kind, Summary: subject + " is added", Fire: l.fireCreated},
+		{Name: l.Kind + "/updated", Kind: l.Kind, Summary: subject + " is changed", Fire: l.fireUpdated},
+		{Name: l.Kind + "/deleted", Kind: l.Kind, Summary: subject + " is deleted", Fire: l.fireDeleted},
 	}
 }
 
-func (r resource[T]) emit(s *platform.Shop, verb string, record *T) {
-	event, id := r.Kind+"/"+verb, r.ID(record)
-	emit(s, event, id, r.payload(s, event, id))
+func (l lifecycle[T]) emit(s *platform.Shop, verb string, record *T) {
+	event, id := l.Kind+"/"+verb, l.ID(record)
+	emit(s, event, id, l.payload(s, event, id))
 }
 
 // save stores a record and emits "created" or "updated".
-func (r resource[T]) save(s *platform.Shop, verb string, record *T) {
-	r.Put(s, record)
-	r.emit(s, verb, record)
+func (l lifecycle[T]) save(s *platform.Shop, verb string, record *T) {
+	l.Put(s, record)
+	l.emit(s, verb, record)
 }
 
 // add stores an invented record that something else depends on. That is no news.
-func (r resource[T]) add(s *platform.Shop) *T {
-	record := r.invent(s)
-	r.Put(s, record)
+func (l lifecycle[T]) add(s *platform.Shop) *T {
+	record := l.invent(s)
+	l.Put(s, record)
 	return record
 }
 
-func (r resource[T]) remove(s *platform.Shop, record *T) {
-	r.Delete(s, record)
-	r.emit(s, "deleted", record)
-	if r.detach != nil {
-		r.detach(s, record)
+func (l lifecycle[T]) remove(s *platform.Shop, record *T) {
+	l.Delete(s, record)
+	l.emit(s, "deleted", record)
+	if l.detach != nil {
+		l.detach(s, record)
 	}
 }
 
-func (r resource[T]) override(t *platform.Trigger, record *T) error {
-	if r.set == nil {
-		return r.Set(t, record)
+func (l lifecycle[T]) override(t *platform.Trigger, record *T) error {
+	if l.expand != nil && !t.Plain() {
+		l.expand(t.Shop, record)
 	}
-	return r.set(t, record)
+	return l.Set(t, record)
 }
 
-func (r resource[T]) fire(t *platform.Trigger, verb string, record *T) error {
-	if err := r.override(t, record); err != nil {
+func (l lifecycle[T]) fire(t *platform.Trigger, verb string, record *T) error {
+	if err := l.override(t, record); err != nil {
 		return err
 	}
-	r.save(t.Shop, verb, record)
+	l.save(t.Shop, verb, record)
 	return nil
 }
 
-func (r resource[T]) fireCreated(t *platform.Trigger) error {
-	return r.fire(t, "created", r.invent(t.Shop))
+func (l lifecycle[T]) fireCreated(t *platform.Trigger) error {
+	return l.fire(t, "created", l.invent(t.Shop))
 }
 
-func (r resource[T]) fireUpdated(t *platform.Trigger) error {
-	record, err := r.Pick(t, nil, r.add)
+func (l lifecycle[T]) fireUpdated(t *platform.Trigger) error {
+	record, err := l.Pick(t, nil, l.add)
 	if err != nil {
 		return err
 	}
 	if t.Plain() {
-		r.revise(t.Shop, record)
+		l.revise(t.Shop, record)
 	}
-	if r.touch != nil {
-		r.touch(t.Shop, record)
+	if l.touch != nil {
+		l.touch(record, t.Shop)
 	}
-	return r.fire(t, "updated", record)
+	return l.fire(t, "updated", record)
 }
 
-func (r resource[T]) fireDeleted(t *platform.Trigger) error {
+func (l lifecycle[T]) fireDeleted(t *platform.Trigger) error {
 	var unfit func(*T) string
-	if r.inUse != nil {
-		unfit = func(record *T) string { return r.inUse(t.Shop, record) }
+	if l.inUse != nil {
+		unfit = func(record *T) string { return l.inUse(t.Shop, record) }
 	}
-	record, err := r.Pick(t, unfit, r.add)
+	record, err := l.Pick(t, unfit, l.add)
 	if err != nil {
 		return err
 	}
-	if err := r.override(t, record); err != nil {
+	if err := l.override(t, record); err != nil {
 		return err
 	}
-	r.remove(t.Shop, record)
+	l.remove(t.Shop, record)
 	return nil
 }
 
-func (r resource[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
-	r.remove(c.Shop, record)
+func (l lifecycle[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
+	l.remove(c.Shop, record)
 	return deleted()
+}
+
+// A writer copies a call's body into a record, and checks the result.
+type writer[T any] func(c *platform.Call, record *T, in *input.Value) error
+
+func (l lifecycle[T]) serveCreate(blank func(*platform.Shop) *T, write writer[T]) handler {
+	return func(c *platform.Call) platform.Reply {
+		return l.serveWrite(c, blank(c.Shop), write, "created", platform.Created)
+	}
+}
+
+func (l lifecycle[T]) serveUpdate(write writer[T]) handler {
+	return on(l.Table, func(c *platform.Call, record *T) platform.Reply {
+		return l.serveWrite(c, record, write, "updated", platform.OK)
+	})
+}
+
+func (l lifecycle[T]) serveWrite(c *platform.Call, record *T, write writer[T], verb string, reply func(any) platform.Reply) platform.Reply {
+	if err := write(c, record, body(c)); err != nil {
+		return platform.Reject(err)
+	}
+	l.touch(record, c.Shop)
+	l.save(c.Shop, verb, record)
+	return reply(l.Show(c.Shop, record))
 }

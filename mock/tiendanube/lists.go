@@ -3,9 +3,7 @@ package tiendanube
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"math"
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +12,10 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -22,128 +23,148 @@ const (
 	maxPageSize     = 200
 )
 
-// search is the query string of a list. A bad value is noted in Err, and reported with the page.
-type search struct {
-	*platform.Params
-	call             *platform.Call
-	page, size       int
-	sinceID          int64
-	created, updated func(time.Time) bool
+func field[T any](name string, of func(*T) any) platform.Field[T] {
+	return platform.Field[T]{Name: name, Of: of}
 }
 
-func newSearch(c *platform.Call) *search {
-	q := &search{Params: c.Params(), call: c}
-	q.page, q.size = q.count("page", 1, math.MaxInt32/maxPageSize), q.count("per_page", defaultPageSize, maxPageSize)
-	q.sinceID = int64(q.Int("since_id", 0))
-	q.created, q.updated = q.Between("created_at_min", "created_at_max", time.UTC), q.Between("updated_at_min", "updated_at_max", time.UTC)
-	return q
+func sorted[T any](f platform.Field[T]) platform.Field[T] {
+	f.Sorted = true
+	return f
 }
 
-func (q *search) fail(name, problem string, args ...any) {
-	if q.Err == nil {
-		q.Err = &platform.FieldError{Path: name, Problem: fmt.Sprintf(problem, args...)}
+// commonFields are what nearly every list can be filtered by.
+type commonFields[T any] struct{ id, created, updated platform.Field[T] }
+
+func commonFieldsOf[T any](id func(*T) int64, at func(*T) dates) commonFields[T] {
+	return commonFields[T]{
+		id:      field("id", func(record *T) any { return id(record) }),
+		created: field("created_at", func(record *T) any { return at(record).CreatedAt.Time }),
+		updated: field("updated_at", func(record *T) any { return at(record).UpdatedAt.Time }),
 	}
 }
 
-func (q *search) count(name string, fallback, most int) int {
+// search turns the query string of a list into a query. A bad value is noted in Err, and reported by answer.
+type search[T any] struct {
+	*input.Params
+	platform.Query[T]
+	call *platform.Call
+	page int
+}
+
+func newSearch[T any](c *platform.Call) *search[T] {
+	q := &search[T]{Params: c.In.Params(), Query: platform.Query[T]{Ascending: true, Count: true}, call: c}
+	q.page = q.count("page", 1, math.MaxInt32/maxPageSize)
+	q.Limit = q.count("per_page", defaultPageSize, maxPageSize)
+	q.Offset = (q.page - 1) * q.Limit
+	c.In.Query.Accept("fields") // it is applied to each record, and there may be none
+	return q
+}
+
+// commonSearch is newSearch with the filters on the common fields.
+func commonSearch[T any](c *platform.Call, by commonFields[T]) *search[T] {
+	q := newSearch[T](c)
+	if id := q.Int("since_id", 0); id != 0 {
+		q.where(by.id, platform.Greater, id)
+	}
+	q.time("created_at_min", by.created, platform.AtLeast)
+	q.time("created_at_max", by.created, platform.AtMost)
+	q.time("updated_at_min", by.updated, platform.AtLeast)
+	q.time("updated_at_max", by.updated, platform.AtMost)
+	return q
+}
+
+func (q *search[T]) count(name string, fallback, most int) int {
 	n := q.Int(name, fallback)
 	if n < 1 || n > most {
-		q.fail(name, "must be from 1 to %d, not %d", most, n)
+		q.Fail(problem.New(problem.Invalid, name, "must be from 1 to %d, not %d", most, n))
 		return fallback
 	}
 	return n
 }
 
 // choice returns one of the choices, or "" for none and for "any".
-func (q *search) choice(name string, choices ...string) string {
+func (q *search[T]) choice(name string, choices ...string) string {
 	value := q.Get(name)
 	if value == "" || value == "any" {
-		q.Del(name)
 		return ""
 	}
-	if !slices.Contains(choices, value) {
-		q.fail(name, "has an %s", suggest.Unknown("value", value, choices))
-	}
+	q.Fail(problem.OneOf(name, value, choices...))
 	return value
 }
 
-// span returns a test for the numbers from one parameter to another, both included and both optional.
-func (q *search) span(from, to string) func(float64) bool {
-	bound := func(name string, fallback float64) float64 {
-		n, err := strconv.ParseFloat(q.Get(name), 64)
-		if err == nil {
-			return n
-		}
-		if q.Any(name) {
-			q.fail(name, "wants a number, not %.40q", q.Get(name))
-		}
-		return fallback
+// where adds a condition, unless its value is empty.
+func (q *search[T]) where(f platform.Field[T], operator platform.Operator, value any) {
+	if value != "" {
+		q.Where = append(q.Where, f.Is(operator, value))
 	}
-	low, high := bound(from, math.Inf(-1)), bound(to, math.Inf(1))
-	return func(n float64) bool { return low <= n && n <= high }
 }
 
-// among reports whether a comma-separated parameter is absent or has this value.
-func (q *search) among(name, value string) bool {
-	return !q.Any(name) || slices.Contains(commaList(q.Get(name)), value)
-}
-
-// common applies the filters that every list has.
-func (q *search) common(id int64, d dates) bool {
-	return id > q.sinceID && q.created(d.CreatedAt.Time) && q.updated(d.UpdatedAt.Time)
-}
-
-func (q *search) offset() int { return (q.page - 1) * q.size }
-
-// filters reports whether the query string may leave any record out.
-func (q *search) filters() bool {
-	return q.Any(slices.DeleteFunc(slices.Collect(maps.Keys(q.Values)), func(name string) bool {
-		return slices.Contains([]string{"page", "per_page", "fields", "aggregates", "sort_by", "language"}, name)
-	})...)
-}
-
-func tablePage[T any](q *search, table platform.Table[T], query platform.Query[T]) platform.Page[T] {
-	if query.Offset, query.Limit, query.Count = q.offset(), q.size, true; !q.filters() {
-		query.Filter = nil
+func (q *search[T]) time(name string, f platform.Field[T], operator platform.Operator) {
+	if bound := q.Time(name, time.UTC); !bound.IsZero() {
+		q.where(f, operator, bound)
 	}
-	return table.List(q.call.Shop, query)
 }
 
-func slicePage[T any](q *search, all []*T, keep func(*T) bool) platform.Page[T] {
-	return platform.PageOf(slices.DeleteFunc(slices.Clone(all), func(item *T) bool { return !keep(item) }), q.offset(), q.size)
+// between keeps a field from one parameter's number to another's, both included and both optional.
+func (q *search[T]) between(from, to string, f platform.Field[T]) {
+	if least := q.Float(from); least != nil {
+		q.where(f, platform.AtLeast, *least)
+	}
+	if most := q.Float(to); most != nil {
+		q.where(f, platform.AtMost, *most)
+	}
 }
 
-// asStored is the show of records that the API returns as they are.
-func asStored[T any](_ *platform.Shop, record *T) *T { return record }
+// among keeps a field to the comma-separated values of the parameter that it is named after.
+func (q *search[T]) among(f platform.Field[T]) {
+	if list := q.Get(f.Name); list != "" {
+		q.Where = append(q.Where, f.In(commaList(list)...))
+	}
+}
 
-// answer is the reply to a list request.
-func answer[T, Shown any](q *search, page platform.Page[T], show func(*platform.Shop, *T) Shown) platform.Reply {
-	last := (page.Total + q.size - 1) / q.size
+// matching adds a test of a parameter's text, if it has one. No index can answer that.
+func (q *search[T]) matching(name string, test func(record *T, text string) bool) {
+	if text := q.Get(name); text != "" {
+		q.where(field("matches "+name, func(record *T) any { return test(record, text) }), platform.Equal, true)
+	}
+}
+
+func (q *search[T]) inTable(table platform.Table[T]) platform.Reply {
+	return q.answer(table.List(q.call.Shop, q.Query), func(record *T) any { return show(q.call, table, record) })
+}
+
+func (q *search[T]) inList(records []*T) platform.Reply {
+	return q.answer(q.Among(records), func(record *T) any { return record })
+}
+
+func (q *search[T]) answer(page platform.Page[T], show func(*T) any) platform.Reply {
+	last := (page.Total + q.Limit - 1) / q.Limit
 	switch {
 	case q.Err != nil:
-		return *mistyped(q.Err)
+		return platform.Reject(q.Err)
 	case q.page > max(last, 1):
-		return *pastTheEnd(last)
+		return platform.Reject(pastTheEnd(last))
 	}
-	list, hint := make([]json.RawMessage, len(page.Records)), ""
-	for i, record := range page.Records {
-		list[i], hint = chosenFields(q.call, show(q.call.Shop, record))
+	shown := values.Map(page.Records, show)
+	reply := platform.OK(values.Map(shown, func(record any) any { return chosenFields(q.call, record) }))
+	if len(shown) > 0 {
+		reply.Hint = unknownField(q.call, shown[0])
 	}
-	reply := platform.OK(list).WithHeader("x-total-count", strconv.Itoa(page.Total)).WithHint("%s", hint)
 	if last > 1 {
-		return reply.WithHeader("Link", q.links(last))
+		reply = reply.WithHeader("Link", q.links(last))
 	}
-	return reply
+	return reply.WithHeader("x-total-count", strconv.Itoa(page.Total))
 }
 
-func pastTheEnd(last int) *platform.Reply {
-	return failure(http.StatusNotFound, fmt.Sprint("Last page is ", last), "the last page is %d; Tiendanube answers 404 beyond it, and for an empty list of orders", last)
+func pastTheEnd(last int) error {
+	return notFound(fmt.Sprint("Last page is ", last),
+		"the last page is %d; Tiendanube answers 404 beyond it, and for an empty list of orders", last)
 }
 
-func (q *search) links(last int) string {
+func (q *search[T]) links(last int) string {
 	var links []string
 	query := q.call.HTTP.URL.Query()
-	query.Set("per_page", strconv.Itoa(q.size))
+	query.Set("per_page", strconv.Itoa(q.Limit))
 	add := func(rel string, page int) {
 		query.Set("page", strconv.Itoa(page))
 		links = append(links, fmt.Sprintf(`<%s%s?%s>; rel="%s"`, q.call.Base, q.call.Path, query.Encode(), rel))
@@ -161,32 +182,49 @@ func (q *search) links(last int) string {
 
 // listAll serves a list that has no filters.
 func listAll[T any](table platform.Table[T]) handler {
-	return func(c *platform.Call) platform.Reply {
-		q := newSearch(c)
-		return answer(q, tablePage(q, table, platform.Query[T]{Ascending: true}), asStored)
+	return func(c *platform.Call) platform.Reply { return newSearch[T](c).inTable(table) }
+}
+
+func getOne[T any](table platform.Table[T]) handler {
+	return on(table, func(c *platform.Call, record *T) platform.Reply { return get(c, show(c, table, record)) })
+}
+
+func show[T any](c *platform.Call, table platform.Table[T], record *T) any {
+	if table.Show == nil {
+		return record
 	}
+	return table.Show(c.Shop, record)
 }
 
 // get is the reply to a request for one record.
-func get[T any](c *platform.Call, record *T) platform.Reply {
-	shown, hint := chosenFields(c, record)
-	return platform.OK(shown).WithHint("%s", hint)
+func get(c *platform.Call, shown any) platform.Reply {
+	return platform.OK(chosenFields(c, shown)).WithHint("%s", unknownField(c, shown))
 }
 
-// chosenFields applies the fields parameter. The hint is about a name that the record lacks.
-func chosenFields(c *platform.Call, record any) (shown json.RawMessage, hint string) {
-	wanted := commaList(c.Params().Get("fields"))
+// chosenFields applies the fields parameter.
+func chosenFields(c *platform.Call, record any) any {
+	wanted := commaList(c.In.Params().Get("fields"))
+	if len(wanted) == 0 {
+		return record
+	}
+	return project(c, record, func(key string) bool { return slices.Contains(wanted, key) })
+}
+
+// unknownField describes the first name in the fields parameter that a record lacks, or returns "".
+func unknownField(c *platform.Call, record any) string {
 	var keys []string
-	shown = project(c, record, func(key string) bool {
-		keys = append(keys, key)
-		return len(wanted) == 0 || slices.Contains(wanted, key)
-	})
-	for _, name := range wanted {
+	for _, name := range commaList(c.In.Params().Get("fields")) {
+		if keys == nil {
+			project(c, record, func(key string) bool {
+				keys = append(keys, key)
+				return false
+			})
+		}
 		if !slices.Contains(keys, name) {
-			return shown, suggest.Unknown("field", name, keys)
+			return suggest.Unknown("field", name, keys)
 		}
 	}
-	return shown, ""
+	return ""
 }
 
 // project returns a record's JSON with only some of its keys.

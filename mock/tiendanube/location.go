@@ -3,6 +3,7 @@ package tiendanube
 import (
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -23,10 +24,14 @@ type location struct {
 	UpdatedAt newStamp `json:"updated_at"`
 }
 
-var locations = platform.Table[location]{
-	Kind: "location", IDPath: "id",
-	ID:     func(l *location) string { return l.ID },
-	Settle: func(s *platform.Shop, l *location, _ func(string) bool) { localise(s, &l.Name) },
+var locations = platform.Table[location]{Kind: "location", IDPath: "id", ID: func(l *location) string { return l.ID }}
+
+var _ platform.Settler[location] = (*location)(nil)
+
+// Settle implements [platform.Settler].
+func (l *location) Settle(s *platform.Shop, _ *location, _ platform.Given) error {
+	localise(s, &l.Name)
+	return nil
 }
 
 // mainLocation is the flag that holds the id of the location which every store starts with.
@@ -46,30 +51,28 @@ func newLocation(s *platform.Shop, at fake.Address) *location {
 	return l
 }
 
-func locationResource() resource[location] {
-	return resource[location]{
-		Table: locations,
-		payload: func(s *platform.Shop, event, id string) notice {
-			return notice{StoreID: s.Account.ID, Event: event, ID: id}
-		},
-		invent: func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
-		revise: func(s *platform.Shop, l *location) { l.Address.Number = s.Fake.Number(3) },
-		touch:  func(s *platform.Shop, l *location) { l.UpdatedAt = values.At[rfc3339](s.Now) },
-		inUse: func(s *platform.Shop, l *location) string {
-			switch {
-			case l.ID == s.Flag(mainLocation):
-				return "it is the store's main location"
-			case products.First(s, "location:"+l.ID) != nil:
-				return "it holds stock"
-			}
-			return ""
-		},
-	}
+var locationLifecycle = lifecycle[location]{
+	Table: locations,
+	payload: func(s *platform.Shop, event, id string) notice {
+		return notice{StoreID: s.Account.ID, Event: event, ID: id}
+	},
+	invent: func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
+	revise: func(s *platform.Shop, l *location) { l.Address.Number = s.Fake.Number(3) },
+	touch:  func(l *location, s *platform.Shop) { l.UpdatedAt = values.At[rfc3339](s.Now) },
+	inUse: func(s *platform.Shop, l *location) string {
+		switch {
+		case l.ID == s.Flag(mainLocation):
+			return "it is the store's main location"
+		case products.First(s, "location:"+l.ID) != nil:
+			return "it holds stock"
+		}
+		return ""
+	},
 }
 
-func checkLocation(s *platform.Shop, id string) *platform.Reply {
+func checkLocation(s *platform.Shop, id string) error {
 	if locations.Get(s, id) != nil {
 		return nil
 	}
-	return hinted(invalid("location_id", "is invalid"), "this store has no location %.40q; its main one is %s", id, s.Flag(mainLocation))
+	return problem.New(problem.UnknownID, "location_id", "%.40q is no location of this store; its main one is %s", id, s.Flag(mainLocation))
 }

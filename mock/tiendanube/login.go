@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
+	"maps"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -31,42 +32,44 @@ var knownScope = regexp.MustCompile(`^(write_(scripts|shipping)|(read|write)_` +
 
 // authorize stands for the merchant consenting. The store_id parameter stands for their being logged in to a store.
 func authorize(c *platform.Call) platform.Reply {
-	query := c.HTTP.URL.Query()
-	var installable []string
-	for _, account := range c.Accounts() {
-		if account.ClientID == c.Vars["app_id"] {
-			installable = append(installable, account.ID)
+	c.In.Query.Accept("client_id", "response_type", "state", "redirect_uri") // OAuth libraries add the first two
+	chosen := c.In.Params().Get("store_id")
+	first, found := c.AccountByClientID(c.Vars["app_id"])
+	if !found {
+		return platform.Reject(notFound("", "there is no app %.40s; the app's id is %s", c.Vars["app_id"], c.Account.ClientID))
+	}
+	if chosen == "" && strings.Contains(c.HTTP.Header.Get("Accept"), "text/html") {
+		// This page is a list of the stores, so nothing less than listing them will do.
+		installable := slices.DeleteFunc(c.Accounts(), func(a platform.Account) bool { return a.ClientID != first.ClientID })
+		if len(installable) > 1 {
+			return render("stores", map[string]any{"Stores": installable, "Query": maps.Collect(c.In.Query.Members())})
 		}
 	}
-	chosen := query.Get("store_id")
-	switch {
-	case len(installable) == 0:
-		return *failure(http.StatusNotFound, "", "there is no app %.40s; the app's id is %s", c.Vars["app_id"], c.Account.ClientID)
-	case chosen == "" && len(installable) > 1 && strings.Contains(c.HTTP.Header.Get("Accept"), "text/html"):
-		return render("stores", map[string]any{"Stores": installable, "Query": query})
-	case chosen != "" && !slices.Contains(installable, chosen):
-		return *failure(http.StatusNotFound, "", "%s", suggest.Unknown("store", chosen, installable))
+	store, _ := c.AccountByID(cmp.Or(chosen, first.ID))
+	if store.ClientID != first.ClientID {
+		return platform.Reject(notFound("", "the app has no store %.40q; its first one is %s", chosen, first.ID))
 	}
 	// These two settings are the app's, so the default store's serve any store that has none.
-	redirectURL, scopes := c.Setting("redirect_url"), c.Setting("scopes")
-	c.Enter(cmp.Or(chosen, installable[0]))
-	redirectURL, scopes = cmp.Or(c.Account.Settings["redirect_url"], redirectURL), cmp.Or(c.Account.Settings["scopes"], scopes)
+	redirectURL := cmp.Or(store.Settings["redirect_url"], c.Setting("redirect_url"))
+	scopes := cmp.Or(store.Settings["scopes"], c.Setting("scopes"))
+	c.Enter(store.ID)
 	return redirectWithCode(c, redirectURL, commaList(scopes))
 }
 
 func redirectWithCode(c *platform.Call, redirectURL string, scopes []string) platform.Reply {
-	query, hint := c.HTTP.URL.Query(), "authorised for store "+c.Account.ID+"; store_id=ID in the query chooses another"
-	if redirectURL == "" {
-		redirectURL = cmp.Or(query.Get("redirect_uri"), c.Base+"/apps/"+url.PathEscape(c.Account.ClientID)+"/authorized")
+	query, hint := c.In.Params(), "authorised for store "+c.Account.ID+"; store_id=ID in the query chooses another"
+	if asked := query.Get("redirect_uri"); redirectURL == "" || asked != "" && asked != redirectURL {
+		redirectURL = cmp.Or(redirectURL, asked, c.Base+"/apps/"+url.PathEscape(c.Account.ClientID)+"/authorized")
 		hint += ". Tiendanube redirects only to the URL in the app's settings, which here is the redirect_url setting"
 	}
 	target, err := outbound.ParseURL(redirectURL)
 	if err != nil {
-		return *failure(http.StatusBadRequest, "Invalid redirect URL", "cannot redirect: %v", err)
+		return platform.Reject(badRequest("Invalid redirect URL", "cannot redirect: %v", err))
 	}
 	for _, scope := range scopes {
 		if !knownScope.MatchString(scope) {
-			return *failure(http.StatusBadRequest, "Invalid scope", "the scopes setting has an %s", suggest.Unknown("scope", scope, commaList(defaultScopes)))
+			unknown := suggest.Unknown("scope", scope, commaList(defaultScopes))
+			return platform.Reject(badRequest("Invalid scope", "the scopes setting has an %s", unknown))
 		}
 	}
 	code := platform.Grant{Kind: installCode, Value: c.Fake.String(fake.Hex, 40), Scopes: scopes, Expires: c.Now.Add(codeLifetime)}
@@ -81,9 +84,9 @@ func redirectWithCode(c *platform.Call, redirectURL string, scopes []string) pla
 
 // showCode is where the flow ends for an app that has no redirect URL yet.
 func showCode(c *platform.Call) platform.Reply {
-	code, found := c.Lookup(installCode, c.Params().Get("code"))
+	code, found := c.Lookup(installCode, c.In.Params().Get("code"))
 	if !found {
-		return *failure(http.StatusNotFound, "", "the code was never issued, or has been used; start at /apps/%s/authorize", c.Account.ClientID)
+		return platform.Reject(notFound("", "the code was never issued, or has been used; start at /apps/%s/authorize", c.Account.ClientID))
 	}
 	return render("code", map[string]any{"Base": c.Base, "App": c.Account.ClientID, "Code": code})
 }
@@ -93,8 +96,8 @@ const pages = `{{define "head"}}<!doctype html><html lang="en"><meta charset="ut
 <body style="font: 1rem/1.5 system-ui; max-width: 44rem; margin: 3rem auto; padding: 0 1rem"><h1>{{.}}</h1>{{end}}
 
 {{define "stores"}}{{template "head" "Install the app in which store?"}}
-<form>{{range $name, $values := .Query}}{{if ne $name "store_id"}}<input type="hidden" name="{{$name}}" value="{{index $values 0}}">{{end}}{{end}}
-{{range .Stores}}<p><button name="store_id" value="{{.}}">Store {{.}}</button></p>{{end}}</form>{{end}}
+<form>{{range $name, $value := .Query}}{{if ne $name "store_id"}}<input type="hidden" name="{{$name}}" value="{{$value.String}}">{{end}}{{end}}
+{{range .Stores}}<p><button name="store_id" value="{{.ID}}">Store {{.ID}}</button></p>{{end}}</form>{{end}}
 
 {{define "code"}}{{template "head" "The app is authorised"}}
 <p>Within five minutes, exchange the code for a token of store {{.Code.Account}}, giving the app's secret (<code>dev-secret</code>, unless configured):</p>
@@ -104,7 +107,7 @@ const pages = `{{define "head"}}<!doctype html><html lang="en"><meta charset="ut
 func render(name string, data any) platform.Reply {
 	var page bytes.Buffer
 	if err := template.Must(template.New("").Parse(pages)).ExecuteTemplate(&page, name, data); err != nil {
-		return *failure(http.StatusInternalServerError, "", "%v", err)
+		return failure(http.StatusInternalServerError, "").WithHint("%v", err)
 	}
 	return platform.HTML(http.StatusOK, page.Bytes())
 }
@@ -118,23 +121,23 @@ func oauthError(code, description, hint string, args ...any) platform.Reply {
 }
 
 func exchangeCode(c *platform.Call) platform.Reply {
-	in, err := c.Input()
+	in, err := c.In.Merged()
 	if err != nil {
 		return oauthError("invalid_request", "The request is malformed", "%v", err)
 	}
 	id, secret := in.Get("client_id").String(), in.Get("client_secret").String()
-	if user, password, basic := c.HTTP.BasicAuth(); basic && secret == "" {
-		id, _ = url.QueryUnescape(user)
-		secret, _ = url.QueryUnescape(password)
+	if secret == "" {
+		id, secret = c.In.ClientCredentials(in)
 	}
+	in.Accept("redirect_uri") // OAuth libraries repeat it
 	code, found := c.Lookup(installCode, in.Get("code").String())
 	if found {
 		c.Enter(code.Account)
 	}
 	switch grantType := in.Get("grant_type").String(); {
 	case id != c.Account.ClientID || secret != c.Account.Secret:
-		return oauthError("invalid_client", "The client credentials are invalid", "%s",
-			cmp.Or(c.MislabelledJSON(), "client_id and client_secret must be the app's: 1234 and dev-secret, unless configured"))
+		return oauthError("invalid_client", "The client credentials are invalid",
+			"client_id and client_secret must be the app's: 1234 and dev-secret, unless configured")
 	case grantType != "" && grantType != "authorization_code":
 		return oauthError("unsupported_grant_type", "The grant type is not supported", "the only grant_type is authorization_code; tokens do not expire, so there is no refresh")
 	case !found:

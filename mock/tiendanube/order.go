@@ -176,11 +176,18 @@ type phpDate struct {
 
 func asPHP(t stamp) phpDate { return phpDate{t.Format("2006-01-02 15:04:05.000000"), 3, "UTC"} }
 
-var orders = platform.Table[order]{
+var (
+	orderBy       = commonFieldsOf(func(o *order) int64 { return o.ID }, func(o *order) dates { return o.dates })
+	orderStatus   = field("status", func(o *order) any { return o.Status })
+	orderPayment  = field("payment_status", func(o *order) any { return o.PaymentStatus })
+	orderShipping = field("shipping_status", func(o *order) any { return o.ShippingStatus })
+)
+
+var orders = shownAs(platform.Table[order]{
 	Kind: "order", IDPath: "id",
-	ID:     func(o *order) string { return itoa(o.ID) },
-	Settle: settleOrder,
-}
+	ID:    func(o *order) string { return itoa(o.ID) },
+	Index: []platform.Field[order]{orderBy.id, orderBy.created, orderBy.updated, orderStatus, orderPayment, orderShipping},
+}, showOrder)
 
 var (
 	orderStatuses    = []string{"open", "closed", "cancelled"}
@@ -220,16 +227,16 @@ func newLine(s *platform.Shop, p *product, v *variant, quantity int64) line {
 		l.Name += " (" + strings.Join(l.VariantValues, ", ") + ")"
 	}
 	if len(p.Images) > 0 {
-		l.Image = new(*cmp.Or(p.image(itoa(values.Deref(v.ImageID))), p.Images[0]))
+		l.Image = new(*cmp.Or(p.image(values.Deref(v.ImageID)), p.Images[0]))
 	}
 	return l
 }
 
-func (o *order) addressTo(buyer *customer, billed, shipped address) {
-	o.ContactName, o.ContactEmail, o.ContactPhone, o.ContactIdentification = buyer.Name, buyer.Email, values.Deref(buyer.Phone), buyer.Identification
+func (o *order) addressTo(buyer *customer, billed, shipped postal) {
+	o.ContactName, o.ContactEmail = buyer.Name, buyer.Email
+	o.ContactPhone, o.ContactIdentification = values.Deref(buyer.Phone), buyer.Identification
 	o.billing, o.SameAddress = billTo(billed), reflect.DeepEqual(billed, shipped)
-	shipped.ID, shipped.Default, shipped.dates = 0, false, o.dates
-	o.ShippingAddress.address = shipped
+	o.ShippingAddress.address = address{postal: shipped, dates: o.dates}
 }
 
 func buyerOf(s *platform.Shop, o *order) *customer { return customers.Get(s, itoa(o.State.CustomerID)) }

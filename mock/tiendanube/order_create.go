@@ -2,11 +2,12 @@ package tiendanube
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -34,16 +35,16 @@ type orderInput struct {
 type addressInput struct {
 	FirstName string `json:"first_name"`
 	LastName  string `json:"last_name"`
-	address
+	postal
 }
 
 func notInformed(s *platform.Shop) string { return local(s, "No informado", "Não informado") }
 
 // complete fills in what the app left out, as the platform does instead of refusing.
-func (in addressInput) complete(s *platform.Shop) address {
-	a, unknown := in.address, notInformed(s)
+func (in addressInput) complete(s *platform.Shop) postal {
+	a, unknown := in.postal, notInformed(s)
 	or := func(value *string, fallback string) *string { return new(cmp.Or(values.Deref(value), fallback)) }
-	a.ID, a.Name = 0, cmp.Or(strings.TrimSpace(in.FirstName+" "+in.LastName), a.Name, unknown)
+	a.Name = cmp.Or(strings.TrimSpace(in.FirstName+" "+in.LastName), a.Name, unknown)
 	a.Address, a.Number, a.City, a.Province = or(a.Address, unknown), or(a.Number, unknown), or(a.City, unknown), or(a.Province, unknown)
 	a.Zipcode, a.Country = or(a.Zipcode, "0000"), or(a.Country, country(s).Code)
 	return a
@@ -52,13 +53,24 @@ func (in addressInput) complete(s *platform.Shop) address {
 func createOrder(c *platform.Call) platform.Reply {
 	s, o := c.Shop, blankOrder(c.Shop)
 	var in orderInput
-	if refusal := assign(&in, body(c)); refusal != nil {
-		return *refusal
+	body(c).Accept("send_confirmation_email", "send_fulfillment_email")
+	if err := body(c).Assign(&in); err != nil {
+		return platform.Reject(err)
+	}
+	if err := o.addLines(s, in); err != nil {
+		return platform.Reject(err)
+	}
+	if err := o.write(s, body(c)); err != nil {
+		return platform.Reject(err)
 	}
 	buyer, isNew := in.buyer(s)
-	if refusal := cmp.Or(o.addLines(s, in), o.write(s, body(c)), o.holdStock(s, in), checkEmail(buyer.Email)); refusal != nil {
-		return *refusal
+	if err := cmp.Or(
+		problem.OneOf("inventory_behaviour", cmp.Or(in.InventoryBehaviour, "bypass"), "bypass", "claim"),
+		checkLocation(s, cmp.Or(in.LocationID, s.Flag(mainLocation))), checkEmail(buyer.Email),
+	); err != nil {
+		return platform.Reject(err)
 	}
+	o.State.HoldsStock, o.State.Fulfillment.LocationID = in.InventoryBehaviour == "claim" && o.Status != "cancelled", in.LocationID
 	o.Storefront, o.AppID = "api", new(appID(s))
 	o.addressTo(buyer, in.BillingAddress.complete(s), in.ShippingAddress.complete(s))
 	o.ContactName, o.ContactPhone = cmp.Or(in.Customer.Name, o.ContactName), cmp.Or(in.Customer.Phone, o.ContactPhone)
@@ -66,17 +78,18 @@ func createOrder(c *platform.Call) platform.Reply {
 	place(s, o, buyer)
 	for _, l := range o.Products {
 		if l.Issues != nil {
-			return *unprocessable("Not enough stock for variant", "variant %d is %d short; inventory_behaviour bypass leaves stock alone", l.VariantID, l.Issues.UnclaimedStock)
+			return platform.Reject(unprocessable("Not enough stock for variant",
+				"variant %d is %d short; inventory_behaviour bypass leaves stock alone", l.VariantID, l.Issues.UnclaimedStock))
 		}
 	}
-	announce(s, "order/created", o.ID)
+	emitID(s, "order/created", o.ID)
 	if o.PaymentStatus == "paid" {
-		payment.announce(s, o)
+		payment.emit(s, o)
 	}
 	if isNew {
-		customerResource().emit(s, "created", buyer)
+		customerLifecycle.emit(s, "created", buyer)
 	}
-	o.announceStock(s, nil)
+	o.emitStock(s, nil)
 	return platform.Created(orderJSON(c, o))
 }
 
@@ -94,14 +107,15 @@ func (in orderInput) buyer(s *platform.Shop) (buyer *customer, isNew bool) {
 	return buyer, true
 }
 
-func (o *order) addLines(s *platform.Shop, in orderInput) *platform.Reply {
+func (o *order) addLines(s *platform.Shop, in orderInput) error {
 	if len(in.Products) == 0 {
-		return hinted(blank("products"), `an order needs products, such as [{"variant_id":1190000001,"quantity":1}]`)
+		return problem.New(problem.Missing, "products", `is required, such as [{"variant_id":1190000001,"quantity":1}]`)
 	}
-	for _, item := range in.Products {
-		p, v := findVariant(s, itoa(item.VariantID))
+	for i, item := range in.Products {
+		p, v := findVariant(s, item.VariantID)
 		if v == nil {
-			return hinted(invalid("variant_id", "is invalid"), "this store has no variant %d; the id is one of a product's variants, not the product's own", item.VariantID)
+			return problem.New(problem.UnknownID, fmt.Sprint("products.", i, ".variant_id"),
+				"%d is no variant of this store; the id is one of a product's variants, not the product's own", item.VariantID)
 		}
 		l := newLine(s, p, v, item.Quantity)
 		if item.Price != nil {
@@ -113,11 +127,11 @@ func (o *order) addLines(s *platform.Shop, in orderInput) *platform.Reply {
 }
 
 // write takes the input whose keys are the order's own, and adds the order up.
-func (o *order) write(s *platform.Shop, in gjson.Result) *platform.Reply {
-	if refusal := assign(o, in, "status", "payment_status", "gateway", "currency", "language", "note", "owner_note", "total",
+func (o *order) write(s *platform.Shop, in *input.Value) error {
+	if err := in.Assign(o, "status", "payment_status", "gateway", "currency", "language", "note", "owner_note", "total",
 		"shipping", "shipping_pickup_type", "shipping_option", "shipping_cost_customer", "shipping_cost_owner",
-		"shipping_tracking_number", "shipping_min_days", "shipping_max_days"); refusal != nil {
-		return refusal
+		"shipping_tracking_number", "shipping_min_days", "shipping_max_days"); err != nil {
+		return err
 	}
 	o.Status, o.PaymentStatus = cmp.Or(o.Status, "open"), cmp.Or(o.PaymentStatus, "pending")
 	o.Currency, o.Language = cmp.Or(o.Currency, country(s).Currency), cmp.Or(o.Language, country(s).Language)
@@ -128,19 +142,10 @@ func (o *order) write(s *platform.Shop, in gjson.Result) *platform.Reply {
 		*amount = values.Fixed(amount.Float(), 2)
 	}
 	o.addUp(s, true, func(path string) bool { return path == "total" && totalSent })
-	o.followStatus(s, platform.NothingSet)
+	o.followStatus(s, platform.NothingGiven)
 	return cmp.Or(
-		o.checkStatuses(), oneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),
-		within("shipping_min_days", float64(values.Deref(o.ShippingMinDays)), maxUnits),
-		within("shipping_max_days", float64(values.Deref(o.ShippingMaxDays)), maxUnits),
-	)
-}
-
-// holdStock notes whether, and from where, the order is to take stock.
-func (o *order) holdStock(s *platform.Shop, in orderInput) *platform.Reply {
-	o.State.HoldsStock, o.State.Fulfillment.LocationID = in.InventoryBehaviour == "claim" && o.Status != "cancelled", in.LocationID
-	return cmp.Or(
-		oneOf("inventory_behaviour", cmp.Or(in.InventoryBehaviour, "bypass"), "bypass", "claim"),
-		checkLocation(s, cmp.Or(in.LocationID, s.Flag(mainLocation))),
+		o.checkStatuses(), problem.OneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),
+		problem.Within("shipping_min_days", values.Deref(o.ShippingMinDays), 0, maxUnits),
+		problem.Within("shipping_max_days", values.Deref(o.ShippingMaxDays), 0, maxUnits),
 	)
 }

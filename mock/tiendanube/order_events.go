@@ -1,16 +1,24 @@
 package tiendanube
 
 import (
-	"cmp"
-	"fmt"
-	"reflect"
-	"slices"
-
-	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
-	"github.com/tillhook/tillhook/mock/internal/values"
 )
+
+func orderEvents() []platform.Event {
+	return []platform.Event{
+		{Name: "order/created", Kind: orders.Kind, Summary: "A shopper checks out; the payment is pending", Fire: fireOrderCreated},
+		payment.trigger("An order is paid"),
+		packing.trigger("An order is packed", payment),
+		unpacking.trigger("A packed order is unpacked", payment, packing),
+		trackedDispatch().trigger("An order is shipped", payment, packing),
+		noting.trigger("The merchant writes a note on an order"),
+		editing.trigger("The merchant changes a quantity in an unpacked order"),
+		pending.trigger("An order's payment is pending again"),
+		voiding.trigger("An order's payment is voided"),
+		cancellation("customer", true).trigger("An order is cancelled, and its stock returned"),
+		fieldFilling.trigger("An order gets a value in a custom field"),
+	}
+}
 
 func fireOrderCreated(t *platform.Trigger) error {
 	drawn := nextBuyer(t.Shop)
@@ -26,7 +34,7 @@ func fireOrderCreated(t *platform.Trigger) error {
 		}
 	}
 	place(t.Shop, o, buyer)
-	announce(t.Shop, t.Event, o.ID)
+	emitID(t.Shop, t.Event, o.ID)
 	return nil
 }
 
@@ -53,104 +61,43 @@ func meantBuyer(s *platform.Shop, drawn, described *customer) *customer {
 func setOrder(t *platform.Trigger, o *order, buyer *customer) (*customer, error) {
 	o.Customer = buyer
 	err := orders.Set(t, o)
-	described := o.Customer
-	switch o.Customer = nil; {
-	case err != nil:
-		return nil, err
-	case described == nil:
-		return nil, api.Invalid("cannot set customer to null: an order has one, though a token without read_customers does not see it")
-	}
-	described.ID, described.Orders = cmp.Or(described.ID, buyer.ID), buyer.Orders
-	return described, cannotSet(cmp.Or(o.checkStatuses(), o.checkAmounts()))
+	buyer, o.Customer = o.Customer, nil
+	return buyer, err
 }
 
-func setStoredOrder(t *platform.Trigger, o *order) error {
-	buyer := buyerOf(t.Shop, o)
-	described, err := setOrder(t, o, buyer)
-	switch {
-	case err != nil:
-		return err
-	case described.ID != buyer.ID:
-		return api.Invalid("cannot set customer.id: a stored order keeps its customer; set it on order/created")
-	case described != buyer:
-		customers.Put(t.Shop, described)
-	}
-	putOrder(t.Shop, o)
-	return nil
-}
-
-func settleOrder(s *platform.Shop, o *order, isSet func(string) bool) {
-	linesChanged := isSet("products")
-	for i := range o.Products {
-		lineSets := func(key string) bool { return isSet(fmt.Sprint("products.", i, ".", key)) }
-		l := &o.Products[i]
-		l.settle(s, lineSets)
-		if lineSets("price") && (!l.HasPromotionalPrice || l.Price.Cents() > l.CompareAtPrice.Cents()) {
-			derive(lineSets, "compare_at_price", &l.CompareAtPrice, l.Price)
+// trigger makes the step an event. An order that has to be made for it first takes the earlier steps.
+func (st step) trigger(summary string, earlier ...step) platform.Event {
+	return platform.Event{Name: st.event, Kind: orders.Kind, Summary: summary, Fire: func(t *platform.Trigger) error {
+		o, err := pickOrder(t, st.unfit, earlier...)
+		if err != nil {
+			return err
 		}
-		linesChanged = linesChanged || slices.ContainsFunc([]string{"variant_id", "product_id", "quantity", "price", "weight"}, lineSets)
-	}
-	o.addUp(s, linesChanged, isSet)
-	o.followStatus(s, isSet)
-	o.followCustomer(s, isSet)
-	derive(isSet, "promotional_discount.order_id", &o.PromotionalDiscount.OrderID, o.ID)
-	if isSet("created_at") {
-		derive(isSet, "completed_at.date", &o.CompletedAt.Date, asPHP(o.CreatedAt).Date)
-		derive(isSet, "promotional_discount.created_at", &o.PromotionalDiscount.CreatedAt, o.CreatedAt)
-	}
-	if isSet("status") && o.Status == "cancelled" {
-		o.State.HoldsStock = false
-	}
-	if linesChanged || isSet("status") {
-		o.claimStock(s)
-	}
-}
-
-// settle fills in a line from the variant, or the product, that it has been pointed at.
-func (l *line) settle(s *platform.Shop, isSet func(string) bool) {
-	var p *product
-	var v *variant
-	if isSet("variant_id") {
-		p, v = findVariant(s, itoa(l.VariantID))
-	} else if p = products.Get(s, itoa(l.ProductID)); p != nil && isSet("product_id") {
-		v = p.Variants[0]
-	}
-	if l.ID == 0 && !isSet("quantity") { // the whole line was set
-		l.Quantity = 1
-	}
-	if v == nil && l.ID != 0 {
-		return
-	}
-	if v == nil {
-		p, v = &product{ID: l.ProductID}, blankVariant()
-	}
-	model := reflect.ValueOf(newLine(s, p, v, l.Quantity))
-	for key, field := range strictjson.Fields(model.Type()) {
-		if !isSet(key) {
-			reflect.ValueOf(l).Elem().FieldByIndex(field.Index).Set(model.FieldByIndex(field.Index))
+		held := o.State.Claims
+		if st.arbitrary && !t.Plain() {
+			saving.take(t.Shop, o)
+		} else {
+			st.take(t.Shop, o)
 		}
-	}
+		buyer, err := setOrder(t, o, buyerOf(t.Shop, o))
+		if err != nil {
+			return err
+		}
+		if !t.Plain() {
+			customers.Put(t.Shop, buyer)
+			putOrder(t.Shop, o)
+		}
+		st.emit(t.Shop, o)
+		o.emitStock(t.Shop, held)
+		return nil
+	}}
 }
 
-// followCustomer repeats what was set on the customer where the order has a copy of it.
-func (o *order) followCustomer(s *platform.Shop, isSet func(string) bool) {
-	c := o.Customer
-	if c == nil {
-		return
-	}
-	settleCustomer(s, c, func(path string) bool { return isSet("customer." + path) })
-	if isSet("customer.name") {
-		derive(isSet, "contact_name", &o.ContactName, c.Name)
-		derive(isSet, "billing_name", &o.BillingName, new(c.Name))
-		derive(isSet, "shipping_address.name", &o.ShippingAddress.Name, c.Name)
-	}
-	if isSet("customer.email") {
-		derive(isSet, "contact_email", &o.ContactEmail, c.Email)
-	}
-	if isSet("customer.phone") {
-		derive(isSet, "contact_phone", &o.ContactPhone, values.Deref(c.Phone))
-	}
-	if isSet("customer.identification") {
-		derive(isSet, "contact_identification", &o.ContactIdentification, c.Identification)
-	}
+func pickOrder(t *platform.Trigger, unfit func(*order) string, earlier ...step) (*order, error) {
+	return orders.Pick(t, unfit, func(s *platform.Shop) *order {
+		o := sell(s, nextBuyer(s))
+		for _, st := range earlier {
+			st.take(s, o)
+		}
+		return o
+	})
 }

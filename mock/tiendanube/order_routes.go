@@ -10,6 +10,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -26,7 +27,7 @@ func orderJSON(c *platform.Call, o *order) json.RawMessage {
 		raw, _ := c.Platform.JSON(value)
 		shown, _ = sjson.SetRawBytes(shown, key, raw)
 	}
-	aggregates := commaList(c.Params().Get("aggregates"))
+	aggregates := commaList(c.In.Params().Get("aggregates"))
 	if slices.Contains(aggregates, "fulfillment_orders") {
 		add("fulfillments", []*fulfillmentOrder{showFulfillment(c.Shop, o)})
 	}
@@ -37,32 +38,32 @@ func orderJSON(c *platform.Call, o *order) json.RawMessage {
 }
 
 func listOrders(c *platform.Call) platform.Reply {
-	q := newSearch(c)
-	// Oldest first is what lets a client walk on from since_id.
-	page := tablePage(q, orders, platform.Query[order]{Filter: orderFilter(q), Ascending: q.Any("since_id")})
-	switch {
-	case q.Err != nil:
-		return *mistyped(q.Err)
-	case q.offset()+max(len(page.Records), 1) > maxOrderResults:
-		return *unprocessable("Query exceeds max allowed limit of 10000", "only the first 10,000 matches can be paged through; narrow the list by date or since_id")
-	case page.Total == 0:
-		return *pastTheEnd(0)
-	}
-	return answer(q, page, func(_ *platform.Shop, o *order) json.RawMessage { return orderJSON(c, o) })
-}
-
-func orderFilter(q *search) func(*order) bool {
-	q.choice("status", orderStatuses...)
-	q.choice("payment_status", paymentStatuses...)
+	c.In.Query.Accept("aggregates") // it is applied to each order, and there may be none
+	q := commonSearch(c, orderBy)
+	q.Ascending = q.Get("since_id") != "" // oldest first is what lets a client walk on from it
 	stored := map[string]string{"unpacked": "unpacked", "unfulfilled": "unshipped", "fulfilled": "shipped"}
-	shipping, costs := stored[q.choice("shipping_status", "unpacked", "unfulfilled", "fulfilled")], q.span("total_min", "total_max")
-	return func(o *order) bool {
-		return q.common(o.ID, o.dates) && costs(o.Total.Float()) &&
-			q.Is("status", o.Status) && q.Is("payment_status", o.PaymentStatus) && (shipping == "" || shipping == o.ShippingStatus) &&
-			q.among("channels", o.Storefront) && q.among("customer_ids", itoa(o.State.CustomerID)) && q.Is("app_id", itoa(values.Deref(o.AppID))) &&
-			q.among("payment_methods", values.Deref(o.PaymentDetails.Method)) && q.among("payment_provider", o.Gateway) &&
-			o.mentions(q.Get("q"))
+	q.where(orderStatus, platform.Equal, q.choice("status", orderStatuses...))
+	q.where(orderPayment, platform.Equal, q.choice("payment_status", paymentStatuses...))
+	q.where(orderShipping, platform.Equal, stored[q.choice("shipping_status", "unpacked", "unfulfilled", "fulfilled")])
+	q.between("total_min", "total_max", field("total", func(o *order) any { return o.Total.Float() }))
+	q.among(field("channels", func(o *order) any { return o.Storefront }))
+	q.among(field("customer_ids", func(o *order) any { return itoa(o.State.CustomerID) }))
+	q.among(field("payment_methods", func(o *order) any { return values.Deref(o.PaymentDetails.Method) }))
+	q.among(field("payment_provider", func(o *order) any { return o.Gateway }))
+	q.matching("app_id", func(o *order, id string) bool { return itoa(values.Deref(o.AppID)) == id })
+	q.matching("q", (*order).mentions)
+	if q.Err != nil {
+		return platform.Reject(q.Err)
 	}
+	page := orders.List(c.Shop, q.Query)
+	switch {
+	case q.Offset+max(len(page.Records), 1) > maxOrderResults:
+		return platform.Reject(unprocessable("Query exceeds max allowed limit of 10000",
+			"only the first 10,000 matches can be paged through; narrow the list by date or since_id"))
+	case page.Total == 0:
+		return platform.Reject(pastTheEnd(0))
+	}
+	return q.answer(page, func(o *order) any { return orderJSON(c, o) })
 }
 
 // mentions takes digits as an order's number, which would otherwise match many e-mail addresses.
@@ -73,27 +74,31 @@ func (o *order) mentions(words string) bool {
 	return contains(words, o.ContactName, o.ContactEmail)
 }
 
-func getOrder(c *platform.Call, o *order) platform.Reply { return get(c, new(orderJSON(c, o))) }
+func getOrder(c *platform.Call, o *order) platform.Reply { return get(c, orderJSON(c, o)) }
 
 func updateOrder(c *platform.Call, o *order) platform.Reply {
-	var in struct {
-		Status string `json:"status"`
+	in := struct {
+		OwnerNote *string `json:"owner_note"`
+		Status    string  `json:"status"`
+	}{OwnerNote: o.OwnerNote}
+	if err := body(c).Assign(&in); err != nil {
+		return platform.Reject(err)
 	}
-	if refusal := cmp.Or(assign(o, body(c), "owner_note"), assign(&in, body(c))); refusal != nil {
-		return *refusal
-	}
+	o.OwnerNote = in.OwnerNote
 	if in.Status == "" || in.Status == o.Status || in.Status == "paid" && o.PaymentStatus == "paid" {
-		return amendment.serve(c, o)
+		return saving.serve(c, o)
 	}
-	if refusal := oneOf("status", in.Status, "open", "closed", "cancelled", "paid"); refusal != nil {
-		return *refusal
+	if err := problem.OneOf("status", in.Status, "open", "closed", "cancelled", "paid"); err != nil {
+		return platform.Reject(err)
 	}
-	return map[string]step{"open": reopening, "closed": closing, "cancelled": cancellation("other", true), "paid": payment}[in.Status].serve(c, o)
+	steps := map[string]step{"open": reopening, "closed": closing, "cancelled": cancellation("other", true), "paid": payment}
+	return steps[in.Status].serve(c, o)
 }
 
 func fulfillOrder(c *platform.Call, o *order) platform.Reply {
-	if refusal := assign(o, body(c), "shipping_tracking_number", "shipping_tracking_url"); refusal != nil {
-		return *refusal
+	body(c).Accept("notify_customer")
+	if err := body(c).Assign(o, "shipping_tracking_number", "shipping_tracking_url"); err != nil {
+		return platform.Reject(err)
 	}
 	return dispatch.serve(c, o)
 }
@@ -103,10 +108,13 @@ func cancelOrder(c *platform.Call, o *order) platform.Reply {
 		Reason  string `json:"reason"`
 		Restock *bool  `json:"restock"`
 	}
-	wrong := assign(&in, body(c))
+	body(c).Accept("email")
+	if err := body(c).Assign(&in); err != nil {
+		return platform.Reject(err)
+	}
 	reason := cmp.Or(in.Reason, "other")
-	if refusal := cmp.Or(wrong, oneOf("reason", reason, "customer", "fraud", "inventory", "other")); refusal != nil {
-		return *refusal
+	if err := problem.OneOf("reason", reason, "customer", "fraud", "inventory", "other"); err != nil {
+		return platform.Reject(err)
 	}
 	return cancellation(reason, in.Restock == nil || *in.Restock).serve(c, o)
 }

@@ -3,26 +3,111 @@ package tiendanube
 import (
 	"cmp"
 	"math"
+	"reflect"
 	"slices"
 
+	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
-
-// What follows from an order's lines and statuses. isSet names what a trigger or an app has
-// written, which is left alone.
 
 const (
 	maxQuantity = 1_000_000
 	maxTotal    = 1e12
 )
 
+var _ platform.Settler[order] = (*order)(nil)
+
+// Settle implements [platform.Settler]. It needs the order to have its Customer, which setOrder sees to.
+func (o *order) Settle(s *platform.Shop, before *order, given platform.Given) error {
+	if o.Customer == nil {
+		return problem.New(problem.Missing, "customer", "cannot be null: an order has one, even where a token does not see it")
+	}
+	o.Customer.ID, o.Customer.Orders = cmp.Or(o.Customer.ID, before.Customer.ID), before.Customer.Orders
+	if placed := o.State.CustomerID != 0; placed && o.Customer.ID != o.State.CustomerID {
+		return problem.New(problem.Impossible, "customer.id", "cannot change: a stored order keeps its customer; set it on order/created")
+	}
+	linesChanged := given("products")
+	for i := range o.Products {
+		l, inLine := &o.Products[i], given.Under("products", i)
+		l.settle(s, inLine)
+		if inLine("price") && (!l.HasPromotionalPrice || l.Price.Cents() > l.CompareAtPrice.Cents()) {
+			platform.Derive(inLine, "compare_at_price", &l.CompareAtPrice, l.Price)
+		}
+		linesChanged = linesChanged || slices.ContainsFunc([]string{"variant_id", "product_id", "quantity", "price", "weight"}, inLine)
+	}
+	if err := o.Customer.Settle(s, before.Customer, given.Under("customer")); err != nil {
+		return problem.Under(err, "customer")
+	}
+	o.addUp(s, linesChanged, given)
+	o.followStatus(s, given)
+	o.followCustomer(given)
+	platform.Derive(given, "promotional_discount.order_id", &o.PromotionalDiscount.OrderID, o.ID)
+	if given("created_at") {
+		platform.Derive(given, "completed_at.date", &o.CompletedAt.Date, asPHP(o.CreatedAt).Date)
+		platform.Derive(given, "promotional_discount.created_at", &o.PromotionalDiscount.CreatedAt, o.CreatedAt)
+	}
+	if given("status") && o.Status == "cancelled" {
+		o.State.HoldsStock = false
+	}
+	if linesChanged || given("status") {
+		o.claimStock(s)
+	}
+	return cmp.Or(o.checkStatuses(), o.checkAmounts())
+}
+
+// settle fills in a line from the variant, or the product, that it has been pointed at.
+func (l *line) settle(s *platform.Shop, given platform.Given) {
+	var p *product
+	var v *variant
+	if given("variant_id") {
+		p, v = findVariant(s, l.VariantID)
+	} else if p = products.Get(s, itoa(l.ProductID)); p != nil && given("product_id") {
+		v = p.Variants[0]
+	}
+	if l.ID == 0 && !given("quantity") { // the whole line was set
+		l.Quantity = 1
+	}
+	if v == nil && l.ID != 0 {
+		return
+	}
+	if v == nil {
+		p, v = &product{ID: l.ProductID}, blankVariant()
+	}
+	model := reflect.ValueOf(newLine(s, p, v, l.Quantity))
+	for key, field := range strictjson.Fields(model.Type()) {
+		if !given(key) {
+			reflect.ValueOf(l).Elem().FieldByIndex(field.Index).Set(model.FieldByIndex(field.Index))
+		}
+	}
+}
+
+// followCustomer repeats what was set on the customer where the order has a copy of it.
+func (o *order) followCustomer(given platform.Given) {
+	c := o.Customer
+	if given("customer.name") {
+		platform.Derive(given, "contact_name", &o.ContactName, c.Name)
+		platform.Derive(given, "billing_name", &o.BillingName, new(c.Name))
+		platform.Derive(given, "shipping_address.name", &o.ShippingAddress.Name, c.Name)
+	}
+	if given("customer.email") {
+		platform.Derive(given, "contact_email", &o.ContactEmail, c.Email)
+	}
+	if given("customer.phone") {
+		platform.Derive(given, "contact_phone", &o.ContactPhone, values.Deref(c.Phone))
+	}
+	if given("customer.identification") {
+		platform.Derive(given, "contact_identification", &o.ContactIdentification, c.Identification)
+	}
+}
+
 // addUp recomputes each amount that comes after a change, and no other: a total that was
 // chosen earlier stays until the lines, a discount or the shipping cost change.
-func (o *order) addUp(s *platform.Shop, linesChanged bool, isSet func(string) bool) {
+func (o *order) addUp(s *platform.Shop, linesChanged bool, given platform.Given) {
 	stale := linesChanged
 	follow := func(path string, amount *decimal, cents int64) {
-		if isSet(path) {
+		if given(path) {
 			stale = true
 		} else if stale {
 			*amount = values.Money(cents)
@@ -32,52 +117,49 @@ func (o *order) addUp(s *platform.Shop, linesChanged bool, isSet func(string) bo
 	for _, l := range o.Products {
 		sum, weight = sum+l.Price.Cents()*l.Quantity, weight+l.Weight.Float()*float64(l.Quantity)
 	}
-	if linesChanged && !isSet("weight") {
+	if linesChanged && !given("weight") {
 		o.Weight = values.Fixed(weight, 3)
 	}
-	if before := o.Subtotal.Float(); linesChanged && before > 0 && !isSet("subtotal") { // discounts keep their share
+	if before := o.Subtotal.Float(); linesChanged && before > 0 && !given("subtotal") { // discounts keep their share
 		share := func(d decimal) int64 { return int64(math.Round(d.Float() / before * float64(sum))) }
 		follow("discount_coupon", &o.DiscountCoupon, share(o.DiscountCoupon))
 		follow("discount_gateway", &o.DiscountGateway, share(o.DiscountGateway))
 	}
 	follow("subtotal", &o.Subtotal, sum)
-	stale = stale || slices.ContainsFunc([]string{"discount_coupon", "discount_gateway", "promotional_discount.total_discount_amount"}, isSet)
+	stale = stale || slices.ContainsFunc([]string{"discount_coupon", "discount_gateway", "promotional_discount.total_discount_amount"}, given)
 	follow("discount", &o.Discount, o.DiscountCoupon.Cents()+o.DiscountGateway.Cents()+o.PromotionalDiscount.TotalDiscountAmount.Cents())
-	stale = stale || isSet("shipping_cost_customer")
+	stale = stale || given("shipping_cost_customer")
 	follow("total", &o.Total, max(o.Subtotal.Cents()-o.Discount.Cents(), 0)+o.ShippingCostCustomer.Cents())
 	follow("total_usd", &o.TotalUSD, country(s).Dollars(o.Total.Cents()))
 }
 
-func (o *order) checkAmounts() *platform.Reply {
+func (o *order) checkAmounts() error {
 	sum := 0.0
-	for _, l := range o.Products {
-		if l.Quantity < 1 {
-			return invalid("quantity", "must be at least 1")
-		}
-		if refusal := cmp.Or(within("quantity", float64(l.Quantity), maxQuantity), amountWithin("price", &l.Price)); refusal != nil {
-			return refusal
+	for i, l := range o.Products {
+		if err := cmp.Or(problem.Within("quantity", l.Quantity, 1, maxQuantity), checkAmount("price", &l.Price)); err != nil {
+			return problem.Under(err, "products", i)
 		}
 		sum += l.Price.Float() * float64(l.Quantity)
 	}
 	return cmp.Or(
-		amountWithin("shipping_cost_customer", &o.ShippingCostCustomer), amountWithin("shipping_cost_owner", &o.ShippingCostOwner),
-		within("subtotal", sum, maxTotal), within("subtotal", o.Subtotal.Float(), maxTotal),
-		within("discount", o.Discount.Float(), maxTotal), within("total", o.Total.Float(), maxTotal),
+		checkAmount("shipping_cost_customer", &o.ShippingCostCustomer), checkAmount("shipping_cost_owner", &o.ShippingCostOwner),
+		problem.Within("subtotal", sum, 0, maxTotal), problem.Within("subtotal", o.Subtotal.Float(), 0, maxTotal),
+		problem.Within("discount", o.Discount.Float(), 0, maxTotal), problem.Within("total", o.Total.Float(), 0, maxTotal),
 	)
 }
 
-func (o *order) checkStatuses() *platform.Reply {
+func (o *order) checkStatuses() error {
 	return cmp.Or(
-		oneOf("status", o.Status, orderStatuses...), oneOf("payment_status", o.PaymentStatus, paymentStatuses...),
-		oneOf("shipping_status", o.ShippingStatus, shippingStatuses...),
+		problem.OneOf("status", o.Status, orderStatuses...), problem.OneOf("payment_status", o.PaymentStatus, paymentStatuses...),
+		problem.OneOf("shipping_status", o.ShippingStatus, shippingStatuses...),
 	)
 }
 
 // followStatus brings the dates and the other signs of an order's progress in line with its three statuses.
-func (o *order) followStatus(s *platform.Shop, isSet func(string) bool) {
+func (o *order) followStatus(s *platform.Shop, given platform.Given) {
 	mark := func(path string, at **stamp, reached bool) {
 		switch {
-		case isSet(path):
+		case given(path):
 		case !reached:
 			*at = nil
 		case *at == nil:
@@ -94,22 +176,16 @@ func (o *order) followStatus(s *platform.Shop, isSet func(string) bool) {
 	if o.Status == "cancelled" {
 		reason = cmp.Or(o.CancelReason, new("other"))
 	}
-	derive(isSet, "cancel_reason", &o.CancelReason, reason)
+	platform.Derive(given, "cancel_reason", &o.CancelReason, reason)
 
 	paid := decimal("0.00")
 	if charged {
 		paid = o.Total
 	}
-	derive(isSet, "total_paid_by_customer", &o.TotalPaid, paid)
-	derive(isSet, "total_paid_by_customer_including_fees", &o.TotalPaidWithFees, o.TotalPaid)
-	derive(isSet, "next_action", &o.NextAction, o.nextAction())
+	platform.Derive(given, "total_paid_by_customer", &o.TotalPaid, paid)
+	platform.Derive(given, "total_paid_by_customer_including_fees", &o.TotalPaidWithFees, o.TotalPaid)
+	platform.Derive(given, "next_action", &o.NextAction, o.nextAction())
 	o.State.Fulfillment.follow(o.ShippingStatus)
-}
-
-func derive[T any](isSet func(string) bool, path string, field *T, value T) {
-	if !isSet(path) {
-		*field = value
-	}
 }
 
 func (o *order) shipped() bool {

@@ -29,8 +29,8 @@ var (
 		},
 		apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "paid" },
 	}
-	suspense = step{event: "order/pending", unfit: ifCancelled, apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "pending" }}
-	voiding  = step{
+	pending = step{event: "order/pending", unfit: ifCancelled, apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "pending" }}
+	voiding = step{
 		event: "order/voided",
 		unfit: func(o *order) string {
 			return unless("payment_status", o.PaymentStatus, "pending", "authorized", "partially_paid", "paid")
@@ -55,13 +55,13 @@ var (
 		},
 		apply: func(s *platform.Shop, o *order) {
 			o.Products[0].Quantity = o.Products[0].Quantity%5 + 1
-			o.addUp(s, true, platform.NothingSet)
+			o.addUp(s, true, platform.NothingGiven)
 			o.claimStock(s)
 		},
 	}
-	// amendment stores and announces what its caller has changed.
-	amendment  = step{event: orderUpdated, unfit: anyOrder, apply: func(*platform.Shop, *order) {}}
-	annotation = step{event: orderUpdated, unfit: anyOrder, arbitrary: true, apply: func(s *platform.Shop, o *order) {
+	// saving stores and emits what its caller has changed.
+	saving = step{event: orderUpdated, unfit: anyOrder, apply: func(*platform.Shop, *order) {}}
+	noting = step{event: orderUpdated, unfit: anyOrder, arbitrary: true, apply: func(s *platform.Shop, o *order) {
 		o.OwnerNote = new(local(s, "Preparar en el depósito & avisar 📦 Estante ", "Separar no depósito & avisar 📦 Prateleira ") + s.Fake.Pattern("@-##"))
 	}}
 	fieldFilling = step{event: "order/custom_fields_updated", unfit: anyOrder, silent: true, apply: func(s *platform.Shop, o *order) {
@@ -134,76 +134,28 @@ func (st step) and(more func(*platform.Shop, *order)) step {
 func (st step) take(s *platform.Shop, o *order) {
 	st.apply(s, o)
 	o.UpdatedAt = now(s)
-	o.followStatus(s, platform.NothingSet)
+	o.followStatus(s, platform.NothingGiven)
 	putOrder(s, o)
 }
 
-func (st step) announce(s *platform.Shop, o *order) {
-	announce(s, st.event, o.ID)
+func (st step) emit(s *platform.Shop, o *order) {
+	emitID(s, st.event, o.ID)
 	if st.event != orderUpdated && !st.silent {
-		announce(s, orderUpdated, o.ID)
+		emitID(s, orderUpdated, o.ID)
 	}
 }
 
 func (st step) serve(c *platform.Call, o *order) platform.Reply {
 	if why := st.unfit(o); why != "" {
-		return *outOfSequence(o, why)
+		return platform.Reject(outOfSequence(o, why))
 	}
 	held := o.State.Claims
 	st.take(c.Shop, o)
-	st.announce(c.Shop, o)
-	o.announceStock(c.Shop, held)
+	st.emit(c.Shop, o)
+	o.emitStock(c.Shop, held)
 	return platform.OK(orderJSON(c, o))
 }
 
-func outOfSequence(o *order, why string) *platform.Reply {
+func outOfSequence(o *order, why string) error {
 	return unprocessable("The order's state does not allow this action", "order %d cannot take this step: %s", o.ID, why)
-}
-
-// trigger makes the step an event. An order that has to be made for it first takes the earlier steps.
-func (st step) trigger(summary string, earlier ...step) platform.Event {
-	return platform.Event{Name: st.event, Kind: orders.Kind, Summary: summary, Fire: func(t *platform.Trigger) error {
-		o, err := pickOrder(t, st.unfit, earlier...)
-		if err != nil {
-			return err
-		}
-		held := o.State.Claims
-		if st.arbitrary && !t.Plain() {
-			amendment.take(t.Shop, o)
-		} else {
-			st.take(t.Shop, o)
-		}
-		if err := setStoredOrder(t, o); err != nil {
-			return err
-		}
-		st.announce(t.Shop, o)
-		o.announceStock(t.Shop, held)
-		return nil
-	}}
-}
-
-func pickOrder(t *platform.Trigger, unfit func(*order) string, earlier ...step) (*order, error) {
-	return orders.Pick(t, unfit, func(s *platform.Shop) *order {
-		o := sell(s, nextBuyer(s))
-		for _, st := range earlier {
-			st.take(s, o)
-		}
-		return o
-	})
-}
-
-func orderEvents() []platform.Event {
-	return []platform.Event{
-		{Name: "order/created", Kind: orders.Kind, Summary: "A shopper checks out; the payment is pending", Fire: fireOrderCreated},
-		payment.trigger("An order is paid"),
-		packing.trigger("An order is packed", payment),
-		unpacking.trigger("A packed order is unpacked", payment, packing),
-		trackedDispatch().trigger("An order is shipped", payment, packing),
-		annotation.trigger("The merchant writes a note on an order"),
-		editing.trigger("The merchant changes a quantity in an unpacked order"),
-		suspense.trigger("An order's payment is pending again"),
-		voiding.trigger("An order's payment is voided"),
-		cancellation("customer", true).trigger("An order is cancelled, and its stock returned"),
-		fieldFilling.trigger("An order gets a value in a custom field"),
-	}
 }

@@ -28,7 +28,7 @@ func (c claim) move(s *platform.Shop, direction int64) {
 
 func variantOf(s *platform.Shop, productID, variantID int64) (*product, *variant) {
 	if p := products.Get(s, itoa(productID)); p != nil {
-		return p, p.variant(itoa(variantID))
+		return p, p.variant(variantID)
 	}
 	return nil, nil
 }
@@ -62,17 +62,19 @@ func (o *order) claimStock(s *platform.Shop) {
 	}
 }
 
-// announceStock emits product/updated for each product of which the order no longer holds what it held before.
-func (o *order) announceStock(s *platform.Shop, before []claim) {
-	var told []int64
+// emitStock emits product/updated for each product of which the order no longer holds what it held before.
+func (o *order) emitStock(s *platform.Shop, before []claim) {
+	change, emitted := map[claim]int{}, map[int64]bool{}
+	for _, c := range before {
+		change[c]--
+	}
+	for _, c := range o.State.Claims {
+		change[c]++
+	}
 	for _, c := range slices.Concat(before, o.State.Claims) {
-		unchanged := slices.Contains(before, c) && slices.Contains(o.State.Claims, c)
-		if unchanged || slices.Contains(told, c.ProductID) {
-			continue
-		}
-		if _, v := variantOf(s, c.ProductID, c.VariantID); v != nil {
-			told = append(told, c.ProductID)
-			announce(s, "product/updated", c.ProductID)
+		if _, v := variantOf(s, c.ProductID, c.VariantID); v != nil && change[c] != 0 && !emitted[c.ProductID] {
+			emitted[c.ProductID] = true
+			emitID(s, "product/updated", c.ProductID)
 		}
 	}
 }

@@ -217,7 +217,7 @@ func TestOrderOverrides(t *testing.T) {
 	assert.Equal(t, `[null,"40.00","2025-02-03T10:00:00+0000"]`, values(order, "cancel_reason,products.0.compare_at_price,promotional_discount.created_at"))
 
 	for set, want := range map[string]string{
-		`{"products.0.quantity":"many"}`: "whole number", `{"products.0.quantity":-1}`: "at least 1", `{"totl":"1.00"}`: "total",
+		`{"products.0.quantity":"many"}`: "whole number", `{"products.0.quantity":-1}`: "from 1 to", `{"totl":"1.00"}`: "total",
 		`{"customer.id":9}`: "keeps its customer", `{"customer":null}`: "an order has one",
 		`{"status":"canceled"}`: "cancelled", `{"payment_status":"payed"}`: "paid", `{"shipping_status":"fulfilled"}`: "shipped",
 	} {

@@ -1,6 +1,8 @@
 package tiendanube
 
-import "github.com/tillhook/tillhook/mock/internal/platform"
+import (
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
 
 // The privacy webhooks. Their URLs are in the app's settings, so /webhooks does not know them and
 // an uninstall leaves them alone. Their payloads do not name the event.

@@ -2,17 +2,13 @@ package tiendanube
 
 import (
 	"cmp"
-	"fmt"
-	"html"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
 
-	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -41,9 +37,19 @@ type product struct {
 
 	CategoryIDs []int64 `json:"$categories,omitempty"` // some may have been deleted since
 	Sold        int64   `json:"$sold,omitempty"`
+	Language    string  `json:"$language,omitempty"` // the store's at the last write, for sorting by name
 }
 
-var products = platform.Table[product]{
+var (
+	productBy        = commonFieldsOf(func(p *product) int64 { return p.ID }, func(p *product) dates { return p.dates })
+	productIDs       = field("ids", func(p *product) any { return itoa(p.ID) })
+	productPublished = field("published", func(p *product) any { return p.Published })
+	productName      = field("name", func(p *product) any { return strings.ToLower(p.Name.inLanguage(cmp.Or(p.Language, "es"))) })
+	productPrice     = field("price", func(p *product) any { return p.Variants[0].asked().Float() })
+	productSalesRank = field("sales_rank", func(p *product) any { return -p.Sold })
+)
+
+var products = shownAs(platform.Table[product]{
 	Kind: "product", IDPath: "id",
 	ID: func(p *product) string { return itoa(p.ID) },
 	Keys: func(p *product) (keys []string) {
@@ -55,23 +61,24 @@ var products = platform.Table[product]{
 		}
 		return keys
 	},
-	Settle: settleProduct,
-}
+	Index: []platform.Field[product]{
+		productBy.id, productBy.updated, productIDs, productPublished,
+		sorted(productBy.created), sorted(productName), sorted(productPrice), sorted(productSalesRank),
+	},
+}, showProduct)
 
-func productResource() resource[product] {
-	return resource[product]{
-		Table: products, payload: numberedNotice, invent: newProduct, set: setProduct,
-		revise: func(s *platform.Shop, p *product) {
-			v := fake.Pick(s.Fake, p.Variants...)
-			if v.Stock != nil && *v.Stock < maxUnits/2 {
-				v.addStock("", int64(s.Fake.Between(5, 40)))
-			} else {
-				v.Barcode = new(s.Fake.EAN())
-			}
-			v.UpdatedAt = now(s)
-		},
-		touch: func(s *platform.Shop, p *product) { p.UpdatedAt = now(s) },
-	}
+var productLifecycle = lifecycle[product]{
+	Table: products, payload: numberedNotice, invent: newProduct, touch: (*product).touch,
+	expand: func(s *platform.Shop, p *product) { p.Categories = showProduct(s, p).Categories },
+	revise: func(s *platform.Shop, p *product) {
+		v := fake.Pick(s.Fake, p.Variants...)
+		if v.Stock != nil && *v.Stock < maxUnits/2 {
+			v.addStock("", int64(s.Fake.Between(5, 40)))
+		} else {
+			v.Barcode = new(s.Fake.EAN())
+		}
+		v.touch(s)
+	},
 }
 
 func blankProduct(s *platform.Shop) *product {
@@ -81,35 +88,10 @@ func blankProduct(s *platform.Shop) *product {
 	}
 }
 
-func newProduct(s *platform.Shop) *product {
-	p, item := blankProduct(s), s.Fake.Product(country(s), s.Next("invented product", 1))
-	p.Name, p.Description, p.SEODescription = text(s, item.Name), text(s, "<p>"+html.EscapeString(item.Description)+"</p>"), text(s, item.Summary)
-	p.Brand, p.Tags, p.CategoryIDs = &item.Brand, item.Material, []int64{categoryNamed(s, item.Category).ID}
-	p.Images = []*image{{ID: nextImageID(s), dates: p.dates}}
-	p.Images[0].host(s, fake.Slug(item.Name)+".jpg")
-	if item.Option != "" {
-		p.Attributes = []i18n{text(s, item.Option)}
-	}
-	for _, option := range item.Variants {
-		v := &variant{
-			ImageID: new(p.Images[0].ID), Price: new(values.Money(item.Price)), Cost: new(values.Money(item.Price / 250 * 100)),
-			Weight: new(values.Fixed(float64(item.Grams)/1000, 3)), Width: centimetres(item.Width), Height: centimetres(item.Height), Depth: centimetres(item.Depth),
-			Stock: new(int64(option.Stock)), SKU: &option.SKU, Barcode: &option.Barcode, Visible: true,
-		}
-		if item.Option != "" {
-			v.Values = []i18n{text(s, option.Value)}
-		}
-		p.Variants = append(p.Variants, v)
-	}
-	p.tidy(s)
-	return p
-}
-
-func centimetres(n int) *decimal { return new(values.Fixed(float64(n), 2)) }
-
 // tidy completes a product that has been written: ids, positions, spellings and what follows from other fields.
 func (p *product) tidy(s *platform.Shop) {
 	p.page.tidy(s)
+	p.Language = country(s).Language
 	for i := range p.Attributes {
 		localise(s, &p.Attributes[i])
 	}
@@ -125,8 +107,8 @@ func (p *product) tidy(s *platform.Shop) {
 }
 
 // followPublication keeps published and visibility in step, when only one of them was written.
-func (p *product) followPublication(isSet func(string) bool) {
-	switch published, visibility := isSet("published"), isSet("visibility"); {
+func (p *product) followPublication(given platform.Given) {
+	switch published, visibility := given("published"), given("visibility"); {
 	case visibility && !published:
 		p.Published = p.Visibility == "visible"
 	case published && !visibility:
@@ -134,116 +116,98 @@ func (p *product) followPublication(isSet func(string) bool) {
 	}
 }
 
-func settleProduct(s *platform.Shop, p *product, isSet func(string) bool) {
+var _ platform.Settler[product] = (*product)(nil)
+
+// Settle implements [platform.Settler].
+func (p *product) Settle(s *platform.Shop, before *product, given platform.Given) error {
 	p.Variants = slices.DeleteFunc(p.Variants, func(v *variant) bool { return v == nil })
 	p.Images = slices.DeleteFunc(p.Images, func(picture *image) bool { return picture == nil })
 	for i, v := range p.Variants {
-		path := fmt.Sprint("variants.", i, ".")
-		if v.isChanged(func(key string) bool { return isSet(path + key) }) && !isSet(path+"updated_at") {
-			v.UpdatedAt = now(s)
-		}
-		if isSet(path+"stock_management") && !v.StockManagement {
-			v.Stock, v.InventoryLevels = nil, nil
-		} else if isSet(path+"stock") && !isSet(path+"inventory_levels") {
-			v.InventoryLevels = nil
-		}
-		if isSet(path+"price") && !isSet(path+"compare_at_price") {
-			v.CompareAtPrice = nil
-		}
-		if !isSet(path+"image_id") && p.image(itoa(values.Deref(v.ImageID))) == nil {
-			v.ImageID = nil
-		}
+		v.settle(s, p, given.Under("variants", i))
 	}
-	if p.followName(s, isSet) && !isSet("canonical_url") {
-		p.CanonicalURL = ""
+	if p.followName(s, given) {
+		platform.Derive(given, "canonical_url", &p.CanonicalURL, "")
 	}
-	p.followPublication(isSet)
-	p.tidy(s)
-}
-
-func (v *variant) isChanged(isSet func(string) bool) bool {
-	return slices.ContainsFunc(slices.Collect(maps.Keys(strictjson.Fields(reflect.TypeOf(*v)))), isSet)
-}
-
-// setProduct lets overrides see the categories as the API shows them.
-func setProduct(t *platform.Trigger, p *product) error {
-	before := showProduct(t.Shop, p).Categories
-	p.Categories = before
-	if err := products.Set(t, p); err != nil {
+	p.followPublication(given)
+	if err := p.followCategories(s, before.Categories); err != nil {
 		return err
+	}
+	return p.finish(s)
+}
+
+// followCategories turns the categories that overrides saw, if they saw any, back into ids.
+func (p *product) followCategories(s *platform.Shop, before []*category) error {
+	if before == nil {
+		return nil
 	}
 	var ids []int64
 	for i, c := range p.Categories {
 		if c != nil && c.Name != nil && i < len(before) && c.ID == before[i].ID && !reflect.DeepEqual(c, before[i]) {
-			return api.Invalid("of a product's categories only the ids can be set; to change category %d itself, trigger category/updated", c.ID)
+			return problem.New(problem.Invalid, "categories", "takes only ids; to change category %d, trigger category/updated", c.ID)
 		}
 		ids = append(ids, values.Deref(c).ID)
 	}
 	p.Categories = nil
-	return cannotSet(cmp.Or(p.fileUnder(t.Shop, ids), p.check(t.Shop)))
+	return p.fileUnder(s, ids)
 }
 
-func (p *product) fileUnder(s *platform.Shop, ids []int64) *platform.Reply {
+func (p *product) fileUnder(s *platform.Shop, ids []int64) error {
 	p.CategoryIDs = nil
+	filed := map[int64]bool{}
 	for _, id := range ids {
 		if categories.Get(s, itoa(id)) == nil {
-			return hinted(invalid("categories", "is invalid"), "categories takes the ids of this store's categories, and %d is none", id)
+			return problem.New(problem.UnknownID, "categories", "takes the ids of this store's categories, and %d is none", id)
 		}
-		if !slices.Contains(p.CategoryIDs, id) {
+		if !filed[id] {
 			p.CategoryIDs = append(p.CategoryIDs, id)
 		}
+		filed[id] = true
 	}
 	return nil
 }
 
-// check applies the rules of a product that is tidy.
-func (p *product) check(s *platform.Shop) *platform.Reply {
+// finish ends every write to a product or its parts: it tidies the product, and applies its rules.
+func (p *product) finish(s *platform.Shop) error {
+	p.tidy(s)
 	names := map[string]bool{}
 	for _, attribute := range p.Attributes {
 		names[strings.ToLower(attribute.in(s))] = true
 	}
 	switch video := values.Deref(p.VideoURL); {
 	case len(p.Attributes) > maxAttributes:
-		return invalid("attributes", "may not have more than 3 items")
+		return breaks(problem.TooLong, "attributes", "may not have more than 3 items", "join two into one")
 	case len(names) < len(p.Attributes) || names[""]:
-		return invalid("attributes", "must have distinct names")
-	case len(p.Images) > maxImages:
-		return unprocessable("Product is not allowed to have more than 250 images", "the product would have %d images", len(p.Images))
-	case len(p.Variants) > maxVariants:
-		return tooManyVariants("")
+		return breaks(problem.Invalid, "attributes", "must have distinct names", "one is blank or repeated")
 	case len(p.Variants) == 0:
 		return unprocessable(needsVariant, "a product keeps at least one variant, which holds its price and stock")
 	case video != "" && !strings.HasPrefix(video, "https://"):
 		return unprocessable("The video url field is not a secure url", "video_url must start with https://")
 	}
-	if refusal := cmp.Or(p.page.check(s), oneOf("visibility", p.Visibility, "visible", "unlisted", "hidden")); refusal != nil {
-		return refusal
+	visibility := problem.OneOf("visibility", p.Visibility, "visible", "unlisted", "hidden")
+	if err := cmp.Or(checkSize(len(p.Images), len(p.Variants)), p.check(s), visibility); err != nil {
+		return err
 	}
-	for _, v := range p.Variants {
-		if refusal := v.check(s, p); refusal != nil {
-			return refusal
+	for i, v := range p.Variants {
+		if err := v.check(s, p); err != nil {
+			return problem.Under(err, "variants", i)
 		}
 	}
 	if len(repeatedVariants(s, p.Variants)) > 0 {
-		return repeated("Variants cannot be repeated")
+		return repeated("Variants cannot be repeated", nil)
 	}
 	return nil
 }
 
-// saveProduct ends every write to a product or its parts, unless the result breaks a rule.
-func saveProduct(s *platform.Shop, verb string, p *product) *platform.Reply {
-	p.tidy(s)
-	if refusal := p.check(s); refusal != nil {
-		return refusal
-	}
-	p.UpdatedAt = now(s)
-	productResource().save(s, verb, p)
-	return nil
+func checkSize(images, variants int) error {
+	return cmp.Or(
+		problem.Worded(problem.MaxCount("images", images, maxImages), "Product is not allowed to have more than 250 images"),
+		problem.Worded(problem.MaxCount("variants", variants, maxVariants), tooManyVariants),
+	)
 }
 
 func showProduct(s *platform.Shop, p *product) *product {
 	shown := *p
-	shown.Categories, shown.CategoryIDs, shown.Sold = []*category{}, nil, 0
+	shown.Categories, shown.CategoryIDs, shown.Sold, shown.Language = []*category{}, nil, 0, ""
 	for _, id := range p.CategoryIDs {
 		if c := categories.Get(s, itoa(id)); c != nil {
 			shown.Categories = append(shown.Categories, showCategory(s, c))

@@ -198,7 +198,7 @@ func TestProductOverrides(t *testing.T) {
 	assert.Equal(t, `["mate-de-calabaza",0,0,"7.50","7.50","hidden",`+category+`]`, values(s.Get("/products/"+fired.ResourceID),
 		"handle.es,variants.0.stock,variants.0.inventory_levels.0.stock,variants.0.price,variants.0.compare_at_price,visibility,categories.0.id"))
 	for set, want := range map[string]string{
-		`{"variants.0.stock":-2}`: "at least 0", `{"variants":[]}`: "at least one variant", `{"variants":[null]}`: "at least one variant",
+		`{"variants.0.stock":-2}`: "from 0 to", `{"variants":[]}`: "at least one variant", `{"variants":[null]}`: "at least one variant",
 		`{"categories.0.name":"Otra"}`: "category/updated", `{"published":"yes"}`: "true or false",
 	} {
 		assert.Contains(t, s.Fire("product/updated", "", set).Must(t, 400).Body, want)

@@ -1,125 +1,26 @@
 package tiendanube
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
 	"github.com/tidwall/sjson"
 
-	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// Checks return a *platform.Reply that is nil when all is well, so that cmp.Or finds the first refusal.
-
-type envelope struct {
-	Code        int     `json:"code"`
-	Message     string  `json:"message"`
-	Description *string `json:"description"`
-}
-
 // failure is the usual error body. An empty description is null.
-func failure(status int, description, hint string, args ...any) *platform.Reply {
-	body := envelope{status, http.StatusText(status), values.NullIfEmpty(description)}
-	return &platform.Reply{Status: status, Body: body, Hint: fmt.Sprintf(hint, args...)}
-}
-
-func unprocessable(description, hint string, args ...any) *platform.Reply {
-	return failure(http.StatusUnprocessableEntity, description, hint, args...)
-}
-
-// withKey adds a key to a failure's body.
-func withKey(reply *platform.Reply, key string, value any) *platform.Reply {
-	body, _ := json.Marshal(reply.Body)
-	body, _ = sjson.SetBytes(body, gjson.Escape(key), value)
-	reply.Body = json.RawMessage(body)
-	return reply
-}
-
-// invalid is a validation error about one field. The rule follows its name: "must be at least 0".
-func invalid(field, rule string) *platform.Reply {
-	message := "The " + strings.ReplaceAll(field, "_", " ") + " " + rule + "."
-	return withKey(unprocessable("Validation error", "%s %s", field, rule), field, []string{message})
-}
-
-func hinted(reply *platform.Reply, hint string, args ...any) *platform.Reply {
-	return new(reply.WithHint(hint, args...))
-}
-
-// fieldMap is the other body of a validation error, which has no envelope.
-type fieldMap map[string][]string
-
-func (m fieldMap) reply(hint string) *platform.Reply {
-	return &platform.Reply{Status: http.StatusUnprocessableEntity, Body: m, Hint: hint}
-}
-
-func blank(field string) *platform.Reply {
-	return fieldMap{field: {"can't be blank"}}.reply(field + " is required, at the top level of the body")
-}
-
-// mistyped words a value of the wrong type.
-func mistyped(wrong *platform.FieldError) *platform.Reply {
-	if wrong == nil {
-		return nil
-	}
-	path := strings.TrimRight(wrong.Path, ".0123456789")
-	if path == "" {
-		return failure(http.StatusBadRequest, "Invalid input format", "the input %s", wrong.Problem)
-	}
-	rule := "is invalid"
-	if strings.HasPrefix(wrong.Problem, "wants a whole number") {
-		rule = "must be an integer"
-	} else if strings.HasPrefix(wrong.Problem, "wants a number") {
-		rule = "must be a number"
-	}
-	return hinted(invalid(path[strings.LastIndex(path, ".")+1:], rule), "%v", wrong)
-}
-
-// assign copies input into a record: the keys named or, if none is, all.
-func assign(record any, in gjson.Result, keys ...string) *platform.Reply {
-	return mistyped(platform.Assign(record, in, keys...))
-}
-
-func oneOf(field, value string, choices ...string) *platform.Reply {
-	if slices.Contains(choices, value) {
-		return nil
-	}
-	return hinted(invalid(field, "is invalid"), "%s", suggest.Unknown(field, value, choices))
-}
-
-// within refuses a number that is negative, or too large to be meant.
-func within(field string, value, most float64) *platform.Reply {
-	switch {
-	case value < 0:
-		return invalid(field, "must be at least 0")
-	case value > most:
-		return invalid(field, fmt.Sprintf("may not be greater than %.0f", most))
-	}
-	return nil
-}
-
-func amountWithin(field string, amount *decimal) *platform.Reply {
-	return within(field, values.Deref(amount).Float(), maxAmount)
-}
-
-func notFound(kind, id string) *platform.Reply {
-	kind = strings.ReplaceAll(kind, "_", " ")
-	return failure(http.StatusNotFound, strings.ToUpper(kind[:1])+kind[1:]+" with such id does not exist",
-		"there is no %s %.80s here: it was deleted, or the id is another record's or another store's", kind, id)
-}
-
-// cannotSet turns what the API would refuse into a trigger's error.
-func cannotSet(refusal *platform.Reply) error {
-	if refusal == nil {
-		return nil
-	}
-	return api.Invalid("cannot set that: %s", refusal.Hint)
+func failure(status int, description string) platform.Reply {
+	return platform.Reply{Status: status, Body: struct {
+		Code        int     `json:"code"`
+		Message     string  `json:"message"`
+		Description *string `json:"description"`
+	}{Code: status, Message: http.StatusText(status), Description: values.NullIfEmpty(description)}}
 }
 
 const badToken = "Invalid access token"
@@ -134,5 +35,98 @@ func refuse(r platform.Refusal) platform.Reply {
 	case platform.WrongMethod:
 		r.Status = http.StatusNotFound
 	}
-	return *failure(r.Status, description, "")
+	return failure(r.Status, description)
+}
+
+// A problem's Message is the description in the usual body. These are what its Detail can be.
+type (
+	// rule follows the field's name in a validation error: "must be an array".
+	rule string
+	// bareText goes under the field's name in the other body of a validation error, which has nothing else.
+	bareText string
+	// duplicateIDs are the variants that have the same values.
+	duplicateIDs []int64
+)
+
+const badFormat = "Invalid input format"
+
+// reject words every problem with input.
+func reject(err error) platform.Reply {
+	p, bare := problem.Of(err), map[string][]string{}
+	for _, each := range problem.All(err) {
+		if text, ok := wording(each).(bareText); ok {
+			bare[fieldOf(each)] = []string{string(text)}
+		}
+	}
+	switch {
+	case len(bare) > 0:
+		return platform.Reply{Status: http.StatusUnprocessableEntity, Body: bare}
+	case p.Kind == problem.Malformed:
+		return platform.Reply{Status: http.StatusBadRequest, Body: map[string]string{"error": "Problems parsing JSON"}}
+	case p.Kind == problem.NotFound:
+		return failure(http.StatusNotFound, p.Message)
+	case p.Message != "":
+		reply := failure(cmp.Or(p.Status, http.StatusUnprocessableEntity), p.Message)
+		if ids, ok := p.Detail.(duplicateIDs); ok {
+			return withKey(reply, "duplicate_variant_ids", ids)
+		}
+		return reply
+	case p.Path == "":
+		return failure(http.StatusBadRequest, badFormat).WithHint("the body %s", p.Advice)
+	}
+	message := fmt.Sprintf("The %s %s.", strings.ReplaceAll(fieldOf(p), "_", " "), wording(p))
+	return withKey(failure(http.StatusUnprocessableEntity, "Validation error"), fieldOf(p), []string{message})
+}
+
+// wording returns a problem's Detail or, if it has none, the rule or bareText of its kind.
+func wording(p *problem.Problem) any {
+	return cmp.Or(p.Detail, map[problem.Kind]any{
+		problem.Missing:    bareText("can't be blank"),
+		problem.Taken:      bareText("has already been taken"),
+		problem.NotInteger: rule("must be an integer"),
+		problem.NotNumber:  rule("must be a number"),
+		problem.TooSmall:   rule("must be at least " + p.Limit),
+		problem.TooLarge:   rule("may not be greater than " + p.Limit),
+		problem.TooLong:    rule("may not be greater than " + p.Limit + " characters"),
+	}[p.Kind], any(rule("is invalid")))
+}
+
+// fieldOf returns the last key in a problem's path, which is all of it that the platform names.
+func fieldOf(p *problem.Problem) string {
+	path := strings.TrimRight(p.Path, ".0123456789")
+	return path[strings.LastIndex(path, ".")+1:]
+}
+
+// withKey adds a key to a failure's body.
+func withKey(reply platform.Reply, key string, value any) platform.Reply {
+	body, _ := json.Marshal(reply.Body)
+	body, _ = sjson.SetBytes(body, key, value)
+	reply.Body = json.RawMessage(body)
+	return reply
+}
+
+// breaks is a problem whose rule does not follow from its kind. The advice follows the rule in the hint.
+func breaks(kind problem.Kind, path string, broken rule, advice string) error {
+	return &problem.Problem{Path: path, Kind: kind, Detail: broken, Advice: string(broken) + ": " + advice}
+}
+
+// unprocessable is a 422 with a description of its own.
+func unprocessable(description, advice string, args ...any) error {
+	return problem.Worded(problem.New(problem.Impossible, "", advice, args...), description)
+}
+
+// badRequest is a 400 with a description of its own.
+func badRequest(description, advice string, args ...any) error {
+	return &problem.Problem{Status: http.StatusBadRequest, Message: description, Advice: fmt.Sprintf(advice, args...)}
+}
+
+// notFound is a 404 with a description of its own, or with none.
+func notFound(description, advice string, args ...any) error {
+	return problem.Worded(problem.New(problem.NotFound, "", advice, args...), description)
+}
+
+func noSuch(kind, id string) error {
+	kind = strings.ReplaceAll(kind, "_", " ")
+	return notFound(strings.ToUpper(kind[:1])+kind[1:]+" with such id does not exist",
+		"there is no %s %.80s here: it was deleted, or the id is another record's or another store's", kind, id)
 }

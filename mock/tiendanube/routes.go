@@ -6,8 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -38,7 +37,7 @@ func routes() []platform.Route {
 		}),
 		scoped("orders", []endpoint{
 			{"GET /orders/custom-fields", listAll(orderFields.Table)},
-			{"GET /orders/custom-fields/{id}", on(orderFields.Table, get)},
+			{"GET /orders/custom-fields/{id}", getOne(orderFields.Table)},
 			{"GET /orders", listOrders},
 			{"POST /orders", createOrder},
 			{"GET /orders/{id}", on(orders, getOrder)},
@@ -59,13 +58,13 @@ func routes() []platform.Route {
 			{"GET /products/sku/{sku}", getProductBySKU},
 			{"PATCH /products/stock-price", updateStockAndPrices},
 			{"GET /products/variants/custom-fields", listAll(variantFields.Table)},
-			{"GET /products/variants/custom-fields/{id}", on(variantFields.Table, get)},
+			{"GET /products/variants/custom-fields/{id}", getOne(variantFields.Table)},
 			{"GET /products/variants/{id}/custom-fields", getVariantFields},
 			{"GET /products", listProducts},
-			{"POST /products", createProduct},
+			{"POST /products", productLifecycle.serveCreate(blankProduct, createProduct)},
 			{"GET /products/{id}", on(products, getProduct)},
-			{"PUT /products/{id}", on(products, updateProduct)},
-			{"DELETE /products/{id}", on(products, productResource().serveDelete)},
+			{"PUT /products/{id}", productLifecycle.serveUpdate(updateProduct)},
+			{"DELETE /products/{id}", on(products, productLifecycle.serveDelete)},
 			{"GET /products/{id}/variants", on(products, listVariants)},
 			{"POST /products/{id}/variants", on(products, createVariant)},
 			{"PUT /products/{id}/variants", on(products, replaceVariants)},
@@ -80,21 +79,21 @@ func routes() []platform.Route {
 			{"PUT /products/{id}/images/{image_id}", onImage(updateImage)},
 			{"DELETE /products/{id}/images/{image_id}", onImage(deleteImage)},
 			{"GET /categories", listCategories},
-			{"POST /categories", createCategory},
-			{"GET /categories/{id}", on(categories, getCategory)},
-			{"PUT /categories/{id}", on(categories, updateCategory)},
-			{"DELETE /categories/{id}", on(categories, categoryResource().serveDelete)},
+			{"POST /categories", categoryLifecycle.serveCreate(blankCategory, createCategory)},
+			{"GET /categories/{id}", getOne(categories)},
+			{"PUT /categories/{id}", categoryLifecycle.serveUpdate(updateCategory)},
+			{"DELETE /categories/{id}", on(categories, categoryLifecycle.serveDelete)},
 		}),
 		scoped("customers", []endpoint{
 			{"GET /customers", listCustomers},
-			{"POST /customers", createCustomer},
-			{"GET /customers/{id}", on(customers, getCustomer)},
-			{"PUT /customers/{id}", on(customers, updateCustomer)},
+			{"POST /customers", customerLifecycle.serveCreate(blankCustomer, writeCustomer)},
+			{"GET /customers/{id}", getOne(customers)},
+			{"PUT /customers/{id}", customerLifecycle.serveUpdate(writeCustomer)},
 			{"DELETE /customers/{id}", on(customers, deleteCustomer)},
 		}),
 		scoped("locations", []endpoint{
 			{"GET /locations", listAll(locations)},
-			{"GET /locations/{id}", on(locations, get)},
+			{"GET /locations/{id}", getOne(locations)},
 		}),
 	)
 }
@@ -124,7 +123,7 @@ func on[T any](table platform.Table[T], handle func(*platform.Call, *T) platform
 	return func(c *platform.Call) platform.Reply {
 		record := table.Get(c.Shop, c.Vars["id"])
 		if record == nil {
-			return *notFound(table.Kind, c.Vars["id"])
+			return platform.Reject(noSuch(table.Kind, c.Vars["id"]))
 		}
 		return handle(c, record)
 	}
@@ -135,34 +134,37 @@ func token(r *platform.Request) string {
 }
 
 func admit(c *platform.Call) *platform.Reply {
-	switch {
-	case c.Vars["store_id"] != c.Account.ID:
-		return failure(http.StatusUnauthorized, badToken, "the token is store %s's, but the path names store %.40s", c.Account.ID, c.Vars["store_id"])
+	turnAway := func(status int, description, hint string, args ...any) *platform.Reply {
+		return new(failure(status, description).WithHint(hint, args...))
+	}
+	switch store := c.Vars["store_id"]; {
+	case store != c.Account.ID:
+		return turnAway(http.StatusUnauthorized, badToken, "the token is store %s's, but the path names store %.40s", c.Account.ID, store)
 	case c.Flag(appState) == uninstalled:
-		return failure(http.StatusUnauthorized, badToken,
-			"the app was uninstalled from this store; install it again through %s/apps/%s/authorize?store_id=%s and the code exchange, or start afresh with POST /api/reset",
-			c.Base, c.Account.ClientID, c.Account.ID)
+		return turnAway(http.StatusUnauthorized, badToken, "the app was uninstalled from this store; install it again through "+
+			"%s/apps/%s/authorize?store_id=%s and the code exchange, or start afresh with POST /api/reset", c.Base, c.Account.ClientID, store)
 	case strings.TrimSpace(c.HTTP.UserAgent()) == "":
-		return failure(http.StatusBadRequest, "The User-Agent header is required", "send a User-Agent that names the app and a contact: My App (dev@example.com)")
+		return turnAway(http.StatusBadRequest, "The User-Agent header is required",
+			"send a User-Agent that names the app and a contact: My App (dev@example.com)")
 	case c.Flag(appState) == suspended:
-		return failure(http.StatusPaymentRequired, "", "the app is suspended in this store; trigger app/resumed to end that")
+		return turnAway(http.StatusPaymentRequired, "", "the app is suspended in this store; trigger app/resumed to end that")
 	}
 	c.Header["x-main-language"] = []string{country(c.Shop).Language}
-	if !slices.Contains([]string{"POST", "PUT", "PATCH"}, c.HTTP.Method) || len(c.Body) == 0 {
+	if !slices.Contains([]string{"POST", "PUT", "PATCH"}, c.HTTP.Method) || !c.In.HasBody() {
 		return nil
 	}
-	if c.MediaType() != "application/json" {
-		return failure(http.StatusUnsupportedMediaType, "", "a body needs Content-Type: application/json, not %.80q", c.MediaType())
+	if media := c.In.MediaType(); media != "application/json" {
+		return turnAway(http.StatusUnsupportedMediaType, "", "a body needs Content-Type: application/json, not %.80q", media)
 	}
-	if _, err := c.JSON(); err != nil {
-		return &platform.Reply{Status: http.StatusBadRequest, Body: map[string]string{"error": "Problems parsing JSON"}, Hint: err.Error()}
+	if _, err := c.In.JSON(); err != nil {
+		return new(platform.Reject(err))
 	}
 	return nil
 }
 
 // body returns the JSON of a write, which admit has found well-formed.
-func body(c *platform.Call) gjson.Result {
-	in, _ := c.JSON()
+func body(c *platform.Call) *input.Value {
+	in, _ := c.In.JSON()
 	return in
 }
 

@@ -2,11 +2,12 @@ package tiendanube
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -38,12 +39,12 @@ func (v *variant) levelAt(locationID string) *level {
 	return &v.InventoryLevels[i]
 }
 
+// setStock leaves the sum to tidy.
 func (v *variant) setStock(s *platform.Shop, locationID string, stock *int64) {
 	if len(v.InventoryLevels) == 0 {
 		locationID = cmp.Or(locationID, s.Flag(mainLocation))
 	}
 	v.levelAt(locationID).Stock = stock
-	v.recount()
 }
 
 // addStock adds or takes units in a location. Stock stops at 0, and unlimited stock stays so.
@@ -58,22 +59,28 @@ func (v *variant) addStock(locationID string, units int64) {
 }
 
 // writeStock takes inventory_levels or, without them, stock.
-func (v *variant) writeStock(s *platform.Shop, in gjson.Result) *platform.Reply {
-	var sent struct {
-		Stock  *int64  `json:"stock"`
-		Levels []level `json:"inventory_levels"`
+func (v *variant) writeStock(s *platform.Shop, in *input.Value) error {
+	var levels []level
+	list := in.Get("inventory_levels")
+	if err := list.Assign(&levels); err != nil {
+		return problem.Under(err, "inventory_levels")
 	}
-	if refusal := assign(&sent, in); refusal != nil {
-		return refusal
-	}
-	if len(sent.Levels) == 0 && in.Get("stock").Exists() {
-		v.setStock(s, "", sent.Stock)
-	}
-	for i, item := range in.Get("inventory_levels").Array()[:len(sent.Levels)] {
-		if !item.Get("stock").Exists() {
-			return hinted(invalid("stock", "is required"), `each of inventory_levels needs a stock: a number, or "" for unlimited`)
+	if len(levels) == 0 && in.Get("stock").Exists() {
+		var first level
+		if err := in.Assign(&first, "stock"); err != nil {
+			return err
 		}
-		v.setStock(s, sent.Levels[i].LocationID, sent.Levels[i].Stock)
+		v.setStock(s, "", first.Stock)
+	}
+	for i, l := range levels {
+		if !list.Elements()[i].Has("stock") {
+			return breaks(problem.Missing, fmt.Sprint("inventory_levels.", i, ".stock"), "is required", `a number, or "" for unlimited`)
+		}
+		// Refusing an unknown location at once keeps the levels, which setStock searches, as few as the store's locations.
+		if err := checkLocation(s, cmp.Or(l.LocationID, s.Flag(mainLocation))); err != nil {
+			return problem.Under(err, "inventory_levels", i)
+		}
+		v.setStock(s, l.LocationID, l.Stock)
 	}
 	return nil
 }
@@ -85,22 +92,24 @@ func updateStock(c *platform.Call, p *product) platform.Reply {
 		ID         string `json:"id"`
 		LocationID string `json:"location_id"`
 	}
-	switch refusal := assign(&in, body(c)); {
-	case refusal != nil:
-		return *refusal
+	switch err := body(c).Assign(&in); {
+	case err != nil:
+		return platform.Reject(err)
 	case in.Action != "replace" && in.Action != "variation":
-		return *unprocessable("Valid actions are 'replace', 'variation'.", "action is replace or variation, not %.40q", in.Action)
-	case in.Value == nil && (in.Action == "variation" || !body(c).Get("value").Exists()):
-		return *hinted(invalid("value", "is required"), "value is a whole number; with replace it may be null, for unlimited stock")
-	case in.ID != "" && p.variant(in.ID) == nil:
-		return *notFound("variant", in.ID)
+		return platform.Reject(unprocessable("Valid actions are 'replace', 'variation'.", "action is replace or variation, not %.40q", in.Action))
+	case in.Value == nil && (in.Action == "variation" || !body(c).Has("value")):
+		return platform.Reject(breaks(problem.Missing, "value", "is required", "a whole number or, with replace, null for unlimited stock"))
 	}
 	changed := p.Variants
 	if in.ID != "" {
-		changed = []*variant{p.variant(in.ID)}
+		changed = []*variant{p.variant(parseID(in.ID))}
+	}
+	if changed[0] == nil {
+		return platform.Reject(noSuch("variant", in.ID))
 	}
 	for _, v := range changed {
-		switch v.UpdatedAt = now(c.Shop); {
+		v.touch(c.Shop)
+		switch {
 		case in.Action == "variation":
 			v.addStock(in.LocationID, *in.Value)
 		case in.Value == nil:
@@ -109,7 +118,7 @@ func updateStock(c *platform.Call, p *product) platform.Reply {
 			v.setStock(c.Shop, in.LocationID, new(max(*in.Value, 0)))
 		}
 	}
-	return partWritten(c, p, within("value", float64(max(values.Deref(in.Value), 0)), maxUnits), platform.OK(changed))
+	return partWritten(c, p, problem.Within("value", max(values.Deref(in.Value), 0), 0, maxUnits), platform.OK(changed))
 }
 
 const maxBatch = 50
@@ -126,22 +135,20 @@ type (
 )
 
 func updateStockAndPrices(c *platform.Call) platform.Reply {
-	items, refusal := objects(body(c))
-	if refusal != nil {
-		return *refusal
+	if err := checkObjects(body(c)); err != nil {
+		return platform.Reject(err)
 	}
 	results, count := []productResult{}, 0
-	for _, item := range items {
-		changes, refusal := objects(item.Get("variants"))
-		if refusal != nil {
-			return *refusal
+	for i, item := range body(c).Elements() {
+		changes := item.Get("variants")
+		count += changes.Len()
+		tooMany := problem.Worded(problem.MaxCount("variants", count, maxBatch), "Too many variants sent for update")
+		if err := cmp.Or(checkObjects(changes), tooMany); err != nil {
+			return platform.Reject(err)
 		}
-		if count += len(changes); count > maxBatch {
-			return *unprocessable("Too many variants sent for update", "one call takes up to %d variants", maxBatch)
-		}
-		result, refusal := reprice(c.Shop, item.Get("id").Int(), changes)
-		if refusal != nil {
-			return *refusal
+		result, err := reprice(c.Shop, idOf(item), changes.Elements())
+		if err != nil {
+			return platform.Reject(problem.Under(err, i))
 		}
 		results = append(results, result)
 	}
@@ -149,19 +156,22 @@ func updateStockAndPrices(c *platform.Call) platform.Reply {
 }
 
 // reprice applies one product's part of a batch. A variant that does not exist fails alone.
-func reprice(s *platform.Shop, productID int64, changes []gjson.Result) (productResult, *platform.Reply) {
-	p, result := cmp.Or(products.Get(s, itoa(productID)), &product{}), productResult{productID, []variantResult{}}
-	for _, change := range changes {
-		v := p.variant(change.Get("id").String())
-		if result.Variants = append(result.Variants, variantResult{change.Get("id").Int(), v != nil}); v == nil {
+func reprice(s *platform.Shop, productID int64, changes []*input.Value) (productResult, error) {
+	result := productResult{ID: productID, Variants: []variantResult{}}
+	var changed *product
+	for i, change := range changes {
+		p, v := variantOf(s, productID, idOf(change))
+		result.Variants = append(result.Variants, variantResult{ID: idOf(change), Success: v != nil})
+		if v == nil {
 			continue
 		}
-		if refusal := v.write(s, change); refusal != nil {
-			return result, refusal
+		if err := v.write(s, change); err != nil {
+			return result, problem.Under(err, "variants", i)
 		}
+		changed = p
 	}
-	if !slices.ContainsFunc(result.Variants, func(r variantResult) bool { return r.Success }) {
+	if changed == nil {
 		return result, nil
 	}
-	return result, saveProduct(s, "updated", p)
+	return result, saveParts(s, changed)
 }

@@ -57,10 +57,14 @@ func localeOf(c *fake.Country) locale {
 	return locale{c.Code, c.Currency, c.Language, c.Language, map[string]language{c.Language: {c.Currency, true}}}
 }
 
-var stores = platform.Table[store]{
-	Kind:   "store",
-	ID:     func(st *store) string { return itoa(st.ID) },
-	Settle: func(s *platform.Shop, st *store, _ func(string) bool) { localise(s, &st.Name, &st.Description) },
+var stores = shownAs(platform.Table[store]{Kind: "store", ID: func(st *store) string { return itoa(st.ID) }}, showStore)
+
+var _ platform.Settler[store] = (*store)(nil)
+
+// Settle implements [platform.Settler].
+func (st *store) Settle(s *platform.Shop, _ *store, _ platform.Given) error {
+	localise(s, &st.Name, &st.Description)
+	return nil
 }
 
 var themes = []string{"amazonas", "rio", "lima", "cubo", "idea"}

@@ -1,6 +1,7 @@
 package tiendanube
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 // i18n is a text by language.
@@ -47,19 +49,28 @@ func localise(s *platform.Shop, texts ...*i18n) {
 }
 
 // in returns the text in the store's language or, failing that, in another.
-func (t i18n) in(s *platform.Shop) string {
-	if value := t[country(s).Language]; value != "" {
-		return value
+func (t i18n) in(s *platform.Shop) string { return t.inLanguage(country(s).Language) }
+
+// inLanguage falls back on the first language, by the alphabet, that has a text.
+func (t i18n) inLanguage(wanted string) string {
+	if t[wanted] != "" {
+		return t[wanted]
 	}
-	for _, language := range slices.Sorted(maps.Keys(t)) {
-		if t[language] != "" {
-			return t[language]
+	for language, value := range t {
+		if value != "" && (t[wanted] == "" || language < wanted) {
+			wanted = language
 		}
 	}
-	return ""
+	return t[wanted]
 }
 
-func (t i18n) blank(s *platform.Shop) bool { return strings.TrimSpace(t.in(s)) == "" }
+// checkLength refuses a text that is too long in any language.
+func (t i18n) checkLength(path string, most int) (err error) {
+	for _, value := range t {
+		err = cmp.Or(err, problem.MaxLength(path, value, most))
+	}
+	return err
+}
 
 // has reports whether the text is value in a language, or in any if none is given.
 func (t i18n) has(language, value string) bool {
@@ -77,7 +88,7 @@ type page struct {
 
 func (p *page) tidy(s *platform.Shop) {
 	localise(s, &p.Name, &p.Description, &p.Handle, &p.SEOTitle, &p.SEODescription)
-	if p.Handle.blank(s) {
+	if strings.TrimSpace(p.Handle.in(s)) == "" {
 		p.Handle = i18n{}
 		for language, name := range p.Name {
 			p.Handle[language] = fake.Slug(name)
@@ -86,8 +97,8 @@ func (p *page) tidy(s *platform.Shop) {
 }
 
 // followName drops the handle, for tidy to make another, if a trigger has set the name alone.
-func (p *page) followName(s *platform.Shop, isSet func(string) bool) bool {
-	written := func(key string) bool { return isSet(key) || isSet(key+"."+country(s).Language) }
+func (p *page) followName(s *platform.Shop, given platform.Given) bool {
+	written := func(key string) bool { return given(key) || given(key+"."+country(s).Language) }
 	renamed := written("name") && !written("handle")
 	if renamed {
 		p.Handle = nil
@@ -95,20 +106,9 @@ func (p *page) followName(s *platform.Shop, isSet func(string) bool) bool {
 	return renamed
 }
 
-func (p *page) check(s *platform.Shop) *platform.Reply {
-	if p.Name.blank(s) {
-		return blank("name")
-	}
-	for _, limit := range []struct {
-		field string
-		text  i18n
-		most  int
-	}{{"description", p.Description, 65535}, {"seo_title", p.SEOTitle, 70}, {"seo_description", p.SEODescription, 320}} {
-		for _, value := range limit.text {
-			if len([]rune(value)) > limit.most {
-				return invalid(limit.field, fmt.Sprintf("may not be greater than %d characters", limit.most))
-			}
-		}
-	}
-	return nil
+func (p *page) check(s *platform.Shop) error {
+	return cmp.Or(
+		problem.Required("name", p.Name.in(s)), p.Description.checkLength("description", 65535),
+		p.SEOTitle.checkLength("seo_title", 70), p.SEODescription.checkLength("seo_description", 320),
+	)
 }

@@ -30,6 +30,8 @@ func Platform() *platform.Platform {
 			Normalize:   func(path string) string { return strings.TrimRight(path, "/") },
 			Token:       token,
 			Refuse:      refuse,
+			Reject:      reject,
+			Stamps:      []string{"updated_at"},
 			Admit:       admit,
 			Limit:       &platform.Limit{Burst: bucketSize, Every: time.Second / 2, Headers: rateHeaders},
 		},
@@ -53,10 +55,7 @@ func Platform() *platform.Platform {
 			Setup:   openStore,
 			Fill:    fill,
 		},
-		Tables: []platform.Browsable{
-			shownAs(orders, showOrder), shownAs(products, showProduct), shownAs(categories, showCategory), shownAs(customers, showCustomer),
-			locations, orderFields.Table, variantFields.Table, shownAs(stores, showStore),
-		},
+		Tables: []platform.Browsable{orders, products, categories, customers, locations, orderFields.Table, variantFields.Table, stores},
 		Events: events(),
 		Webhooks: platform.Webhooks{
 			Sample: "order/paid", OneEventEach: true, Marks: []string{"store_id"}, Recognize: recognize,
@@ -71,12 +70,6 @@ func Platform() *platform.Platform {
 			ID:     "id", FetchBack: true,
 		},
 	}
-}
-
-// shownAs gives a table its Show. The table's own declaration cannot, if show reads that table.
-func shownAs[T any](table platform.Table[T], show func(*platform.Shop, *T) *T) platform.Table[T] {
-	table.Show = func(s *platform.Shop, record *T) any { return show(s, record) }
-	return table
 }
 
 func rateHeaders(header http.Header, remaining int, reset time.Duration) {

@@ -1,13 +1,16 @@
 package tiendanube
 
 import (
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -36,7 +39,9 @@ type dates struct {
 	UpdatedAt stamp `json:"updated_at"`
 }
 
-func madeNow(s *platform.Shop) dates { return dates{now(s), now(s)} }
+func madeNow(s *platform.Shop) dates { return dates{CreatedAt: now(s), UpdatedAt: now(s)} }
+
+func (d *dates) touch(s *platform.Shop) { d.UpdatedAt = now(s) }
 
 // Bounds that keep every sum well inside an int64.
 const (
@@ -44,12 +49,21 @@ const (
 	maxUnits  = 1_000_000_000
 )
 
+func checkAmount(path string, amount *decimal) error {
+	return problem.Within(path, values.Deref(amount).Float(), 0, maxAmount)
+}
+
 func itoa(n int64) string { return strconv.FormatInt(n, 10) }
 
-func storeID(s *platform.Shop) int64 {
-	id, _ := strconv.ParseInt(s.Account.ID, 10, 64)
-	return id
+// parseID is the reverse of itoa. For any other text it returns 0, which is no record's id.
+func parseID(text string) int64 {
+	if id, _ := strconv.ParseInt(text, 10, 64); itoa(id) == text {
+		return id
+	}
+	return 0
 }
+
+func storeID(s *platform.Shop) int64 { return parseID(s.Account.ID) }
 
 // firstID is where a store starts to count, given where the default store does. Each has a range
 // of its own, because ids are unique across the real platform and apps rely on that.
@@ -83,4 +97,23 @@ func contains(part string, texts ...string) bool {
 // commaList splits "a, b" and drops what is empty.
 func commaList(list string) []string {
 	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
+}
+
+// shownAs gives a table its Show.
+func shownAs[T any](table platform.Table[T], show func(*platform.Shop, *T) *T) platform.Table[T] {
+	table.Show = func(s *platform.Shop, record *T) any { return show(s, record) }
+	return table
+}
+
+// anyKeyGiven reports whether any of T's own keys was given.
+func anyKeyGiven[T any](given platform.Given) bool {
+	return slices.ContainsFunc(strictjson.Keys(reflect.TypeFor[T]()), given)
+}
+
+// find returns the first item that matches, or nil.
+func find[T any](items []*T, matches func(*T) bool) *T {
+	if i := slices.IndexFunc(items, matches); i >= 0 {
+		return items[i]
+	}
+	return nil
 }

@@ -2,12 +2,11 @@ package tiendanube
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -37,22 +36,22 @@ type variant struct {
 	dates
 }
 
-const needsVariant = "There must be at least one variant"
+const (
+	needsVariant    = "There must be at least one variant"
+	tooManyVariants = "Product is not allowed to have more than 1000 variants"
+)
 
 func blankVariant() *variant {
 	return &variant{Weight: new(decimal("0.000")), Width: centimetres(0), Height: centimetres(0), Depth: centimetres(0), Visible: true}
 }
 
-func (p *product) variant(id string) *variant {
-	if i := slices.IndexFunc(p.Variants, func(v *variant) bool { return itoa(v.ID) == id }); i >= 0 {
-		return p.Variants[i]
-	}
-	return nil
+func (p *product) variant(id int64) *variant {
+	return find(p.Variants, func(v *variant) bool { return v.ID == id })
 }
 
 // findVariant returns nil twice if the store has no such variant.
-func findVariant(s *platform.Shop, id string) (*product, *variant) {
-	if p := products.First(s, "variant:"+id); p != nil {
+func findVariant(s *platform.Shop, id int64) (*product, *variant) {
+	if p := products.First(s, "variant:"+itoa(id)); p != nil {
 		return p, p.variant(id)
 	}
 	return nil, nil
@@ -81,7 +80,7 @@ func (v *variant) combination(s *platform.Shop) string {
 }
 
 // repeatedVariants returns the ids of the variants whose values another has too.
-func repeatedVariants(s *platform.Shop, variants []*variant) (ids []int64) {
+func repeatedVariants(s *platform.Shop, variants []*variant) (ids duplicateIDs) {
 	count := map[string]int{}
 	for _, v := range variants {
 		count[v.combination(s)]++
@@ -94,13 +93,27 @@ func repeatedVariants(s *platform.Shop, variants []*variant) (ids []int64) {
 	return ids
 }
 
-func repeated(description string) *platform.Reply {
-	return unprocessable(description, "two variants would have the same values; a product with several needs attributes, and values that differ")
+func repeated(description string, detail any) error {
+	const advice = "two variants would have the same values; a product with several needs attributes, and values that differ"
+	return &problem.Problem{Message: description, Detail: detail, Advice: advice}
 }
 
-// tooManyVariants takes the text's ending, because one route gives it a full stop.
-func tooManyVariants(ending string) *platform.Reply {
-	return unprocessable("Product is not allowed to have more than 1000 variants"+ending, "split the product in two")
+// settle drops what overrides have made stale, for tidy to derive again.
+func (v *variant) settle(s *platform.Shop, p *product, given platform.Given) {
+	if anyKeyGiven[variant](given) {
+		platform.Derive(given, "updated_at", &v.UpdatedAt, now(s))
+	}
+	if given("stock_management") && !v.StockManagement {
+		v.Stock, v.InventoryLevels = nil, nil
+	} else if given("stock") {
+		platform.Derive(given, "inventory_levels", &v.InventoryLevels, nil)
+	}
+	if given("price") {
+		platform.Derive(given, "compare_at_price", &v.CompareAtPrice, nil)
+	}
+	if p.image(values.Deref(v.ImageID)) == nil {
+		platform.Derive(given, "image_id", &v.ImageID, nil)
+	}
 }
 
 func (v *variant) tidy(s *platform.Shop, p *product, position int) {
@@ -128,39 +141,40 @@ func (v *variant) tidy(s *platform.Shop, p *product, position int) {
 	v.recount()
 }
 
-func (v *variant) check(s *platform.Shop, p *product) *platform.Reply {
-	among := func(value *string, choices ...string) bool {
-		return values.Deref(value) == "" || slices.Contains(choices, *value)
+func (v *variant) check(s *platform.Shop, p *product) error {
+	if len(v.Values) != len(p.Attributes) {
+		err := problem.New(problem.Invalid, "values", "needs one for each of the %d attributes, not %d", len(p.Attributes), len(v.Values))
+		return problem.Worded(err, "The values has the wrong number of elements")
 	}
+	ageGroup := problem.OneOf("age_group", cmp.Or(values.Deref(v.AgeGroup), "adult"), "newborn", "infant", "toddler", "kids", "adult")
+	gender := problem.OneOf("gender", cmp.Or(values.Deref(v.Gender), "unisex"), "female", "male", "unisex")
 	switch {
-	case len(v.Values) != len(p.Attributes):
-		return unprocessable("The values has the wrong number of elements", "the product has %d attributes, so a variant needs as many values, not %d", len(p.Attributes), len(v.Values))
-	case !among(v.AgeGroup, "newborn", "infant", "toddler", "kids", "adult"):
-		return unprocessable("The selected age group is invalid", "age_group is newborn, infant, toddler, kids or adult")
-	case !among(v.Gender, "female", "male", "unisex"):
-		return unprocessable("The selected gender is invalid", "gender is female, male or unisex")
+	case ageGroup != nil:
+		return problem.Worded(ageGroup, "The selected age group is invalid")
+	case gender != nil:
+		return problem.Worded(gender, "The selected gender is invalid")
 	case v.Cost != nil && !positive(v.Cost):
-		return invalid("cost", "must be greater than 0")
-	case v.ImageID != nil && p.image(itoa(*v.ImageID)) == nil:
-		return hinted(invalid("image_id", "is invalid"), "image_id %d is none of this product's images", *v.ImageID)
+		return breaks(problem.TooSmall, "cost", "must be greater than 0", "send null for none")
+	case v.ImageID != nil && p.image(*v.ImageID) == nil:
+		return problem.New(problem.UnknownID, "image_id", "%d is none of this product's images", *v.ImageID)
 	}
 	for _, l := range v.InventoryLevels {
-		if refusal := cmp.Or(checkLocation(s, l.LocationID), within("stock", float64(values.Deref(l.Stock)), maxUnits)); refusal != nil {
-			return refusal
+		if err := cmp.Or(checkLocation(s, l.LocationID), problem.Within("stock", values.Deref(l.Stock), 0, maxUnits)); err != nil {
+			return err
 		}
 	}
 	return cmp.Or(
-		amountWithin("price", v.Price), amountWithin("promotional_price", v.PromotionalPrice), amountWithin("cost", v.Cost),
-		amountWithin("weight", v.Weight), amountWithin("width", v.Width), amountWithin("height", v.Height), amountWithin("depth", v.Depth),
+		checkAmount("price", v.Price), checkAmount("promotional_price", v.PromotionalPrice), checkAmount("cost", v.Cost),
+		checkAmount("weight", v.Weight), checkAmount("width", v.Width), checkAmount("height", v.Height), checkAmount("depth", v.Depth),
 	)
 }
 
 // write copies what an app sent into the variant. The rules are checked when its product is saved.
-func (v *variant) write(s *platform.Shop, in gjson.Result) *platform.Reply {
+func (v *variant) write(s *platform.Shop, in *input.Value) error {
 	v.UpdatedAt, v.CompareAtPrice = now(s), nil // tidy copies the price there
-	return cmp.Or(
-		assign(v, in, "image_id", "price", "promotional_price", "cost", "weight", "width", "height", "depth",
-			"sku", "barcode", "mpn", "values", "age_group", "gender", "visible"),
-		v.writeStock(s, in),
-	)
+	if err := in.Assign(v, "image_id", "price", "promotional_price", "cost", "weight", "width", "height", "depth",
+		"sku", "barcode", "mpn", "values", "age_group", "gender", "visible"); err != nil {
+		return err
+	}
+	return v.writeStock(s, in)
 }

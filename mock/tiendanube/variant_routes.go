@@ -1,12 +1,13 @@
 package tiendanube
 
 import (
-	"net/http"
+	"cmp"
+	"fmt"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 func onVariant(handle func(*platform.Call, *product, *variant) platform.Reply) handler {
@@ -14,8 +15,8 @@ func onVariant(handle func(*platform.Call, *product, *variant) platform.Reply) h
 }
 
 func listVariants(c *platform.Call, p *product) platform.Reply {
-	q := newSearch(c)
-	return answer(q, slicePage(q, p.Variants, func(v *variant) bool { return q.common(v.ID, v.dates) }), asStored)
+	by := commonFieldsOf(func(v *variant) int64 { return v.ID }, func(v *variant) dates { return v.dates })
+	return commonSearch(c, by).inList(p.Variants)
 }
 
 func createVariant(c *platform.Call, p *product) platform.Reply {
@@ -33,69 +34,71 @@ func deleteVariant(c *platform.Call, p *product, v *variant) platform.Reply {
 	return partWritten(c, p, nil, deleted())
 }
 
-// objects returns the elements of a list of objects, or refuses anything else.
-func objects(list gjson.Result) ([]gjson.Result, *platform.Reply) {
-	items := list.Array()
-	if !list.IsArray() || slices.ContainsFunc(items, func(item gjson.Result) bool { return !item.IsObject() }) {
-		return nil, failure(http.StatusBadRequest, "Invalid input format", "this takes a JSON array of objects, not %.40s", list.Raw)
+// checkObjects refuses anything but a list of objects.
+func checkObjects(list *input.Value) error {
+	if _, err := list.Objects(); err != nil || !list.IsList() {
+		return badRequest(badFormat, "this takes a JSON array of objects, not %s", list.Brief())
 	}
-	return items, nil
+	return nil
+}
+
+// idOf returns the id in an element of a batch. One that is no whole number is 0, and so names no record.
+func idOf(item *input.Value) (id int64) {
+	_ = item.Get("id").Assign(&id)
+	return id
 }
 
 // replaceVariants keeps the variants whose values are sent, adds the new ones and deletes the rest.
 func replaceVariants(c *platform.Call, p *product) platform.Reply {
-	items, refusal := objects(body(c))
-	switch {
-	case refusal != nil:
-		return *refusal
-	case len(items) == 0:
-		return *failure(http.StatusBadRequest, needsVariant, "the array replaces all of the product's variants, so it cannot be empty")
-	case len(items) > maxVariants:
-		return *tooManyVariants(".")
+	s, list := c.Shop, body(c)
+	tooMany := problem.Worded(problem.MaxCount("variants", list.Len(), maxVariants), tooManyVariants+".")
+	if err := cmp.Or(checkObjects(list), tooMany); err != nil {
+		return platform.Reject(err)
+	}
+	if list.Len() == 0 {
+		return platform.Reject(badRequest(needsVariant, "the array replaces all of the product's variants, so it cannot be empty"))
 	}
 	old := map[string]*variant{}
 	for _, v := range p.Variants {
-		old[v.combination(c.Shop)] = v
+		old[v.combination(s)] = v
 	}
 	p.Variants = nil
-	for _, item := range items {
+	for i, item := range list.Elements() {
 		v := blankVariant()
-		if platform.Assign(v, item, "values") != nil {
-			return *failure(http.StatusBadRequest, "Invalid values format", `values is an array of texts, such as [{"es":"Azul"}]`)
+		if item.Assign(v, "values") != nil {
+			return platform.Reject(badRequest("Invalid values format", `values is an array of texts, such as [{"es":"Azul"}]`))
 		}
-		if len(v.Values) == 0 || slices.Contains(v.valueNames(c.Shop), "") {
-			return *failure(http.StatusBadRequest, "Variant values should not be empty", "variants are matched by their values, so each needs them")
+		if len(v.Values) == 0 || slices.Contains(v.valueNames(s), "") {
+			return platform.Reject(badRequest("Variant values should not be empty", "variants are matched by their values, so each needs them"))
 		}
-		if kept := old[v.combination(c.Shop)]; kept != nil {
-			v = kept
-		}
-		if refusal := v.write(c.Shop, item); refusal != nil {
-			return *refusal
+		v = cmp.Or(old[v.combination(s)], v)
+		if err := v.write(s, item); err != nil {
+			return platform.Reject(problem.Under(err, i))
 		}
 		p.Variants = append(p.Variants, v)
 	}
-	if len(repeatedVariants(c.Shop, p.Variants)) > 0 {
-		refusal = repeated("Variant values should not be repeated")
+	if len(repeatedVariants(s, p.Variants)) > 0 {
+		return platform.Reject(repeated("Variant values should not be repeated", nil))
 	}
-	return partWritten(c, p, refusal, platform.OK(p.Variants))
+	return partWritten(c, p, nil, platform.OK(p.Variants))
 }
 
 func patchVariants(c *platform.Call, p *product) platform.Reply {
-	items, refusal := objects(body(c))
-	if refusal != nil {
-		return *refusal
+	if err := checkObjects(body(c)); err != nil {
+		return platform.Reject(err)
 	}
-	for _, item := range items {
-		v := p.variant(item.Get("id").String())
+	for i, item := range body(c).Elements() {
+		v := p.variant(idOf(item))
 		if v == nil {
-			return *hinted(invalid("id", "is invalid"), "product %d has no variant %.40q, and PATCH adds none", p.ID, item.Get("id").String())
+			return platform.Reject(problem.New(problem.UnknownID, fmt.Sprint(i, ".id"),
+				"must be a variant of product %d, not %s; PATCH adds none", p.ID, item.Get("id").Brief()))
 		}
-		if refusal := v.write(c.Shop, item); refusal != nil {
-			return *refusal
+		if err := v.write(c.Shop, item); err != nil {
+			return platform.Reject(problem.Under(err, i))
 		}
 	}
 	if ids := repeatedVariants(c.Shop, p.Variants); len(ids) > 0 {
-		refusal = withKey(repeated("Variants cannot be repeated"), "duplicate_variant_ids", ids)
+		return platform.Reject(repeated("Variants cannot be repeated", ids))
 	}
-	return partWritten(c, p, refusal, platform.OK(p.Variants))
+	return partWritten(c, p, nil, platform.OK(p.Variants))
 }

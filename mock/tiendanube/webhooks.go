@@ -2,14 +2,15 @@ package tiendanube
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -37,12 +38,7 @@ func showWebhook(c *platform.Call, sub *platform.Subscription) *webhook {
 		}
 		return values.At[utc](t).String()
 	}
-	return &webhook{format(sub.CreatedAt), sub.Events[0], webhookID(sub), format(sub.UpdatedAt), sub.URL}
-}
-
-func webhookID(sub *platform.Subscription) int64 {
-	id, _ := strconv.ParseInt(sub.ID, 10, 64)
-	return id
+	return &webhook{format(sub.CreatedAt), sub.Events[0], parseID(sub.ID), format(sub.UpdatedAt), sub.URL}
 }
 
 // webhooks lists the subscriptions that belong to the store, as opposed to the app's settings.
@@ -59,19 +55,22 @@ func onWebhook(handle func(*platform.Call, *platform.Subscription) platform.Repl
 	return func(c *platform.Call) platform.Reply {
 		sub, found := c.Subscription(c.Vars["id"])
 		if !found || isPrivacy(sub.Events[0]) {
-			return *notFound("webhook", c.Vars["id"])
+			return platform.Reject(noSuch("webhook", c.Vars["id"]))
 		}
 		return handle(c, &sub)
 	}
 }
 
 func listWebhooks(c *platform.Call) platform.Reply {
-	q := newSearch(c)
-	page := slicePage(q, webhooks(c.Shop), func(sub *platform.Subscription) bool {
-		return q.Is("url", sub.URL) && q.Is("event", sub.Events[0]) &&
-			q.common(webhookID(sub), dates{values.At[utc](sub.CreatedAt), values.At[utc](sub.UpdatedAt)})
-	})
-	return answer(q, page, func(_ *platform.Shop, sub *platform.Subscription) *webhook { return showWebhook(c, sub) })
+	q := commonSearch(c, commonFieldsOf(
+		func(sub *platform.Subscription) int64 { return parseID(sub.ID) },
+		func(sub *platform.Subscription) dates {
+			return dates{CreatedAt: values.At[utc](sub.CreatedAt), UpdatedAt: values.At[utc](sub.UpdatedAt)}
+		},
+	))
+	q.matching("url", func(sub *platform.Subscription, url string) bool { return sub.URL == url })
+	q.matching("event", func(sub *platform.Subscription, event string) bool { return sub.Events[0] == event })
+	return q.answer(q.Among(webhooks(c.Shop)), func(sub *platform.Subscription) any { return showWebhook(c, sub) })
 }
 
 func getWebhook(c *platform.Call, sub *platform.Subscription) platform.Reply {
@@ -94,17 +93,12 @@ func writeWebhook(c *platform.Call, sub *platform.Subscription, status int) plat
 	if sent := in.Get("url"); sent.Exists() {
 		sub.URL, urlRule = sent.String(), edition(c)
 	}
-	problems, hints := fieldMap{}, []string{}
-	if hint := whyNotSubscribable(c, event); hint != "" {
-		problems["event"] = []string{map[string]string{classic: classicBadEvent, current: currentBadEvent}[edition(c)]}
-		hints = append(hints, hint)
+	urlHint, badURL := c.CheckURL(urlRule, sub.URL)
+	if badURL != nil {
+		badURL = &problem.Problem{Path: "url", Advice: "is refused: " + urlHint, Detail: bareText("invalid url specified")}
 	}
-	urlHint, err := c.CheckURL(urlRule, sub.URL)
-	if err != nil {
-		problems["url"], hints = []string{"invalid url specified"}, append(hints, urlHint)
-	}
-	if len(problems) > 0 {
-		return *problems.reply(strings.Join(hints, "; "))
+	if err := errors.Join(checkEvent(c, event), badURL); err != nil {
+		return platform.Reject(err)
 	}
 	if scopes := scopesOf(event); !c.Grant.Allows(scopes...) {
 		return c.Platform.Refuse(platform.Refusal{Reason: platform.MissingScope, Scope: scopes[0]},
@@ -115,15 +109,17 @@ func writeWebhook(c *platform.Call, sub *platform.Subscription, status int) plat
 	return platform.Reply{Status: status, Body: showWebhook(c, sub), Hint: cmp.Or(surprise(c, sub), urlHint)}
 }
 
-func whyNotSubscribable(c *platform.Call, event string) string {
+func checkEvent(c *platform.Call, event string) error {
 	names := slices.Concat(slices.DeleteFunc(c.Platform.EventNames(), isPrivacy), unfireable)
-	switch {
-	case isPrivacy(event):
-		return event + " belongs in the app's settings, not in /webhooks; subscribe to it with tillhook subscribe or in tillhook.yaml"
-	case !slices.Contains(names, event):
-		return suggest.Unknown("event", event, names)
+	if slices.Contains(names, event) {
+		return nil
 	}
-	return ""
+	why := suggest.Unknown("event", event, names)
+	if isPrivacy(event) {
+		why = event + " belongs in the app's settings, not in /webhooks; subscribe to it with tillhook subscribe or in tillhook.yaml"
+	}
+	text := map[string]bareText{classic: classicBadEvent, current: currentBadEvent}[edition(c)]
+	return &problem.Problem{Path: "event", Kind: problem.NotListed, Advice: "is refused: " + why, Detail: text}
 }
 
 func scopesOf(event string) []string {
