@@ -1,8 +1,6 @@
 package tiendanube
 
 import (
-	"strconv"
-
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -21,12 +19,6 @@ func appEvents() []platform.Event {
 		{Name: "app/resumed", Summary: "The suspension ends", Fire: fireResumed},
 		{Name: "app/uninstalled", Summary: "The merchant removes the app: its tokens and webhooks end", Fire: fireUninstalled},
 	}
-}
-
-// appID is the app's id as a number, or 0 if it was configured as something else.
-func appID(s *platform.Shop) int64 {
-	id, _ := strconv.ParseInt(s.Account.ClientID, 10, 64)
-	return id
 }
 
 func fireSubscriptionUpdated(t *platform.Trigger) error {
@@ -70,7 +62,7 @@ func fireResumed(t *platform.Trigger) error {
 func fireUninstalled(t *platform.Trigger) error {
 	app := struct {
 		ID int64 `json:"id"`
-	}{appID(t.Shop)}
+	}{parseID(t.Account.ClientID)}
 	if err := platform.Override(t, &app); err != nil {
 		return err
 	}

@@ -41,7 +41,7 @@ var storedCategories = platform.Table[category]{
 var categories = shownAs(storedCategories, showCategory)
 
 var categoryLifecycle = lifecycle[category]{
-	Table: categories, payload: numberedNotice, invent: inventCategory, touch: (*category).touch,
+	Table: categories, invent: inventCategory, touch: (*category).touch,
 	revise: func(s *platform.Shop, c *category) {
 		offer := local(s, "Hasta %d%% de descuento ✨", "Até %d%% de desconto ✨")
 		c.Description = text(s, fmt.Sprintf(offer, s.Fake.Between(5, 60)))

@@ -75,6 +75,9 @@ func TestContract(t *testing.T) {
 		Path: func(env platformtest.Env, _, path string) string {
 			// The page that shows a code needs one in its query, which a Path cannot give. TestStrayInput covers that page.
 			path = strings.Replace(path, "/authorized", "/authorize", 1)
+			if orders := env.Records("order"); strings.HasSuffix(path, "{fulfillment_id}") && len(orders) > 0 {
+				path = strings.NewReplacer("{id}", orders[0].Get("id").Raw, "{fulfillment_id}", orders[0].Get("fulfillments.0").Str).Replace(path)
+			}
 			return strings.NewReplacer("{version}", "v1", "{store_id}", env.Shop.ID, "{app_id}", "1234").Replace(path)
 		},
 	})

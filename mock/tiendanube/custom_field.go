@@ -39,10 +39,8 @@ type fieldValue struct {
 
 // customFields are the fields of one kind of owner, and the owners' values.
 type customFields struct {
-	platform.Table[customField]
-	values              platform.Table[fieldValues]
-	owner               string
-	spanish, portuguese string // the name of an invented field
+	lifecycle[customField]
+	values platform.Table[fieldValues]
 }
 
 var (
@@ -50,43 +48,33 @@ var (
 	variantFields = customFieldsOf("product_variant", "Lote de producción", "Lote de produção")
 )
 
-func customFieldsOf(owner, spanish, portuguese string) customFields {
-	return customFields{
-		Table:  platform.Table[customField]{Kind: owner + "_custom_field", IDPath: "id", ID: func(f *customField) string { return f.ID }},
-		values: platform.Table[fieldValues]{Kind: owner + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }},
-		owner:  owner, spanish: spanish, portuguese: portuguese,
+// customFieldsOf takes the name of an invented field in both languages.
+func customFieldsOf(owner, spanish, portuguese string) (cf customFields) {
+	cf.Table = platform.Table[customField]{Kind: owner + "_custom_field", IDPath: "id", ID: func(f *customField) string { return f.ID }}
+	cf.values = platform.Table[fieldValues]{Kind: owner + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }}
+	cf.invent = func(s *platform.Shop) *customField {
+		name := fmt.Sprint(local(s, spanish, portuguese), " ", s.Next(cf.Kind, 1))
+		return &customField{ID: s.Fake.UUID(), Name: name, ValueType: "text", OwnerResource: owner, Values: []string{}}
 	}
+	cf.revise = func(s *platform.Shop, f *customField) {
+		f.Description = local(s, "Lo completa el depósito, sector ", "Preenchido pelo depósito, setor ") + s.Fake.Pattern("@#")
+	}
+	return cf
 }
 
 func customFieldEvents() []platform.Event {
 	return slices.Concat(
-		orderFields.lifecycle().events("A custom field of orders"),
-		variantFields.lifecycle().events("A custom field of variants"),
+		orderFields.events("A custom field of orders"),
+		variantFields.events("A custom field of variants"),
 		[]platform.Event{{Name: "product_variant/custom_fields_updated", Summary: "A variant gets a value in a custom field", Fire: fireVariantFieldsUpdated}},
 	)
 }
 
-func (cf customFields) lifecycle() lifecycle[customField] {
-	return lifecycle[customField]{
-		Table: cf.Table,
-		payload: func(s *platform.Shop, event, id string) notice {
-			return notice{StoreID: storeID(s), Event: event, ID: id}
-		},
-		invent: func(s *platform.Shop) *customField {
-			name := fmt.Sprint(local(s, cf.spanish, cf.portuguese), " ", s.Next(cf.Kind, 1))
-			return &customField{ID: s.Fake.UUID(), Name: name, ValueType: "text", OwnerResource: cf.owner, Values: []string{}}
-		},
-		revise: func(s *platform.Shop, f *customField) {
-			f.Description = local(s, "Lo completa el depósito, sector ", "Preenchido pelo depósito, setor ") + s.Fake.Pattern("@#")
-		},
-	}
-}
-
-// invent returns a new value for one of the fields, adding a field if there is none.
-func (cf customFields) invent(s *platform.Shop) fieldValue {
+// inventValue returns a new value for one of the fields, adding a field if there is none.
+func (cf customFields) inventValue(s *platform.Shop) fieldValue {
 	field := cf.Any(s)
 	if field == nil {
-		field = cf.lifecycle().add(s)
+		field = cf.add(s)
 	}
 	return fieldValue{field.ID, s.Fake.Pattern("@@-#####")}
 }
@@ -130,7 +118,7 @@ func fireVariantFieldsUpdated(t *platform.Trigger) error {
 		}
 		v = fake.Pick(t.Fake, p.Variants...)
 	}
-	value := variantFields.invent(t.Shop)
+	value := variantFields.inventValue(t.Shop)
 	if err := platform.Override(t, &value); err != nil {
 		return err
 	}

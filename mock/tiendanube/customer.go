@@ -3,10 +3,13 @@ package tiendanube
 import (
 	"cmp"
 	"encoding/json"
+	"net/mail"
 	"slices"
 	"strings"
 
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -79,9 +82,10 @@ var (
 
 var customers = shownAs(platform.Table[customer]{
 	Kind: "customer", IDPath: "id",
-	ID:    func(c *customer) string { return itoa(c.ID) },
-	Keys:  func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
-	Index: []platform.Field[customer]{customerBy.id, customerBy.created, customerBy.updated, customerEmail},
+	ID:   func(c *customer) string { return itoa(c.ID) },
+	Keys: func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
+	// A page of customers is so cheap that counting the matches would outweigh it, were these not sorted.
+	Index: []platform.Field[customer]{sorted(customerBy.id), sorted(customerBy.created), sorted(customerBy.updated), sorted(customerEmail)},
 }, showCustomer)
 
 func customerWithEmail(s *platform.Shop, email string) *customer {
@@ -90,9 +94,6 @@ func customerWithEmail(s *platform.Shop, email string) *customer {
 
 var customerLifecycle = lifecycle[customer]{
 	Table: customers, invent: newCustomer, touch: (*customer).touch,
-	payload: func(s *platform.Shop, event, id string) notice {
-		return notice{StoreID: storeID(s), Event: event, ID: json.Number(id), LaunchTS: s.Now.Unix()}
-	},
 	revise: func(s *platform.Shop, c *customer) {
 		c.Phone, c.Note = new(s.Fake.Person(country(s)).Phone), new(s.Fake.Note(country(s)))
 	},
@@ -158,4 +159,51 @@ func showCustomer(_ *platform.Shop, c *customer) *customer {
 	shown := *c
 	shown.Orders = nil
 	return &shown
+}
+
+func listCustomers(c *platform.Call) platform.Reply {
+	q := commonSearch(c, customerBy)
+	q.where(customerEmail, platform.Equal, strings.ToLower(q.Get("email")))
+	q.matching("q", func(who *customer, words string) bool {
+		return contains(words, who.Name, who.Email, values.Deref(who.Identification))
+	})
+	return q.inTable(customers)
+}
+
+func writeCustomer(c *platform.Call, who *customer, in *input.Value) error {
+	in.Accept("send_email_invite")
+	who.Active = in.Get("password").String() != "" || who.Active
+	oldEmail := who.Email
+	if err := in.Assign(who, "name", "email", "phone", "identification", "note", "addresses", "extra"); err != nil {
+		return err
+	}
+	if err := in.Assign(&who.billing); err != nil {
+		return err
+	}
+	if err := cmp.Or(problem.Required("name", who.Name), checkEmail(who.Email)); err != nil {
+		return err
+	}
+	if other := customerWithEmail(c.Shop, who.Email); other != nil && !strings.EqualFold(oldEmail, who.Email) {
+		return problem.New(problem.Taken, "email", "is customer %d's already", other.ID)
+	}
+	if in.Has("addresses") {
+		who.DefaultAddress = nil
+	}
+	who.tidy(c.Shop)
+	return nil
+}
+
+func deleteCustomer(c *platform.Call, who *customer) platform.Reply {
+	if len(who.Orders) > 0 {
+		return platform.Reject(unprocessable("Cannot delete a customer with orders",
+			"customer %d placed order %d, and orders are never deleted", who.ID, who.Orders[0]))
+	}
+	return customerLifecycle.serveDelete(c, who)
+}
+
+func checkEmail(email string) error {
+	if parsed, err := mail.ParseAddress(email); email != "" && (err != nil || parsed.Address != email) {
+		return breaks(problem.Invalid, "email", "must be a valid email address", "write it bare, as in ana@example.com")
+	}
+	return problem.Required("email", email)
 }

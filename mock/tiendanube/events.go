@@ -41,14 +41,22 @@ func bareNotice(s *platform.Shop, event string) notice {
 	return notice{StoreID: storeID(s), Event: event}
 }
 
-// numberedNotice is the payload about a record whose id is a number.
-func numberedNotice(s *platform.Shop, event, id string) notice {
+// noticeOf is the payload about a record. The events of the newer resources differ from the others.
+func noticeOf(s *platform.Shop, event, id string) notice {
+	switch kind, _, _ := strings.Cut(event, "/"); kind {
+	case "location":
+		return notice{StoreID: s.Account.ID, Event: event, ID: id}
+	case "order_custom_field", "product_variant_custom_field":
+		return notice{StoreID: storeID(s), Event: event, ID: id}
+	case "customer":
+		return notice{StoreID: storeID(s), Event: event, ID: json.Number(id), LaunchTS: s.Now.Unix()}
+	}
 	return notice{StoreID: storeID(s), Event: event, ID: json.Number(id)}
 }
 
-// emitID emits an event that says no more than a record's number.
+// emitID emits an event about a record whose id is a number.
 func emitID(s *platform.Shop, event string, id int64) {
-	emit(s, event, itoa(id), numberedNotice(s, event, itoa(id)))
+	emit(s, event, itoa(id), noticeOf(s, event, itoa(id)))
 }
 
 func emit(s *platform.Shop, event, id string, payload any) {

@@ -99,10 +99,6 @@ func (p *product) writeImage(s *platform.Shop, picture *image, item *input.Value
 	return nil
 }
 
-func onImage(handle func(*platform.Call, *product, *image) platform.Reply) handler {
-	return onPart("image", (*product).image, handle)
-}
-
 func listImages(c *platform.Call, p *product) platform.Reply {
 	q := commonSearch(c, commonFieldsOf(func(i *image) int64 { return i.ID }, func(i *image) dates { return i.dates }))
 	q.matching("src", func(picture *image, src string) bool { return picture.Src == src })

@@ -24,7 +24,7 @@ func inventCategory(s *platform.Shop) *category {
 func newCategory(s *platform.Shop, name string) *category {
 	c := blankCategory(s)
 	c.Name = text(s, name)
-	c.page.tidy(s)
+	c.tidy(s)
 	return c
 }
 
@@ -145,7 +145,7 @@ func (o *order) addSomeLine(s *platform.Shop) {
 		v.addStock("", 120)
 		products.Put(s, p)
 	}
-	o.Products, o.HasShippableProducts = append(o.Products, newLine(s, p, v, quantity)), o.HasShippableProducts || p.RequiresShipping
+	o.addLine(s, p, v, quantity)
 }
 
 // someVariant returns a variant that is for sale, of a new product if a few tries find none.

@@ -8,7 +8,6 @@ import (
 // lifecycle is a kind of record whose events are KIND/created, KIND/updated and KIND/deleted.
 type lifecycle[T any] struct {
 	platform.Table[T]
-	payload func(s *platform.Shop, event, id string) notice
 	// invent returns a new record without storing it, and revise makes a small change to one.
 	invent func(*platform.Shop) *T
 	revise func(*platform.Shop, *T)
@@ -31,15 +30,18 @@ func (l lifecycle[T]) events(subject string) []platform.Event {
 	}
 }
 
-func (l lifecycle[T]) emit(s *platform.Shop, verb string, record *T) {
+// commit stores a record that is "created" or "updated", or removes one that is "deleted", and emits that.
+func (l lifecycle[T]) commit(s *platform.Shop, verb string, record *T) {
 	event, id := l.Kind+"/"+verb, l.ID(record)
-	emit(s, event, id, l.payload(s, event, id))
-}
-
-// save stores a record and emits "created" or "updated".
-func (l lifecycle[T]) save(s *platform.Shop, verb string, record *T) {
-	l.Put(s, record)
-	l.emit(s, verb, record)
+	emit(s, event, id, noticeOf(s, event, id))
+	if verb != "deleted" {
+		l.Put(s, record)
+		return
+	}
+	l.Delete(s, record)
+	if l.detach != nil {
+		l.detach(s, record)
+	}
 }
 
 // add stores an invented record that something else depends on. That is no news.
@@ -49,26 +51,15 @@ func (l lifecycle[T]) add(s *platform.Shop) *T {
 	return record
 }
 
-func (l lifecycle[T]) remove(s *platform.Shop, record *T) {
-	l.Delete(s, record)
-	l.emit(s, "deleted", record)
-	if l.detach != nil {
-		l.detach(s, record)
-	}
-}
-
-func (l lifecycle[T]) override(t *platform.Trigger, record *T) error {
+// fire applies the overrides to a record, and makes the event happen.
+func (l lifecycle[T]) fire(t *platform.Trigger, verb string, record *T) error {
 	if l.expand != nil && !t.Plain() {
 		l.expand(t.Shop, record)
 	}
-	return l.Set(t, record)
-}
-
-func (l lifecycle[T]) fire(t *platform.Trigger, verb string, record *T) error {
-	if err := l.override(t, record); err != nil {
+	if err := l.Set(t, record); err != nil {
 		return err
 	}
-	l.save(t.Shop, verb, record)
+	l.commit(t.Shop, verb, record)
 	return nil
 }
 
@@ -99,15 +90,11 @@ func (l lifecycle[T]) fireDeleted(t *platform.Trigger) error {
 	if err != nil {
 		return err
 	}
-	if err := l.override(t, record); err != nil {
-		return err
-	}
-	l.remove(t.Shop, record)
-	return nil
+	return l.fire(t, "deleted", record)
 }
 
 func (l lifecycle[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
-	l.remove(c.Shop, record)
+	l.commit(c.Shop, "deleted", record)
 	return deleted()
 }
 
@@ -131,6 +118,6 @@ func (l lifecycle[T]) serveWrite(c *platform.Call, record *T, write writer[T], v
 		return platform.Reject(err)
 	}
 	l.touch(record, c.Shop)
-	l.save(c.Shop, verb, record)
+	l.commit(c.Shop, verb, record)
 	return reply(l.Show(c.Shop, record))
 }

@@ -52,10 +52,7 @@ func newLocation(s *platform.Shop, at fake.Address) *location {
 }
 
 var locationLifecycle = lifecycle[location]{
-	Table: locations,
-	payload: func(s *platform.Shop, event, id string) notice {
-		return notice{StoreID: s.Account.ID, Event: event, ID: id}
-	},
+	Table:  locations,
 	invent: func(s *platform.Shop) *location { return newLocation(s, s.Fake.Person(country(s)).Address) },
 	revise: func(s *platform.Shop, l *location) { l.Address.Number = s.Fake.Number(3) },
 	touch:  func(l *location, s *platform.Shop) { l.UpdatedAt = values.At[rfc3339](s.Now) },

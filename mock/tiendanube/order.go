@@ -232,6 +232,11 @@ func newLine(s *platform.Shop, p *product, v *variant, quantity int64) line {
 	return l
 }
 
+func (o *order) addLine(s *platform.Shop, p *product, v *variant, quantity int64) {
+	o.Products = append(o.Products, newLine(s, p, v, quantity))
+	o.HasShippableProducts = o.HasShippableProducts || p.RequiresShipping
+}
+
 func (o *order) addressTo(buyer *customer, billed, shipped postal) {
 	o.ContactName, o.ContactEmail = buyer.Name, buyer.Email
 	o.ContactPhone, o.ContactIdentification = values.Deref(buyer.Phone), buyer.Identification

@@ -71,7 +71,7 @@ func createOrder(c *platform.Call) platform.Reply {
 		return platform.Reject(err)
 	}
 	o.State.HoldsStock, o.State.Fulfillment.LocationID = in.InventoryBehaviour == "claim" && o.Status != "cancelled", in.LocationID
-	o.Storefront, o.AppID = "api", new(appID(s))
+	o.Storefront, o.AppID = "api", new(parseID(s.Account.ClientID))
 	o.addressTo(buyer, in.BillingAddress.complete(s), in.ShippingAddress.complete(s))
 	o.ContactName, o.ContactPhone = cmp.Or(in.Customer.Name, o.ContactName), cmp.Or(in.Customer.Phone, o.ContactPhone)
 	o.ContactIdentification = cmp.Or(values.NullIfEmpty(in.Customer.Document), o.ContactIdentification)
@@ -87,7 +87,7 @@ func createOrder(c *platform.Call) platform.Reply {
 		payment.emit(s, o)
 	}
 	if isNew {
-		customerLifecycle.emit(s, "created", buyer)
+		emitID(s, "customer/created", buyer.ID)
 	}
 	o.emitStock(s, nil)
 	return platform.Created(orderJSON(c, o))
@@ -111,17 +111,19 @@ func (o *order) addLines(s *platform.Shop, in orderInput) error {
 	if len(in.Products) == 0 {
 		return problem.New(problem.Missing, "products", `is required, such as [{"variant_id":1190000001,"quantity":1}]`)
 	}
+	if len(in.Products) > maxLines {
+		return tooManyLines()
+	}
 	for i, item := range in.Products {
 		p, v := findVariant(s, item.VariantID)
 		if v == nil {
 			return problem.New(problem.UnknownID, fmt.Sprint("products.", i, ".variant_id"),
 				"%d is no variant of this store; the id is one of a product's variants, not the product's own", item.VariantID)
 		}
-		l := newLine(s, p, v, item.Quantity)
+		o.addLine(s, p, v, item.Quantity)
 		if item.Price != nil {
-			l.Price = values.Fixed(item.Price.Float(), 2)
+			o.Products[i].Price = values.Fixed(item.Price.Float(), 2)
 		}
-		o.Products, o.HasShippableProducts = append(o.Products, l), o.HasShippableProducts || p.RequiresShipping
 	}
 	return nil
 }
@@ -144,7 +146,7 @@ func (o *order) write(s *platform.Shop, in *input.Value) error {
 	o.addUp(s, true, func(path string) bool { return path == "total" && totalSent })
 	o.followStatus(s, platform.NothingGiven)
 	return cmp.Or(
-		o.checkStatuses(), problem.OneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"), o.checkAmounts(),
+		o.check(), problem.OneOf("shipping_pickup_type", o.ShippingPickupType, "ship", "pickup"),
 		problem.Within("shipping_min_days", values.Deref(o.ShippingMinDays), 0, maxUnits),
 		problem.Within("shipping_max_days", values.Deref(o.ShippingMaxDays), 0, maxUnits),
 	)

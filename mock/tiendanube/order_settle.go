@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	maxLines    = 1000 // each may have a product to load, store and emit
 	maxQuantity = 1_000_000
 	maxTotal    = 1e12
 )
@@ -29,6 +30,9 @@ func (o *order) Settle(s *platform.Shop, before *order, given platform.Given) er
 		return problem.New(problem.Impossible, "customer.id", "cannot change: a stored order keeps its customer; set it on order/created")
 	}
 	linesChanged := given("products")
+	if linesChanged && len(o.Products) > maxLines {
+		return tooManyLines()
+	}
 	for i := range o.Products {
 		l, inLine := &o.Products[i], given.Under("products", i)
 		l.settle(s, inLine)
@@ -54,7 +58,7 @@ func (o *order) Settle(s *platform.Shop, before *order, given platform.Given) er
 	if linesChanged || given("status") {
 		o.claimStock(s)
 	}
-	return cmp.Or(o.checkStatuses(), o.checkAmounts())
+	return o.check()
 }
 
 // settle fills in a line from the variant, or the product, that it has been pointed at.
@@ -133,7 +137,11 @@ func (o *order) addUp(s *platform.Shop, linesChanged bool, given platform.Given)
 	follow("total_usd", &o.TotalUSD, country(s).Dollars(o.Total.Cents()))
 }
 
-func (o *order) checkAmounts() error {
+func tooManyLines() error {
+	return breaks(problem.TooLong, "products", "may not have more than 1000 items", "that is Tillhook's limit for one order")
+}
+
+func (o *order) check() error {
 	sum := 0.0
 	for i, l := range o.Products {
 		if err := cmp.Or(problem.Within("quantity", l.Quantity, 1, maxQuantity), checkAmount("price", &l.Price)); err != nil {
@@ -142,16 +150,11 @@ func (o *order) checkAmounts() error {
 		sum += l.Price.Float() * float64(l.Quantity)
 	}
 	return cmp.Or(
+		problem.OneOf("status", o.Status, orderStatuses...), problem.OneOf("payment_status", o.PaymentStatus, paymentStatuses...),
+		problem.OneOf("shipping_status", o.ShippingStatus, shippingStatuses...),
 		checkAmount("shipping_cost_customer", &o.ShippingCostCustomer), checkAmount("shipping_cost_owner", &o.ShippingCostOwner),
 		problem.Within("subtotal", sum, 0, maxTotal), problem.Within("subtotal", o.Subtotal.Float(), 0, maxTotal),
 		problem.Within("discount", o.Discount.Float(), 0, maxTotal), problem.Within("total", o.Total.Float(), 0, maxTotal),
-	)
-}
-
-func (o *order) checkStatuses() error {
-	return cmp.Or(
-		problem.OneOf("status", o.Status, orderStatuses...), problem.OneOf("payment_status", o.PaymentStatus, paymentStatuses...),
-		problem.OneOf("shipping_status", o.ShippingStatus, shippingStatuses...),
 	)
 }
 

@@ -65,7 +65,7 @@ var (
 		o.OwnerNote = new(local(s, "Preparar en el depósito & avisar 📦 Estante ", "Separar no depósito & avisar 📦 Prateleira ") + s.Fake.Pattern("@-##"))
 	}}
 	fieldFilling = step{event: "order/custom_fields_updated", unfit: anyOrder, silent: true, apply: func(s *platform.Shop, o *order) {
-		orderFields.write(s, o.ID, orderFields.invent(s))
+		orderFields.write(s, o.ID, orderFields.inventValue(s))
 	}}
 )
 

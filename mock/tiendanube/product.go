@@ -68,7 +68,7 @@ var products = shownAs(platform.Table[product]{
 }, showProduct)
 
 var productLifecycle = lifecycle[product]{
-	Table: products, payload: numberedNotice, invent: newProduct, touch: (*product).touch,
+	Table: products, invent: newProduct, touch: (*product).touch,
 	expand: func(s *platform.Shop, p *product) { p.Categories = showProduct(s, p).Categories },
 	revise: func(s *platform.Shop, p *product) {
 		v := fake.Pick(s.Fake, p.Variants...)

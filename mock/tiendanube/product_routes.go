@@ -223,6 +223,6 @@ func saveParts(s *platform.Shop, p *product) error {
 		return err
 	}
 	p.touch(s)
-	productLifecycle.save(s, "updated", p)
+	productLifecycle.commit(s, "updated", p)
 	return nil
 }

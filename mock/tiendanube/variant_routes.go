@@ -10,10 +10,6 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
-func onVariant(handle func(*platform.Call, *product, *variant) platform.Reply) handler {
-	return onPart("variant", (*product).variant, handle)
-}
-
 func listVariants(c *platform.Call, p *product) platform.Reply {
 	by := commonFieldsOf(func(v *variant) int64 { return v.ID }, func(v *variant) dates { return v.dates })
 	return commonSearch(c, by).inList(p.Variants)
