@@ -15,46 +15,52 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 // authorization tells Ventiapp how to log in to the app that receives a webhook.
+// A data folder may hold it with its keys in lower case, which encoding/json reads alike.
 type authorization struct {
-	AuthType   string            `json:"authtype"`
-	Address    string            `json:"addresslogin"`
+	AuthType   string            `json:"authType"`
+	Address    string            `json:"addressLogin"`
 	Headers    []json.RawMessage `json:"headers"`
 	Params     []json.RawMessage `json:"params"`
 	Body       json.RawMessage   `json:"body,omitempty"`
-	TokenKey   string            `json:"tokenkey"`
-	ExpiresKey string            `json:"expireskey"`
-	TokenType  string            `json:"tokentype"`
+	TokenKey   string            `json:"tokenKey"`
+	ExpiresKey string            `json:"expiresKey"`
+	TokenType  string            `json:"tokenType"`
 }
 
 // readAuthorization checks the block, if there is one, and returns it as a subscription keeps it.
-func readAuthorization(c *platform.Call, block json.RawMessage) (login json.RawMessage, hint string, wrong *platform.FieldError) {
-	if block == nil {
+func readAuthorization(c *platform.Call, block *input.Value) (login json.RawMessage, hint string, err error) {
+	if !block.Exists() || block.IsNull() {
 		return nil, "", nil
 	}
 	var a authorization
-	if wrong := bind(&a, gjson.ParseBytes(block)); wrong != nil {
-		return nil, "", wrong
+	if err := block.Assign(&a); err != nil {
+		return nil, "", lowerPath(err)
 	}
 	if !strings.EqualFold(a.AuthType, "oauth") {
-		return nil, "", &platform.FieldError{Path: "authType", Problem: `must be "oauth"; the API-key mode is not emulated`}
+		return nil, "", problem.New(problem.NotListed, "authType", `must be "oauth"; the API-key mode is not emulated`)
 	}
-	hint, wrong = checkURL(c, "addressLogin", a.Address)
-	wrong = cmp.Or(wrong, required("tokenKey", a.TokenKey != ""), objects("headers", a.Headers...), objects("params", a.Params...), objects("body", a.Body))
-	if err := wire.CheckHeaders(pairs(a.Headers...)); wrong == nil && err != nil {
-		wrong = &platform.FieldError{Path: "headers", Problem: "cannot be sent: " + err.Error()}
+	hint, badAddress := checkURL(c, "addressLogin", a.Address)
+	badPairs := cmp.Or(checkPairs("headers", a.Headers...), checkPairs("params", a.Params...), checkPairs("body", a.Body))
+	if err := cmp.Or(badAddress, needKeys(block, "tokenKey"), badPairs); err != nil {
+		return nil, "", err
 	}
-	login, _ = c.Platform.JSON(a) // all of it came from JSON
-	return login, hint, wrong
+	if err := wire.CheckHeaders(pairs(a.Headers...)); err != nil {
+		return nil, "", problem.New(problem.Invalid, "headers", "cannot be sent: %v", err)
+	}
+	login, err = c.Platform.JSON(a)
+	return login, hint, err
 }
 
-func objects(path string, values ...json.RawMessage) *platform.FieldError {
-	for _, value := range values {
-		if value != nil && !gjson.ParseBytes(value).IsObject() {
-			return &platform.FieldError{Path: path, Problem: fmt.Sprintf(`wants {"name": "value"}, not %.40s`, value)}
+func checkPairs(path string, objects ...json.RawMessage) error {
+	for _, object := range objects {
+		if object != nil && object[0] != '{' {
+			return problem.New(problem.Invalid, path, `wants {"name": "value"}, not %.40s`, object)
 		}
 	}
 	return nil
@@ -62,12 +68,9 @@ func objects(path string, values ...json.RawMessage) *platform.FieldError {
 
 // pairs lists the members of some objects, in order.
 func pairs(objects ...json.RawMessage) (list api.Headers) {
-	for _, raw := range objects {
-		if object := gjson.ParseBytes(raw); object.IsObject() {
-			object.ForEach(func(name, value gjson.Result) bool {
-				list = append(list, api.Header{Name: name.Str, Value: value.String()})
-				return true
-			})
+	for _, object := range objects {
+		for name, value := range input.Parse(cmp.Or(string(object), "null")).Members() {
+			list = append(list, api.Header{Name: name, Value: value.String()})
 		}
 	}
 	return list

@@ -5,8 +5,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -59,42 +59,21 @@ type customer struct {
 // A bill has no id of its own, so it goes by its order's.
 var bills = platform.Table[bill]{
 	Kind: "bill", IDPath: "orderId",
-	ID:   func(b *bill) string { return idText(b.OrderID) },
-	Show: func(_ *platform.Shop, b *bill) any { return b.listedBill },
+	ID:    func(b *bill) string { return idText(b.OrderID) },
+	Show:  func(_ *platform.Shop, b *bill) any { return b.listedBill },
+	Index: []platform.Field[bill]{billDate, billOrderID},
 }
 
-func (b *bill) check() *platform.FieldError {
-	return cmp.Or(within("orderId", b.OrderID, 1, math.MaxInt64), within("total", b.Total.Float(), 0, maxQuantity*maxAmount))
-}
+var (
+	billDate    = platform.Field[bill]{Name: "billingDate", Of: func(b *bill) any { return b.BillingDate.Time }}
+	billOrderID = platform.Field[bill]{Name: "orderId", Of: func(b *bill) any { return b.OrderID }}
+)
 
-// newBill bills an order to the buyer's company. Its codes are from the tax authority's lists.
-func newBill(s *platform.Shop, o *order) *bill {
-	company, number := s.Fake.Business(fake.Mexico), idText(s.Next("bill", 1001))
-	at := company.Contact.Address
-	b := &bill{listedBill: listedBill{Series: "F", LedgerPage: number, TaxRegime: "601", BillType: "factura", billPayload: billPayload{
-		OrderID: o.OrderID, BillingDate: dateOf(s.Now), ExternalReference: o.ExternalID, ExternalDate: o.DateCreated,
-		Message: "Facturación del pedido " + o.ExternalNumber, Invoice: number, Total: o.Total,
-		CFDIUse: fake.Pick(s.Fake, "G01", "G03", "S01"), BankDigits: s.Fake.Number(4), PaymentMethod: paymentForm(o),
-		Customer: customer{
-			Name: o.Buyer.Name + " " + o.Buyer.Lastname, BusinessName: company.LegalName, RFC: company.TaxID, Email: o.Buyer.Email, Phone: o.Buyer.Phone,
-			Address: new(streetAddress(at)), Street: &at.Street, OuterNumber: &at.Number, Neighborhood: &at.District,
-			Country: new(fake.Mexico.Name), State: &at.Region, Municipality: &at.City, ZipCode: &at.Postcode,
-		},
-	}}}
-	if at.Flat != "" {
-		b.Customer.InnerNumber = &at.Flat
-	}
-	return b
-}
+var _ platform.Settler[bill] = (*bill)(nil)
 
-func paymentForm(o *order) string {
-	forms := map[string]string{"oxxo": "01", "visa": "04", "master": "04", "account_money": "06", "debvisa": "28"}
-	for _, p := range o.PaymentMethods {
-		if form := forms[p.PaymentMethod]; form != "" {
-			return form
-		}
-	}
-	return "03" // a transfer
+// Settle implements [platform.Settler].
+func (b *bill) Settle(*platform.Shop, *bill, platform.Given) error {
+	return cmp.Or(problem.Within("orderId", b.OrderID, 1, math.MaxInt64), problem.Within("total", b.Total.Float(), 0, maxTotal))
 }
 
 // stamp makes the bill a tax invoice, known by its fiscal UUID.
@@ -102,31 +81,22 @@ func (b *bill) stamp(s *platform.Shop) {
 	b.Stamped, b.ExternalReference, b.ExternalDate = true, strings.ToUpper(s.Fake.UUID()), dateOf(s.Now)
 }
 
-func billEvents() []platform.Event {
-	return []platform.Event{
-		{Name: "bills/created", Kind: bills.Kind, Summary: "An order is billed; the id is the order's", Fire: billing{}.fire},
-		{Name: "invoice/created", Kind: bills.Kind, Summary: "An order's bill is stamped as a tax invoice; the id is the order's", Fire: billing{stamps: true}.fire},
-	}
-}
-
-// billing makes an order's bill or, if it stamps, takes that bill on to an invoice.
-type billing struct{ stamps bool }
-
-func (bl billing) fire(t *platform.Trigger) error {
-	unfit := func(o *order) string { return bl.unfit(t.Shop, o) }
+// fireBill makes an order's bill or, for invoice/created, takes that bill on to an invoice.
+func fireBill(t *platform.Trigger) error {
+	unfit := func(o *order) string { return whyNotBillable(t, o) }
 	o, err := orders.Pick(t, unfit, placedOrder)
 	if err != nil {
 		return err
 	}
-	b, err := bl.draft(t, o)
+	b, err := draftBill(t, o)
 	if err == nil && b.OrderID != o.OrderID { // the user set orderId, so the bill is that order's
 		if o = orders.Get(t.Shop, bills.ID(b)); o == nil {
-			o = placeOrder(t.Shop, newOrder(t.Shop, b.OrderID, meli))
+			o = saveOrder(t.Shop, newOrder(t.Shop, b.OrderID, meli))
 		}
 		if why := unfit(o); why != "" {
 			return platform.Impossible("%s cannot happen to order %d: %s", t.Event, o.OrderID, why)
 		}
-		b, err = bl.draft(t, o)
+		b, err = draftBill(t, o)
 	}
 	if err != nil {
 		return err
@@ -136,42 +106,41 @@ func (bl billing) fire(t *platform.Trigger) error {
 	return nil
 }
 
-func (bl billing) unfit(s *platform.Shop, o *order) string {
-	switch b := bills.Get(s, orders.ID(o)); {
+func whyNotBillable(t *platform.Trigger, o *order) string {
+	switch b := bills.Get(t.Shop, orders.ID(o)); {
 	case b != nil && b.Stamped:
 		return "it has an invoice already"
-	case b != nil && !bl.stamps:
+	case b != nil && t.Event != invoiceCreated:
 		return "it has a bill already"
 	}
 	return billOrder.unfit(o)
 }
 
-func (bl billing) draft(t *platform.Trigger, o *order) (*bill, error) {
+func draftBill(t *platform.Trigger, o *order) (*bill, error) {
 	b := bills.Get(t.Shop, orders.ID(o))
 	if b == nil {
 		b = newBill(t.Shop, o)
 	}
-	if bl.stamps {
+	if t.Event == invoiceCreated {
 		b.stamp(t.Shop)
 	}
-	return b, set(t, bills, b, (*bill).check)
+	return b, bills.Set(t, b)
 }
 
 func listBills(c *platform.Call) platform.Reply {
-	q := queryOf(c)
-	w, hint := q.window()
-	from, orderID := q.date("date"), int64(q.Int("orderid", 0))
-	if q.Err != nil {
-		return invalid(q.Err)
+	params := c.In.Params()
+	w, hint := readWindow(params)
+	query := platform.Query[bill]{Offset: w.Offset, Limit: w.Paging, Count: true}
+	if from := readDate(params, "date"); !from.IsZero() {
+		query.Where = append(query.Where, billDate.Is(platform.AtLeast, from))
 	}
-	search := platform.Query[bill]{Offset: w.Offset, Limit: w.Paging, Count: true}
-	if q.Any("date", "orderid") {
-		search.Filter = func(b *bill) bool { return !b.BillingDate.Before(from) && (orderID == 0 || b.OrderID == orderID) }
+	if id := params.Int("orderId", 0); id != 0 {
+		query.Where = append(query.Where, billOrderID.Is(platform.Equal, id))
 	}
-	found := bills.List(c.Shop, search)
-	results := make([]listedBill, len(found.Records))
-	for i, b := range found.Records {
-		results[i] = b.listedBill
+	if params.Err != nil {
+		return platform.Reject(lowerPath(params.Err))
 	}
+	found := bills.List(c.Shop, query)
+	results := values.Map(found.Records, func(b *bill) listedBill { return b.listedBill })
 	return platform.OK(page[listedBill]{window: w, Total: found.Total, Results: results}).WithHint("%s", hint)
 }

@@ -1,14 +1,12 @@
 package ventiapp
 
 import (
-	"net/http"
-	"net/url"
-	"slices"
-	"strings"
+	"fmt"
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 const (
@@ -18,24 +16,17 @@ const (
 )
 
 func login(c *platform.Call) platform.Reply {
-	form, _ := url.ParseQuery(string(c.Body)) // a pair that does not parse counts as missing
-	if form.Get("grant_type") != "password" {
-		return loginError("unsupported_grant_type", "").WithHint("send a form body (%s) with grant_type=password, username and password", formType)
+	account, err := authenticate(c)
+	if err != nil {
+		return platform.Reject(err)
 	}
-	accounts := c.Accounts()
-	i := slices.IndexFunc(accounts, func(a platform.Account) bool { return strings.EqualFold(a.User, form.Get("username")) })
-	denied := loginError("invalid_grant", "The user name or password is incorrect.")
-	switch {
-	case i < 0:
-		return denied.WithHint("no account has the username %.80q; the default account's is %s, and a + in a form is written %%2B", form.Get("username"), accounts[0].User)
-	case accounts[i].Secret != form.Get("password"):
-		return denied.WithHint("the password is the account's secret (dev-secret, unless configured)")
-	}
-	c.Enter(accounts[i].ID)
+	c.Enter(account.ID)
 
 	// Real clients expect a 429 here too. A login has no token yet, so the API's bucket does not see it.
-	if last, _ := time.Parse(time.RFC3339Nano, c.Flag(loginFlag)); c.Strict() && c.Now.Sub(last) < callGap {
-		return c.Platform.Refuse(platform.Refusal{Reason: platform.RateLimited}, "--strict allows one login a second; keep the token, which lasts a week")
+	last, _ := time.Parse(time.RFC3339Nano, c.Flag(loginFlag))
+	if c.Strict() && c.Now.Sub(last) < callGap {
+		const hint = "--strict allows one login a second; keep the token, which lasts a week"
+		return c.Platform.Refuse(platform.Refusal{Reason: platform.RateLimited}, hint)
 	}
 	c.SetFlag(loginFlag, c.Now.Format(time.RFC3339Nano))
 
@@ -45,12 +36,25 @@ func login(c *platform.Call) platform.Reply {
 		AccessToken string `json:"access_token"`
 		TokenType   string `json:"token_type"`
 		ExpiresIn   int    `json:"expires_in"`
-	}{token, "bearer", int(tokenLife.Seconds()) - 1}).WithHeader("Cache-Control", "no-cache")
+	}{AccessToken: token, TokenType: "bearer", ExpiresIn: int(tokenLife.Seconds()) - 1}).WithHeader("Cache-Control", "no-cache")
 }
 
-func loginError(code, description string) platform.Reply {
-	return platform.Reply{Status: http.StatusBadRequest, Body: struct {
-		Error       string `json:"error"`
-		Description string `json:"error_description,omitempty"`
-	}{code, description}}
+func authenticate(c *platform.Call) (platform.Account, error) {
+	form := c.In.Form().Params()
+	grant, user, password := form.Get("grant_type"), form.Get("username"), form.Get("password")
+	account, found := c.AccountByUser(user)
+	refusal := &problem.Problem{Detail: loginError{Code: "invalid_grant", Description: "The user name or password is incorrect."}}
+	switch {
+	case grant != "password":
+		refusal.Detail = loginError{Code: "unsupported_grant_type"}
+		refusal.Advice = "send a form body (" + formType + ") with grant_type=password, username and password"
+	case !found:
+		const advice = "no account has the username %.80q; the default account's is %s, and a + in a form is written %%2B"
+		refusal.Advice = fmt.Sprintf(advice, user, c.Account.User)
+	case account.Secret != password:
+		refusal.Advice = "the password is the account's secret (dev-secret, unless configured)"
+	default:
+		return account, nil
+	}
+	return account, refusal
 }

@@ -2,12 +2,12 @@ package ventiapp
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -137,94 +137,93 @@ var orders = platform.Table[order]{
 	Keys: func(o *order) []string {
 		return slices.DeleteFunc([]string{o.ExternalID, values.Deref(o.CartID)}, func(key string) bool { return key == "" })
 	},
-	Show:   func(_ *platform.Shop, o *order) any { return o.listedOrder },
-	Settle: settleOrder,
+	Show:  func(_ *platform.Shop, o *order) any { return o.listedOrder },
+	Index: []platform.Field[order]{orderAdded, orderPurchased, orderModified, orderStatus, orderChannel},
 }
 
-func settleOrder(s *platform.Shop, o *order, isSet func(string) bool) {
-	if isSet("dateAdded") {
-		s.SetFlag(shuffledFlag, "yes")
+var (
+	orderAdded     = platform.Field[order]{Name: "dateAdded", Sorted: true, Of: func(o *order) any { return o.DateAdded.Time }}
+	orderPurchased = platform.Field[order]{Name: "dateCreated", Sorted: true, Of: func(o *order) any { return o.DateCreated.Time }}
+	orderModified  = platform.Field[order]{Name: "dateModified", Sorted: true, Of: func(o *order) any { return o.DateModified.Time }}
+	orderStatus    = platform.Field[order]{Name: "internalStatus", Of: func(o *order) any { return int(o.InternalStatus) }}
+	orderChannel   = platform.Field[order]{Name: "channel", Of: func(o *order) any { return o.Channel }}
+)
+
+var _ platform.Settler[order] = (*order)(nil)
+
+// Settle implements [platform.Settler].
+func (o *order) Settle(s *platform.Shop, _ *order, given platform.Given) error {
+	if given("internalStatus") {
+		platform.Derive(given, "orderStatus", &o.OrderStatus, o.InternalStatus.orderStatus())
+		platform.Derive(given, "shipping.shippingStatus", &o.Shipping.Status, cmp.Or(o.InternalStatus.shippingStatus(), o.Shipping.Status))
 	}
-	if isSet("internalStatus") && !isSet("orderStatus") {
-		o.OrderStatus = o.InternalStatus.orderStatus()
-	}
-	if isSet("internalStatus") && !isSet("shipping.shippingStatus") {
-		o.Shipping.Status = cmp.Or(o.InternalStatus.shippingStatus(), o.Shipping.Status)
-	}
-	itemsChanged := isSet("items")
+	itemsChanged := given("items")
 	for i := range o.Items {
-		prefix := fmt.Sprintf("items.%d.", i)
-		if settleItem(s, o, &o.Items[i], func(key string) bool { return isSet(prefix + key) }) {
+		if o.settleItem(s, &o.Items[i], given.Under("items", i)) {
 			itemsChanged = true
 		}
 	}
-	if !itemsChanged {
-		return
+	if itemsChanged {
+		o.addUp(given)
 	}
-	title, quantity, total := o.Title, o.ItemsQuantity, o.Total
-	o.addUp()
-	keep(isSet("title"), &o.Title, title)
-	keep(isSet("itemsQuantity"), &o.ItemsQuantity, quantity)
-	keep(isSet("total"), &o.Total, total)
+	return o.check()
 }
 
 // settleItem completes an item from the catalogue and adds it up. It reports whether the user set
 // anything that the order sums up.
-func settleItem(s *platform.Shop, o *order, it *item, isSet func(string) bool) bool {
-	given := *it
-	if isSet("sku") {
+func (o *order) settleItem(s *platform.Shop, it *item, given platform.Given) bool {
+	if given("sku") {
 		if p := products.First(s, it.SKU); p != nil {
-			*it = o.itemOf(p, it.ItemQuantity)
-			it.ErpID = given.ErpID
-			keep(isSet("itemExternalId"), &it.ItemExternalID, given.ItemExternalID)
-			keep(isSet("title"), &it.Title, given.Title)
-			keep(isSet("price"), &it.Price, given.Price)
-			keep(isSet("variationId"), &it.VariationID, given.VariationID)
-			keep(isSet("variationName"), &it.VariationName, given.VariationName)
+			sold := o.itemOf(p, it.ItemQuantity)
+			platform.Derive(given, "itemExternalId", &it.ItemExternalID, sold.ItemExternalID)
+			platform.Derive(given, "title", &it.Title, sold.Title)
+			platform.Derive(given, "price", &it.Price, sold.Price)
+			platform.Derive(given, "variationId", &it.VariationID, sold.VariationID)
+			platform.Derive(given, "variationName", &it.VariationName, sold.VariationName)
 		}
 	}
-	if it.ItemQuantity == 0 && !isSet("itemQuantity") {
-		it.ItemQuantity = 1
-	}
-	if !slices.ContainsFunc([]string{"sku", "title", "price", "itemQuantity", "total"}, isSet) {
+	platform.Derive(given, "itemQuantity", &it.ItemQuantity, cmp.Or(it.ItemQuantity, 1))
+	if !slices.ContainsFunc([]string{"sku", "title", "price", "itemQuantity", "total"}, given) {
 		return false
 	}
-	it.addUp()
-	keep(isSet("total"), &it.Total, given.Total)
+	it.addUp(given)
 	return true
 }
 
-// keep puts back a value that the user set.
-func keep[T any](isSet bool, field *T, given T) {
-	if isSet {
-		*field = given
-	}
+func (it *item) addUp(given platform.Given) {
+	platform.Derive(given, "total", &it.Total, values.Amount(it.ItemQuantity*it.Price.Cents()))
 }
-
-func (it *item) addUp() { it.Total = values.Amount(it.ItemQuantity * it.Price.Cents()) }
 
 // addUp sums the items. The total leaves shipping out.
-func (o *orderPayload) addUp() {
-	var cents int64
-	o.ItemsQuantity = 0
+func (o *order) addUp(given platform.Given) {
+	var cents, units int64
 	for _, it := range o.Items {
 		cents += it.Total.Cents()
-		o.ItemsQuantity += it.ItemQuantity
+		units += it.ItemQuantity
 	}
-	if o.Total = values.Amount(cents); len(o.Items) > 0 {
-		o.Title = o.Items[0].Title
+	platform.Derive(given, "total", &o.Total, values.Amount(cents))
+	platform.Derive(given, "itemsQuantity", &o.ItemsQuantity, units)
+	if len(o.Items) > 0 {
+		platform.Derive(given, "title", &o.Title, o.Items[0].Title)
 	}
 }
 
-func (o *order) check() *platform.FieldError {
-	wrong := cmp.Or(within("orderId", o.OrderID, 1, math.MaxInt64), within("shipping.shippingCost", o.Shipping.Cost.Float(), 0, maxAmount))
+func (o *order) check() error {
 	for i, it := range o.Items {
-		wrong = cmp.Or(wrong, under("items."+strconv.Itoa(i), cmp.Or(
-			within("itemQuantity", it.ItemQuantity, 1, maxQuantity), within("price", it.Price.Float(), 0, maxAmount),
-			within("total", it.Total.Float(), 0, maxQuantity*maxAmount),
-		)))
+		err := cmp.Or(
+			problem.Within("itemQuantity", it.ItemQuantity, 1, maxQuantity),
+			problem.Within("price", it.Price.Float(), 0, maxAmount),
+			problem.Within("total", it.Total.Float(), 0, maxTotal),
+		)
+		if err != nil {
+			return problem.Under(err, "items", i)
+		}
 	}
-	return cmp.Or(wrong, within("total", o.Total.Float(), 0, maxQuantity*maxAmount))
+	return cmp.Or(
+		problem.Within("orderId", o.OrderID, 1, math.MaxInt64),
+		problem.Within("shipping.shippingCost", o.Shipping.Cost.Float(), 0, maxAmount),
+		problem.Within("total", o.Total.Float(), 0, maxTotal),
+	)
 }
 
 // The directions in which an order moves stock.

@@ -1,54 +1,39 @@
 package ventiapp
 
 import (
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // addProduct serves the routes of the English and the Spanish docs, which differ in their reply.
 func addProduct(reply func(*product) any) func(*platform.Call) platform.Reply {
-	return withBody(func(c *platform.Call, body gjson.Result) platform.Reply {
-		p, wrong := readProduct(c.Shop, body)
-		if wrong != nil {
-			return invalid(wrong)
+	return withBody(func(c *platform.Call, in *input.Value) platform.Reply {
+		p, err := readProduct(c.Shop, in)
+		if err != nil {
+			return platform.Reject(err)
 		}
 		older := products.First(c.Shop, p.SKU)
 		saveProduct(c.Shop, productCreated, p)
 		if older != nil {
-			return platform.OK(reply(p)).WithHint("product %d has this SKU too, and stock and price updates reach only that one", older.ProductID)
+			const hint = "product %d has this SKU too, and stock and price updates reach only that one"
+			return platform.OK(reply(p)).WithHint(hint, older.ProductID)
 		}
 		return platform.OK(reply(p))
 	})
 }
 
-func readProduct(s *platform.Shop, body gjson.Result) (*product, *platform.FieldError) {
-	in := struct {
-		SKU              string   `json:"sku"`
-		EAN              *string  `json:"ean"`
-		UPC              *string  `json:"upc"`
-		Title            string   `json:"title"`
-		ListingTitle     string   `json:"listingtitle"`
-		Price            float64  `json:"price"`
-		Weight           float64  `json:"weight"`
-		Height           float64  `json:"height"`
-		Width            float64  `json:"width"`
-		Depth            float64  `json:"depth"`
-		Brand            *string  `json:"brand"`
-		LongDescription  *string  `json:"longdescription"`
-		ShortDescription *string  `json:"shortdescription"`
-		BaseStock        int64    `json:"basestock"`
-		Images           []string `json:"images"`
-	}{Images: []string{}}
-	if wrong := bind(&in, body); wrong != nil {
-		return nil, wrong
+func readProduct(s *platform.Shop, in *input.Value) (*product, error) {
+	want := struct {
+		productPayload
+		Price        float64 `json:"price"` // a payload's price would keep the caller's spelling
+		ListingTitle string  `json:"listingTitle"`
+	}{productPayload: productPayload{ProductID: nextProductID(s), Images: []string{}}}
+	if err := in.AssignExcept(&want, "productId"); err != nil {
+		return nil, lowerPath(err)
 	}
-	p := &product{ListingTitle: in.ListingTitle, productPayload: productPayload{
-		ProductID: nextProductID(s), SKU: in.SKU, Price: values.Float(in.Price), Title: in.Title,
-		EAN: in.EAN, UPC: in.UPC, LongDescription: in.LongDescription, ShortDescription: in.ShortDescription,
-		BaseStock: in.BaseStock, Images: in.Images, Brand: in.Brand, Weight: in.Weight, Height: in.Height, Width: in.Width, Depth: in.Depth,
-	}}
+	p := &product{productPayload: want.productPayload, ListingTitle: want.ListingTitle}
+	p.Price = values.Float(want.Price)
 	p.publish()
 	return p, p.check()
 }
@@ -61,13 +46,14 @@ func replyWithReport(p *product) any {
 		Code     string `json:"code"`
 		Reason   string `json:"reason"`
 	}
+	reason := "Product created succesfully, id: " + products.ID(p) // the vendor's spelling
 	return struct {
 		Status  string   `json:"status"`
 		Code    string   `json:"code"`
 		Message string   `json:"message"`
 		Details []detail `json:"details"`
 	}{
-		"Success", "PROC-ADDP-S-1", "product was created successfully",
-		[]detail{{"Success", "product.created", "Product created succesfully, id: " + products.ID(p)}}, // the vendor's spelling
+		Status: "Success", Code: "PROC-ADDP-S-1", Message: "product was created successfully",
+		Details: []detail{{Severity: "Success", Code: "product.created", Reason: reason}},
 	}
 }

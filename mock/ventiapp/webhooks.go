@@ -3,14 +3,15 @@ package ventiapp
 import (
 	"cmp"
 	"encoding/json"
-	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type webhook struct {
@@ -24,73 +25,69 @@ type webhook struct {
 
 func webhookOf(sub platform.Subscription, message string) webhook {
 	created := sub.CreatedAt.In(time.FixedZone("", -5*60*60)).Format(time.RFC3339)
-	return webhook{json.Number(sub.ID), sub.URL, sub.Events[0], created, "1.0.9", message}
+	return webhook{
+		ID: json.Number(sub.ID), Address: sub.URL, Topic: sub.Events[0], CreatedAt: created, APIVersion: "1.0.9", Message: message,
+	}
 }
 
 func listWebhooks(c *platform.Call) platform.Reply {
-	list := []webhook{}
-	for _, sub := range c.Subscriptions() {
-		list = append(list, webhookOf(sub, ""))
-	}
+	list := values.Map(c.Subscriptions(), func(sub platform.Subscription) webhook { return webhookOf(sub, "") })
 	return platform.OK(map[string]any{"webhooks": list})
 }
 
-// bindWebhook reads the object that both writes wrap their fields in.
-func bindWebhook(dst any, body gjson.Result) *platform.FieldError {
-	object := fold(body).Get("webhook")
-	if !object.IsObject() {
-		return &platform.FieldError{Path: "webhook", Problem: `is required: the fields go inside {"webhook": {...}}`}
+// readWebhook reads the object that both writes wrap their fields in.
+func readWebhook(in *input.Value, dst any) error {
+	if !in.Get("webhook").IsObject() {
+		return problem.New(problem.Missing, "", `is required: the fields go inside {"webhook": {...}}`)
 	}
-	return under("webhook", bind(dst, object))
+	return in.Get("webhook").Assign(dst)
 }
 
-func createWebhook(c *platform.Call, body gjson.Result) platform.Reply {
-	var in struct {
-		Topic         string          `json:"topic"`
-		Address       string          `json:"address"`
-		Authorization json.RawMessage `json:"authorization"`
+func createWebhook(c *platform.Call, in *input.Value) platform.Reply {
+	var want struct {
+		Topic   string `json:"topic"`
+		Address string `json:"address"`
 	}
-	if wrong := bindWebhook(&in, body); wrong != nil {
-		return invalid(wrong)
+	// All of the input is read before any is refused, so that the hint names no valid key as ignored.
+	badFields := readWebhook(in, &want)
+	topic, badTopic := choose("topic", want.Topic, c.Platform.EventNames()...)
+	addressHint, badAddress := checkURL(c, "address", want.Address)
+	auth, loginHint, badAuth := readAuthorization(c, in.Get("webhook.authorization"))
+	if err := cmp.Or(badFields, badTopic, badAddress, problem.Under(badAuth, "authorization")); err != nil {
+		return platform.Reject(problem.Under(err, "webhook"))
 	}
-	topic, badTopic := oneOf("topic", in.Topic, c.Platform.EventNames())
-	addressHint, badAddress := checkURL(c, "address", in.Address)
-	auth, loginHint, badAuth := readAuthorization(c, in.Authorization)
-	if wrong := cmp.Or(badTopic, badAddress, under("authorization", badAuth)); wrong != nil {
-		return invalid(under("webhook", wrong))
-	}
-	hints := []string{cmp.Or(addressHint, loginHint)}
-	if slices.ContainsFunc(c.Subscriptions(), func(old platform.Subscription) bool { return old.URL == in.Address && old.Events[0] == topic }) {
-		hints = append(hints, "this address already has a webhook for "+topic+", and each webhook gets its own delivery")
-	}
-	sub := platform.Subscription{URL: in.Address, Events: []string{topic}, Login: auth}
+	sub := platform.Subscription{URL: want.Address, Events: []string{topic}, Login: auth}
+	repeated := slices.ContainsFunc(c.Subscriptions(), func(old platform.Subscription) bool {
+		return old.URL == sub.URL && old.Events[0] == topic
+	})
 	c.SaveSubscription(&sub)
-	return platform.OK(map[string]any{"webhook": webhookOf(sub, "Webhook created")}).
-		WithHint("%s", strings.TrimPrefix(strings.Join(hints, "; "), "; "))
+	reply := platform.OK(map[string]any{"webhook": webhookOf(sub, "Webhook created")}).WithHint("%s", cmp.Or(addressHint, loginHint))
+	if repeated {
+		return reply.WithHint("this address already has a webhook for %s, and each webhook gets its own delivery", topic)
+	}
+	return reply
 }
 
-func checkURL(c *platform.Call, path, url string) (hint string, wrong *platform.FieldError) {
-	if url == "" {
-		return "", required(path, false)
-	}
-	hint, err := c.CheckURL("", url)
+func checkURL(c *platform.Call, path, url string) (hint string, err error) {
+	hint, err = c.CheckURL("", url)
 	if err != nil {
-		return "", &platform.FieldError{Path: path, Problem: "is refused: " + hint}
+		return "", cmp.Or(problem.Required(path, url), problem.New(problem.Invalid, path, "is refused: %s", hint))
 	}
 	return hint, nil
 }
 
-func deleteWebhook(c *platform.Call, body gjson.Result) platform.Reply {
-	var in struct {
-		ID *int64 `json:"id"`
+func deleteWebhook(c *platform.Call, in *input.Value) platform.Reply {
+	var want struct {
+		ID int64 `json:"id"`
 	}
-	wrong := bindWebhook(&in, body)
-	if wrong = cmp.Or(wrong, required("webhook.id", in.ID != nil)); wrong != nil {
-		return invalid(wrong)
+	badFields := readWebhook(in, &want)
+	if err := cmp.Or(badFields, needKeys(in.Get("webhook"), "id")); err != nil {
+		return platform.Reject(problem.Under(err, "webhook"))
 	}
-	sub, ok := c.Subscription(idText(*in.ID))
+	sub, ok := c.Subscription(idText(want.ID))
 	if !ok {
-		return failure(http.StatusNotFound, "Webhook not found").WithHint("this account has no webhook %d; GET /api/webhooks/list has the ids", *in.ID)
+		const advice = "this account has no webhook %d; GET /api/webhooks/list has the ids"
+		return platform.Reject(notFound("Webhook not found", advice, want.ID))
 	}
 	c.DeleteSubscription(sub)
 	return platform.OK(map[string]any{"webhook": webhookOf(sub, "Webhook deleted")})
@@ -102,9 +99,9 @@ func recognize(body gjson.Result) []platform.Sighting {
 		event, id string
 		keys      []string
 	}{
-		{"orders/*", "orderId", []string{"internalStatus", "itemsQuantity", "channel"}},
-		{"bills/*", "orderId", []string{"cdfi", "billingDate"}},
-		{"products/*", "productId", []string{"baseStock", "sku"}},
+		{event: "orders/*", id: "orderId", keys: []string{"internalStatus", "itemsQuantity", "channel"}},
+		{event: "bills/*", id: "orderId", keys: []string{"cdfi", "billingDate"}},
+		{event: "products/*", id: "productId", keys: []string{"baseStock", "sku"}},
 	} {
 		id := body.Get(family.id)
 		if id.Type == gjson.Number && !slices.ContainsFunc(family.keys, func(key string) bool { return !body.Get(key).Exists() }) {

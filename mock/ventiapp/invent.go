@@ -21,6 +21,14 @@ const (
 	salesCounter  = "products sold"
 )
 
+func nextOrderID(s *platform.Shop) int64   { return orders.FreeID(s, 48_210_001) }
+func nextProductID(s *platform.Shop) int64 { return products.FreeID(s, 5_730_001) }
+
+// nickname spells a name as Mercado Libre's user names are spelt.
+func nickname(name string) string {
+	return strings.ToUpper(strings.ReplaceAll(fake.Slug(name), "-", ""))
+}
+
 // newOrder invents a paid order that has just come in from a channel, and has no shipping label yet.
 func newOrder(s *platform.Shop, id int64, channel string) *order {
 	o := emptyOrder(s, id, channel)
@@ -30,7 +38,7 @@ func newOrder(s *platform.Shop, id int64, channel string) *order {
 			o.Items = append(o.Items, o.itemOf(p, quantity))
 		}
 	}
-	o.addUp()
+	o.addUp(platform.NothingGiven)
 	o.arrangeShipping(s)
 	return o
 }
@@ -42,19 +50,22 @@ func newGiftCardOrder(s *platform.Shop) *order {
 		ItemExternalID: fmt.Sprintf("MLM%d", 2_900_000_000+pesos), Title: fmt.Sprintf("Tarjeta de regalo electrónica $%d", pesos),
 		Price: values.Amount(100 * pesos), ItemQuantity: 1, Total: values.Amount(100 * pesos), SKU: fmt.Sprintf("REGALO-%d", pesos),
 	}}
-	o.addUp()
+	o.addUp(platform.NothingGiven)
 	return o
 }
 
 func emptyOrder(s *platform.Shop, id int64, channel string) *order {
 	f := s.Fake
-	o := &order{Products: map[string]int64{}, listedOrder: listedOrder{OrderStatus: created.orderStatus(), Discounts: "0.0", orderPayload: orderPayload{
+	payload := orderPayload{
 		OrderID: id, Channel: channel, Currency: fake.Mexico.Currency, Tax: "0.16", InternalStatus: created, AmazonFulfillment: "false",
-		DateAdded: dateOf(s.Now), DateCreated: dateOf(s.Now.Add(-time.Duration(f.Between(5, 180)) * time.Second)), DateModified: dateOf(s.Now),
-		ExternalID: f.Number(13), ExternalNumber: f.Number(8), Buyer: newBuyer(f),
+		DateAdded: dateOf(s.Now), DateModified: dateOf(s.Now),
+		DateCreated: dateOf(s.Now.Add(-time.Duration(f.Between(5, 180)) * time.Second)),
+		ExternalID:  f.Number(13), ExternalNumber: f.Number(8), Buyer: newBuyer(f),
 		Shipping:       shipping{SellerInfo: s.Flag(sellerFlag), Cost: "0.0"},
-		PaymentMethods: []payment{{f.Number(11), fake.Pick(f, "visa", "master", "oxxo")}},
-	}}}
+		PaymentMethods: []payment{{ExternalID: f.Number(11), PaymentMethod: fake.Pick(f, "visa", "master", "oxxo")}},
+	}
+	o := &order{Products: map[string]int64{}}
+	o.listedOrder = listedOrder{orderPayload: payload, OrderStatus: created.orderStatus(), Discounts: "0.0"}
 	switch channel {
 	case meli:
 		o.ExternalID, o.CartID = f.Pattern("200001##########"), new(f.Pattern("200000##########"))
@@ -128,7 +139,7 @@ func (o *order) itemOf(p *product, quantity int64) item {
 	if p.Variation != "" {
 		it.VariationID, it.VariationName = new(idText(170_000_000_000+number)), new(p.Variation)
 	}
-	it.addUp()
+	it.addUp(platform.NothingGiven)
 	return it
 }
 
@@ -152,4 +163,68 @@ func (o *order) joinCart(s *platform.Shop, cartID string) {
 		o.Buyer, o.DateCreated, o.PaymentMethods = first.Buyer, first.DateCreated, slices.Clone(first.PaymentMethods)
 		o.Shipping.ID, o.Shipping.Cost = first.Shipping.ID, "0.0" // one shipment, charged once
 	}
+}
+
+// newProduct invents one. A Ventiapp product is a single SKU, so it is one size or colour.
+func newProduct(s *platform.Shop) *product {
+	made := s.Fake.Product(fake.Mexico, s.Next("catalogue", 1))
+	variant := fake.Pick(s.Fake, made.Variants...)
+	p := &product{ListingTitle: made.Name, Variation: variant.Value, productPayload: productPayload{
+		ProductID: nextProductID(s), SKU: variant.SKU, Price: values.Amount(made.Price),
+		Title: strings.TrimSpace(made.Name + " " + variant.Value), UPC: new(upc(s.Fake)),
+		LongDescription: &made.Description, ShortDescription: &made.Summary, BaseStock: int64(variant.Stock),
+		Images: []string{s.ImageURL(variant.SKU + "-1.jpg"), s.ImageURL(variant.SKU + "-2.jpg")}, Brand: &made.Brand,
+		Weight: float64(made.Grams), Height: float64(made.Height), Width: float64(made.Width), Depth: float64(made.Depth),
+	}}
+	if s.Fake.Chance(70) {
+		p.EAN = &variant.Barcode
+	}
+	p.publish()
+	return p
+}
+
+// upc returns a UPC-A in the range that is kept for a shop's own use.
+func upc(f *fake.Faker) string {
+	code, sum := "4"+f.String(fake.Digits, 10), 0
+	for i, digit := range code {
+		sum += int(digit-'0') * (3 - i%2*2)
+	}
+	return code + strconv.Itoa((10-sum%10)%10)
+}
+
+func stockedProduct(s *platform.Shop) *product {
+	p := newProduct(s)
+	products.Put(s, p)
+	return p
+}
+
+// newBill bills an order to the buyer's company. Its codes are from the tax authority's lists.
+func newBill(s *platform.Shop, o *order) *bill {
+	company, number := s.Fake.Business(fake.Mexico), idText(s.Next("bill", 1001))
+	at := company.Contact.Address
+	b := &bill{listedBill: listedBill{Series: "F", LedgerPage: number, TaxRegime: "601", BillType: "factura", billPayload: billPayload{
+		OrderID: o.OrderID, BillingDate: dateOf(s.Now), ExternalReference: o.ExternalID, ExternalDate: o.DateCreated,
+		Message: "Facturación del pedido " + o.ExternalNumber, Invoice: number, Total: o.Total,
+		CFDIUse: fake.Pick(s.Fake, "G01", "G03", "S01"), BankDigits: s.Fake.Number(4), PaymentMethod: paymentForm(o),
+		Customer: customer{
+			Name: o.Buyer.Name + " " + o.Buyer.Lastname, BusinessName: company.LegalName, RFC: company.TaxID,
+			Email: o.Buyer.Email, Phone: o.Buyer.Phone,
+			Address: new(streetAddress(at)), Street: &at.Street, OuterNumber: &at.Number, Neighborhood: &at.District,
+			Country: new(fake.Mexico.Name), State: &at.Region, Municipality: &at.City, ZipCode: &at.Postcode,
+		},
+	}}}
+	if at.Flat != "" {
+		b.Customer.InnerNumber = &at.Flat
+	}
+	return b
+}
+
+func paymentForm(o *order) string {
+	forms := map[string]string{"oxxo": "01", "visa": "04", "master": "04", "account_money": "06", "debvisa": "28"}
+	for _, p := range o.PaymentMethods {
+		if form := forms[p.PaymentMethod]; form != "" {
+			return form
+		}
+	}
+	return "03" // a transfer
 }

@@ -95,7 +95,7 @@ func TestOverrides(t *testing.T) {
 		fire(env, "orders/created", "", `{"internalStatus":3}`).Get("externalId").Str).Get("0.[orderStatus,shipping.shippingStatus]").Raw)
 
 	for set, cause := range map[string]string{
-		`{"total":"much"}`: "wants a number", `{"buyer.nam":"Inés"}`: "buyer.name", `{"items.0.itemQuantity":-1}`: "items.0.itemQuantity: it must be from 1",
+		`{"total":"much"}`: "wants a number", `{"buyer.nam":"Inés"}`: "buyer.name", `{"items.0.itemQuantity":-1}`: "items.0.itemQuantity must be from 1",
 		`{"items.0.price":1e40}`: "items.0.price", `{"orderId":0}`: "orderId",
 	} {
 		assert.Contains(t, env.Fire("orders/created", "", set).Must(t, 400).Body, cause)
