@@ -57,8 +57,8 @@ func newGiftCardOrder(s *platform.Shop) *order {
 func emptyOrder(s *platform.Shop, id int64, channel string) *order {
 	f := s.Fake
 	payload := orderPayload{
-		OrderID: id, Channel: channel, Currency: fake.Mexico.Currency, Tax: "0.16", InternalStatus: created, AmazonFulfillment: "false",
-		DateAdded: dateOf(s.Now), DateModified: dateOf(s.Now),
+		OrderID: id, Channel: channel, Currency: fake.Mexico.Currency, Tax: "0.16", InternalStatus: created,
+		AmazonFulfillment: "false", DateAdded: dateOf(s.Now), DateModified: dateOf(s.Now),
 		DateCreated: dateOf(s.Now.Add(-time.Duration(f.Between(5, 180)) * time.Second)),
 		ExternalID:  f.Number(13), ExternalNumber: f.Number(8), Buyer: newBuyer(f),
 		Shipping:       shipping{SellerInfo: s.Flag(sellerFlag), Cost: "0.0"},

@@ -155,7 +155,8 @@ var _ platform.Settler[order] = (*order)(nil)
 func (o *order) Settle(s *platform.Shop, _ *order, given platform.Given) error {
 	if given("internalStatus") {
 		platform.Derive(given, "orderStatus", &o.OrderStatus, o.InternalStatus.orderStatus())
-		platform.Derive(given, "shipping.shippingStatus", &o.Shipping.Status, cmp.Or(o.InternalStatus.shippingStatus(), o.Shipping.Status))
+		reported := cmp.Or(o.InternalStatus.shippingStatus(), o.Shipping.Status)
+		platform.Derive(given, "shipping.shippingStatus", &o.Shipping.Status, reported)
 	}
 	itemsChanged := given("items")
 	for i := range o.Items {

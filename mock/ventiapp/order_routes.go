@@ -95,7 +95,8 @@ func findOrder(c *platform.Call) platform.Reply {
 		return platform.OK(listed(found...))
 	}
 	if o := orders.Get(c.Shop, id); o != nil && !c.Strict() {
-		return platform.OK(listed(o)).WithHint("found by orderId, which may not work in production and does not under --strict: %s", advice)
+		const hint = "found by orderId, which may not work in production and does not under --strict: " + advice
+		return platform.OK(listed(o)).WithHint(hint)
 	}
 	return platform.Reject(notFound("Order not found", "no order matches %.80q; %s", id, advice))
 }

@@ -260,3 +260,29 @@ func TestShippingDataArrivesLater(t *testing.T) {
 	assert.Zero(t, before.Get("shippingCost").Float())
 	assert.Positive(t, after.Get("shippingCost").Float())
 }
+
+func TestFiltersFollowUpdates(t *testing.T) {
+	env := start(t)
+	const march = `{"dateAdded":"2025-03-01T09:00:00","dateCreated":"2025-03-01T09:00:00","dateModified":"2025-03-01T09:00:00"}`
+	fire(env, "orders/created", "1", march)
+	fire(env, "orders/created", "2", march)
+	fire(env, "bills/created", "2", `{"billingDate":"2025-03-01T10:00:00"}`)
+	ids := func(path string) string {
+		return env.API.Get("/api/"+path).Must(t, 200).Get("[total,results.#.orderId]").Raw
+	}
+	lists := map[string][2]string{ // before and after
+		"orders/orders?status=CREATED":                        {"[2,[2,1]]", "[1,[2]]"},
+		"orders/orders?status=SHIPPED&channel=amazon":         {"[0,[]]", "[1,[1]]"},
+		"orders/orders?date=03/02/2025&searchDateBy=modified": {"[0,[]]", "[1,[1]]"},
+		"orders/orders?sort=modified_desc":                    {"[2,[2,1]]", "[2,[1,2]]"},
+		"billing/bills?date=03/02/2025":                       {"[0,[]]", "[1,[2]]"},
+	}
+	for path, want := range lists {
+		assert.Equal(t, want[0], ids(path), path)
+	}
+	fire(env, "orders/shipment", "1", `{"channel":"amazon"}`)
+	fire(env, "invoice/created", "2", `{"billingDate":"2025-03-05T10:00:00"}`)
+	for path, want := range lists {
+		assert.Equal(t, want[1], ids(path), path)
+	}
+}

@@ -130,3 +130,13 @@ func TestProductTriggers(t *testing.T) {
 	image := testkit.Do(t, "GET", fire(env, "products/created", "", "").Get("images.0").Str, "").Must(t, 200)
 	assert.Equal(t, "image/jpeg", image.Header.Get("Content-Type"))
 }
+
+func TestRowsThatRepeatAnSKUFireOnce(t *testing.T) {
+	env, app := start(t), testkit.NewReceiver(t)
+	withComal(env)
+	env.Shop.Subscribe(app.URL)
+	reply := env.API.Post("/api/stock/updatestock", `[{"sku":"Comal/28","quantity":1},{"sku":"Comal/28","quantity":2}]`).Must(t, 200)
+	assert.Equal(t, "[1,2]", reply.Get("#.quantity").Raw)
+	assert.Equal(t, "2", app.Next().Get("baseStock").Raw)
+	assert.Equal(t, []string{"products/created", "products/updated"}, env.EventNames())
+}

@@ -29,7 +29,8 @@ type update struct {
 
 // stockChannels are the names that the stock routes have for channels. Orders have others.
 var stockChannels = []string{
-	"mercadolibre", "mercadoshops", "linio", "shopify", "claroshop", "amazon", "walmart", "woocommerce", "magento", "wish", "prestashop",
+	"mercadolibre", "mercadoshops", "linio", "shopify", "claroshop", "amazon",
+	"walmart", "woocommerce", "magento", "wish", "prestashop",
 }
 
 // readUpdates reads the keys that a route needs from each row, and those that it may have.
