@@ -1,11 +1,12 @@
 package orderspace
 
 import (
+	"errors"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -27,10 +28,7 @@ var categories = platform.Table[category]{
 	ID:   func(c *category) string { return c.ID },
 	Keys: func(c *category) []string { return []string{"name:" + c.Name, "parent:" + values.Deref(c.ParentID)} },
 	Show: func(s *platform.Shop, c *category) any {
-		members := []categoryProduct{}
-		for _, p := range c.products(s) {
-			members = append(members, categoryProduct{p.ID, p.Name})
-		}
+		members := values.Map(c.products(s), func(p *product) categoryProduct { return categoryProduct{ID: p.ID, Name: p.Name} })
 		return struct {
 			*category
 			Products []categoryProduct `json:"products"`
@@ -40,54 +38,47 @@ var categories = platform.Table[category]{
 
 func (c *category) products(s *platform.Shop) []*product { return products.By(s, "category:"+c.ID) }
 
+func blankCategory(s *platform.Shop) *category {
+	return &category{named: named{ID: newID(s, "ca")}, Active: true}
+}
+
 // categoryNamed finds a category, or adds it.
 func categoryNamed(s *platform.Shop, name string) *category {
 	c := categories.First(s, "name:"+name)
 	if c == nil {
-		c = &category{named: named{newID(s, "ca"), name}, Active: true}
+		c = blankCategory(s)
+		c.Name = name
 		categories.Put(s, c)
 	}
 	return c
 }
 
 func categoryRoutes() []platform.Route {
-	return resource[category]{
-		table: categories, plural: "categories", inputOnly: []string{"products"},
-		filters: func(*filters[category]) {},
-		create: func(s *platform.Shop, in gjson.Result) (*category, error) {
-			c := &category{named: named{ID: newID(s, "ca")}, Active: true}
-			return c, writeCategory(s, c, in)
-		},
-		update: writeCategory, remove: removeCategory,
+	return endpoints[category]{
+		table: categories, plural: "categories", filters: []string{},
+		blank: blankCategory, update: writeCategory, remove: removeCategory,
 	}.routes()
 }
 
-func writeCategory(s *platform.Shop, c *category, in gjson.Result) error {
-	if err := assign(c, in, "", "name", "description", "active", "parent_id"); err != nil {
+func writeCategory(s *platform.Shop, c *category, in *input.Value) error {
+	list := in.Get("products") // read before anything is refused, or the hint would take it for a mistake
+	if err := in.AssignExcept(c, "id"); err != nil {
 		return err
 	}
-	if err := allOf(present("Name", "name", c.Name), refers(s, categories, &c.ParentID, "Parent is invalid")); err != nil {
+	if err := errors.Join(problem.Required("name", c.Name), refers(s, categories, "parent_id", &c.ParentID)); err != nil {
 		return err
 	}
 	for above := c.ParentID; above != nil; above = categories.Get(s, *above).ParentID {
 		if *above == c.ID {
-			return invalid("Parent is invalid", "parent_id would put %s inside itself", c.ID)
+			return invalid("Parent is invalid", problem.Invalid, "parent_id", "would put %s inside itself", c.ID)
 		}
 	}
-	members := c.products(s)
-	if list := in.Get("products"); list.Exists() {
-		var wanted []categoryProduct
-		if err := assign(&wanted, list, "products."); err != nil {
-			return err
-		}
-		members = nil
-		for _, member := range wanted {
-			p, err := find(s, products, member.ID, "Products are invalid")
-			if err != nil {
-				return err
-			}
-			members = append(members, p)
-		}
+	members, err := findAll(s, products, in, "products", "product_id")
+	if err != nil {
+		return err
+	}
+	if !list.Exists() {
+		members = c.products(s)
 	}
 	categories.Put(s, c)
 	c.holdOnly(s, members)
@@ -96,9 +87,12 @@ func writeCategory(s *platform.Shop, c *category, in gjson.Result) error {
 
 // holdOnly makes these the category's products, and gives them its present name.
 func (c *category) holdOnly(s *platform.Shop, members []*product) {
+	isMember := map[*product]bool{}
+	for _, p := range members {
+		isMember[p] = true
+	}
 	for _, p := range slices.Concat(c.products(s), members) {
-		i := slices.IndexFunc(p.Categories, func(n named) bool { return n.ID == c.ID })
-		switch belongs := slices.Contains(members, p); {
+		switch i, belongs := p.categoryIndex(c.ID), isMember[p]; {
 		case i >= 0 && !belongs:
 			p.Categories = slices.Delete(p.Categories, i, i+1)
 		case i >= 0 && p.Categories[i] != c.named:
@@ -108,7 +102,7 @@ func (c *category) holdOnly(s *platform.Shop, members []*product) {
 		default:
 			continue
 		}
-		saveProduct(s, productUpdated, p, p.Variants)
+		storeProduct(s, productUpdated, p)
 	}
 }
 

@@ -2,13 +2,14 @@ package orderspace
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -55,16 +56,23 @@ var customers = platform.Table[customer]{
 	ID: func(c *customer) string { return c.ID },
 	Keys: func(c *customer) (keys []string) {
 		for _, b := range c.Buyers {
-			keys = append(keys, b.key())
+			keys = append(keys, "email:"+strings.ToLower(b.Email))
 		}
 		if c.PriceListID != nil {
 			keys = append(keys, "price_list:"+*c.PriceListID)
 		}
 		return keys
 	},
+	Index: []platform.Field[customer]{
+		{Name: "created", Of: func(c *customer) any { return c.Created.Time }},
+		{Name: "company_name", Of: func(c *customer) any { return c.CompanyName }, Sorted: true}, // the plain columns are all in use
+		{Name: "status", Of: func(c *customer) any { return c.Status }},
+		{Name: "reference", Of: func(c *customer) any { return c.Reference }},
+		{Name: "payment_terms_id", Of: func(c *customer) any { return values.Deref(c.PaymentTermsID) }},
+		{Name: "customer_group_id", Of: func(c *customer) any { return values.Deref(c.CustomerGroupID) }},
+		{Name: "price_list_id", Of: func(c *customer) any { return values.Deref(c.PriceListID) }},
+	},
 }
-
-func (b buyer) key() string { return "email:" + strings.ToLower(b.Email) }
 
 func blankCustomer(s *platform.Shop) *customer {
 	return &customer{ID: newID(s, "cu"), Created: now(s), Status: customerActive, Buyers: []buyer{}, Addresses: []address{}}
@@ -72,28 +80,47 @@ func blankCustomer(s *platform.Shop) *customer {
 
 // priceList returns the customer's, or nil.
 func (c *customer) priceList(s *platform.Shop) *priceList {
-	if c.PriceListID == nil {
-		return nil
-	}
-	return priceLists.Get(s, *c.PriceListID)
+	return priceLists.Get(s, values.Deref(c.PriceListID))
 }
 
 func (c *customer) checkUnique(s *platform.Shop) error {
-	for _, b := range c.Buyers {
-		if taken(s, customers, c, b.key()) {
-			return invalid("Email address has already been taken", "another customer's buyer has the email address %.80q", b.Email)
+	for i, b := range c.Buyers {
+		if err := unique(s, customers, c, "email", strings.ToLower(b.Email)); err != nil {
+			return invalid("Email address has already been taken", problem.Taken,
+				fmt.Sprintf("buyers.%d.email_address", i), "is taken: another customer's buyer has %.80q", b.Email)
 		}
 	}
 	return nil
 }
 
-func saveCustomer(s *platform.Shop, event string, c *customer) *customer {
+var _ platform.Settler[customer] = (*customer)(nil)
+
+// Settle only checks, since nothing in a customer follows from the rest.
+func (c *customer) Settle(s *platform.Shop, _ *customer, _ platform.Given) error {
+	return cmp.Or(problem.OneOf("status", c.Status, customerStatuses...), c.checkUnique(s))
+}
+
+func saveCustomer(s *platform.Shop, c *customer) *customer {
+	event := customerUpdated
+	if customers.Get(s, c.ID) == nil {
+		event = customerCreated
+	}
 	customers.Put(s, c)
 	emit(s, event, c.ID, c)
 	return c
 }
 
-func (c *customer) stub() deletedCustomer { return deletedCustomer{c.ID, c.CompanyName, true} }
+func (d deletedCustomer) id() string { return d.ID }
+
+var customerDeletion = deletion[customer, deletedCustomer]{
+	table: customers, remove: deleteCustomer, add: addCustomer,
+	stub: func(c *customer) deletedCustomer {
+		return deletedCustomer{ID: c.ID, CompanyName: c.CompanyName, Deleted: true}
+	},
+	unused: func(s *platform.Shop, c *customer) bool {
+		return orders.First(s, "customer:"+c.ID) == nil && invoices.First(s, "customer:"+c.ID) == nil
+	},
+}
 
 // deleteCustomer leaves the customer's orders and invoices, which hold their own copy of its details.
 func deleteCustomer(s *platform.Shop, c *customer, stub deletedCustomer) {
@@ -102,71 +129,60 @@ func deleteCustomer(s *platform.Shop, c *customer, stub deletedCustomer) {
 }
 
 func customerRoutes() []platform.Route {
-	return resource[customer]{
+	return endpoints[customer]{
 		table: customers, plural: "customers", missing: "Couldn't find a customer with ID %s",
-		filters: filterCustomers,
-		create: func(s *platform.Shop, in gjson.Result) (*customer, error) {
-			c := blankCustomer(s)
-			return c, writeCustomer(s, customerCreated, c, in)
+		blank: blankCustomer, update: writeCustomer, remove: customerDeletion.serve,
+		filters: []string{
+			"created_since", "company_name", "status", "reference", "payment_terms_id", "customer_group_id", "price_list_id",
 		},
-		update: func(s *platform.Shop, c *customer, in gjson.Result) error {
-			return writeCustomer(s, customerUpdated, c, in)
-		},
-		remove: func(s *platform.Shop, c *customer) error {
-			deleteCustomer(s, c, c.stub())
-			return nil
+		refine: func(params *input.Params, query *platform.Query[customer]) {
+			if email := params.Get("buyers_email_address"); email != "" {
+				query.Filter = func(c *customer) bool {
+					return slices.ContainsFunc(c.Buyers, func(b buyer) bool { return strings.EqualFold(b.Email, email) })
+				}
+			}
 		},
 	}.routes()
 }
 
-func filterCustomers(f *filters[customer]) {
-	f.when("created_since", since, func(c *customer) time.Time { return c.Created.Time })
-	f.equal("company_name", func(c *customer) string { return c.CompanyName })
-	f.where("buyers_email_address", func(c *customer, email string) bool {
-		return slices.ContainsFunc(c.Buyers, func(b buyer) bool { return strings.EqualFold(b.Email, email) })
-	})
-	f.equal("status", func(c *customer) string { return c.Status })
-	f.equal("reference", func(c *customer) string { return c.Reference })
-	f.equal("payment_terms_id", func(c *customer) string { return values.Deref(c.PaymentTermsID) })
-	f.equal("customer_group_id", func(c *customer) string { return values.Deref(c.CustomerGroupID) })
-	f.equal("price_list_id", func(c *customer) string { return values.Deref(c.PriceListID) })
-}
-
-func writeCustomer(s *platform.Shop, event string, c *customer, in gjson.Result) error {
+func writeCustomer(s *platform.Shop, c *customer, in *input.Value) error {
 	status := c.Status
-	if err := assign(c, in, "", "company_name", "status", "reference", "internal_note", "buyers", "phone", "email_addresses",
-		"tax_number", "tax_rate_id", "addresses", "minimum_spend", "payment_terms_id", "customer_group_id", "price_list_id"); err != nil {
+	if err := in.AssignExcept(c, "id", "created"); err != nil {
 		return err
 	}
 	c.Status = cmp.Or(c.Status, status) // real clients send null for what they have no value for
-	if err := allOf(
-		present("Company Name", "company_name", c.CompanyName), checkStatus(c.Status, customerStatuses), c.checkBuyers(s),
-		inRange("minimum_spend", values.Deref(c.MinimumSpend).Float(), 0, maxAmount),
-		refers(s, taxRates, &c.TaxRateID, "Tax Rate is invalid"),
-		refers(s, paymentTerms, &c.PaymentTermsID, "Payment Terms are invalid"),
-		refers(s, customerGroups, &c.CustomerGroupID, "Customer Group is invalid"),
-		refers(s, priceLists, &c.PriceListID, "Price List is invalid"),
+	if err := errors.Join(
+		problem.Required("company_name", c.CompanyName), problem.OneOf("status", c.Status, customerStatuses...), c.checkBuyers(s),
+		problem.Within("minimum_spend", values.Deref(c.MinimumSpend).Float(), 0, maxAmount),
+		refers(s, taxRates, "tax_rate_id", &c.TaxRateID),
+		refers(s, paymentTerms, "payment_terms_id", &c.PaymentTermsID),
+		refers(s, customerGroups, "customer_group_id", &c.CustomerGroupID),
+		refers(s, priceLists, "price_list_id", &c.PriceListID),
 	); err != nil {
 		return err
 	}
 	if c.MinimumSpend != nil {
 		c.MinimumSpend = new(respell(*c.MinimumSpend))
 	}
-	saveCustomer(s, event, c)
+	saveCustomer(s, c)
 	return nil
 }
 
 func (c *customer) checkBuyers(s *platform.Shop) error {
 	switch {
 	case len(c.Buyers) > 1:
-		return invalid("Buyers is too long (maximum is 1)", "a customer has at most one buyer, not %d", len(c.Buyers))
+		return invalid("Buyers is too long (maximum is 1)", problem.TooLong, "buyers", "takes at most one, not %d", len(c.Buyers))
 	case len(c.Buyers) == 1 && !strings.Contains(c.Buyers[0].Email, "@"):
-		return invalid("Email address is invalid", "buyers.0.email_address wants an email address, not %.80q", c.Buyers[0].Email)
+		return invalid("Email address is invalid", problem.Invalid, "buyers.0.email_address",
+			"wants an email address, not %.80q", c.Buyers[0].Email)
 	}
 	return c.checkUnique(s)
 }
 
-func fireCustomerCreated(t *platform.Trigger) error { return fireCustomer(t, inventCustomer(t.Shop)) }
+func fireCustomerCreated(t *platform.Trigger) error {
+	c := inventCustomer(t.Shop)
+	return setAndSave(t, customers, c, func() { saveCustomer(t.Shop, c) })
+}
 
 func fireCustomerUpdated(t *platform.Trigger) error {
 	c, err := customers.Pick(t, nil, addCustomer)
@@ -176,31 +192,5 @@ func fireCustomerUpdated(t *platform.Trigger) error {
 	if t.Plain() {
 		c.InternalNote = another(t.Shop, customerNotes, c.InternalNote)
 	}
-	return fireCustomer(t, c)
-}
-
-func fireCustomer(t *platform.Trigger, c *customer) error {
-	if err := customers.Set(t, c); err != nil {
-		return err
-	}
-	if err := cmp.Or(checkStatus(c.Status, customerStatuses), c.checkUnique(t.Shop)); err != nil {
-		return err
-	}
-	saveCustomer(t.Shop, t.Event, c)
-	return nil
-}
-
-func fireCustomerDeleted(t *platform.Trigger) error {
-	c, err := prefer(t, customers, func(c *customer) bool {
-		return orders.First(t.Shop, "customer:"+c.ID) == nil && invoices.First(t.Shop, "customer:"+c.ID) == nil
-	}, addCustomer)
-	if err != nil {
-		return err
-	}
-	stub := c.stub()
-	if err := overrideAbout(t, &stub, "id", &stub.ID); err != nil {
-		return err
-	}
-	deleteCustomer(t.Shop, c, stub)
-	return nil
+	return setAndSave(t, customers, c, func() { saveCustomer(t.Shop, c) })
 }

@@ -3,12 +3,10 @@ package orderspace
 import (
 	"cmp"
 	"fmt"
-	"time"
 
-	"github.com/tidwall/gjson"
-
-	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 type dispatch struct {
@@ -37,6 +35,10 @@ var dispatches = platform.Table[dispatch]{
 	Kind: "dispatch",
 	ID:   func(d *dispatch) string { return d.ID },
 	Keys: func(d *dispatch) []string { return []string{"order:" + d.OrderID} },
+	Index: []platform.Field[dispatch]{
+		{Name: "created", Of: func(d *dispatch) any { return d.Created.Time }},
+		{Name: "order_id", Of: func(d *dispatch) any { return d.OrderID }},
+	},
 }
 
 // undispatchable says why nothing of the order can be shipped, or returns "".
@@ -69,53 +71,56 @@ func draftDispatch(s *platform.Shop, o *order) *dispatch {
 // A quantity of an SKU that is on several lines is taken from each in turn.
 func (d *dispatch) match(o *order) error {
 	if len(d.Lines) == 0 {
-		return invalid("Dispatch Lines can't be blank", "dispatch_lines needs at least one line; leave it out to dispatch all that is left")
+		return problem.New(problem.Missing, "dispatch_lines", "needs at least one line; leave it out to dispatch all that is left")
 	}
-	wanted, left := d.Lines, o.toDispatch()
+	left := lineIndex[dispatchLine]{}
+	for _, l := range o.toDispatch() {
+		left.add(l.OrderLineID, l.SKU, &l)
+	}
+	wanted := d.Lines
 	d.Lines = nil
 	for i, want := range wanted {
-		if err := inRange(elementPath("dispatch_lines", i)+"quantity", float64(want.Quantity), 1, maxQuantity); err != nil {
-			return err
+		if err := problem.Within("quantity", want.Quantity, 1, maxQuantity); err != nil {
+			return problem.Under(err, "dispatch_lines", i)
 		}
-		short := want.Quantity
-		for j := range left {
-			from := &left[j]
-			if take := min(short, from.Quantity); take > 0 && want.names(from) {
-				described := item{cmp.Or(want.SKU, from.SKU), cmp.Or(want.Name, from.Name), cmp.Or(want.Options, from.Options)}
-				d.Lines = append(d.Lines, dispatchLine{from.OrderLineID, described, take})
-				short, from.Quantity = short-take, from.Quantity-take
+		key := keyOf(want.OrderLineID, want.SKU)
+		for short := want.Quantity; short > 0; {
+			if len(left[key]) == 0 {
+				return problem.Under(want.refuse(o, i, want.Quantity-short), "dispatch_lines", i)
 			}
-		}
-		if short > 0 {
-			return want.refuse(o, i, want.Quantity-short)
+			from := left[key][0]
+			if from.Quantity == 0 {
+				left[key] = left[key][1:]
+				continue
+			}
+			take := min(short, from.Quantity)
+			described := item{
+				SKU: cmp.Or(want.SKU, from.SKU), Name: cmp.Or(want.Name, from.Name), Options: cmp.Or(want.Options, from.Options),
+			}
+			d.Lines = append(d.Lines, dispatchLine{OrderLineID: from.OrderLineID, item: described, Quantity: take})
+			short, from.Quantity = short-take, from.Quantity-take
 		}
 	}
 	return nil
 }
 
-func (l dispatchLine) names(other *dispatchLine) bool {
-	return l.OrderLineID == other.OrderLineID || l.OrderLineID == "" && l.SKU == other.SKU
-}
-
 // refuse words why the ith line cannot be shipped, when the order has only so many left for it.
 func (l dispatchLine) refuse(o *order, i int, left int64) error {
-	name := cmp.Or(l.OrderLineID, l.SKU)
 	var choices []string
 	for _, ordered := range o.Lines {
-		if l.names(&dispatchLine{OrderLineID: ordered.ID, item: ordered.item}) {
-			return unprocessable(fmt.Sprintf("dispatch_lines[%d] quantity is more than is left to dispatch", i),
-				"dispatch_lines.%d.quantity is %d, but the order has %d of %s left to dispatch", i, l.Quantity, left, cmp.Or(ordered.SKU, ordered.Name))
+		if l.OrderLineID == ordered.ID || l.OrderLineID == "" && l.SKU == ordered.SKU {
+			return tooMany("dispatch", i, l.Quantity, left, cmp.Or(ordered.SKU, ordered.Name))
 		}
 		choices = append(choices, cmp.Or(ordered.SKU, ordered.ID))
 	}
-	return unprocessable(fmt.Sprintf("dispatch_lines[%d] '%s' does not match an order line", i, name), "%s", suggest.Unknown("order line", name, choices))
+	return noSuchLine(fmt.Sprintf("dispatch_lines[%d]", i), cmp.Or(l.OrderLineID, l.SKU), choices)
 }
 
-// ship carries out and announces a dispatch whose lines match the order's.
+// ship carries out a dispatch whose lines match the order's, and emits its events.
 func ship(s *platform.Shop, o *order, d *dispatch) {
 	emit(s, dispatchCreated, d.ID, d)
 	stock := released(o)
-	bookDispatch(s, o, d, &stock)
+	bookDispatch(s, o, d, stock)
 	o.Status = o.progress()
 	saveOrder(s, orderUpdated, o, stock)
 }
@@ -123,8 +128,9 @@ func ship(s *platform.Shop, o *order, d *dispatch) {
 // bookDispatch stores a dispatch, counts it on the order's lines, and adds its goods to the movements.
 func bookDispatch(s *platform.Shop, o *order, d *dispatch, stock *movements) {
 	dispatches.Put(s, d)
+	lines := o.linesByID()
 	for _, shipped := range d.Lines {
-		l := o.line(shipped.OrderLineID)
+		l := lines[shipped.OrderLineID]
 		l.Dispatched += shipped.Quantity
 		m := stock.of(l.SKU)
 		m.onHand, m.available = m.onHand-shipped.Quantity, m.available-shipped.Quantity
@@ -132,29 +138,25 @@ func bookDispatch(s *platform.Shop, o *order, d *dispatch, stock *movements) {
 }
 
 func dispatchRoutes() []platform.Route {
-	return resource[dispatch]{table: dispatches, plural: "dispatches", filters: filterDispatches, create: createDispatch}.routes()
+	return endpoints[dispatch]{
+		table: dispatches, plural: "dispatches", create: createDispatch,
+		filters: []string{"created_since", "created_before", "order_id"},
+	}.routes()
 }
 
-func filterDispatches(f *filters[dispatch]) {
-	created := func(d *dispatch) time.Time { return d.Created.Time }
-	f.when("created_since", since, created)
-	f.when("created_before", time.Time.Before, created)
-	f.equal("order_id", func(d *dispatch) string { return d.OrderID })
-}
-
-func createDispatch(s *platform.Shop, in gjson.Result) (*dispatch, error) {
-	o, err := find(s, orders, in.Get("order_id").String(), "Order must exist")
+func createDispatch(s *platform.Shop, in *input.Value) (*dispatch, error) {
+	o, err := find(s, orders, "order_id", in.Get("order_id").String())
 	if err != nil {
-		return nil, err
+		return nil, problem.Worded(err, "Order must exist")
 	}
 	if why := o.idle(); why != "" {
-		return nil, unprocessable("The order can not be dispatched", "%s", why)
+		return nil, unprocessable("The order can not be dispatched", problem.Impossible, "", "%s", why)
 	}
 	if why := o.undispatchable(); why != "" {
-		return nil, unprocessable("The order has already been fulfilled", "%s", why)
+		return nil, unprocessable("The order has already been fulfilled", problem.Impossible, "", "%s", why)
 	}
 	d := draftDispatch(s, o)
-	if err := assign(d, in, "", "comments", "dispatch_lines"); err != nil {
+	if err := in.Assign(d, "comments", "dispatch_lines"); err != nil {
 		return nil, err
 	}
 	if err := d.match(o); err != nil {
@@ -170,12 +172,15 @@ func fireDispatchCreated(t *platform.Trigger) error {
 		return err
 	}
 	d := inventDispatch(t.Shop, o)
-	if err := dispatches.Set(t, d); err != nil {
+	return setAndSave(t, dispatches, d, func() { ship(t.Shop, o, d) })
+}
+
+var _ platform.Settler[dispatch] = (*dispatch)(nil)
+
+// Settle ties the lines that the user set to the order's.
+func (d *dispatch) Settle(s *platform.Shop, before *dispatch, _ platform.Given) error {
+	if err := unmoved("order_id", before.OrderID, d.OrderID); err != nil {
 		return err
 	}
-	if err := cmp.Or(unmoved("order_id", o.ID, d.OrderID), d.match(o)); err != nil {
-		return err
-	}
-	ship(t.Shop, o, d)
-	return nil
+	return d.match(orders.Get(s, d.OrderID))
 }

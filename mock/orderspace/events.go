@@ -7,8 +7,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 const (
@@ -31,17 +31,17 @@ const (
 var events = []platform.Event{
 	{Name: orderCreated, Kind: orders.Kind, Summary: "An order is placed; the id may name its customer", Fire: fireOrderCreated},
 	{Name: orderUpdated, Kind: orders.Kind, Summary: "An order is changed", Fire: fireOrderUpdated},
-	{Name: orderDeleted, Kind: orders.Kind, Summary: "An order is removed", Fire: fireOrderDeleted},
+	{Name: orderDeleted, Kind: orders.Kind, Summary: "An order is removed", Fire: orderDeletion.fire},
 	{Name: dispatchCreated, Kind: dispatches.Kind, Summary: "What is left of an order is shipped; the id names the order", Fire: fireDispatchCreated},
 	{Name: invoiceCreated, Kind: invoices.Kind, Summary: "What is left of an order is invoiced; the id names the order", Fire: fireInvoiceCreated},
-	{Name: invoiceDeleted, Kind: invoices.Kind, Summary: "An invoice is removed", Fire: fireInvoiceDeleted},
+	{Name: invoiceDeleted, Kind: invoices.Kind, Summary: "An invoice is removed", Fire: invoiceDeletion.fire},
 	{Name: paymentCreated, Kind: invoices.Kind, Summary: "An invoice is paid; the id names the invoice", Fire: firePaymentCreated},
 	{Name: customerCreated, Kind: customers.Kind, Summary: "A customer is added", Fire: fireCustomerCreated},
 	{Name: customerUpdated, Kind: customers.Kind, Summary: "A customer is changed", Fire: fireCustomerUpdated},
-	{Name: customerDeleted, Kind: customers.Kind, Summary: "A customer is removed", Fire: fireCustomerDeleted},
+	{Name: customerDeleted, Kind: customers.Kind, Summary: "A customer is removed", Fire: customerDeletion.fire},
 	{Name: productCreated, Kind: products.Kind, Summary: "A product is added", Fire: fireProductCreated},
 	{Name: productUpdated, Kind: products.Kind, Summary: "A product is changed", Fire: fireProductUpdated},
-	{Name: productDeleted, Kind: products.Kind, Summary: "A product is removed", Fire: fireProductDeleted},
+	{Name: productDeleted, Kind: products.Kind, Summary: "A product is removed", Fire: productDeletion.fire},
 	{Name: levelUpdated, Kind: levels.Kind, Summary: "Stock changes; the id is the SKU", Fire: fireLevelUpdated},
 }
 
@@ -65,20 +65,15 @@ func recognize(body gjson.Result) (seen []platform.Sighting) {
 	if !body.IsArray() {
 		return nil
 	}
-	body.ForEach(func(_, element gjson.Result) bool {
+	for _, element := range body.ForEach {
 		name := element.Get("event").Str
-		if !slices.ContainsFunc(events, func(e platform.Event) bool { return e.Name == name }) {
-			seen = nil
-			return false
+		record := element.Get("data." + gjson.Escape(dataKey(name)))
+		if !record.IsObject() || !slices.ContainsFunc(events, func(e platform.Event) bool { return e.Name == name }) {
+			return nil
 		}
-		record := element.Get("data." + dataKey(name))
-		if !record.IsObject() {
-			seen = nil
-			return false
-		}
-		seen = append(seen, platform.Sighting{Event: name, ResourceID: cmp.Or(record.Get("id").Str, record.Get("invoice_id").Str, record.Get("sku").Str)})
-		return true
-	})
+		id := cmp.Or(record.Get("id").Str, record.Get("invoice_id").Str, record.Get("sku").Str)
+		seen = append(seen, platform.Sighting{Event: name, ResourceID: id})
+	}
 	return seen
 }
 
@@ -93,19 +88,56 @@ func prefer[T any](t *platform.Trigger, table platform.Table[T], suitable func(*
 	}, create)
 }
 
-// overrideAbout applies the user's overrides to a payload that is about a stored record. id points
-// to the payload's field, at path, that says which: a record has been chosen by now, so it must stay.
-func overrideAbout[T any](t *platform.Trigger, payload *T, path string, id *string) error {
-	chosen := *id
-	if err := platform.Override(t, payload); err != nil {
-		return err
+// setAndSave applies the user's overrides, lets the record settle and, if it keeps the rules, calls save.
+//
+// Table.Set does nothing if nothing is set. But what is invented builds on the user's earlier
+// figures, such as a conversion rate, so it too can be out of bounds and has to settle.
+func setAndSave[T any](t *platform.Trigger, table platform.Table[T], record *T, save func()) error {
+	err := table.Set(t, record)
+	if err == nil && t.Plain() {
+		err = any(record).(platform.Settler[T]).Settle(t.Shop, record, platform.NothingGiven)
 	}
-	return unmoved(path, chosen, *id)
+	if err == nil {
+		save()
+	}
+	return err
 }
 
+// unmoved refuses an override of the field that says which record a trigger is about: that has been chosen by now.
 func unmoved(path, chosen, now string) error {
 	if now != chosen {
-		return api.Invalid("cannot set %s: give %.80q as the trigger's id instead", path, now)
+		return problem.New(problem.Invalid, path, "cannot change: give %.80q as the trigger's id instead", now)
 	}
+	return nil
+}
+
+// deletion is how a kind of record is deleted, by a route or a trigger. S is what its event shows of it.
+type deletion[T any, S interface{ id() string }] struct {
+	table  platform.Table[T]
+	stub   func(record *T) S
+	remove func(s *platform.Shop, record *T, stub S)
+	// A trigger that names no record deletes one that is unused, or else one that it adds.
+	unused func(s *platform.Shop, record *T) bool
+	add    func(s *platform.Shop) *T
+}
+
+func (d deletion[T, S]) serve(s *platform.Shop, record *T) error {
+	d.remove(s, record, d.stub(record))
+	return nil
+}
+
+func (d deletion[T, S]) fire(t *platform.Trigger) error {
+	record, err := prefer(t, d.table, func(record *T) bool { return d.unused(t.Shop, record) }, d.add)
+	if err != nil {
+		return err
+	}
+	stub := d.stub(record)
+	if err := platform.Override(t, &stub); err != nil {
+		return err
+	}
+	if err := unmoved("id", d.table.ID(record), stub.id()); err != nil {
+		return err
+	}
+	d.remove(t.Shop, record, stub)
 	return nil
 }

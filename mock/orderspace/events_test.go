@@ -42,6 +42,15 @@ func TestTotalsFollowWhatIsSet(t *testing.T) {
 	assert.Equal(t, `["part_fulfilled",1,2]`, values(s.get("order", "or_chosen01"), "status,order_lines.0.invoiced,order_lines.0.dispatched"))
 }
 
+func TestAnOrderForANamedCustomerHasAnIDOfItsOwn(t *testing.T) {
+	s := open(t)
+	customer := s.trade()
+	made := s.fire("order.created", customer, "")
+	assert.Equal(t, customer, made.Get("customer_id").Str)
+	assert.Regexp(t, "^or_[a-z0-9]{8}$", id(made))
+	assert.Equal(t, "or_chosen01", id(s.fire("order.created", customer, `{"id":"or_chosen01"}`)))
+}
+
 func TestAnUpdateChangesOnlyWhatIsSet(t *testing.T) {
 	s := open(t)
 	for kind, change := range map[string]struct{ set, drifts string }{

@@ -44,7 +44,7 @@ func inventCustomer(s *platform.Shop) *customer {
 	b, c := s.Fake.Business(fake.UK), blankCustomer(s)
 	n, at := s.Next("customer", 101), b.Contact.Address
 	contact := buyer{b.Contact.Name(), b.Contact.Email}
-	if taken(s, customers, c, contact.key()) {
+	if unique(s, customers, c, "email", strings.ToLower(contact.Email)) != nil {
 		contact.Email = strings.Replace(contact.Email, "@", fmt.Sprint(n, "@"), 1)
 	}
 	c.CompanyName, c.Reference, c.InternalNote = b.Name, fmt.Sprint("AC", n), fake.Pick(s.Fake, customerNotes...)
@@ -62,7 +62,7 @@ func inventCustomer(s *platform.Shop) *customer {
 }
 
 func addCustomer(s *platform.Shop) (c *customer) {
-	s.Quietly(func() { c = saveCustomer(s, customerCreated, inventCustomer(s)) })
+	s.Quietly(func() { c = saveCustomer(s, inventCustomer(s)) })
 	return c
 }
 
@@ -123,7 +123,7 @@ func cases(s *platform.Shop, fewest, most int) int64 {
 
 func addProduct(s *platform.Shop) *product {
 	p := inventProduct(s)
-	s.Quietly(func() { saveProduct(s, productCreated, p, nil) })
+	s.Quietly(func() { saveProduct(s, p, nil) })
 	stockUp(s, p)
 	return p
 }
@@ -168,7 +168,7 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 		v := &p.Variants[s.Fake.IntN(len(p.Variants))]
 		if !slices.ContainsFunc(o.Lines, func(l orderLine) bool { return l.SKU == v.SKU }) {
 			l := orderLine{ID: newID(s, "ol"), Quantity: cases(s, 2, 6)}
-			l.sell(s, c, p, v, platform.NothingSet)
+			l.sell(s, c, p, v, platform.NothingGiven)
 			o.Lines = append(o.Lines, l)
 		}
 	}
@@ -177,9 +177,9 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 		ID: newID(s, "ol"), item: item{Name: chosen.name}, Shipping: true, Quantity: 1,
 		UnitPrice: values.Float(chosen.price), TaxRateID: new(s.Flag(standardRate)),
 	}
-	l.tax(s, platform.NothingSet)
+	l.tax(s, platform.NothingGiven)
 	o.ShippingType, o.Lines = chosen.name, append(o.Lines, l)
-	o.addUp("order_lines", o.charges(), platform.NothingSet)
+	o.addUp("order_lines", o.charges(), platform.NothingGiven)
 	return o
 }
 
@@ -191,12 +191,12 @@ type carriage struct {
 // placeOrder stores an invented order quietly, after restocking what it would run out of.
 func placeOrder(s *platform.Shop, o *order) *order {
 	s.Quietly(func() {
-		for _, wanted := range released(o) {
+		for _, wanted := range released(o).list {
 			if l := levels.Get(s, wanted.sku); l != nil && units(l.Available) < wanted.available {
 				recount(s, l, wanted.available-units(l.Available)+cases(s, 20, 80))
 			}
 		}
-		saveOrder(s, orderCreated, o, nil)
+		saveOrder(s, orderCreated, o, &movements{})
 	})
 	return o
 }

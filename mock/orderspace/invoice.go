@@ -2,11 +2,11 @@ package orderspace
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -69,12 +69,14 @@ var invoices = platform.Table[invoice]{
 		}
 		return keys
 	},
-	Settle: func(_ *platform.Shop, inv *invoice, isSet func(string) bool) {
-		for i := range inv.Lines {
-			zeroIfUnset(&inv.Lines[i].UnitPrice, &inv.Lines[i].TaxRate)
-		}
-		inv.settle("invoice_lines", inv.charges(), isSet)
-		follow(isSet, "paid", &inv.Paid, inv.outstanding() <= 0)
+	Index: []platform.Field[invoice]{
+		{Name: "created", Of: func(inv *invoice) any { return inv.Stamps.Created }},
+		{Name: "invoice_date", Of: func(inv *invoice) any { return inv.InvoiceDate.Time }},
+		{Name: "due_date", Of: func(inv *invoice) any { return inv.DueDate.Time }},
+		{Name: "number", Of: func(inv *invoice) any { return inv.Number }, Sorted: true}, // the plain columns are all in use
+		{Name: "customer_id", Of: func(inv *invoice) any { return inv.CustomerID }},
+		{Name: "paid", Of: func(inv *invoice) any { return inv.Paid }},
+		{Name: "proforma", Of: func(inv *invoice) any { return inv.Proforma }},
 	},
 	Show: func(_ *platform.Shop, inv *invoice) any { return inv.shown() },
 }
@@ -97,7 +99,7 @@ func draftInvoice(s *platform.Shop, billed ...*order) *invoice {
 	first := billed[0]
 	inv := &invoice{
 		ID: newID(s, "iv"), InvoiceDate: daysAfter(s.Now, 0), CustomerID: first.CustomerID, CompanyName: first.CompanyName,
-		Email: first.Emails.Invoices, Address: first.BillingAddress.plain(), totals: totals{Currency: first.Currency}, Payments: []payment{},
+		Email: first.Emails.Invoices, Address: address(first.BillingAddress), totals: totals{Currency: first.Currency}, Payments: []payment{},
 	}
 	for _, o := range billed {
 		inv.Orders = append(inv.Orders, orderRef{o.ID, o.Number})
@@ -116,7 +118,7 @@ func (l orderLine) invoiceLine() invoiceLine {
 }
 
 func (inv *invoice) takeNextNumber(s *platform.Shop) {
-	for inv.Number == "" || taken(s, invoices, inv, "number:"+inv.Number) {
+	for inv.Number == "" || unique(s, invoices, inv, "number", inv.Number) != nil {
 		inv.Number = "INV-" + strconv.FormatInt(s.Next("invoice number", 1001), 10)
 	}
 }
@@ -147,27 +149,27 @@ func (inv *invoice) charges() []charge {
 
 // total adds the invoice up. One that comes to nothing needs no payment.
 func (inv *invoice) total() {
-	inv.addUp("invoice_lines", inv.charges(), platform.NothingSet)
+	inv.addUp("invoice_lines", inv.charges(), platform.NothingGiven)
 	inv.Paid = inv.outstanding() <= 0
 }
 
 // billed returns the invoice's orders.
 func (inv *invoice) billed(s *platform.Shop) (billed []*order) {
 	for _, ref := range inv.Orders {
-		if o := orders.Get(s, ref.ID); o != nil && !slices.Contains(billed, o) {
+		if o := orders.Get(s, ref.ID); o != nil {
 			billed = append(billed, o)
 		}
 	}
-	return billed
+	return distinct(billed)
 }
 
 // check validates a new invoice against its orders, whoever makes it.
 func (inv *invoice) check(s *platform.Shop) error {
-	if err := cmp.Or(checkDate("invoice_date", inv.InvoiceDate), checkDate("due_date", inv.DueDate), checkCharges("invoice_lines", inv.charges())); err != nil {
+	if err := cmp.Or(
+		checkDate("invoice_date", inv.InvoiceDate), checkDate("due_date", inv.DueDate), checkCharges("invoice_lines", inv.charges()),
+		unique(s, invoices, inv, "number", inv.Number),
+	); err != nil {
 		return err
-	}
-	if taken(s, invoices, inv, "number:"+inv.Number) {
-		return invalid("Number has already been taken", "another invoice has the number %.80q", inv.Number)
 	}
 	left := map[string]int64{}
 	for _, o := range inv.billed(s) {
@@ -179,25 +181,28 @@ func (inv *invoice) check(s *platform.Shop) error {
 		if l.OrderLineID == nil {
 			continue
 		}
-		if l.Quantity > left[*l.OrderLineID] {
-			return unprocessable(fmt.Sprintf("invoice_lines[%d] quantity is more than is left to invoice", i),
-				"invoice_lines.%d.quantity is %d, but the invoice's orders have %d of the line %.80s left to invoice", i, l.Quantity, left[*l.OrderLineID], *l.OrderLineID)
+		id := *l.OrderLineID
+		if l.Quantity > left[id] {
+			return problem.Under(tooMany("invoice", i, l.Quantity, left[id], "the line "+id), "invoice_lines", i)
 		}
-		left[*l.OrderLineID] -= l.Quantity
+		left[id] -= l.Quantity
 	}
 	return nil
 }
 
 // book counts the invoice's items on its orders: as invoiced and as paid, each 1, 0 or -1 times.
 func (inv *invoice) book(s *platform.Shop, invoiced, paid int64) {
+	quantities := map[string]int64{}
+	for _, l := range inv.Lines {
+		quantities[values.Deref(l.OrderLineID)] += l.Quantity
+	}
 	for _, o := range inv.billed(s) {
 		before, stock := slices.Clone(o.Lines), released(o)
-		for _, billed := range inv.Lines {
+		for i := range o.Lines {
 			// A trigger may have set the counts, so they are kept within bounds.
-			if l := o.line(values.Deref(billed.OrderLineID)); l != nil {
-				l.Invoiced = min(max(l.Invoiced+invoiced*billed.Quantity, 0), l.Quantity)
-				l.Paid = min(max(l.Paid+paid*billed.Quantity, 0), l.Quantity)
-			}
+			l := &o.Lines[i]
+			l.Invoiced = min(max(l.Invoiced+invoiced*quantities[l.ID], 0), l.Quantity)
+			l.Paid = min(max(l.Paid+paid*quantities[l.ID], 0), l.Quantity)
 		}
 		if !slices.Equal(before, o.Lines) {
 			o.Status = o.progress()
@@ -222,7 +227,15 @@ func issue(s *platform.Shop, inv *invoice) *invoice {
 	return inv
 }
 
-func (inv *invoice) stub() deletedInvoice { return deletedInvoice{inv.ID, inv.Number, true} }
+func (d deletedInvoice) id() string { return d.ID }
+
+var invoiceDeletion = deletion[invoice, deletedInvoice]{
+	table: invoices, remove: deleteInvoice, add: addInvoice,
+	stub: func(inv *invoice) deletedInvoice {
+		return deletedInvoice{ID: inv.ID, Number: inv.Number, Deleted: true}
+	},
+	unused: func(_ *platform.Shop, inv *invoice) bool { return len(inv.Payments) == 0 },
+}
 
 func deleteInvoice(s *platform.Shop, inv *invoice, stub deletedInvoice) {
 	invoices.Delete(s, inv)
@@ -230,41 +243,12 @@ func deleteInvoice(s *platform.Shop, inv *invoice, stub deletedInvoice) {
 	inv.book(s, -1, -inv.timesPaid())
 }
 
-// detach drops the invoice's references to an order.
-func (inv *invoice) detach(o *order) {
-	inv.Orders = slices.DeleteFunc(inv.Orders, func(ref orderRef) bool { return ref.ID == o.ID })
+// detach drops the invoice's references to an order and its lines.
+func (inv *invoice) detach(orderID string, lines map[string]*orderLine) {
+	inv.Orders = slices.DeleteFunc(inv.Orders, func(ref orderRef) bool { return ref.ID == orderID })
 	for i, l := range inv.Lines {
-		if o.line(values.Deref(l.OrderLineID)) != nil {
+		if lines[values.Deref(l.OrderLineID)] != nil {
 			inv.Lines[i].OrderLineID = nil
 		}
 	}
-}
-
-func fireInvoiceCreated(t *platform.Trigger) error {
-	o, err := orders.Pick(t, (*order).uninvoiceable, addOrder)
-	if err != nil {
-		return err
-	}
-	inv := inventInvoice(t.Shop, o)
-	if err := invoices.Set(t, inv); err != nil {
-		return err
-	}
-	if err := inv.check(t.Shop); err != nil {
-		return err
-	}
-	issue(t.Shop, inv)
-	return nil
-}
-
-func fireInvoiceDeleted(t *platform.Trigger) error {
-	inv, err := prefer(t, invoices, func(inv *invoice) bool { return len(inv.Payments) == 0 }, addInvoice)
-	if err != nil {
-		return err
-	}
-	stub := inv.stub()
-	if err := overrideAbout(t, &stub, "id", &stub.ID); err != nil {
-		return err
-	}
-	deleteInvoice(t.Shop, inv, stub)
-	return nil
 }

@@ -1,10 +1,11 @@
 package orderspace
 
 import (
+	"errors"
 	"math"
-	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -40,7 +41,15 @@ var levels = platform.Table[level]{
 	Kind: "inventory_level",
 	ID:   func(l *level) string { return l.SKU },
 	Show: func(_ *platform.Shop, l *level) any { return l.shown() },
+	Index: []platform.Field[level]{
+		{Name: "created", Of: func(l *level) any { return l.Private.Created }},
+		{Name: "updated", Of: func(l *level) any { return l.Private.Updated }},
+		{Name: "product_id", Of: func(l *level) any { return l.Private.ProductID }},
+		levelSKU,
+	},
 }
+
+var levelSKU = platform.Field[level]{Name: "sku", Of: func(l *level) any { return l.SKU }, Sorted: true}
 
 func units(n values.Number) int64 { return int64(n.Float()) }
 
@@ -53,13 +62,16 @@ func (l *level) move(onHand, available int64) {
 	l.Available, l.AvailableAdjustment = inUnits(units(l.Available)+available), inUnits(available)
 }
 
-func (l *level) check(at string) error {
+func (l *level) check() error {
 	for _, n := range []values.Number{l.OnHand, l.OnHandAdjustment, l.Available, l.AvailableAdjustment} {
 		if n.Float() != math.Trunc(n.Float()) {
-			return invalid("Stock must be a whole number", "the stock of %s is counted in whole units, not %s", l.SKU, n)
+			return problem.New(problem.NotInteger, "", "the stock of %s is counted in whole units, not %s", l.SKU, n)
 		}
 	}
-	return allOf(inRange(at+"on_hand", l.OnHand.Float(), 0, maxStock), inRange(at+"available", l.Available.Float(), -maxStock, maxStock))
+	return errors.Join(
+		problem.Within("on_hand", l.OnHand.Float(), 0, maxStock),
+		problem.Within("available", l.Available.Float(), -maxStock, maxStock),
+	)
 }
 
 func saveLevel(s *platform.Shop, l *level) {
@@ -82,22 +94,30 @@ func recount(s *platform.Shop, l *level, by int64) {
 // syncLevels gives each of a product's SKUs a level, and drops those of the SKUs that it had before
 // and has no longer. A variant whose SKU changes takes its stock along.
 func syncLevels(s *platform.Shop, p *product, before []variant) {
+	kept := map[string]bool{}
+	for _, v := range p.Variants {
+		kept[v.SKU] = true
+	}
 	dropped := map[string]*level{} // by variant
 	for _, old := range before {
-		if !slices.ContainsFunc(p.Variants, func(v variant) bool { return v.SKU == old.SKU }) {
+		if !kept[old.SKU] {
 			dropped[old.ID] = levels.Get(s, old.SKU)
 			levels.Delete(s, dropped[old.ID])
 		}
 	}
+	// Orders may be waiting for an earlier product with the same SKU. Each is counted once, for all its lines.
+	wanted, counted := &movements{}, map[*order]bool{}
 	for _, v := range p.Variants {
 		if levels.Get(s, v.SKU) != nil {
 			continue
 		}
 		old := values.Deref(dropped[v.ID])
 		l := &level{SKU: v.SKU, Private: levelState{ProductID: p.ID, Counted: old.Private.Counted}}
-		var wanted movements // orders may be waiting for an earlier product with this SKU
 		for _, o := range orders.By(s, "reserves:"+v.SKU) {
-			wanted.reserve(o)
+			if !counted[o] {
+				counted[o] = true
+				wanted.reserve(o, 1)
+			}
 		}
 		l.move(units(old.OnHand), units(old.OnHand)+wanted.of(v.SKU).available)
 		s.Quietly(func() { saveLevel(s, l) })
@@ -105,7 +125,10 @@ func syncLevels(s *platform.Shop, p *product, before []variant) {
 }
 
 // movements sums what one change does to stock, so that each SKU gets one event.
-type movements []movement
+type movements struct {
+	list  []*movement // in the order of their events
+	bySKU map[string]*movement
+}
 
 type movement struct {
 	sku               string
@@ -113,30 +136,29 @@ type movement struct {
 }
 
 func (ms *movements) of(sku string) *movement {
-	i := slices.IndexFunc(*ms, func(m movement) bool { return m.sku == sku })
-	if i < 0 {
-		i, *ms = len(*ms), append(*ms, movement{sku: sku})
+	if ms.bySKU == nil {
+		ms.bySKU = map[string]*movement{}
 	}
-	return &(*ms)[i]
+	if ms.bySKU[sku] == nil {
+		ms.bySKU[sku] = &movement{sku: sku}
+		ms.list = append(ms.list, ms.bySKU[sku])
+	}
+	return ms.bySKU[sku]
 }
 
-// reserve takes what an order is waiting for out of the available stock.
-func (ms *movements) reserve(o *order) {
-	for sku, quantity := range o.reserved() {
-		ms.of(sku).available -= quantity
-	}
-}
-
-// released starts the movements of a change to an order, by giving back all that it has reserved.
-func released(o *order) (ms movements) {
-	for sku, quantity := range o.reserved() {
-		ms.of(sku).available += quantity
+// reserve takes what an order is waiting for out of the available stock, 1 or -1 times.
+func (ms *movements) reserve(o *order, times int64) *movements {
+	for _, l := range o.reserved() {
+		ms.of(l.SKU).available -= times * l.Quantity
 	}
 	return ms
 }
 
+// released starts the movements of a change to an order, by giving back all that it has reserved.
+func released(o *order) *movements { return new(movements).reserve(o, -1) }
+
 func (ms *movements) apply(s *platform.Shop) {
-	for _, m := range *ms {
+	for _, m := range ms.list {
 		l := levels.Get(s, m.sku)
 		if l == nil { // its product has been deleted
 			continue
@@ -148,46 +170,4 @@ func (ms *movements) apply(s *platform.Shop) {
 			saveLevel(s, l)
 		}
 	}
-}
-
-func fireLevelUpdated(t *platform.Trigger) error {
-	l, err := levels.Pick(t, nil, func(s *platform.Shop) *level { return levels.Get(s, addProduct(s).Variants[0].SKU) })
-	if err != nil {
-		return err
-	}
-	before, by := *l, inventRecount(t.Shop, l)
-	l.move(by, by)
-	table := levels
-	table.Settle = func(_ *platform.Shop, l *level, isSet func(string) bool) { l.settle(before, isSet) }
-	if err := table.Set(t, l); err != nil {
-		return err
-	}
-	if err := l.check(""); err != nil {
-		return err
-	}
-	l.Private.Counted = true
-	saveLevel(t.Shop, l)
-	return nil
-}
-
-// settle makes the four figures agree with those that the user set, given the level before.
-func (l *level) settle(before level, isSet func(string) bool) {
-	change := func(path string, was, is, adjustment values.Number) (by float64, set bool) {
-		if isSet(path) {
-			return is.Float() - was.Float(), true
-		}
-		return adjustment.Float(), isSet(path + "_adjustment")
-	}
-	onHand, onHandSet := change("on_hand", before.OnHand, l.OnHand, l.OnHandAdjustment)
-	available, availableSet := change("available", before.Available, l.Available, l.AvailableAdjustment)
-	switch {
-	case !availableSet:
-		available = onHand
-	case !onHandSet:
-		onHand = available
-	}
-	follow(isSet, "on_hand", &l.OnHand, values.Float(before.OnHand.Float()+onHand))
-	follow(isSet, "on_hand_adjustment", &l.OnHandAdjustment, values.Float(onHand))
-	follow(isSet, "available", &l.Available, values.Float(before.Available.Float()+available))
-	follow(isSet, "available_adjustment", &l.AvailableAdjustment, values.Float(available))
 }

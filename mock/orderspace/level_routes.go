@@ -1,90 +1,67 @@
 package orderspace
 
 import (
-	"cmp"
-	"strings"
-	"time"
-
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 const maxBulkUpdate = 200
 
-func inventoryRoutes() []platform.Route {
-	return []platform.Route{
-		{Method: "GET", Path: "/v1/inventory_levels", Handle: listLevels},
-		{Method: "POST", Path: "/v1/inventory_levels", Handle: updateLevels},
+func levelRoutes() []platform.Route {
+	list := endpoints[level]{
+		table: levels, plural: "inventory_levels", filters: []string{"created_since", "updated_since", "product_id", "sku"},
+		// This list differs from the others: it is in order of SKU, and its cursor need not exist.
+		refine: func(_ *input.Params, query *platform.Query[level]) {
+			if query.After != "" {
+				query.Where = append(query.Where, levelSKU.Is(platform.Greater, query.After))
+			}
+			query.OrderBy, query.Ascending, query.After = &levelSKU, true, ""
+		},
 	}
-}
-
-func filterLevels(f *filters[level]) {
-	f.when("created_since", since, func(l *level) time.Time { return l.Private.Created })
-	f.when("updated_since", since, func(l *level) time.Time { return l.Private.Updated })
-	f.equal("product_id", func(l *level) string { return l.Private.ProductID })
-	f.equal("sku", func(l *level) string { return l.SKU })
-}
-
-// listLevels differs from the other lists: it is in order of SKU, and its cursor need not exist.
-func listLevels(c *platform.Call) platform.Reply {
-	f, err := readFilters(c, filterLevels)
-	if err != nil {
-		return refused(err)
-	}
-	f.where("starting_after", func(l *level, sku string) bool { return l.SKU > sku })
-	page, wanted := platform.Page[level]{}, f.test()
-	// With no route for a single level, apps ask for one by its SKU; that needs no scan.
-	if sku := f.params.Get("sku"); sku == "" {
-		page = levels.List(c.Shop, platform.Query[level]{
-			Filter: wanted, Limit: f.limit,
-			Sort: func(a, b *level) int { return strings.Compare(a.SKU, b.SKU) },
-		})
-	} else if l := levels.Get(c.Shop, sku); l != nil && wanted(l) {
-		page.Records = []*level{l}
-	}
-	return resource[level]{table: levels, plural: "inventory_levels"}.page(c, f, page)
+	return []platform.Route{list.listRoute(), {Method: "POST", Path: "/v1/inventory_levels", Handle: updateLevels}}
 }
 
 func updateLevels(c *platform.Call) platform.Reply {
-	in, err := c.Input()
+	in, err := c.In.Merged()
 	if err != nil {
-		return refused(malformed("%v", err))
+		return platform.Reject(err)
 	}
-	if !in.Get("inventory_levels").IsArray() {
-		return refused(malformed("%s", cmp.Or(c.MislabelledJSON(), `the body must hold a list: {"inventory_levels":[{"sku":"...","on_hand":10}]}`)))
+	if !in.Get("inventory_levels").IsList() {
+		const example = `{"inventory_levels":[{"sku":"...","on_hand":10}]}`
+		return platform.Reject(problem.New(problem.Malformed, "", "the body must be JSON, and must hold a list: %s", example))
 	}
 	entries, err := elements(in, "inventory_levels", maxBulkUpdate)
 	if err != nil {
-		return refused(err)
+		return platform.Reject(err)
 	}
 	updated := make([]shownLevel, len(entries))
 	for i, entry := range entries {
-		l, err := updateLevel(c.Shop, entry, elementPath("inventory_levels", i))
+		l, err := updateLevel(c.Shop, entry)
 		if err != nil {
-			return refused(err)
+			return platform.Reject(problem.Under(err, "inventory_levels", i))
 		}
 		updated[i] = l.shown()
 	}
 	return wrapped("inventory_levels", updated)
 }
 
-func updateLevel(s *platform.Shop, in gjson.Result, at string) (*level, error) {
+func updateLevel(s *platform.Shop, in *input.Value) (*level, error) {
 	var want struct {
 		SKU       string `json:"sku"`
 		OnHand    *int32 `json:"on_hand"`
 		Available *int32 `json:"available"`
 	}
-	if err := assign(&want, in, at); err != nil {
+	if err := in.Assign(&want); err != nil {
 		return nil, err
 	}
 	if want.OnHand != nil && want.Available != nil {
-		return nil, unprocessable("On Hand and Available can not be updated at the same time because one is automatically calculated from the other",
-			"send either %[1]son_hand or %[1]savailable, not both", at)
+		const message = "On Hand and Available can not be updated at the same time because one is automatically calculated from the other"
+		return nil, unprocessable(message, problem.Invalid, "", "takes either on_hand or available, not both")
 	}
-	l, err := find(s, levels, want.SKU, "SKU '"+want.SKU+"' does not exist")
+	l, err := find(s, levels, "sku", want.SKU)
 	if err != nil {
-		return nil, err
+		return nil, problem.Worded(err, "SKU '"+want.SKU+"' does not exist")
 	}
 	var by int64
 	switch {
@@ -93,12 +70,12 @@ func updateLevel(s *platform.Shop, in gjson.Result, at string) (*level, error) {
 	case want.Available != nil:
 		by = int64(*want.Available) - units(l.Available)
 	default:
-		return nil, invalid("On Hand or Available must be given", "send either %[1]son_hand or %[1]savailable", at)
+		return nil, invalid("On Hand or Available must be given", problem.Missing, "on_hand", "is required, unless available is sent")
 	}
 	if by == 0 {
 		s.Quietly(func() { recount(s, l, 0) })
 	} else {
 		recount(s, l, by)
 	}
-	return l, l.check(at)
+	return l, l.check()
 }

@@ -1,16 +1,15 @@
 package orderspace
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
-	"net/url"
-	"slices"
+	"strings"
 	"time"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const (
@@ -18,79 +17,55 @@ const (
 	maxPage     = 200
 )
 
-// filters is what a call asks of a list.
-type filters[T any] struct {
-	limit int
-	after string
-
-	in     gjson.Result
-	params platform.Params
-	known  []string
-	tests  []func(*T) bool
-}
-
-// readFilters takes parameters from the body too, where the vendor's curl examples put them.
-func readFilters[T any](c *platform.Call, declare func(*filters[T])) (*filters[T], error) {
-	in, err := c.Input()
+// readQuery reads what a call asks of a list. It takes parameters from the body too, where the
+// vendor's curl examples put them. The hint is about a limit that had to be corrected.
+func (r endpoints[T]) readQuery(c *platform.Call) (query platform.Query[T], hint string, err error) {
+	in, err := c.In.Merged()
 	if err != nil {
-		return nil, malformed("%v", err)
+		return query, "", err
 	}
-	f := &filters[T]{in: in, params: platform.Params{Values: url.Values{}}, known: []string{"limit", "starting_after"}}
-	for name, value := range in.Map() {
-		f.params.Set(name, value.String())
+	params := in.Params()
+	asked := params.Int("limit", defaultPage)
+	query.Limit, query.After = min(asked, maxPage), params.Get("starting_after")
+	if asked < 1 {
+		query.Limit = defaultPage
 	}
-	f.after = f.params.Get("starting_after")
-	if f.limit = min(f.params.Int("limit", defaultPage), maxPage); f.limit < 1 {
-		f.limit = defaultPage
+	if asked != query.Limit {
+		hint = fmt.Sprintf("limit is from 1 to %d, so %d was used instead of %d", maxPage, query.Limit, asked)
 	}
-	declare(f)
-	if wrong := f.params.Err; wrong != nil {
-		return nil, unprocessable(wrong.Path+" is invalid", "%v", wrong)
+	for _, name := range r.filters {
+		if params.Get(name) != "" {
+			query.Where = append(query.Where, r.condition(params, name))
+		}
 	}
-	return f, nil
+	if r.refine != nil {
+		r.refine(params, &query)
+	}
+	if params.Err != nil {
+		p := problem.Of(params.Err)
+		return query, "", unprocessable(validation(p), p.Kind, p.Path, "%s", p.Advice)
+	}
+	return query, hint, nil
 }
 
-// where declares a filter. test is used only if the call gives it a value.
-func (f *filters[T]) where(name string, test func(record *T, value string) bool) {
-	f.known = append(f.known, name)
-	if value := f.params.Get(name); value != "" {
-		f.tests = append(f.tests, func(record *T) bool { return test(record, value) })
+// bounds are the endings that turn the name of a time into that of a filter on it.
+var bounds = map[string]platform.Operator{"_since": platform.AtLeast, "_after": platform.Greater, "_before": platform.Less}
+
+// condition reads a filter. Its name is that of a field in the table's Index, with one of the bounds if that is a time.
+func (r endpoints[T]) condition(params *input.Params, name string) platform.Condition[T] {
+	for _, field := range r.table.Index {
+		ending, matches := strings.CutPrefix(name, field.Name)
+		_, isFlag := field.Of(new(T)).(bool)
+		switch {
+		case matches && bounds[ending] != "":
+			return field.Is(bounds[ending], params.Time(name, time.UTC))
+		case name == field.Name && isFlag:
+			return field.Is(platform.Equal, values.Deref(params.Bool(name)))
+		case name == field.Name:
+			return field.Is(platform.Equal, params.Get(name))
+		}
 	}
-}
-
-func (f *filters[T]) equal(name string, field func(*T) string) {
-	f.where(name, func(record *T, value string) bool { return field(record) == value })
-}
-
-func (f *filters[T]) flag(name string, field func(*T) bool) {
-	want := f.params.Bool(name)
-	f.where(name, func(record *T, _ string) bool { return field(record) == *want })
-}
-
-// when declares a filter on a time, which must stand in a relation to the value given.
-func (f *filters[T]) when(name string, relation func(t, bound time.Time) bool, field func(*T) time.Time) {
-	bound := f.params.Time(name, time.UTC)
-	f.where(name, func(record *T, _ string) bool { return relation(field(record), bound) })
-}
-
-func since(t, bound time.Time) bool { return !t.Before(bound) }
-
-// test is nil without filters, so that the page is read without a scan.
-func (f *filters[T]) test() func(*T) bool {
-	if len(f.tests) == 0 {
-		return nil
-	}
-	return func(record *T) bool {
-		return !slices.ContainsFunc(f.tests, func(test func(*T) bool) bool { return !test(record) })
-	}
-}
-
-// advice is a hint about what the call asked for in vain, or "".
-func (f *filters[T]) advice() (hint string) {
-	if asked := f.params.Int("limit", f.limit); asked != f.limit {
-		hint = fmt.Sprintf("limit is from 1 to %d, so %d was used instead of %d", maxPage, f.limit, asked)
-	}
-	return cmp.Or(ignored("filter", f.in, f.known), hint)
+	panic("the Index of " + r.table.Kind + " has no field for the filter " + name)
 }
 
 // pageBody is a page of a list. A struct could not vary its first key, nor a map keep it first.

@@ -35,7 +35,7 @@ func TestPaging(t *testing.T) {
 
 	undocumented := s.API.Get("/v1/customers?updated_since=2999-01-01").Must(t, 200)
 	assert.Len(t, undocumented.Get("customers").Array(), 50)
-	assert.Contains(t, undocumented.Hint(), `ignored: unknown filter "updated_since"`)
+	assert.Contains(t, undocumented.Hint(), `ignored: the parameter "updated_since"`)
 }
 
 func TestInventoryIsPagedBySKU(t *testing.T) {
@@ -89,6 +89,36 @@ func TestFilters(t *testing.T) {
 			assert.Equal(t, c.want, strings.Join(s.list(c.list+"?"+query, key), " "), "%s?%s", c.list, query)
 		}
 	}
+}
+
+func TestFiltersFollowUpdatesAndDeletes(t *testing.T) {
+	s := open(t)
+	customer := s.trade()
+	first, second := id(s.order(customer)), id(s.order(customer))
+	invoice := id(s.fire("invoice.created", first, ""))
+	assert.Equal(t, []string{first}, s.list("orders?status=invoiced", "id"))
+	assert.Equal(t, []string{second}, s.list("orders?status=new", "id"))
+	assert.Equal(t, []string{invoice}, s.list("invoices?paid=false", "id"))
+
+	s.fire("payment.created", invoice, "")
+	assert.Empty(t, s.list("invoices?paid=false", "id"))
+	s.remove("invoice", invoice).Must(t, 200)
+	assert.Empty(t, s.list("invoices?paid=true", "id"))
+	s.remove("order", second).Must(t, 200)
+	assert.Equal(t, []string{first}, s.list("orders?status=new&customer_id="+customer, "id"))
+
+	s.put("customer", customer, `"company_name":"Skua"`).Must(t, 200)
+	assert.Empty(t, s.list("customers?company_name=Tern+%26+Teal", "id"))
+	assert.Equal(t, []string{customer}, s.list("customers?company_name=Skua", "id"))
+
+	s.Server.Advance(48 * time.Hour)
+	since := "?updated_since=" + s.Server.Now().UTC().Add(-time.Hour).Format(time.RFC3339)
+	assert.Empty(t, s.list("products"+since, "id"))
+	s.setStock(`{"sku":"JUG-L","on_hand":7}`).Must(t, 200)
+	assert.Equal(t, []string{"JUG-L"}, s.list("inventory_levels"+since, "sku"))
+	s.put("product", s.list("products", "id")[0], `"product_variants":[{"sku":"JUG-S"}]`).Must(t, 200)
+	assert.Equal(t, []string{"JUG"}, s.list("products"+since, "code"))
+	assert.Empty(t, s.list("inventory_levels"+since, "sku"))
 }
 
 func TestLookUpLists(t *testing.T) {

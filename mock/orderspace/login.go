@@ -1,9 +1,7 @@
 package orderspace
 
 import (
-	"cmp"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -23,30 +21,29 @@ type tokenReply struct {
 func issueToken(c *platform.Call) platform.Reply {
 	c.Header.Set("Cache-Control", "private, no-store")
 	c.Header.Set("Pragma", "no-cache")
-	in, err := c.Input()
+	in, err := c.In.Merged()
 	if err != nil {
-		return refused(malformed("%v", err))
+		return platform.Reject(err)
 	}
+	id, secret := c.In.ClientCredentials(in)
 	switch grantType := in.Get("grant_type").String(); grantType {
 	case "client_credentials":
 	case "":
 		return oauthError(http.StatusBadRequest, "invalid_request", "Missing required parameter: grant_type.").
-			WithHint("%s", cmp.Or(c.MislabelledJSON(), "send grant_type=client_credentials"))
+			WithHint("send grant_type=client_credentials")
 	default:
 		return oauthError(http.StatusBadRequest, "unsupported_grant_type", "The authorization grant type is not supported by the authorization server.").
 			WithHint("the grant %.40q is not emulated; send grant_type=client_credentials", grantType)
 	}
 
-	id, secret := c.ClientCredentials(in)
-	accounts := c.Accounts()
-	i := slices.IndexFunc(accounts, func(a platform.Account) bool { return a.ClientID == id })
-	if i < 0 {
-		return invalidClient().WithHint("no account has the client_id %.80q; the default account's is %s", id, accounts[0].ClientID)
+	account, found := c.AccountByClientID(id)
+	if !found {
+		return invalidClient().WithHint("no account has the client_id %.80q; the default account's is %s", id, c.Account.ClientID)
 	}
-	if accounts[i].Secret != secret {
+	if account.Secret != secret {
 		return invalidClient().WithHint("that is not the client_secret of client %s; the default account's is in the start-up banner (dev-secret, unless configured)", id)
 	}
-	c.Enter(accounts[i].ID)
+	c.Enter(account.ID)
 	grant := platform.Grant{Kind: platform.AccessToken, Value: c.Fake.String(fake.URLSafe, 43), Scopes: []string{"read", "write"}, Expires: c.Now.Add(tokenLifetime)}
 	c.Issue(grant)
 	return platform.OK(tokenReply{grant.Value, "Bearer", int(tokenLifetime.Seconds()), strings.Join(grant.Scopes, " ")})

@@ -34,10 +34,10 @@ var (
 
 func lookupRoutes() []platform.Route {
 	return []platform.Route{
-		resource[named]{table: customerGroups, plural: "customer_groups"}.listRoute(),
-		resource[terms]{table: paymentTerms, plural: "payment_terms"}.listRoute(),
-		resource[taxRate]{table: taxRates, plural: "tax_rates"}.listRoute(),
-		resource[preorderWindow]{table: preorderWindows, plural: "preorder_windows"}.listRoute(),
+		endpoints[named]{table: customerGroups, plural: "customer_groups"}.listRoute(),
+		endpoints[terms]{table: paymentTerms, plural: "payment_terms"}.listRoute(),
+		endpoints[taxRate]{table: taxRates, plural: "tax_rates"}.listRoute(),
+		endpoints[preorderWindow]{table: preorderWindows, plural: "preorder_windows"}.listRoute(),
 	}
 }
 

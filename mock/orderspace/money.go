@@ -1,10 +1,12 @@
 package orderspace
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -29,17 +31,6 @@ func times(amount values.Number, factor float64) values.Number {
 	return values.Amount(values.Float(amount.Float() * factor).Cents())
 }
 
-// inRange validates a number.
-func inRange(path string, value, low, high float64) error {
-	if value < low || value > high {
-		return invalid(path+" is out of range", "%s must be from %.0f to %.0f, not %g", path, low, high, value)
-	}
-	return nil
-}
-
-// elementPath returns the path of a list's element, with the dot that its fields need.
-func elementPath(list string, i int) string { return list + "." + strconv.Itoa(i) + "." }
-
 // charge points to the figures that an order's lines and an invoice's have in common.
 type charge struct {
 	quantity                                int64
@@ -47,21 +38,21 @@ type charge struct {
 }
 
 func checkCharges(list string, charges []charge) error {
-	if err := inRange("the number of "+list, float64(len(charges)), 1, maxLines); err != nil {
-		return err
+	if len(charges) == 0 {
+		return problem.New(problem.Missing, list, `needs at least one line, such as {"sku":"...","quantity":1}`)
+	}
+	if err := problem.MaxCount(list, len(charges), maxLines); err != nil {
+		return problem.Worded(err, "the number of "+list+" is out of range")
 	}
 	for i, c := range charges {
-		at := elementPath(list, i)
-		for _, err := range []error{
-			inRange(at+"quantity", float64(c.quantity), 1, maxQuantity),
-			inRange(at+"unit_price", c.unitPrice.Float(), -maxPrice, maxPrice), // below zero, it is a discount
-			inRange(at+"tax_rate", c.taxRate.Float(), 0, 100),
-			inRange(at+"sub_total", c.subTotal.Float(), -maxAmount, maxAmount),
-			inRange(at+"tax_amount", c.taxAmount.Float(), -maxAmount, maxAmount),
-		} {
-			if err != nil {
-				return err
-			}
+		if err := cmp.Or(
+			problem.Within("quantity", c.quantity, 1, maxQuantity),
+			problem.Within("unit_price", c.unitPrice.Float(), -maxPrice, maxPrice), // below zero, it is a discount
+			problem.Within("tax_rate", c.taxRate.Float(), 0, 100),
+			problem.Within("sub_total", c.subTotal.Float(), -maxAmount, maxAmount),
+			problem.Within("tax_amount", c.taxAmount.Float(), -maxAmount, maxAmount),
+		); err != nil {
+			return problem.Under(err, list, i)
 		}
 	}
 	return nil
@@ -75,28 +66,28 @@ type totals struct {
 }
 
 // addUp works out each line, rounding its tax to the penny, and then the totals.
-func (t *totals) addUp(list string, charges []charge, isSet func(string) bool) {
+func (t *totals) addUp(list string, charges []charge, given platform.Given) {
 	var net, tax int64
 	for i, c := range charges {
-		inLine := within(isSet, elementPath(list, i))
-		follow(inLine, "sub_total", c.subTotal, times(*c.unitPrice, float64(c.quantity)))
-		follow(inLine, "tax_amount", c.taxAmount, times(*c.subTotal, c.taxRate.Float()/100))
+		inLine := given.Under(list, i)
+		platform.Derive(inLine, "sub_total", c.subTotal, times(*c.unitPrice, float64(c.quantity)))
+		platform.Derive(inLine, "tax_amount", c.taxAmount, times(*c.subTotal, c.taxRate.Float()/100))
 		net, tax = net+c.subTotal.Cents(), tax+c.taxAmount.Cents()
 	}
-	follow(isSet, "net_total", &t.NetTotal, values.Amount(net))
-	follow(isSet, "gross_total", &t.GrossTotal, values.Amount(t.NetTotal.Cents()+tax))
+	platform.Derive(given, "net_total", &t.NetTotal, values.Amount(net))
+	platform.Derive(given, "gross_total", &t.GrossTotal, values.Amount(t.NetTotal.Cents()+tax))
 }
 
 // settle adds up again only if the user set something that the totals follow from, so that a
 // total which an earlier trigger set outlives a change of note.
-func (t *totals) settle(list string, charges []charge, isSet func(string) bool) {
+func (t *totals) settle(list string, charges []charge, given platform.Given) {
 	figures := []string{"sku", "quantity", "unit_price", "sub_total", "tax_rate_id", "tax_rate", "tax_amount"}
-	changed := isSet(list) || isSet("net_total")
+	changed := given(list) || given("net_total")
 	for i := range charges {
-		changed = changed || slices.ContainsFunc(figures, within(isSet, elementPath(list, i)))
+		changed = changed || slices.ContainsFunc(figures, given.Under(list, i))
 	}
 	if changed {
-		t.addUp(list, charges, isSet)
+		t.addUp(list, charges, given)
 	}
 }
 

@@ -2,11 +2,13 @@ package orderspace
 
 import (
 	"cmp"
-	"iter"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -30,6 +32,9 @@ type order struct {
 	BillingAddress   billingAddress `json:"billing_address"`
 	Lines            []orderLine    `json:"order_lines"`
 	totals
+
+	// shipRest is how Settle tells the trigger that the user's status asks for a dispatch. It is not stored.
+	shipRest bool
 }
 
 type orderLine struct {
@@ -73,64 +78,71 @@ var orders = platform.Table[order]{
 	Kind: "order", IDPath: "id",
 	ID: func(o *order) string { return o.ID },
 	Keys: func(o *order) []string {
-		keys := []string{o.numberKey(), "customer:" + o.CustomerID}
-		for sku := range o.reserved() {
-			keys = append(keys, "reserves:"+sku)
+		keys := []string{"number:" + strconv.FormatInt(o.Number, 10), "customer:" + o.CustomerID}
+		for _, l := range o.reserved() {
+			keys = append(keys, "reserves:"+l.SKU)
 		}
 		return keys
 	},
-	Settle: settleOrder,
+	Index: []platform.Field[order]{
+		{Name: "created", Of: func(o *order) any { return o.Created.Time }},
+		{Name: "delivery_date", Of: func(o *order) any { return o.DeliveryDate.Time }},
+		{Name: "number", Of: func(o *order) any { return strconv.FormatInt(o.Number, 10) }},
+		{Name: "reference", Of: func(o *order) any { return o.Reference }},
+		{Name: "customer_id", Of: func(o *order) any { return o.CustomerID }},
+		orderStatus,
+	},
 }
 
-func (o *order) numberKey() string { return "number:" + strconv.FormatInt(o.Number, 10) }
+var orderStatus = platform.Field[order]{Name: "status", Of: func(o *order) any { return o.Status }}
 
 // blankOrder starts a customer's order, without a number or lines.
 func blankOrder(s *platform.Shop, c *customer) *order {
 	o := &order{ID: newID(s, "or"), Created: now(s), Status: statusNew, DeliveryDate: daysAfter(s.Now, 0)}
-	o.placeFor(s, c, platform.NothingSet)
+	o.placeFor(s, c, platform.NothingGiven)
 	return o
 }
 
 func (o *order) takeNextNumber(s *platform.Shop) {
-	for o.Number == 0 || taken(s, orders, o, o.numberKey()) {
+	for o.Number == 0 || unique(s, orders, o, "number", o.Number) != nil {
 		o.Number = s.Next("order number", 1001)
 	}
 }
 
 // placeFor copies a customer's details into the order.
-func (o *order) placeFor(s *platform.Shop, c *customer, isSet func(string) bool) {
+func (o *order) placeFor(s *platform.Shop, c *customer, given platform.Given) {
 	o.CustomerID = c.ID
-	follow(isSet, "company_name", &o.CompanyName, c.CompanyName)
-	follow(isSet, "phone", &o.Phone, c.Phone)
-	follow(isSet, "currency", &o.Currency, cmp.Or(values.Deref(c.priceList(s)).Currency, homeCurrency))
+	platform.Derive(given, "company_name", &o.CompanyName, c.CompanyName)
+	platform.Derive(given, "phone", &o.Phone, c.Phone)
+	platform.Derive(given, "currency", &o.Currency, cmp.Or(values.Deref(c.priceList(s)).Currency, homeCurrency))
 	var home address
 	if len(c.Addresses) > 0 {
 		home = c.Addresses[0]
 	}
-	followFields(isSet, "email_addresses", &o.Emails, c.Emails)
-	followFields(isSet, "shipping_address", &o.ShippingAddress, home)
-	followFields(isSet, "billing_address", &o.BillingAddress, home.billing())
+	deriveFields(given, "email_addresses", &o.Emails, c.Emails)
+	deriveFields(given, "shipping_address", &o.ShippingAddress, home)
+	deriveFields(given, "billing_address", &o.BillingAddress, billingAddress(home))
 }
 
 // sell makes the line one for a variant, at a customer's price and tax rate.
-func (l *orderLine) sell(s *platform.Shop, c *customer, p *product, v *variant, isSet func(string) bool) {
+func (l *orderLine) sell(s *platform.Shop, c *customer, p *product, v *variant, given platform.Given) {
 	described := p.itemOf(v)
 	l.SKU = v.SKU
-	follow(isSet, "name", &l.Name, described.Name)
-	follow(isSet, "options", &l.Options, described.Options)
-	follow(isSet, "unit_price", &l.UnitPrice, c.priceList(s).priceOf(v))
-	follow(isSet, "tax_rate_id", &l.TaxRateID, cmp.Or(c.TaxRateID, v.TaxRateID, new(s.Flag(standardRate))))
-	l.tax(s, isSet)
+	platform.Derive(given, "name", &l.Name, described.Name)
+	platform.Derive(given, "options", &l.Options, described.Options)
+	platform.Derive(given, "unit_price", &l.UnitPrice, c.priceList(s).priceOf(v))
+	platform.Derive(given, "tax_rate_id", &l.TaxRateID, cmp.Or(c.TaxRateID, v.TaxRateID, new(s.Flag(standardRate))))
+	l.tax(s, given)
 }
 
 // tax makes the line's tax name and rate those of its tax_rate_id. Without one it is untaxed.
-func (l *orderLine) tax(s *platform.Shop, isSet func(string) bool) {
+func (l *orderLine) tax(s *platform.Shop, given platform.Given) {
 	var rate taxRate
 	if l.TaxRateID != nil {
 		rate = values.Deref(taxRates.Get(s, *l.TaxRateID))
 	}
-	follow(isSet, "tax_name", &l.TaxName, rate.Name)
-	follow(isSet, "tax_rate", &l.TaxRate, respell(rate.Rate))
+	platform.Derive(given, "tax_name", &l.TaxName, rate.Name)
+	platform.Derive(given, "tax_rate", &l.TaxRate, respell(rate.Rate))
 }
 
 func (o *order) charges() []charge {
@@ -164,15 +176,12 @@ func (o *order) idle() string {
 // open reports whether the order is waiting for goods.
 func (o *order) open() bool { return o.idle() == "" && o.Status != statusFulfilled }
 
-// reserved yields the SKU and the quantity of each line that is holding stock.
-func (o *order) reserved() iter.Seq2[string, int64] {
-	return func(yield func(string, int64) bool) {
-		for i := range o.Lines {
-			if l := &o.Lines[i]; o.open() && l.SKU != "" && l.undispatched() > 0 && !yield(l.SKU, l.undispatched()) {
-				return
-			}
-		}
+// reserved returns the lines that are holding stock for what they have still to ship.
+func (o *order) reserved() []dispatchLine {
+	if !o.open() {
+		return nil
 	}
+	return slices.DeleteFunc(o.toDispatch(), func(l dispatchLine) bool { return l.SKU == "" })
 }
 
 // progress returns the status that follows from the counts on the lines.
@@ -199,58 +208,61 @@ func (o *order) progress() string {
 // check validates what totals, stock and later steps rely on, whoever makes the change.
 func (o *order) check(s *platform.Shop) error {
 	if err := cmp.Or(
-		inRange("number", float64(o.Number), 1, math.MaxInt64), checkStatus(o.Status, orderStatuses),
+		problem.Within("number", o.Number, 1, math.MaxInt64), problem.OneOf("status", o.Status, orderStatuses...),
 		checkDate("delivery_date", o.DeliveryDate), checkCharges("order_lines", o.charges()),
 	); err != nil {
 		return err
 	}
+	byID := o.linesByID()
 	for i, l := range o.Lines {
-		if o.line(l.ID) != &o.Lines[i] {
-			return invalid("Order Lines are invalid", "order_lines.%d: another line has the id %.80q", i, l.ID)
+		if byID[l.ID] != &o.Lines[i] {
+			return problem.Under(problem.New(problem.Taken, "id", "is taken: another line has the id %.80q", l.ID), "order_lines", i)
 		}
 		if min(l.Invoiced, l.Paid, l.Dispatched) < 0 || max(l.Invoiced, l.Paid, l.Dispatched) > l.Quantity {
-			return invalid("Order Lines are invalid", "order_lines.%d: invoiced (%d), paid (%d) and dispatched (%d) must each be from 0 to the quantity, %d",
-				i, l.Invoiced, l.Paid, l.Dispatched, l.Quantity)
+			const advice = "has invoiced (%d), paid (%d) and dispatched (%d), which must each be from 0 to the quantity, %d"
+			return problem.New(problem.Invalid, fmt.Sprint("order_lines.", i), advice, l.Invoiced, l.Paid, l.Dispatched, l.Quantity)
 		}
 	}
-	if taken(s, orders, o, o.numberKey()) {
-		return invalid("Number has already been taken", "another order has the number %d", o.Number)
-	}
-	return nil
+	return unique(s, orders, o, "number", o.Number)
 }
 
 // saveOrder stores an order and moves stock to match. For a stored order, stock starts with what
-// [released] returned before the change.
-func saveOrder(s *platform.Shop, event string, o *order, stock movements) {
+// [released] returned before the change; for a new one it is empty.
+func saveOrder(s *platform.Shop, event string, o *order, stock *movements) {
 	orders.Put(s, o)
 	emit(s, event, o.ID, o)
-	stock.reserve(o)
-	stock.apply(s)
+	stock.reserve(o, 1).apply(s)
 }
 
-func (o *order) stub() deletedOrder { return deletedOrder{o.ID, o.Number, true} }
+func (d deletedOrder) id() string { return d.ID }
+
+var orderDeletion = deletion[order, deletedOrder]{
+	table: orders, remove: deleteOrder, add: addOrder,
+	stub: func(o *order) deletedOrder { return deletedOrder{ID: o.ID, Number: o.Number, Deleted: true} },
+	unused: func(_ *platform.Shop, o *order) bool {
+		return !slices.ContainsFunc(o.Lines, func(l orderLine) bool { return l.Invoiced+l.Dispatched > 0 })
+	},
+}
 
 // deleteOrder takes the order's dispatches with it. Its invoices stand, but no longer refer to it.
 func deleteOrder(s *platform.Shop, o *order, stub deletedOrder) {
 	for _, d := range dispatches.By(s, "order:"+o.ID) {
 		dispatches.Delete(s, d)
 	}
+	lines := o.linesByID()
 	for _, inv := range invoices.By(s, "order:"+o.ID) {
-		inv.detach(o)
+		inv.detach(o.ID, lines)
 		invoices.Put(s, inv)
 	}
 	orders.Delete(s, o)
 	emit(s, orderDeleted, o.ID, stub)
-	stock := released(o)
-	stock.apply(s)
+	released(o).apply(s)
 }
 
-// line finds one by its id, or returns nil.
-func (o *order) line(id string) *orderLine {
+func (o *order) linesByID() map[string]*orderLine {
+	byID := make(map[string]*orderLine, len(o.Lines))
 	for i := range o.Lines {
-		if o.Lines[i].ID == id {
-			return &o.Lines[i]
-		}
+		byID[o.Lines[i].ID] = &o.Lines[i]
 	}
-	return nil
+	return byID
 }

@@ -9,28 +9,23 @@ import (
 
 func fireOrderCreated(t *platform.Trigger) (err error) {
 	var c *customer
-	table := orders
-	if strings.HasPrefix(t.ID(), "cu_") {
-		table.IDPath = "" // the id is the customer's, and not one for the new order
-		if c, err = customers.Pick(t, nil, addCustomer); err != nil {
-			return err
-		}
-	} else {
+	if !strings.HasPrefix(t.ID(), "cu_") {
 		c = regular(t.Shop)
+	} else if c, err = customers.Pick(t, nil, addCustomer); err != nil {
+		return err
 	}
 	o := inventOrder(t.Shop, c, catalogueSize)
-	if err := table.Set(t, o); err != nil {
-		return err
-	}
-	if err := o.check(t.Shop); err != nil {
-		return err
-	}
-	var stock movements
-	shipIfFulfilled(t, o, &stock)
-	placeOrder(t.Shop, o)
-	t.Quietly(func() { stock.apply(t.Shop) })
-	emit(t.Shop, orderCreated, o.ID, o)
-	return nil
+	invented := o.ID
+	return setAndSave(t, orders, o, func() {
+		if o.ID == t.ID() && o.ID == c.ID { // Set gives a new record the trigger's id, but that named the customer
+			o.ID = invented
+		}
+		stock := &movements{}
+		shipIfFulfilled(t.Shop, o, stock)
+		placeOrder(t.Shop, o)
+		t.Quietly(func() { stock.apply(t.Shop) })
+		emit(t.Shop, orderCreated, o.ID, o)
+	})
 }
 
 func fireOrderUpdated(t *platform.Trigger) error {
@@ -42,76 +37,55 @@ func fireOrderUpdated(t *platform.Trigger) error {
 	if t.Plain() {
 		o.InternalNote = another(t.Shop, orderNotes, o.InternalNote)
 	}
-	if err := orders.Set(t, o); err != nil {
-		return err
-	}
-	if err := o.check(t.Shop); err != nil {
-		return err
-	}
-	shipIfFulfilled(t, o, &stock)
-	saveOrder(t.Shop, orderUpdated, o, stock)
-	return nil
+	return setAndSave(t, orders, o, func() {
+		shipIfFulfilled(t.Shop, o, stock)
+		saveOrder(t.Shop, orderUpdated, o, stock)
+	})
 }
 
 // shipIfFulfilled dispatches, without an event, what is left of an order that the user set to
 // fulfilled. Otherwise its goods would return to stock. Counts that the user set stand.
-func shipIfFulfilled(t *platform.Trigger, o *order, stock *movements) {
-	asked := t.AskedJSON()
-	if asked.Get("status").Str != statusFulfilled || len(o.toDispatch()) == 0 {
-		return
+func shipIfFulfilled(s *platform.Shop, o *order, stock *movements) {
+	if o.shipRest && len(o.toDispatch()) > 0 {
+		bookDispatch(s, o, inventDispatch(s, o), stock)
 	}
-	for i := range o.Lines {
-		if asked.Get(elementPath("order_lines", i) + "dispatched").Exists() {
-			return
-		}
-	}
-	bookDispatch(t.Shop, o, inventDispatch(t.Shop, o), stock)
+	o.shipRest = false
 }
 
-func fireOrderDeleted(t *platform.Trigger) error {
-	o, err := prefer(t, orders, func(o *order) bool {
-		return !slices.ContainsFunc(o.Lines, func(l orderLine) bool { return l.Invoiced+l.Dispatched > 0 })
-	}, addOrder)
-	if err != nil {
-		return err
-	}
-	stub := o.stub()
-	if err := overrideAbout(t, &stub, "id", &stub.ID); err != nil {
-		return err
-	}
-	deleteOrder(t.Shop, o, stub)
-	return nil
-}
+var _ platform.Settler[order] = (*order)(nil)
 
-// settleOrder lets a customer_id bring the customer's details, and an sku its name and price.
-func settleOrder(s *platform.Shop, o *order, isSet func(string) bool) {
+// Settle lets a customer_id bring the customer's details, and an sku its name and price.
+func (o *order) Settle(s *platform.Shop, _ *order, given platform.Given) error {
 	c := customers.Get(s, o.CustomerID)
-	moved := c != nil && isSet("customer_id")
+	moved := c != nil && given("customer_id")
 	if moved {
-		o.placeFor(s, c, isSet)
+		o.placeFor(s, c, given)
 	} else if c == nil {
 		c = &customer{}
 	}
-	recounted := false
+	o.shipRest = given("status") && o.Status == statusFulfilled
+	recounted, skus := false, skuFinder{}
 	for i := range o.Lines {
-		l, inLine := &o.Lines[i], within(isSet, elementPath("order_lines", i))
+		l, inLine := &o.Lines[i], given.Under("order_lines", i)
 		if l.ID == "" {
 			l.ID = newID(s, "ol")
 		}
-		if p, v := findSKU(s, l.SKU); p != nil && (moved || inLine("sku")) {
+		if p, v := skus.find(s, l.SKU); p != nil && (moved || inLine("sku")) {
 			l.sell(s, c, p, v, inLine)
 		} else if inLine("tax_rate_id") {
 			l.tax(s, inLine)
 		}
 		zeroIfUnset(&l.UnitPrice, &l.TaxRate)
 		recounted = recounted || slices.ContainsFunc([]string{"quantity", "invoiced", "dispatched"}, inLine)
+		o.shipRest = o.shipRest && !inLine("dispatched")
 	}
 	if moved {
-		o.addUp("order_lines", o.charges(), isSet)
+		o.addUp("order_lines", o.charges(), given)
 	} else {
-		o.settle("order_lines", o.charges(), isSet)
+		o.settle("order_lines", o.charges(), given)
 	}
 	if recounted {
-		follow(isSet, "status", &o.Status, o.progress())
+		platform.Derive(given, "status", &o.Status, o.progress())
 	}
+	return o.check(s)
 }

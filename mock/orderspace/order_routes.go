@@ -1,56 +1,46 @@
 package orderspace
 
 import (
+	"errors"
 	"fmt"
-	"strconv"
+	"slices"
 	"strings"
-	"sync"
-	"time"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 func orderRoutes() []platform.Route {
-	return resource[order]{
-		table: orders, plural: "orders", filters: filterOrders, create: createOrder,
-		remove: func(s *platform.Shop, o *order) error {
-			deleteOrder(s, o, o.stub())
-			return nil
+	return endpoints[order]{
+		table: orders, plural: "orders", create: createOrder, remove: orderDeletion.serve,
+		filters: []string{
+			"created_since", "created_before", "delivery_date_since", "delivery_date_before",
+			"number", "status", "reference", "customer_id",
+		},
+		refine: func(params *input.Params, query *platform.Query[order]) {
+			if params.Get("standing_order_id") != "" {
+				query.Where = append(query.Where, orderStatus.In()) // no order comes from one, and none meets this
+			}
 		},
 	}.routes()
 }
 
-func filterOrders(f *filters[order]) {
-	created := func(o *order) time.Time { return o.Created.Time }
-	delivery := func(o *order) time.Time { return o.DeliveryDate.Time }
-	f.when("created_since", since, created)
-	f.when("created_before", time.Time.Before, created)
-	f.when("delivery_date_since", since, delivery)
-	f.when("delivery_date_before", time.Time.Before, delivery)
-	f.equal("number", func(o *order) string { return strconv.FormatInt(o.Number, 10) })
-	f.equal("status", func(o *order) string { return o.Status })
-	f.equal("reference", func(o *order) string { return o.Reference })
-	f.equal("customer_id", func(o *order) string { return o.CustomerID })
-	f.where("standing_order_id", func(*order, string) bool { return false }) // no order comes from one
-}
-
-func createOrder(s *platform.Shop, in gjson.Result) (*order, error) {
-	c, err := find(s, customers, in.Get("customer_id").String(), "Customer must exist")
+func createOrder(s *platform.Shop, in *input.Value) (*order, error) {
+	c, err := find(s, customers, "customer_id", in.Get("customer_id").String())
 	if err != nil {
-		return nil, err
+		return nil, problem.Worded(err, "Customer must exist")
 	}
 	o := blankOrder(s, c)
 	// An address that is sent stands alone: none of the customer's shows through its gaps.
-	if given(in, "shipping_address") {
+	if in.Given("shipping_address") {
 		o.ShippingAddress = address{}
 	}
-	if given(in, "billing_address") {
+	if in.Given("billing_address") {
 		o.BillingAddress = billingAddress{}
 	}
-	if err := assign(o, in, "", "number", "delivery_date", "reference", "internal_note", "customer_po_number", "customer_note",
+	if err := in.Assign(o, "number", "delivery_date", "reference", "internal_note", "customer_po_number", "customer_note",
 		"shipping_address", "billing_address"); err != nil {
 		return nil, err
 	}
@@ -60,32 +50,31 @@ func createOrder(s *platform.Shop, in gjson.Result) (*order, error) {
 	if err := o.readLines(s, c, in); err != nil {
 		return nil, err
 	}
-	o.addUp("order_lines", o.charges(), platform.NothingSet)
+	o.addUp("order_lines", o.charges(), platform.NothingGiven)
 	if err := o.check(s); err != nil {
 		return nil, err
 	}
 	if err := o.checkAvailable(s); err != nil {
 		return nil, err
 	}
-	saveOrder(s, orderCreated, o, nil)
+	saveOrder(s, orderCreated, o, &movements{})
 	return o, nil
 }
 
-func (o *order) readLines(s *platform.Shop, c *customer, in gjson.Result) error {
+func (o *order) readLines(s *platform.Shop, c *customer, in *input.Value) error {
 	list, err := elements(in, "order_lines", maxLines)
 	if err != nil {
 		return err
 	}
-	if len(list) == 0 {
-		return invalid("Order Lines can't be blank", `order_lines needs at least one line, such as {"sku":"...","quantity":1}`)
-	}
 	o.Lines = make([]orderLine, len(list))
+	skus := skuFinder{}
 	for i, element := range list {
 		l := &o.Lines[i]
-		if err := l.read(s, c, element, elementPath("order_lines", i)); err != nil {
-			return err
+		if err := l.read(s, c, skus, element); err != nil {
+			return problem.Under(err, "order_lines", i)
 		}
-		if l.ID = newID(s, "ol"); l.Shipping {
+		l.ID = newID(s, "ol")
+		if l.Shipping {
 			o.ShippingType = l.Name
 		}
 	}
@@ -93,56 +82,66 @@ func (o *order) readLines(s *platform.Shop, c *customer, in gjson.Result) error 
 }
 
 // read takes a line for an SKU, a custom line or a shipping charge.
-func (l *orderLine) read(s *platform.Shop, c *customer, in gjson.Result, at string) error {
-	if err := assign(l, in, at, "sku", "name", "quantity", "unit_price", "tax_rate_id", "shipping"); err != nil {
+func (l *orderLine) read(s *platform.Shop, c *customer, skus skuFinder, in *input.Value) error {
+	if err := in.Assign(l, "shipping"); err != nil {
 		return err
 	}
-	if err := refers(s, taxRates, &l.TaxRateID, "Tax Rate is invalid"); err != nil {
+	keys := []string{"name", "unit_price", "tax_rate_id"}
+	if l.Shipping {
+		l.Quantity = 1
+	} else {
+		keys = append(keys, "sku", "quantity")
+	}
+	if err := in.Assign(l, keys...); err != nil {
+		return err
+	}
+	if err := refers(s, taxRates, "tax_rate_id", &l.TaxRateID); err != nil {
 		return err
 	}
 	l.UnitPrice = respell(l.UnitPrice)
-	if l.Shipping {
-		l.SKU, l.Quantity = "", 1
+	if p, v := skus.find(s, l.SKU); p != nil {
+		l.sell(s, c, p, v, func(key string) bool { return slices.Contains(keys, key) && in.Given(key) })
+		return problem.Within("unit_price", l.UnitPrice.Float(), 0, maxPrice)
 	}
-	if p, v := findSKU(s, l.SKU); p != nil {
-		l.sell(s, c, p, v, func(key string) bool { return key != "options" && given(in, key) })
-		return inRange(at+"unit_price", l.UnitPrice.Float(), 0, maxPrice)
-	}
-	if l.tax(s, platform.NothingSet); l.SKU != "" {
+	l.tax(s, platform.NothingGiven)
+	if l.SKU != "" {
 		return nil // checkAvailable lists all such SKUs at once
 	}
-	return checkCustomLine(in, at)
+	return checkCustomLine(in)
 }
 
-func checkCustomLine(in gjson.Result, at string) error {
-	const unless = " of a line without an sku"
-	return allOf(present("Name", at+"name"+unless, in.Get("name").String()), present("Unit Price", at+"unit_price"+unless, in.Get("unit_price").String()))
-}
-
-func (o *order) checkAvailable(s *platform.Shop) error {
-	var messages, hints []string
-	known := sync.OnceValue(func() []string { return recentIDs(s, levels) })
-	for _, wanted := range released(o) {
-		if why := unavailable(s, wanted.sku, wanted.available, known); why != "" {
-			messages, hints = append(messages, wanted.sku+" - No longer available"), append(hints, why)
+func checkCustomLine(in *input.Value) (err error) {
+	for _, key := range []string{"name", "unit_price"} {
+		if problem.Required(key, in.Get(key).String()) != nil {
+			err = errors.Join(err, problem.New(problem.Missing, key, "is required on a line without an sku"))
 		}
+	}
+	return err
+}
+
+// checkAvailable names every SKU that cannot be ordered.
+func (o *order) checkAvailable(s *platform.Shop) error {
+	const mostSuggestions = 5 // looking for the SKU that was meant is costly
+	var messages, hints []string
+	skus := skuFinder{}
+	for _, wanted := range released(o).list {
+		p, v := skus.find(s, wanted.sku)
+		switch l := levels.Get(s, wanted.sku); {
+		case p == nil && len(messages) >= mostSuggestions:
+		case p == nil:
+			hints = append(hints, suggest.Unknown("SKU", wanted.sku, recentIDs(s, levels)))
+		case !p.Active:
+			hints = append(hints, fmt.Sprintf("the product of %s is not active", l.SKU))
+		case l.Private.Counted && !v.Backorder && units(l.Available) < wanted.available:
+			const advice = "%s has %d available, not %d, and takes no backorders"
+			hints = append(hints, fmt.Sprintf(advice, l.SKU, units(l.Available), wanted.available))
+		default:
+			continue
+		}
+		messages = append(messages, wanted.sku+" - No longer available")
 	}
 	if messages == nil {
 		return nil
 	}
-	return unprocessable(strings.Join(messages, ","), "%s", strings.Join(hints, "; "))
-}
-
-// unavailable says why so many of an SKU cannot be ordered, or returns "".
-func unavailable(s *platform.Shop, sku string, quantity int64, known func() []string) string {
-	p, v := findSKU(s, sku)
-	switch l := levels.Get(s, sku); {
-	case p == nil:
-		return suggest.Unknown("SKU", sku, known())
-	case !p.Active:
-		return fmt.Sprintf("the product of %s is not active", sku)
-	case l.Private.Counted && !v.Backorder && units(l.Available) < quantity:
-		return fmt.Sprintf("%s has %d available, not %d, and takes no backorders", sku, units(l.Available), quantity)
-	}
-	return ""
+	return unprocessable(strings.Join(messages, ","), problem.Impossible, "", "%s", strings.Join(hints, "; "))
 }

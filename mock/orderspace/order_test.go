@@ -134,11 +134,11 @@ func TestInvalidInvoices(t *testing.T) {
 		{`"orders":[{"id":"` + order + `"},{"id":"` + euros + `"}]`, "Validation failed: Orders must have the same currency", "EUR"},
 		{`"number":"A1"`, "Validation failed: Number has already been taken", "A1"},
 		{`"payment_terms_id":"pt_none"`, "Validation failed: Payment Terms are invalid", "pt_none"},
-		{`"invoice_lines":[{"sku":"JUG-S","quantity":3},{"sku":"JUG-S","quantity":2}]`, "invoice_lines[1] quantity is more than is left to invoice", "have 1"},
+		{`"invoice_lines":[{"sku":"JUG-S","quantity":3},{"sku":"JUG-S","quantity":2}]`, "invoice_lines[1] quantity is more than is left to invoice", "has 1 of"},
 		{`"invoice_lines":[{"sku":"JUG-M","quantity":1}]`, "invoice_lines[0] SKU 'JUG-M' does not match an order line", "JUG-S"},
 	} {
-		// The first of two equal keys is the one that is read.
-		s.refuses(s.post("invoice", `%s,"customer_id":%q,"orders":[{"id":%q}]`, c.fields, customer, order), c.message, c.hint)
+		// The last of two equal keys is the one that is read.
+		s.refuses(s.post("invoice", `"customer_id":%q,"orders":[{"id":%q}],%s`, customer, order, c.fields), c.message, c.hint)
 	}
 }
 

@@ -4,12 +4,12 @@ package orderspace
 
 import (
 	"embed"
-	"slices"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 //go:embed scenarios
@@ -20,14 +20,10 @@ func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "orderspace", Title: "Orderspace", Hosts: []string{"api.orderspace.com", "identity.orderspace.com"},
 		API: platform.API{
-			Normalize: normalize, Token: platform.Bearer, Refuse: refuse, Finish: finish,
+			Normalize: normalize, Token: platform.Bearer, Refuse: refuse, Reject: reject, Finish: finish,
 			Limit: &platform.Limit{Burst: 60, Every: time.Second},
 		},
-		Routes: slices.Concat(
-			[]platform.Route{{Method: "POST", Path: "/oauth/token", Handle: issueToken, Open: true}},
-			webhookRoutes(), customerRoutes(), orderRoutes(), dispatchRoutes(), invoiceRoutes(),
-			productRoutes(), inventoryRoutes(), categoryRoutes(), priceListRoutes(), lookupRoutes(),
-		),
+		Routes: routes(),
 		Accounts: platform.Accounts{
 			Credentials: func(a platform.Account) []api.Credential {
 				return []api.Credential{{Label: "token", Value: a.Token}, {Label: "client id", Value: a.ClientID}, {Label: "client secret", Value: a.Secret}}
@@ -54,7 +50,7 @@ func Platform() *platform.Platform {
 			Signature: &platform.Signature{Header: "X-Orderspace-Signature", Base64: true},
 			Batch:     50,
 			Timeout:   30 * time.Second,
-			Retries:   doubling(time.Minute, 9),
+			Retries:   values.Map([]int{1, 2, 4, 8, 16, 32, 64, 128, 256}, minutes),
 			Disable:   true,
 		}},
 		Scenarios: scenarios,
@@ -71,10 +67,4 @@ func Platform() *platform.Platform {
 	}
 }
 
-func doubling(first time.Duration, n int) []time.Duration {
-	gaps := make([]time.Duration, n)
-	for i := range gaps {
-		gaps[i] = first << i
-	}
-	return gaps
-}
+func minutes(n int) time.Duration { return time.Duration(n) * time.Minute }

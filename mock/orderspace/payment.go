@@ -1,8 +1,8 @@
 package orderspace
 
 import (
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -59,11 +59,14 @@ func firePaymentCreated(t *platform.Trigger) error {
 		return err
 	}
 	r := inventPayment(t.Shop, inv)
-	if err := overrideAbout(t, &r, "invoice_id", &r.InvoiceID); err != nil {
+	if err := platform.Override(t, &r); err != nil {
+		return err
+	}
+	if err := unmoved("invoice_id", inv.ID, r.InvoiceID); err != nil {
 		return err
 	}
 	if amount := r.Amount.Float(); amount <= 0 || amount > maxAmount {
-		return api.Invalid("a payment's amount must be above 0 and at most %d, not %.40s", int64(maxAmount), r.Amount)
+		return problem.New(problem.Invalid, "amount", "must be above 0 and at most %d, not %.40s", int64(maxAmount), r.Amount)
 	}
 	pay(t.Shop, inv, r)
 	return nil

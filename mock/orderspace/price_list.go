@@ -1,12 +1,14 @@
 package orderspace
 
 import (
+	"cmp"
+	"errors"
 	"regexp"
 	"slices"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -26,33 +28,31 @@ var priceLists = platform.Table[priceList]{
 }
 
 func priceListRoutes() []platform.Route {
-	return resource[priceList]{
-		table: priceLists, plural: "price_lists",
-		create: func(s *platform.Shop, in gjson.Result) (*priceList, error) {
-			l := &priceList{named{ID: newID(s, "pl")}, homeCurrency, values.Float(1)}
-			return l, writePriceList(s, l, in)
+	return endpoints[priceList]{
+		table: priceLists, plural: "price_lists", update: writePriceList, remove: removePriceList,
+		blank: func(s *platform.Shop) *priceList {
+			return &priceList{named: named{ID: newID(s, "pl")}, Currency: homeCurrency}
 		},
-		update: writePriceList, remove: removePriceList,
 	}.routes()
 }
 
 var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)
 
-func writePriceList(s *platform.Shop, l *priceList, in gjson.Result) error {
-	if err := assign(l, in, "", "name", "currency", "conversion_rate"); err != nil {
+func writePriceList(s *platform.Shop, l *priceList, in *input.Value) error {
+	if err := in.Assign(l, "name", "currency", "conversion_rate"); err != nil {
 		return err
 	}
-	if l.ConversionRate == "" {
-		l.ConversionRate = "1"
-	}
-	if err := allOf(present("Name", "name", l.Name), inRange("conversion_rate", l.ConversionRate.Float(), 0, maxPrice)); err != nil {
+	rate := cmp.Or(l.ConversionRate, "1")
+	if err := errors.Join(problem.Required("name", l.Name), problem.Within("conversion_rate", rate.Float(), 0, maxPrice)); err != nil {
 		return err
 	}
-	if l.ConversionRate = respell(l.ConversionRate); l.ConversionRate.Float() == 0 {
-		return invalid("Conversion Rate must be greater than 0", "a conversion_rate of 0 would make everything free; 1 leaves prices as they are")
+	l.ConversionRate = respell(rate)
+	if l.ConversionRate.Float() == 0 {
+		return invalid("Conversion Rate must be greater than 0", problem.TooSmall,
+			"conversion_rate", "of 0 would make everything free; 1 leaves prices as they are")
 	}
 	if !currencyCode.MatchString(l.Currency) {
-		return invalid("Currency is invalid", "currency is a code of three capitals, such as EUR, not %.40q", l.Currency)
+		return invalid("Currency is invalid", problem.Invalid, "currency", "wants three capitals, such as EUR, not %.40q", l.Currency)
 	}
 	priceLists.Put(s, l)
 	return nil
@@ -60,13 +60,14 @@ func writePriceList(s *platform.Shop, l *priceList, in gjson.Result) error {
 
 func removePriceList(s *platform.Shop, l *priceList) error {
 	if c := customers.First(s, "price_list:"+l.ID); c != nil {
-		return unprocessable("The price list is assigned to customers", "the customer %s is on this price list; change its price_list_id first", c.ID)
+		return unprocessable("The price list is assigned to customers", problem.Impossible,
+			"", "the customer %s is on this price list; change its price_list_id first", c.ID)
 	}
 	for _, p := range products.By(s, "price_list:"+l.ID) {
 		for i := range p.Variants {
 			p.Variants[i].Prices = slices.DeleteFunc(p.Variants[i].Prices, func(price listPrice) bool { return price.ID == l.ID })
 		}
-		saveProduct(s, productUpdated, p, p.Variants)
+		storeProduct(s, productUpdated, p)
 	}
 	priceLists.Delete(s, l)
 	return nil

@@ -1,10 +1,12 @@
 package orderspace
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -63,10 +65,12 @@ var products = platform.Table[product]{
 		}
 		return keys
 	},
-	Settle: func(s *platform.Shop, p *product, _ func(string) bool) {
-		for i := range p.Variants {
-			p.Variants[i].complete(s)
-		}
+	Index: []platform.Field[product]{
+		{Name: "created", Of: func(p *product) any { return p.Stamps.Created }},
+		{Name: "updated", Of: func(p *product) any { return p.Stamps.Updated }},
+		{Name: "code", Of: func(p *product) any { return p.Code }},
+		{Name: "name", Of: func(p *product) any { return p.Name }},
+		{Name: "active", Of: func(p *product) any { return p.Active }},
 	},
 	Show: func(_ *platform.Shop, p *product) any { return p.shown() },
 }
@@ -78,6 +82,11 @@ func (p product) shown() product {
 
 func blankProduct(s *platform.Shop) *product {
 	return &product{ID: newID(s, "pr"), Active: true, OptionNames: []string{}, Categories: []named{}, Images: []string{}}
+}
+
+// categoryIndex returns where a category is among the product's, or -1.
+func (p *product) categoryIndex(id string) int {
+	return slices.IndexFunc(p.Categories, func(c named) bool { return c.ID == id })
 }
 
 // complete fills in what a new variant was given no value for.
@@ -103,57 +112,85 @@ func (p *product) itemOf(v *variant) item {
 	return item{v.SKU, p.Name, strings.Join(options, ", ")}
 }
 
-// findSKU returns the product and the variant that have an SKU, or nils.
-func findSKU(s *platform.Shop, sku string) (*product, *variant) {
+// skuFinder remembers the variants of each product that it has met, so that it goes through them only once.
+type skuFinder map[string]*variant
+
+// find returns the product and the variant that have an SKU, or nils.
+func (known skuFinder) find(s *platform.Shop, sku string) (*product, *variant) {
 	l := levels.Get(s, sku)
 	if l == nil {
 		return nil, nil
 	}
 	p := products.Get(s, l.Private.ProductID)
-	return p, &p.Variants[slices.IndexFunc(p.Variants, func(v variant) bool { return v.SKU == sku })]
+	if known[sku] == nil {
+		for i := range p.Variants {
+			known[p.Variants[i].SKU] = &p.Variants[i]
+		}
+	}
+	return p, known[sku]
 }
 
 // check validates what orders and stock rely on, whoever makes the change.
 func (p *product) check(s *platform.Shop) error {
-	if taken(s, products, p, "code:"+p.Code) {
-		return invalid("Product Code must be unique", "another product has the code %.80q", p.Code)
+	if err := unique(s, products, p, "code", p.Code); err != nil {
+		return problem.Worded(err, "Product Code must be unique")
 	}
 	if len(p.Variants) == 0 {
-		return invalid("Product Variants can't be blank", "product_variants needs at least one variant, with an sku")
+		return problem.New(problem.Missing, "product_variants", "needs at least one variant, with an sku")
 	}
 	seen := map[string]bool{}
 	for i, v := range p.Variants {
-		at := elementPath("product_variants", i)
 		if l := levels.Get(s, v.SKU); seen[v.SKU] || l != nil && l.Private.ProductID != p.ID {
-			return invalid("SKU must be unique", "%ssku: another variant has the SKU %.80q", at, v.SKU)
+			err := invalid("SKU must be unique", problem.Taken, "sku", "is taken: another variant has the SKU %.80q", v.SKU)
+			return problem.Under(err, "product_variants", i)
 		}
 		seen[v.SKU] = true
 		results := []error{
-			present("SKU", at+"sku", v.SKU),
-			inRange(at+"unit_price", v.UnitPrice.Float(), 0, maxPrice),
-			inRange(at+"rrp", v.RRP.Float(), 0, maxPrice),
-			inRange(at+"weight", v.Weight.Float(), 0, maxQuantity),
-			inRange(at+"multiple", float64(values.Deref(v.Multiple)), 0, maxQuantity),
+			problem.Required("sku", v.SKU),
+			problem.Within("unit_price", v.UnitPrice.Float(), 0, maxPrice),
+			problem.Within("rrp", v.RRP.Float(), 0, maxPrice),
+			problem.Within("weight", v.Weight.Float(), 0, maxQuantity),
+			problem.Within("multiple", values.Deref(v.Multiple), 0, maxQuantity),
 		}
 		for j, price := range v.Prices {
-			results = append(results, inRange(elementPath(at+"price_list_prices", j)+"unit_price", price.UnitPrice.Float(), 0, maxPrice))
+			err := problem.Within("unit_price", price.UnitPrice.Float(), 0, maxPrice)
+			results = append(results, problem.Under(err, "price_list_prices", j))
 		}
-		if err := allOf(results...); err != nil {
-			return err
+		if err := errors.Join(results...); err != nil {
+			return problem.Under(err, "product_variants", i)
 		}
 	}
 	return nil
 }
 
-// saveProduct also keeps one inventory level for each SKU. before are the variants as they were.
-func saveProduct(s *platform.Shop, event string, p *product, before []variant) {
+// saveProduct also keeps one inventory level for each SKU. before are the variants as they were, and nil for a new product.
+func saveProduct(s *platform.Shop, p *product, before []variant) {
+	event := productUpdated
+	if before == nil {
+		event = productCreated
+	}
+	syncLevels(s, p, before)
+	storeProduct(s, event, p)
+}
+
+// storeProduct is enough for a change that leaves the SKUs as they are.
+func storeProduct(s *platform.Shop, event string, p *product) {
 	p.Stamps.touch(s)
 	products.Put(s, p)
-	syncLevels(s, p, before)
 	emit(s, event, p.ID, p.shown())
 }
 
-func (p *product) stub() deletedProduct { return deletedProduct{p.ID, p.Code, p.Name, true} }
+func (d deletedProduct) id() string { return d.ID }
+
+var productDeletion = deletion[product, deletedProduct]{
+	table: products, remove: deleteProduct, add: addProduct,
+	stub: func(p *product) deletedProduct {
+		return deletedProduct{ID: p.ID, Code: p.Code, Name: p.Name, Deleted: true}
+	},
+	unused: func(s *platform.Shop, p *product) bool {
+		return !slices.ContainsFunc(p.Variants, func(v variant) bool { return orders.First(s, "reserves:"+v.SKU) != nil })
+	},
+}
 
 func deleteProduct(s *platform.Shop, p *product, stub deletedProduct) {
 	for _, v := range p.Variants {
@@ -161,51 +198,4 @@ func deleteProduct(s *platform.Shop, p *product, stub deletedProduct) {
 	}
 	products.Delete(s, p)
 	emit(s, productDeleted, p.ID, stub)
-}
-
-func fireProductCreated(t *platform.Trigger) error {
-	p := inventProduct(t.Shop)
-	if err := fireProduct(t, p, nil); err != nil {
-		return err
-	}
-	stockUp(t.Shop, p)
-	return nil
-}
-
-func fireProductUpdated(t *platform.Trigger) error {
-	p, err := products.Pick(t, nil, addProduct)
-	if err != nil {
-		return err
-	}
-	before := slices.Clone(p.Variants)
-	if t.Plain() {
-		reprice(t.Shop, p)
-	}
-	return fireProduct(t, p, before)
-}
-
-func fireProduct(t *platform.Trigger, p *product, before []variant) error {
-	if err := products.Set(t, p); err != nil {
-		return err
-	}
-	if err := p.check(t.Shop); err != nil {
-		return err
-	}
-	saveProduct(t.Shop, t.Event, p, before)
-	return nil
-}
-
-func fireProductDeleted(t *platform.Trigger) error {
-	p, err := prefer(t, products, func(p *product) bool {
-		return !slices.ContainsFunc(p.Variants, func(v variant) bool { return orders.First(t.Shop, "reserves:"+v.SKU) != nil })
-	}, addProduct)
-	if err != nil {
-		return err
-	}
-	stub := p.stub()
-	if err := overrideAbout(t, &stub, "id", &stub.ID); err != nil {
-		return err
-	}
-	deleteProduct(t.Shop, p, stub)
-	return nil
 }

@@ -1,47 +1,33 @@
 package orderspace
 
 import (
+	"errors"
+	"fmt"
 	"slices"
-	"time"
 
-	"github.com/tidwall/gjson"
-
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const maxOptions = 3
 
 func productRoutes() []platform.Route {
-	return resource[product]{
-		table: products, plural: "products", filters: filterProducts,
-		create: func(s *platform.Shop, in gjson.Result) (*product, error) {
-			p := blankProduct(s)
-			return p, writeProduct(s, productCreated, p, in)
-		},
-		update: func(s *platform.Shop, p *product, in gjson.Result) error {
-			return writeProduct(s, productUpdated, p, in)
-		},
-		remove: func(s *platform.Shop, p *product) error {
-			deleteProduct(s, p, p.stub())
-			return nil
+	return endpoints[product]{
+		table: products, plural: "products", blank: blankProduct, update: writeProduct, remove: productDeletion.serve,
+		filters: []string{"created_since", "updated_since", "code", "name", "active"},
+		refine: func(params *input.Params, query *platform.Query[product]) {
+			if id := params.Get("category_id"); id != "" {
+				query.Filter = func(p *product) bool { return p.categoryIndex(id) >= 0 }
+			}
 		},
 	}.routes()
 }
 
-func filterProducts(f *filters[product]) {
-	f.when("created_since", since, func(p *product) time.Time { return p.Stamps.Created })
-	f.when("updated_since", since, func(p *product) time.Time { return p.Stamps.Updated })
-	f.equal("code", func(p *product) string { return p.Code })
-	f.equal("name", func(p *product) string { return p.Name })
-	f.flag("active", func(p *product) bool { return p.Active })
-	f.where("category_id", func(p *product, id string) bool {
-		return slices.ContainsFunc(p.Categories, func(c named) bool { return c.ID == id })
-	})
-}
-
-func writeProduct(s *platform.Shop, event string, p *product, in gjson.Result) error {
+func writeProduct(s *platform.Shop, p *product, in *input.Value) error {
 	before := p.Variants
-	if err := assign(p, in, "", "code", "name", "description", "active", "variant_options", "categories"); err != nil {
+	if err := in.Assign(p, "code", "name", "description", "active", "variant_options"); err != nil {
 		return err
 	}
 	if in.Get("product_variants").Exists() {
@@ -49,93 +35,105 @@ func writeProduct(s *platform.Shop, event string, p *product, in gjson.Result) e
 			return err
 		}
 	}
-	if err := allOf(present("Product Code", "code", p.Code), present("Name", "name", p.Name), p.nameCategories(s), p.check(s)); err != nil {
+	wanted, unknown := findAll(s, categories, in, "categories", "id")
+	if unknown != nil && problem.Of(unknown).Kind != problem.UnknownID {
+		return unknown // a value of the wrong type is reported alone
+	}
+	if err := errors.Join(problem.Required("code", p.Code), problem.Required("name", p.Name), unknown, p.check(s)); err != nil {
 		return err
 	}
 	if err := p.checkOptions(); err != nil {
 		return err
 	}
-	saveProduct(s, event, p, before)
+	if in.Has("categories") {
+		p.Categories = values.Map(wanted, func(c *category) named { return c.named })
+	}
+	saveProduct(s, p, before)
 	return nil
 }
 
 // readVariants replaces the product's variants. One that the input names, by id or else by SKU,
 // keeps the fields that the input leaves out.
-func (p *product) readVariants(s *platform.Shop, in gjson.Result) error {
+func (p *product) readVariants(s *platform.Shop, in *input.Value) error {
 	list, err := elements(in, "product_variants", maxLines)
 	if err != nil {
 		return err
 	}
-	unclaimed := slices.Clone(p.Variants)
+	old, claimed := lineIndex[variant]{}, map[*variant]bool{}
+	for _, v := range p.Variants {
+		old.add(v.ID, v.SKU, &v)
+	}
 	p.Variants = make([]variant, len(list))
 	for i, element := range list {
-		at, id, sku := elementPath("product_variants", i), element.Get("id").String(), element.Get("sku").String()
-		old := slices.IndexFunc(unclaimed, func(v variant) bool { return v.ID == id || id == "" && v.SKU == sku })
-		if old >= 0 {
-			p.Variants[i] = unclaimed[old]
-			unclaimed = slices.Delete(unclaimed, old, old+1)
-		} else if id != "" && products.Get(s, p.ID) != nil {
-			return invalid("Product Variants are invalid", "%sid: %.80q is no variant of this product, or is listed twice; a new variant has no id", at, id)
+		id := ""
+		if len(old) > 0 { // a new product's variants get ids of ours
+			id = element.Get("id").String()
 		}
-		if err := p.Variants[i].read(s, element, at); err != nil {
-			return err
+		matches := old[keyOf(id, element.Get("sku").String())]
+		if j := slices.IndexFunc(matches, func(v *variant) bool { return !claimed[v] }); j >= 0 {
+			p.Variants[i], claimed[matches[j]] = *matches[j], true
+		} else if id != "" {
+			err := problem.New(problem.UnknownID,
+				"id", "%.80q is no variant of this product, or is listed twice; a new variant has no id", id)
+			return problem.Under(err, "product_variants", i)
+		}
+		if err := p.Variants[i].read(s, element); err != nil {
+			return problem.Under(err, "product_variants", i)
 		}
 	}
 	return nil
 }
 
-func (v *variant) read(s *platform.Shop, in gjson.Result, at string) error {
-	if err := assign(v, in, at, "sku", "barcode", "options", "unit_price", "rrp", "backorder", "multiple", "weight", "tax_rate_id"); err != nil {
+func (v *variant) read(s *platform.Shop, in *input.Value) error {
+	if err := in.AssignExcept(v, "id", "price_list_prices"); err != nil {
 		return err
 	}
 	v.complete(s)
 	v.UnitPrice, v.RRP, v.Weight = respell(v.UnitPrice), respell(v.RRP), respell(v.Weight)
-
-	var prices []listPrice
-	if err := assign(&prices, in.Get("price_list_prices"), at+"price_list_prices."); err != nil {
-		return err
+	if err := v.readPrices(s, in.Get("price_list_prices")); err != nil {
+		return problem.Under(err, "price_list_prices")
 	}
-	for _, price := range prices {
-		if _, err := find(s, priceLists, price.ID, "Price List is invalid"); err != nil {
-			return err
-		}
-		v.Prices = slices.DeleteFunc(v.Prices, func(old listPrice) bool { return old.ID == price.ID })
-		if price.UnitPrice != "" { // null removes the entry
-			v.Prices = append(v.Prices, listPrice{price.ID, respell(price.UnitPrice)})
-		}
-	}
-	return refers(s, taxRates, &v.TaxRateID, "Tax Rate is invalid")
+	return refers(s, taxRates, "tax_rate_id", &v.TaxRateID)
 }
 
-// nameCategories completes the categories, for which an app need only give the id.
-func (p *product) nameCategories(s *platform.Shop) error {
-	wanted := p.Categories
-	p.Categories = []named{}
-	for _, ref := range wanted {
-		c, err := find(s, categories, ref.ID, "Categories are invalid")
-		if err != nil {
-			return err
+// readPrices adds to the variant's prices. The last entry for a price list counts, and a null price removes it.
+func (v *variant) readPrices(s *platform.Shop, in *input.Value) error {
+	var prices []listPrice
+	if err := in.Assign(&prices); err != nil {
+		return err
+	}
+	last := map[string]*listPrice{}
+	for i, price := range prices {
+		if _, err := find(s, priceLists, "id", price.ID); err != nil {
+			return problem.Under(err, i)
 		}
-		if !slices.Contains(p.Categories, c.named) {
-			p.Categories = append(p.Categories, c.named)
+		last[price.ID] = &prices[i]
+	}
+	v.Prices = slices.DeleteFunc(v.Prices, func(old listPrice) bool { return last[old.ID] != nil })
+	for i, price := range prices {
+		if last[price.ID] == &prices[i] && price.UnitPrice != "" {
+			v.Prices = append(v.Prices, listPrice{ID: price.ID, UnitPrice: respell(price.UnitPrice)})
 		}
 	}
 	return nil
 }
 
 func (p *product) checkOptions() error {
-	if len(p.OptionNames) > maxOptions {
-		return invalid("Variant Options is too long (maximum is 3)", "a product has at most %d variant_options, not %d", maxOptions, len(p.OptionNames))
+	if err := problem.MaxCount("variant_options", len(p.OptionNames), maxOptions); err != nil {
+		return problem.Worded(err, "Variant Options is too long (maximum is 3)")
 	}
 	seen := map[string]bool{}
 	for i, v := range p.Variants {
-		at := elementPath("product_variants", i)
-		if len(v.Options) != len(p.OptionNames) || slices.ContainsFunc(p.OptionNames, func(name string) bool { return v.Options[name] == "" }) {
-			return invalid("Options must match the variant options", "%soptions must have a value for each of the variant_options %q, and nothing else", at, p.OptionNames)
+		path := fmt.Sprintf("product_variants.%d.options", i)
+		lacks := func(name string) bool { return v.Options[name] == "" }
+		if len(v.Options) != len(p.OptionNames) || slices.ContainsFunc(p.OptionNames, lacks) {
+			return invalid("Options must match the variant options", problem.Invalid,
+				path, "must have a value for each of the variant_options %q, and nothing else", p.OptionNames)
 		}
 		combination := p.itemOf(&v).Options
 		if seen[combination] {
-			return invalid("Options must be unique", "%soptions repeats another variant's; a product without variant_options has exactly one variant", at)
+			return invalid("Options must be unique", problem.Taken,
+				path, "repeats another variant's; a product without variant_options has exactly one variant")
 		}
 		seen[combination] = true
 	}

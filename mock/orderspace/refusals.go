@@ -2,151 +2,128 @@ package orderspace
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// refusal is input that is turned away. An app gets the status and the message, with the cause as
-// a hint; a trigger fails with the cause alone.
-type refusal struct {
-	status  int
-	message string
-	cause   error
-}
+const notFoundPage = `<!DOCTYPE html>
+<html>
+<head><title>404 Page Not Found</title></head>
+<body><h1>Page Not Found</h1></body>
+</html>
+`
 
-func (r *refusal) Error() string { return r.cause.Error() }
-func (r *refusal) Unwrap() error { return r.cause }
-
-// malformed is a 400.
-func malformed(hint string, args ...any) error {
-	return &refusal{status: http.StatusBadRequest, cause: api.Invalid(hint, args...)}
-}
-
-// unprocessable is a 422.
-func unprocessable(message, hint string, args ...any) error {
-	return &refusal{http.StatusUnprocessableEntity, message, api.Invalid(hint, args...)}
-}
-
-const validationFailed = "Validation failed: "
-
-// invalid is the 422 of a failed validation.
-func invalid(message, hint string, args ...any) error {
-	return unprocessable(validationFailed+message, hint, args...)
-}
-
-// asRefusal words any error as a refusal.
-func asRefusal(err error) *refusal {
-	if r, ok := errors.AsType[*refusal](err); ok {
-		return r
+func refuse(r platform.Refusal) platform.Reply {
+	switch r.Reason {
+	case platform.NoToken, platform.BadToken:
+		return unauthorized("The access token is invalid")
+	case platform.ExpiredToken:
+		return unauthorized("The access token expired")
+	case platform.NoRoute, platform.WrongMethod:
+		return platform.HTML(http.StatusNotFound, []byte(notFoundPage))
+	case platform.RateLimited:
+		return failure(r.Status, http.StatusText(r.Status)).WithHeader("Retry-After", "60")
+	default:
+		return failure(r.Status, http.StatusText(r.Status))
 	}
-	return &refusal{http.StatusUnprocessableEntity, err.Error(), err}
 }
 
-func refused(err error) platform.Reply {
-	r := asRefusal(err)
-	return failure(r.status, r.message).WithHint("%v", r)
+func unauthorized(description string) platform.Reply {
+	return challenge(platform.Reply{Status: http.StatusUnauthorized}, "invalid_token", description).WithHeader("Content-Type", "text/html")
 }
 
-// allOf joins the validations that failed into one, as Rails lists them. It is nil if none did.
-func allOf(results ...error) error {
-	var messages, hints []string
-	for _, err := range results {
-		if err != nil {
-			messages = append(messages, strings.TrimPrefix(asRefusal(err).message, validationFailed))
-			hints = append(hints, err.Error())
+// challenge adds the header from which real clients take the message of a 401.
+func challenge(reply platform.Reply, code, description string) platform.Reply {
+	return reply.WithHeader("WWW-Authenticate", fmt.Sprintf(`Bearer realm="Orderspace", error=%q, error_description=%q`, code, description))
+}
+
+// failure is an error reply. The vendor's docs promise a message in each, but a real 400 has no body.
+func failure(status int, message string) platform.Reply {
+	if status == http.StatusBadRequest {
+		return platform.HTML(status, nil)
+	}
+	return platform.Reply{Status: status, Body: map[string]string{"message": message}}
+}
+
+// reject words every problem with input. Failed validations are listed together, as Rails does.
+func reject(err error) platform.Reply {
+	switch p := problem.Of(err); {
+	case p.Kind == problem.Malformed:
+		return failure(http.StatusBadRequest, "")
+	case p.Status != 0:
+		return failure(p.Status, p.Message)
+	}
+	messages := values.Map(problem.All(err), validation)
+	return failure(http.StatusUnprocessableEntity, "Validation failed: "+strings.Join(messages, ", "))
+}
+
+// validation returns a problem's own message, or else the one that follows from its kind and path.
+func validation(p *problem.Problem) string {
+	if p.Message != "" {
+		return p.Message
+	}
+	switch p.Kind {
+	case problem.Missing:
+		return label(p.Path) + " can't be blank"
+	case problem.NotListed:
+		return label(p.Path) + " is not included in the list"
+	case problem.Taken:
+		return label(p.Path) + " has already been taken"
+	case problem.UnknownID:
+		if name := label(p.Path); strings.HasSuffix(name, "s") {
+			return name + " are invalid"
 		}
+		return label(p.Path) + " is invalid"
+	case problem.TooSmall, problem.TooLarge:
+		return p.Path + " is out of range"
+	case problem.TooLong:
+		return p.Path + " is too long"
 	}
-	if messages == nil {
-		return nil
-	}
-	return invalid(strings.Join(messages, ", "), "%s", strings.Join(hints, "; "))
+	return p.Path + " is invalid"
 }
 
-// present validates that a text field is not blank.
-func present(label, path, value string) error {
-	if strings.TrimSpace(value) == "" {
-		return invalid(label+" can't be blank", "%s must not be blank", path)
-	}
-	return nil
+var irregularLabels = map[string]string{"sku": "SKU", "code": "Product Code", "price_list_prices": "Price List"}
+
+// label names a field as messages do: "order_lines.0.tax_rate_id" is "Tax Rate", and "orders.0.id" is "Orders".
+func label(path string) string {
+	path = strings.TrimRight(strings.TrimSuffix(path, ".id"), ".0123456789")
+	name := strings.TrimSuffix(path[strings.LastIndex(path, ".")+1:], "_id")
+	words := values.Map(strings.Split(name, "_"), func(word string) string { return strings.ToUpper(word[:1]) + word[1:] })
+	return cmp.Or(irregularLabels[name], strings.Join(words, " "))
 }
 
-func checkStatus(status string, statuses []string) error {
-	if !slices.Contains(statuses, status) {
-		return invalid("Status is not included in the list", "%s", suggest.Unknown("status", status, statuses))
-	}
-	return nil
+// invalid is a failed validation whose message does not follow from its kind and path.
+func invalid(message string, kind problem.Kind, path, advice string, args ...any) error {
+	return problem.Worded(problem.New(kind, path, advice, args...), message)
 }
 
-// refers validates an optional id. A blank one becomes null.
-func refers[T any](s *platform.Shop, table platform.Table[T], id **string, message string) error {
-	if values.Deref(*id) == "" {
-		*id = nil
-		return nil
-	}
-	_, err := find(s, table, **id, message)
-	return err
+// unprocessable is a 422 that is no validation, so that its message stands alone.
+func unprocessable(message string, kind problem.Kind, path, advice string, args ...any) error {
+	advice = fmt.Sprintf(advice, args...)
+	return &problem.Problem{Kind: kind, Path: path, Advice: advice, Message: message, Status: http.StatusUnprocessableEntity}
 }
 
-// find returns the record that an id in the input names.
-func find[T any](s *platform.Shop, table platform.Table[T], id, message string) (*T, error) {
-	if record := table.Get(s, id); record != nil {
-		return record, nil
-	}
-	return nil, invalid(message, "%s", noSuch(s, table, id))
+// notFound is a 404 for an id that is none of the known ones.
+func notFound(message, kind, id string, known []string) platform.Reply {
+	advice := suggest.Unknown(kind, id, known)
+	return platform.Reject(&problem.Problem{Kind: problem.NotFound, Advice: advice, Message: message, Status: http.StatusNotFound})
 }
 
-func noSuch[T any](s *platform.Shop, table platform.Table[T], id string) string {
-	return suggest.Unknown(table.Kind, id, recentIDs(s, table))
+// noSuchLine refuses a line of a dispatch or an invoice that names none of the order's.
+func noSuchLine(subject, name string, choices []string) error {
+	return unprocessable(fmt.Sprintf("%s '%s' does not match an order line", subject, name), problem.UnknownID,
+		"", "is not valid: %s", suggest.Unknown("order line", name, choices))
 }
 
-// recentIDs returns the ids among which a hint looks for the one that was meant.
-func recentIDs[T any](s *platform.Shop, table platform.Table[T]) (ids []string) {
-	for _, record := range table.List(s, platform.Query[T]{Limit: maxPage}).Records {
-		ids = append(ids, table.ID(record))
-	}
-	return ids
+// tooMany refuses the ith line of a dispatch or an invoice, which has more of something than is left.
+func tooMany(kind string, i int, quantity, left int64, name string) error {
+	message := fmt.Sprintf("%[1]s_lines[%[2]d] quantity is more than is left to %[1]s", kind, i)
+	return unprocessable(message, problem.TooLarge,
+		"quantity", "is %d, but the order has %d of %.80s left to %s", quantity, left, name, kind)
 }
-
-// taken reports whether a record other than this one has a key that must be unique.
-func taken[T any](s *platform.Shop, table platform.Table[T], record *T, key string) bool {
-	for _, holder := range table.By(s, key) {
-		if table.ID(holder) != table.ID(record) {
-			return true
-		}
-	}
-	return false
-}
-
-// assign is platform.Assign with Orderspace's refusal. at, unless empty, is the path of in and a dot.
-func assign(dst any, in gjson.Result, at string, keys ...string) error {
-	wrong := platform.Assign(dst, in, keys...)
-	if wrong == nil {
-		return nil
-	}
-	path := cmp.Or(strings.TrimSuffix(at+wrong.Path, "."), "the input")
-	return invalid(path+" is invalid", "%s %s", path, wrong.Problem)
-}
-
-// elements returns the objects of a list in the input. One that is absent or null is empty.
-func elements(in gjson.Result, key string, most int) ([]gjson.Result, error) {
-	var objects []struct{}
-	if err := assign(&objects, in.Get(key), key+"."); err != nil {
-		return nil, err
-	}
-	if len(objects) > most {
-		return nil, invalid(key+" is too long", "%s takes at most %d entries, not %d", key, most, len(objects))
-	}
-	return in.Get(key).Array()[:len(objects)], nil
-}
-
-// given reports whether the input has a value that is neither null nor blank.
-func given(in gjson.Result, key string) bool { return in.Get(key).String() != "" }

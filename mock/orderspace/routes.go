@@ -5,55 +5,25 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-const notFoundPage = `<!DOCTYPE html>
-<html>
-<head><title>404 Page Not Found</title></head>
-<body><h1>Page Not Found</h1></body>
-</html>
-`
+func routes() []platform.Route {
+	return slices.Concat(
+		[]platform.Route{{Method: "POST", Path: "/oauth/token", Handle: issueToken, Open: true}},
+		webhookRoutes(), customerRoutes(), orderRoutes(), dispatchRoutes(), invoiceRoutes(),
+		productRoutes(), levelRoutes(), categoryRoutes(), priceListRoutes(), lookupRoutes(),
+	)
+}
 
 // normalize forgives what the Rails router does: doubled and trailing slashes, and a format.
 func normalize(path string) string {
 	segments := strings.FieldsFunc(path, func(r rune) bool { return r == '/' })
 	return strings.TrimSuffix("/"+strings.Join(segments, "/"), ".json")
-}
-
-func refuse(r platform.Refusal) platform.Reply {
-	switch r.Reason {
-	case platform.NoToken, platform.BadToken:
-		return unauthorized("The access token is invalid")
-	case platform.ExpiredToken:
-		return unauthorized("The access token expired")
-	case platform.NoRoute, platform.WrongMethod:
-		return platform.HTML(http.StatusNotFound, []byte(notFoundPage))
-	case platform.RateLimited:
-		return failure(r.Status, http.StatusText(r.Status)).WithHeader("Retry-After", "60")
-	default:
-		return failure(r.Status, http.StatusText(r.Status))
-	}
-}
-
-func unauthorized(description string) platform.Reply {
-	return challenge(platform.Reply{Status: http.StatusUnauthorized}, "invalid_token", description).WithHeader("Content-Type", "text/html")
-}
-
-// challenge adds the header from which real clients take the message of a 401.
-func challenge(reply platform.Reply, code, description string) platform.Reply {
-	return reply.WithHeader("WWW-Authenticate", fmt.Sprintf(`Bearer realm="Orderspace", error=%q, error_description=%q`, code, description))
-}
-
-// failure is an error reply. The vendor's docs promise a message in each, but a real 400 has no body.
-func failure(status int, message string) platform.Reply {
-	if status == http.StatusBadRequest {
-		return platform.HTML(status, nil)
-	}
-	return platform.Reply{Status: status, Body: map[string]string{"message": message}}
 }
 
 func finish(status int, header http.Header, body []byte) {

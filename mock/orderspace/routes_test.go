@@ -133,3 +133,39 @@ func TestOnlyStrictLimitsCalls(t *testing.T) {
 		s.API.Get("/v1/webhooks").Must(t, 200)
 	}
 }
+
+func TestIgnoredInputIsNamed(t *testing.T) {
+	s := open(t)
+	customer := s.trade()
+	product, category := s.list("products", "id")[0], s.list("categories", "id")[0]
+	const order = `"customer_id":%q,"order_lines":[{"sku":"JUG-S","quantity":1%s}]`
+	for hint, reply := range map[string]testkit.Response{
+		`"order.order_lines.0.unit_prise"; did you mean "unit_price"?`: s.post("order", order, customer, `,"unit_prise":1`),
+		`"order.order_lines.1.quantity", which this call does not change`: s.post("order", order, customer,
+			`},{"name":"Courier","unit_price":5,"shipping":true,"quantity":3`),
+		`"customer.addresses.0.postcode"`: s.put("customer", customer, `"addresses":[{"postcode":"BA1 1LT"}]`),
+		`"product.categories.0.name"`:     s.put("product", product, `"categories":[{"id":%q,"name":"Renamed"}]`, category),
+		`"product.product_variants.0.id"`: s.post("product", `"code":"POT","name":"Pot","product_variants":[{"id":"pv_mine","sku":"P"}]`),
+		`"inventory_levels.0.location"`:   s.setStock(`{"sku":"JUG-S","on_hand":5,"location":"A1"}`),
+		`"staus"; did you mean "status"?`: s.API.Get("/v1/orders?staus=new"),
+		`the parameter "limit"`:           s.API.Get("/v1/price_lists?limit=1"),
+	} {
+		assert.Contains(t, reply.Must(t, 200).Hint(), hint)
+	}
+}
+
+func TestWhatIsHonouredIsNotCalledIgnored(t *testing.T) {
+	s := open(t)
+	customer := s.trade()
+	const login = "&client_id=1234&client_secret=dev-secret"
+	for name, reply := range map[string]testkit.Response{
+		"a login":               s.API.Post("/oauth/token", "grant_type=client_credentials"+login, formType).Must(t, 200),
+		"a refused login":       s.API.Post("/oauth/token", "grant_type=password"+login, formType).Must(t, 400),
+		"filters on no records": s.API.Get("/v1/orders?standing_order_id=or_none&status=new&limit=5").Must(t, 200),
+		"a refused category":    s.post("category", `"name":"","products":[{"product_id":"pr_none"}]`).Must(t, 422),
+		"a shipping line": s.post("order", `"customer_id":%q,"order_lines":[{"name":"Van","unit_price":5,"shipping":true,"quantity":1}]`,
+			customer).Must(t, 200),
+	} {
+		assert.NotContains(t, reply.Hint(), "ignored", name)
+	}
+}

@@ -1,17 +1,16 @@
 package orderspace
 
 import (
+	"encoding/json"
 	"reflect"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
-
-// private is the key of what a stored record holds but Orderspace does not show.
-const private = "$"
 
 func newID(s *platform.Shop, prefix string) string {
 	return prefix + "_" + s.Fake.String(fake.LowerAlnum, 8)
@@ -39,7 +38,7 @@ func daysAfter(t time.Time, days int) date {
 // checkDate keeps a date to those that can be written with four digits and read back.
 func checkDate(path string, d date) error {
 	if d.Year() < 1 || d.Year() > 9999 {
-		return invalid(path+" is invalid", "%s must be in the years 1 to 9999, not %s", path, d)
+		return problem.New(problem.Invalid, path, "must be in the years 1 to 9999, not %s", d)
 	}
 	return nil
 }
@@ -68,23 +67,15 @@ type address struct {
 }
 
 // billingAddress is an address as an order's billing_address has it: postal_code before state.
-type billingAddress struct {
-	CompanyName string `json:"company_name"`
-	ContactName string `json:"contact_name"`
-	Line1       string `json:"line1"`
-	Line2       string `json:"line2"`
-	City        string `json:"city"`
-	PostalCode  string `json:"postal_code"`
-	State       string `json:"state"`
-	Country     string `json:"country"`
-}
+type billingAddress address
 
-func (a address) billing() billingAddress {
-	return billingAddress{a.CompanyName, a.ContactName, a.Line1, a.Line2, a.City, a.PostalCode, a.State, a.Country}
-}
-
-func (a billingAddress) plain() address {
-	return address{a.CompanyName, a.ContactName, a.Line1, a.Line2, a.City, a.State, a.PostalCode, a.Country}
+// MarshalJSON implements [json.Marshaler]. The two outer fields hide the address's own, and so come last.
+func (a billingAddress) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		address
+		State   string `json:"state"`
+		Country string `json:"country"`
+	}{address: address(a), State: a.State, Country: a.Country})
 }
 
 type emails struct {
@@ -106,27 +97,15 @@ type item struct {
 	Options string `json:"options"`
 }
 
-// follow gives a field the value that follows from other fields, unless the user set it.
-func follow[V any](isSet func(path string) bool, path string, field *V, value V) {
-	if !isSet(path) {
-		*field = value
-	}
-}
-
-// followFields is follow for each field of a struct, unless the user set it whole.
-func followFields[V any](isSet func(path string) bool, path string, fields *V, values V) {
-	if isSet(path) {
+// deriveFields is [platform.Derive] for each field of a struct, unless the user set it whole.
+func deriveFields[V any](given platform.Given, path string, fields *V, values V) {
+	if given(path) {
 		return
 	}
 	to, from := reflect.ValueOf(fields).Elem(), reflect.ValueOf(values)
 	for key, field := range strictjson.Fields(to.Type()) {
-		if !isSet(path + "." + key) {
+		if !given(path + "." + key) {
 			to.FieldByIndex(field.Index).Set(from.FieldByIndex(field.Index))
 		}
 	}
-}
-
-// within narrows isSet to the paths under a prefix.
-func within(isSet func(path string) bool, prefix string) func(path string) bool {
-	return func(path string) bool { return isSet(prefix + path) }
 }

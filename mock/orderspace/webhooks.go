@@ -1,14 +1,14 @@
 package orderspace
 
 import (
-	"bytes"
 	"cmp"
-	"net/http"
+	"errors"
 	"slices"
 	"strings"
 
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type webhook struct {
@@ -19,7 +19,7 @@ type webhook struct {
 }
 
 func webhookOf(sub platform.Subscription) webhook {
-	return webhook{sub.ID, sub.URL, sub.Events, sub.Secret}
+	return webhook{ID: sub.ID, Endpoint: sub.URL, Events: sub.Events, SigningKey: sub.Secret}
 }
 
 func webhookRoutes() []platform.Route {
@@ -54,11 +54,8 @@ func withWebhook(handle func(*platform.Call, platform.Subscription) platform.Rep
 		if sub, found := c.Subscription(id); found {
 			return handle(c, sub)
 		}
-		var ids []string
-		for _, sub := range c.Subscriptions() {
-			ids = append(ids, sub.ID)
-		}
-		return failure(http.StatusNotFound, "Couldn't find webhook with id "+id).WithHint("%s", suggest.Unknown("webhook", id, ids))
+		ids := values.Map(c.Subscriptions(), func(sub platform.Subscription) string { return sub.ID })
+		return notFound("Couldn't find webhook with id "+id, "webhook", id, ids)
 	}
 }
 
@@ -68,9 +65,12 @@ func getWebhook(_ *platform.Call, sub platform.Subscription) platform.Reply {
 
 func updateWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
 	// A real client sends no body at all. That changes nothing, but enables the webhook.
-	if body := string(bytes.TrimSpace(c.Body)); (body == "" || body == "{}") && c.HTTP.URL.RawQuery == "" {
+	if body, _ := c.In.JSON(); body.IsObject() && body.Len()+c.In.Query.Len() == 0 {
 		c.SaveSubscription(&sub)
 		return getWebhook(c, sub)
+	}
+	if err := c.In.Mislabelled(); err != nil {
+		return platform.Reject(err)
 	}
 	return writeWebhook(c, sub)
 }
@@ -78,30 +78,29 @@ func updateWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
 func writeWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
 	in, err := unwrap(c, "webhook")
 	if err != nil {
-		return refused(err)
+		return platform.Reject(err)
 	}
 	w := webhookOf(sub)
-	if err := assign(&w, in, "", "endpoint", "events"); err != nil {
-		return refused(err)
+	if err := in.Assign(&w, "endpoint", "events"); err != nil {
+		return platform.Reject(err)
 	}
 	hint, err := c.CheckURL("", w.Endpoint)
 	if err != nil {
-		return refused(allOf(present("Endpoint", "endpoint", w.Endpoint), invalid("Endpoint must be a https url", "%s", hint)))
+		refused := invalid("Endpoint must be a https url", problem.Invalid, "endpoint", "is refused: %s", hint)
+		return platform.Reject(errors.Join(problem.Required("endpoint", w.Endpoint), refused))
 	}
 	if len(w.Events) == 0 {
-		return refused(invalid("Events can't be blank", "events must list at least one of %s", strings.Join(c.Platform.EventNames(), ", ")))
+		names := strings.Join(c.Platform.EventNames(), ", ")
+		return platform.Reject(problem.New(problem.Missing, "events", "must list at least one of %s", names))
 	}
-	sub.URL, sub.Events = w.Endpoint, nil
 	for _, name := range w.Events {
-		if _, err := c.Platform.Event(name); err != nil {
-			return refused(invalid("Events is invalid", "%v", err))
-		}
-		if !slices.Contains(sub.Events, name) {
-			sub.Events = append(sub.Events, name)
+		if err := problem.OneOf("events", name, c.Platform.EventNames()...); err != nil {
+			return platform.Reject(problem.Worded(err, "Events is invalid"))
 		}
 	}
+	sub.URL, sub.Events = w.Endpoint, distinct(w.Events)
 	c.SaveSubscription(&sub)
-	return getWebhook(c, sub).WithHint("%s", cmp.Or(hint, ignored("field", in, []string{"id", "endpoint", "events", "signing_key"})))
+	return getWebhook(c, sub).WithHint("%s", hint)
 }
 
 func deleteWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
