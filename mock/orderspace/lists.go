@@ -1,0 +1,82 @@
+package orderspace
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
+)
+
+const (
+	defaultPage = 50
+	maxPage     = 200
+)
+
+// readQuery reads what a call asks of a list. It takes parameters from the body too, where the
+// vendor's curl examples put them. The hint is about a limit that had to be corrected.
+func (r endpoints[T]) readQuery(c *platform.Call) (query platform.Query[T], hint string, err error) {
+	in, err := c.In.Merged()
+	if err != nil {
+		return query, "", err
+	}
+	params := in.Params()
+	asked := params.Int("limit", defaultPage)
+	query.Limit, query.After = min(asked, maxPage), params.Get("starting_after")
+	if asked < 1 {
+		query.Limit = defaultPage
+	}
+	if asked != query.Limit {
+		hint = fmt.Sprintf("limit is from 1 to %d, so %d was used instead of %d", maxPage, query.Limit, asked)
+	}
+	for _, name := range r.filters {
+		if params.Get(name) != "" {
+			query.Where = append(query.Where, r.condition(params, name))
+		}
+	}
+	if r.refine != nil {
+		r.refine(params, &query)
+	}
+	if params.Err != nil {
+		p := problem.Of(params.Err)
+		return query, "", unprocessable(validation(p), p.Kind, p.Path, "%s", p.Advice)
+	}
+	return query, hint, nil
+}
+
+// bounds are the endings that turn the name of a time into that of a filter on it.
+var bounds = map[string]platform.Operator{"_since": platform.AtLeast, "_after": platform.Greater, "_before": platform.Less}
+
+// condition reads a filter. Its name is that of a field in the table's Index, with one of the bounds if that is a time.
+func (r endpoints[T]) condition(params *input.Params, name string) platform.Condition[T] {
+	for _, field := range r.table.Index {
+		ending, matches := strings.CutPrefix(name, field.Name)
+		_, isFlag := field.Of(new(T)).(bool)
+		switch {
+		case matches && bounds[ending] != "":
+			return field.Is(bounds[ending], params.Time(name, time.UTC))
+		case name == field.Name && isFlag:
+			return field.Is(platform.Equal, values.Deref(params.Bool(name)))
+		case name == field.Name:
+			return field.Is(platform.Equal, params.Get(name))
+		}
+	}
+	panic("the Index of " + r.table.Kind + " has no field for the filter " + name)
+}
+
+// pageBody is a page of a list. A struct could not vary its first key, nor a map keep it first.
+type pageBody struct {
+	plural  string
+	records []any
+	more    bool
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (p pageBody) MarshalJSON() ([]byte, error) {
+	records, err := json.Marshal(p.records)
+	return fmt.Appendf(nil, `{%q:%s,"has_more":%t}`, p.plural, records, p.more), err
+}
