@@ -4,6 +4,7 @@ import (
 	"regexp"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 // The sandbox's cards, by their last digits. The debit card is our own.
@@ -41,11 +42,6 @@ var cards = platform.Table[card]{
 	Kind: "card", IDPath: "id",
 	ID:   func(cd *card) string { return cd.ID },
 	Keys: func(cd *card) []string { return []string{customerKey(cd.Customer)} },
-	Settle: func(_ *platform.Shop, cd *card, isSet func(string) bool) {
-		if cd.Last4Digits == decliningDigits && !isSet("card_type") {
-			cd.CardType = "MASTERCARD"
-		}
-	},
 }
 
 func newCard(s *platform.Shop, cu *customer, method paymentMethod) *card {
@@ -63,11 +59,21 @@ func (m paymentMethod) declines() bool { return m.Last4Digits == decliningDigits
 
 var fourDigits = regexp.MustCompile(`^\d{4}$`)
 
-func (cd *card) check() *problem {
+func (cd *card) check() error {
 	if !fourDigits.MatchString(cd.Last4Digits) {
-		return invalid("last_4_digits", "wants four digits, such as %q, not %.20q", decliningDigits, cd.Last4Digits)
+		return problem.New(problem.Invalid, "last_4_digits", "wants four digits, such as %q, not %.20q", decliningDigits, cd.Last4Digits)
 	}
-	return within("failure_count", cd.FailureCount, 0, maxAmount)
+	return problem.Within("failure_count", cd.FailureCount, 0, maxAmount)
+}
+
+var _ platform.Settler[card] = (*card)(nil)
+
+// Settle implements [platform.Settler].
+func (cd *card) Settle(_ *platform.Shop, _ *card, given platform.Given) error {
+	if cd.declines() {
+		platform.Derive(given, "card_type", &cd.CardType, "MASTERCARD")
+	}
+	return cd.check()
 }
 
 // addCard stores a card. A customer's first one becomes their default.
@@ -76,7 +82,7 @@ func addCard(s *platform.Shop, cd *card) *card {
 	if cu := customers.Get(s, cd.Customer); cu.DefaultPaymentMethod == nil {
 		makeDefault(s, cu, cd)
 	}
-	announce(s, cardCreated, cd.ID, cd, nil)
+	emit(s, cardCreated, cd.ID, cd, nil)
 	return cd
 }
 
@@ -88,11 +94,55 @@ func removeCard(s *platform.Shop, cd *card) {
 	if wasDefault {
 		makeDefault(s, cu, cards.First(s, customerKey(cu.ID)))
 	}
-	announce(s, cardDeleted, cd.ID, cd, nil)
+	emit(s, cardDeleted, cd.ID, cd, nil)
 }
 
 func makeDefault(s *platform.Shop, cu *customer, cd *card) {
 	cu.setDefault(cd)
 	cu.touch(s)
 	customers.Put(s, cu)
+}
+
+// byCardID hands a handler the card that the path names.
+func byCardID(handle func(*call, *card) (any, error)) handler {
+	return byID(customers, func(c *call, cu *customer) (any, error) {
+		cd := cu.card(c.Shop, c.Vars["card_id"])
+		if cd == nil {
+			return nil, c.notFound(cards.Kind, "card_id", c.Vars["card_id"])
+		}
+		return handle(c, cd)
+	})
+}
+
+func listCards(c *call, cu *customer) (any, error) {
+	return list(c, func(q platform.Query[card]) platform.Page[card] { return q.Among(cards.By(c.Shop, customerKey(cu.ID))) })
+}
+
+func deleteCard(c *call, cd *card) (any, error) {
+	removeCard(c.Shop, cd)
+	return nil, nil
+}
+
+// fireCardCreated makes the card the default, so that one trigger can give a subscriber a card that declines.
+func fireCardCreated(t *platform.Trigger) error {
+	cu, err := chooseOwner(t, ownerID(t, cardPrefix), func(s *platform.Shop) *customer {
+		if recent := customers.Any(s); recent != nil && recent.DefaultPaymentMethod == nil {
+			return recent
+		}
+		return someCustomer(s)
+	})
+	if err != nil {
+		return err
+	}
+	cd := inventCard(t.Shop, cu)
+	if err := setOwned(t, cards, cardPrefix, cd); err != nil {
+		return err
+	}
+	makeDefault(t.Shop, cu, addCard(t.Shop, cd))
+	return nil
+}
+
+func fireCardDeleted(t *platform.Trigger) error {
+	create := func(s *platform.Shop) *card { return someCard(s, someCustomer(s)) }
+	return fireDeleted(t, cards, nil, create, removeCard)
 }

@@ -40,7 +40,29 @@ func TestContract(t *testing.T) {
 		FetchBack:  fetchBack,
 		Writes:     writes(),
 		Consistent: consistent,
+		Path:       fillPath,
 	})
+}
+
+// fillPath makes what a route needs and filling a shop does not: a link, an inscription, an event or a withdrawal.
+func fillPath(env platformtest.Env, _, path string) string {
+	s := &shop{Env: env}
+	if strings.HasPrefix(path, "/webpay_plus/init_transaction/") {
+		started, _ := s.checkOut("")
+		return strings.TrimPrefix(started.Get("redirect_url").Str, s.Shop.BaseURL)
+	}
+	if strings.HasSuffix(path, "{token}") || strings.HasSuffix(path, "{uid}") {
+		inscriptions := "/customers/" + s.Shop.Trigger("customer.created").ResourceID + "/cards/inscriptions"
+		uid := s.create(inscriptions, "return_url=https://tienda.example/").Get("inscription_uid").Str
+		return strings.NewReplacer("/customers/{id}/cards/inscriptions", inscriptions, "{uid}", uid, "{token}", uid).Replace(path)
+	}
+	if path == "/events/{id}" {
+		return "/events/" + s.Shop.Trigger("plan.created").ID
+	}
+	if path == "/withdrawals/{id}" {
+		return "/withdrawals/" + s.create("/withdrawals", "amount=1000").Get("id").Str
+	}
+	return strings.Replace(path, "{path}", "customers", 1)
 }
 
 func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received) {

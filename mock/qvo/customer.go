@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"regexp"
-	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -46,8 +44,9 @@ type shortCustomer struct {
 
 var customers = platform.Table[customer]{
 	Kind: "customer", IDPath: "id",
-	ID:   func(cu *customer) string { return cu.ID },
-	Keys: func(cu *customer) []string { return []string{emailKey(cu.Email)} },
+	ID:    func(cu *customer) string { return cu.ID },
+	Keys:  func(cu *customer) []string { return []string{emailKey(cu.Email)} },
+	Index: sortedIndex[customer]("created_at", "updated_at", "email"),
 }
 
 func emailKey(email string) string { return "email:" + strings.ToLower(email) }
@@ -121,7 +120,8 @@ func (cu *customer) card(s *platform.Shop, id string) *card {
 }
 
 func (cu *customer) setDefault(cd *card) {
-	if cu.DefaultPaymentMethod = nil; cd != nil {
+	cu.DefaultPaymentMethod = nil
+	if cd != nil {
 		cu.DefaultPaymentMethod = new(cd.shortCard)
 	}
 }
@@ -137,36 +137,26 @@ func addCredits(s *platform.Shop, customerID string, amount int64) {
 
 var emailShape = regexp.MustCompile(`^[^@\s]+@[^@\s]+$`)
 
-func (cu *customer) check(s *platform.Shop) *problem {
-	switch metadata := gjson.ParseBytes(cu.Metadata); {
+func (cu *customer) check(s *platform.Shop) error {
+	switch metadata := string(cu.Metadata); {
 	case cu.Email == "":
-		return missing("email")
+		return problem.Required("email", cu.Email)
 	case len(cu.Email) > 320 || !emailShape.MatchString(cu.Email):
-		return invalid("email", "wants an address such as ines@example.com, not %.60q", cu.Email)
-	case metadata.Type != gjson.Null && !metadata.IsObject():
-		return invalid("metadata", "wants an object, not %.40s", metadata.Raw)
+		return problem.New(problem.Invalid, "email", "wants an address such as ines@example.com, not %.60q", cu.Email)
+	case metadata != "" && metadata != "null" && metadata[0] != '{':
+		return problem.New(problem.Invalid, "metadata", "wants an object, not %.40s", metadata)
 	}
-	holders := customers.By(s, emailKey(cu.Email))
-	if i := slices.IndexFunc(holders, func(other *customer) bool { return other.ID != cu.ID }); i >= 0 {
-		return unprocessable("email", "email has already been taken", "customer %s has the email %s already", holders[i].ID, cu.Email)
+	for _, other := range customers.By(s, emailKey(cu.Email)) {
+		if other.ID != cu.ID {
+			return problem.New(problem.Taken, "email", "is taken: customer %s has the email %s already", other.ID, cu.Email)
+		}
 	}
-	return within("credits", cu.Credits, 0, maxAmount)
+	return problem.Within("credits", cu.Credits, 0, maxAmount)
 }
 
-func addCustomer(s *platform.Shop, cu *customer) *customer {
-	customers.Put(s, cu)
-	announce(s, customerCreated, cu.ID, cu, nil)
-	return cu
-}
-
-func changeCustomer(s *platform.Shop, cu *customer, previous any) {
-	customers.Put(s, cu)
-	announce(s, customerUpdated, cu.ID, cu, previous)
-}
-
-// removeCustomer announces the customer as they were, and then each subscription that goes with them.
+// removeCustomer emits the customer as they were, and then each subscription that goes with them.
 func removeCustomer(s *platform.Shop, cu *customer) {
-	announce(s, customerDeleted, cu.ID, cu, nil)
+	emit(s, customerDeleted, cu.ID, cu, nil)
 	for _, sub := range subscriptions.By(s, customerKey(cu.ID)) {
 		sub.stop(s, canceled)
 		removeSubscription(s, sub)

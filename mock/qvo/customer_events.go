@@ -1,107 +1,60 @@
 package qvo
 
 import (
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
-func (t *trigger) setCustomer(cu *customer) error {
-	cu.refresh(t.Shop)
-	if err := customers.Set(t.Trigger, cu); err != nil || t.Plain() {
-		return err
+var _ platform.Settler[customer] = (*customer)(nil)
+
+// Settle implements [platform.Settler].
+func (cu *customer) Settle(s *platform.Shop, _ *customer, given platform.Given) error {
+	const path = "default_payment_method"
+	if cu.DefaultPaymentMethod != nil && anyGiven[shortCard](given, path) {
+		if err := cu.copyToDefaultCard(s, given.Under(path)); err != nil {
+			return problem.Under(err, path)
+		}
 	}
-	if err := t.carryDefaultCard(cu); err != nil {
-		return err
-	}
-	return overrideError(cu.check(t.Shop))
+	return cu.check(s)
 }
 
-// carryDefaultCard copies the overrides of default_payment_method to the card's own record,
-// which it creates for a customer who has none.
-func (t *trigger) carryDefaultCard(cu *customer) error {
-	const path = "default_payment_method"
-	if !t.sets(path) || cu.DefaultPaymentMethod == nil {
-		return nil
-	}
-	cd := cu.defaultCard(t.Shop)
-	if cd == nil && t.sets(path+".id") {
-		return api.Invalid("cannot set %s.id: customer %s has no card %.80q", path, cu.ID, cu.DefaultPaymentMethod.ID)
+// copyToDefaultCard copies the overrides of the embedded card to its own record, which it creates for a customer who has none.
+func (cu *customer) copyToDefaultCard(s *platform.Shop, given platform.Given) error {
+	set, cd := cu.DefaultPaymentMethod, cu.defaultCard(s)
+	if cd == nil && given("id") {
+		return problem.New(problem.UnknownID, "id", "is unknown: customer %s has no card %.80q", cu.ID, set.ID)
 	}
 	if cd == nil {
-		cd = inventCard(t.Shop, cu)
+		cd = inventCard(s, cu)
 	}
-	if wrong := platform.Assign(&cd.shortCard, t.asked.Get(path)); wrong != nil {
-		return api.Invalid("cannot set %s: %v", path, wrong)
-	}
-	cards.Put(t.Shop, cd)
-	cu.setDefault(cd)
-	return overrideError(cd.check())
+	set.ID = cd.ID
+	platform.Derive(given, "last_4_digits", &set.Last4Digits, cd.Last4Digits)
+	platform.Derive(given, "card_type", &set.CardType, cd.CardType)
+	platform.Derive(given, "payment_type", &set.PaymentType, cd.PaymentType)
+	platform.Derive(given, "failure_count", &set.FailureCount, cd.FailureCount)
+	cd.shortCard = *set
+	cards.Put(s, cd)
+	return cd.check()
 }
 
-func fireCustomerCreated(t *trigger) error {
-	cu := inventCustomer(t.Shop)
-	if err := t.setCustomer(cu); err != nil {
-		return err
-	}
-	addCustomer(t.Shop, cu)
-	return nil
+func fireCustomerCreated(t *platform.Trigger) error {
+	return setAndSave(t, customers, inventCustomer(t.Shop), nil)
 }
 
-func fireCustomerUpdated(t *trigger) error {
-	cu, err := customers.Pick(t.Trigger, nil, someCustomer)
+func fireCustomerUpdated(t *platform.Trigger) error {
+	cu, err := customers.Pick(t, nil, someCustomer)
 	if err != nil {
 		return err
 	}
 	previous := cu.show(t.Shop)
-	if cu.touch(t.Shop); t.Plain() {
+	cu.touch(t.Shop)
+	if t.Plain() {
 		cu.Phone = new(t.Fake.Person(fake.Chile).Phone)
 	}
-	if err := t.setCustomer(cu); err != nil {
-		return err
-	}
-	changeCustomer(t.Shop, cu, previous)
-	return nil
+	return setAndSave(t, customers, cu, previous)
 }
 
-func fireCustomerDeleted(t *trigger) error {
-	cu, err := customers.Pick(t.Trigger, nil, someCustomer)
-	if err == nil {
-		err = t.setCustomer(cu)
-	}
-	if err == nil {
-		removeCustomer(t.Shop, cu)
-	}
-	return err
-}
-
-// fireCardCreated makes the card the default, so that one trigger can give a subscriber a card that declines.
-func fireCardCreated(t *trigger) error {
-	cu, err := t.owner(t.ownerID(cardPrefix), func(s *platform.Shop) *customer {
-		if recent := customers.Any(s); recent != nil && recent.DefaultPaymentMethod == nil {
-			return recent
-		}
-		return someCustomer(s)
-	})
-	if err != nil {
-		return err
-	}
-	cd := inventCard(t.Shop, cu)
-	if err := setOwned(t, cards, cardPrefix, cd); err != nil {
-		return err
-	}
-	makeDefault(t.Shop, cu, addCard(t.Shop, cd))
-	return overrideError(cd.check())
-}
-
-func fireCardDeleted(t *trigger) error {
-	cd, err := cards.Pick(t.Trigger, nil, func(s *platform.Shop) *card { return someCard(s, someCustomer(s)) })
-	if err == nil {
-		err = cards.Set(t.Trigger, cd)
-	}
-	if err != nil {
-		return err
-	}
-	removeCard(t.Shop, cd)
-	return overrideError(cd.check())
+func fireCustomerDeleted(t *platform.Trigger) error {
+	return fireDeleted(t, customers, nil, someCustomer, removeCustomer)
 }

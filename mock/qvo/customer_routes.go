@@ -1,15 +1,15 @@
 package qvo
 
 import (
-	"bytes"
 	"encoding/json"
 
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-func (c *call) assignCustomer(cu *customer) *problem {
-	if p := c.assign(cu, "name", "email", "phone", "metadata", "address"); p != nil {
-		return p
+func assignCustomer(s *platform.Shop, cu *customer, in *input.Value) error {
+	if err := in.Assign(cu, "name", "email", "phone", "metadata", "address"); err != nil {
+		return err
 	}
 	switch string(cu.Metadata) {
 	case `""`: // a form's null
@@ -17,89 +17,41 @@ func (c *call) assignCustomer(cu *customer) *problem {
 	case "[]": // PHP's empty object
 		cu.Metadata = json.RawMessage("{}")
 	}
-	return cu.check(c.Shop)
+	return cu.check(s)
 }
 
-// unchanged reports whether a record still shows as it did. Such an update fires no event.
-func unchanged(s *platform.Shop, r shown, previous any) bool {
-	return bytes.Equal(encode(s, r.show(s)), encode(s, previous))
+func addCustomerFrom(s *platform.Shop, in *input.Value) (*customer, error) {
+	cu := newCustomer(s)
+	if err := assignCustomer(s, cu, in); err != nil {
+		return nil, err
+	}
+	return save(s, customers, customerCreated, cu, nil), nil
 }
 
-func createCustomer(c *call) (any, *problem) {
-	cu := newCustomer(c.Shop)
-	if p := c.assignCustomer(cu); p != nil {
-		return nil, p
-	}
-	return addCustomer(c.Shop, cu).show(c.Shop), nil
-}
+func createCustomer(c *call) (any, error) { return addCustomerFrom(c.Shop, c.in) }
 
-func updateCustomer(c *call) (any, *problem) {
-	cu, p := find(c, customers, "id")
-	if p != nil {
-		return nil, p
-	}
-	previous := cu.show(c.Shop)
-	if p := c.assignCustomer(cu); p != nil {
-		return nil, p
-	}
+func updateCustomer(c *call, cu *customer) (any, error) {
 	const param = "default_payment_method_id"
-	if id := c.text(param); id != "" {
-		cd := cu.card(c.Shop, id)
+	previous, cardID := cu.show(c.Shop), c.text(param)
+	if err := assignCustomer(c.Shop, cu, c.in); err != nil {
+		return nil, err
+	}
+	if cardID != "" {
+		cd := cu.card(c.Shop, cardID)
 		if cd == nil {
-			return nil, unprocessable(param, param+" is not one of the customer's cards", "%.80q is not among GET /customers/%s/cards", id, cu.ID)
+			const advice = "%.80q is not among GET /customers/%s/cards"
+			return nil, impossible(param, param+" is not one of the customer's cards", advice, cardID, cu.ID)
 		}
 		cu.setDefault(cd)
 	}
-	if !unchanged(c.Shop, cu, previous) {
+	if !sameJSON(c.Shop, cu.show(c.Shop), previous) {
 		cu.touch(c.Shop)
-		changeCustomer(c.Shop, cu, previous)
+		save(c.Shop, customers, customerUpdated, cu, previous)
 	}
-	return cu.show(c.Shop), nil
+	return cu, nil
 }
 
-func deleteCustomer(c *call) (any, *problem) {
-	cu, p := find(c, customers, "id")
-	if p == nil {
-		removeCustomer(c.Shop, cu)
-	}
-	return nil, p
-}
-
-func listCards(c *call) (any, *problem) {
-	cu, p := find(c, customers, "id")
-	if p != nil {
-		return nil, p
-	}
-	return list(c, func(s *platform.Shop, q platform.Query[card]) platform.Page[card] {
-		return listAmong(cards.By(s, customerKey(cu.ID)), q)
-	})
-}
-
-// findCard returns the customer and the card that the path names.
-func findCard(c *call) (*customer, *card, *problem) {
-	cu, p := find(c, customers, "id")
-	if p != nil {
-		return nil, nil, p
-	}
-	cd := cu.card(c.Shop, c.Vars["card_id"])
-	if cd == nil {
-		return nil, nil, notFound(c.Shop, cards.Kind, "card_id", c.Vars["card_id"])
-	}
-	return cu, cd, nil
-}
-
-func getCard(c *call) (any, *problem) {
-	_, cd, p := findCard(c)
-	if p != nil {
-		return nil, p
-	}
-	return cd.show(c.Shop), nil
-}
-
-func deleteCard(c *call) (any, *problem) {
-	_, cd, p := findCard(c)
-	if p == nil {
-		removeCard(c.Shop, cd)
-	}
-	return nil, p
+func deleteCustomer(c *call, cu *customer) (any, error) {
+	removeCustomer(c.Shop, cu)
+	return nil, nil
 }

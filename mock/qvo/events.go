@@ -1,10 +1,7 @@
 package qvo
 
 import (
-	"encoding/json"
 	"strings"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
@@ -28,8 +25,8 @@ const (
 )
 
 func eventTypes() []platform.Event {
-	describe := func(name, summary string, fire func(*trigger) error) platform.Event {
-		return platform.Event{Name: name, Kind: subjectOf(name), Summary: summary, Fire: func(t *platform.Trigger) error { return fire(newTrigger(t)) }}
+	describe := func(name, summary string, fire func(*platform.Trigger) error) platform.Event {
+		return platform.Event{Name: name, Kind: subjectOf(name), Summary: summary, Fire: fire}
 	}
 	return []platform.Event{
 		describe(customerCreated, "A customer is added", fireCustomerCreated),
@@ -43,8 +40,8 @@ func eventTypes() []platform.Event {
 		describe(subscriptionCreated, "A customer subscribes to a plan", fireSubscriptionCreated),
 		describe(subscriptionUpdated, "A subscription is changed or renewed", fireSubscriptionUpdated),
 		describe(subscriptionDeleted, "A subscription is cancelled or ends", fireSubscriptionDeleted),
-		describe(paymentSucceeded, "A payment goes through", func(t *trigger) error { return firePayment(t, successful) }),
-		describe(paymentFailed, "A payment is declined", func(t *trigger) error { return firePayment(t, rejected) }),
+		describe(paymentSucceeded, "A payment goes through", firePayment),
+		describe(paymentFailed, "A payment is declined", firePayment),
 		describe(transactionRefunded, "A payment is refunded in full", fireRefunded),
 		describe(responseTimeout, "Nobody pays a Webpay Plus charge in time", fireResponseTimeout),
 	}
@@ -57,53 +54,26 @@ func subjectOf(eventType string) string {
 	return words[max(len(words)-2, 0)]
 }
 
-// event is both a webhook's body and what GET /events returns.
-type event struct {
-	ID        string          `json:"id"`
-	Type      string          `json:"type"`
-	Data      json.RawMessage `json:"data"`
-	Previous  json.RawMessage `json:"previous"`
-	CreatedAt timestamp       `json:"created_at"`
+// setAndSave applies the overrides to a record, and saves it under the trigger's event.
+func setAndSave[T any](t *platform.Trigger, table platform.Table[T], record *T, previous any) error {
+	if err := table.Set(t, record); err != nil {
+		return err
+	}
+	save(t.Shop, table, t.Event, record, previous)
+	return nil
 }
 
-var events = platform.Table[event]{Kind: "event", ID: func(e *event) string { return e.ID }}
-
-func (e *event) show(*platform.Shop) any { return e }
-
-// announce emits an event about a record. For an update, previous is what the record showed before.
-func announce(s *platform.Shop, eventType, id string, subject shown, previous any) {
-	if s.Quiet() {
-		return
+// fireDeleted picks a record as [platform.Table.Pick] does, applies the overrides to it, and removes it.
+func fireDeleted[T any](
+	t *platform.Trigger, table platform.Table[T], unfit func(*T) string, create func(*platform.Shop) *T, remove func(*platform.Shop, *T),
+) error {
+	record, err := table.Pick(t, unfit, create)
+	if err != nil {
+		return err
 	}
-	key := subjectOf(eventType)
-	data := map[string]any{key: subject.show(s)}
-	if cd, ok := subject.(*card); ok { // a card does not say whose it is, and cannot be fetched without that
-		data[customers.Kind] = customers.Get(s, cd.Customer).short()
+	if err := table.Set(t, record); err != nil {
+		return err
 	}
-	e := &event{ID: newID(s, "evt_"), Type: eventType, Data: encode(s, data), CreatedAt: at(s.Now)}
-	if previous != nil {
-		e.Previous = encode(s, map[string]any{key: previous})
-	}
-	events.Put(s, e)
-	s.Emit(platform.Occurrence{ID: e.ID, Event: eventType, ResourceID: id, Payload: e})
-}
-
-func encode(s *platform.Shop, v any) json.RawMessage {
-	data, _ := s.Platform.JSON(v) // records hold nothing that JSON cannot express
-	return data
-}
-
-// recognize looks at the data too: other payment services have evt_ ids and the same event names.
-func recognize(body gjson.Result) []platform.Sighting {
-	if !strings.HasPrefix(body.Get("id").Str, "evt_") || body.Get("created_at").Str == "" {
-		return nil
-	}
-	for _, known := range eventTypes() {
-		if known.Name == body.Get("type").Str {
-			if id := body.Get("data." + known.Kind + ".id"); id.Exists() {
-				return []platform.Sighting{{Event: known.Name, ResourceID: id.String()}}
-			}
-		}
-	}
+	remove(t.Shop, record)
 	return nil
 }

@@ -44,6 +44,10 @@ func TestAPlansIDFollowsItsNameWhileThatIsFree(t *testing.T) {
 	assert.Equal(t, "te-cafe", s.fire("plan.created", "", named).Get("id").Str)
 	assert.NotEqual(t, "te-cafe", s.fire("plan.created", "", named).Get("id").Str)
 	assert.Equal(t, "mine", s.fire("plan.created", "mine", `{"name":"Mate"}`).Get("id").Str)
+
+	other := &shop{Env: s.Other(t)}
+	const invented = "cafe-de-origen-basico" // the id that a shop's first plan gets anyway
+	assert.Equal(t, invented, other.fire("plan.created", invented, `{"name":"Mate"}`).Get("id").Str)
 }
 
 func TestAPlanInUFGetsAPriceInUF(t *testing.T) {
@@ -97,7 +101,7 @@ func TestBadOverridesFireNothing(t *testing.T) {
 		{paid, `{"amount":-1}`, "amount must be from 0"},
 		{paid, `{"customer.email":"ines"}`, "wants an address"},
 		{"transaction.refunded", `{"customer.id":"cus_x"}`, "another customer"},
-		{"transaction.refunded", `{"transable.status":"unpaid"}`, "cannot set transable"},
+		{"transaction.refunded", `{"transable.status":"unpaid"}`, "transable must remain the live subscription"},
 		{"customer.created", `{"email":"ines@example.com"}`, "has the email"},
 		{"customer.updated", `{"default_payment_method.id":"woc_x"}`, "has no card"},
 		{"customer.card.created", `{"last_4_digits":"12"}`, "four digits"},
@@ -107,7 +111,7 @@ func TestBadOverridesFireNothing(t *testing.T) {
 		{changed, `{"status":"cancelled"}`, `did you mean "canceled"`},
 		{failed, `{"status":"reject"}`, `did you mean "rejected"`},
 		{"plan.updated", `{"status":"inactivo"}`, `did you mean "inactive"`},
-		{removed, `{"plan.id":"otro"}`, "cannot set the plan's id"},
+		{removed, `{"plan.id":"otro"}`, "plan.id cannot change here"},
 	} {
 		assert.Contains(t, s.Fire(bad.event, "", bad.set).Must(t, 400).Get("error.message").Str, bad.advice, bad.set)
 	}

@@ -1,8 +1,6 @@
 package qvo
 
 import (
-	"cmp"
-
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -43,10 +41,10 @@ func (in *inscription) fail(s *platform.Shop, message string) {
 	inscriptions.Put(s, in)
 }
 
-func createInscription(c *call) (any, *problem) {
-	cu, p := find(c, customers, "id")
-	if p = cmp.Or(p, c.checkReturnURL()); p != nil {
-		return nil, p
+func createInscription(c *call, cu *customer) (any, error) {
+	back, err := c.returnURL()
+	if err != nil {
+		return nil, err
 	}
 	in := &inscription{UID: newID(c.Shop, "woi_"), Status: pending, stamps: newStamps(c.Shop), Customer: cu.ID}
 	inscriptions.Put(c.Shop, in)
@@ -54,19 +52,15 @@ func createInscription(c *call) (any, *problem) {
 	return struct {
 		InscriptionUID string `json:"inscription_uid"`
 		link
-	}{in.UID, c.issueLink(inscriptionPath, in.UID, "uid", in.UID)}, nil
+	}{in.UID, c.issueLink(inscriptionPath, in.UID, back, "uid", in.UID)}, nil
 }
 
-func getInscription(c *call) (any, *problem) {
-	cu, p := find(c, customers, "id")
-	if p != nil {
-		return nil, p
-	}
+func getInscription(c *call, cu *customer) (any, error) {
 	in := inscriptions.Get(c.Shop, c.Vars["uid"])
 	if in == nil || in.Customer != cu.ID {
-		return nil, notFound(c.Shop, inscriptions.Kind, "uid", c.Vars["uid"])
+		return nil, c.notFound(inscriptions.Kind, "uid", c.Vars["uid"])
 	}
-	return in.show(c.Shop), nil
+	return in, nil
 }
 
 func openInscription(s *platform.Shop, uid string) *checkout {

@@ -2,7 +2,6 @@ package qvo
 
 import (
 	"fmt"
-	"math"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
@@ -24,7 +23,9 @@ func inventCustomer(s *platform.Shop) *customer {
 	return cu
 }
 
-func someCustomer(s *platform.Shop) *customer { return addCustomer(s, inventCustomer(s)) }
+func someCustomer(s *platform.Shop) *customer {
+	return save(s, customers, customerCreated, inventCustomer(s), nil)
+}
 
 // inventCard returns a credit card that works.
 func inventCard(s *platform.Shop, cu *customer) *card {
@@ -77,16 +78,7 @@ func inventPlan(s *platform.Shop) *plan {
 	return p
 }
 
-// inventPlanIn prices the plan in UF if that is the currency, and else in pesos.
-func inventPlanIn(s *platform.Shop, currency string) *plan {
-	p := inventPlan(s)
-	if currency == uf {
-		p.Price, p.Currency = railsDecimal(math.Round(100*p.pesos()/pesosPerUF)/100), uf
-	}
-	return p
-}
-
-func unusedPlan(s *platform.Shop) *plan { return addPlan(s, inventPlan(s)) }
+func unusedPlan(s *platform.Shop) *plan { return save(s, plans, planCreated, inventPlan(s), nil) }
 
 // somePlan returns a plan that charges at once, and then not for a month or more.
 func somePlan(s *platform.Shop) *plan {
@@ -125,39 +117,5 @@ func inventCharge(s *platform.Shop) charge {
 // someCardCharge returns a booked charge to a stored card.
 func someCardCharge(s *platform.Shop, outcome string) *transaction {
 	cu := somePayer(s)
-	return settle(s, eventOf(outcome), newCardCharge(s, cu, cu.defaultCard(s), inventCharge(s), outcome))
-}
-
-// fill adds a plan for each product and a transaction for each order. The history is shorter than
-// a month, so that no renewal is overdue.
-func fill(s *platform.Shop, products, orders int) {
-	const days = 27
-	times := s.Fake.History(s.Now, days, orders)
-	s.Now = s.Now.Add(-days * day)
-	for range products {
-		unusedPlan(s)
-	}
-	for i, when := range times {
-		s.Now = when
-		switch i % 10 {
-		case 0, 3, 6:
-			someSubscription(s)
-		case 1, 7:
-			someCardCharge(s, successful)
-		case 2:
-			tr := someCardCharge(s, successful)
-			tr.markRefunded(s)
-			book(s, tr)
-		case 4:
-			someCardCharge(s, rejected)
-		case 5, 8:
-			tr := newTransaction(s, someCustomer(s), webpayPlus, inventCharge(s))
-			tr.conclude(s, fake.Pick(s.Fake, successful, successful, timedOut), paymentMethod{PaymentType: fake.Pick(s.Fake, creditCard, debitCard)})
-			book(s, tr)
-		case 9:
-			sub := someSubscription(s)
-			sub.stop(s, canceled)
-			removeSubscription(s, sub)
-		}
-	}
+	return bookAndEmit(s, eventOf(outcome), newCardCharge(s, cu, cu.defaultCard(s), inventCharge(s), outcome))
 }

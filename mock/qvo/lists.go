@@ -3,10 +3,10 @@ package qvo
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -15,45 +15,43 @@ const (
 	maxPerPage     = 100
 )
 
-// source finds a page of a list, and its total.
-type source[T any] func(*platform.Shop, platform.Query[T]) platform.Page[T]
-
-// list answers with the page that page, per_page, where and order_by ask for.
-func list[T any, R record[T]](c *call, from source[T]) (any, *problem) {
+// list answers with the page that page, per_page, where and order_by ask for. find runs the query.
+func list[T any](c *call, find func(platform.Query[T]) platform.Page[T]) (any, error) {
+	where, badFilter := parseWhere[T](c.text("where"))
+	orderBy, ascending, badOrder := parseOrder[T](c.text("order_by"))
 	var paging struct {
 		Page    int `json:"page"`
 		PerPage int `json:"per_page"`
 	}
-	if p := c.assign(&paging, "page", "per_page"); p != nil {
-		return nil, p
+	if err := c.in.Assign(&paging); err != nil {
+		return nil, err
 	}
-	filter, badFilter := parseWhere[T](c.text("where"))
-	order, ascending, badOrder := parseOrder[T](c.text("order_by"))
-	if p := cmp.Or(within("page", paging.Page, 0, math.MaxInt32/maxPerPage), within("per_page", paging.PerPage, 0, math.MaxInt32), badFilter, badOrder); p != nil {
-		return nil, p
+	badPage := problem.Within("page", paging.Page, 0, math.MaxInt32/maxPerPage)
+	if err := cmp.Or(badPage, problem.Within("per_page", paging.PerPage, 0, math.MaxInt32), badFilter, badOrder); err != nil {
+		return nil, err
 	}
 	number, size := max(paging.Page, 1), min(cmp.Or(paging.PerPage, defaultPerPage), maxPerPage)
-	page := from(c.Shop, platform.Query[T]{Filter: filter, Sort: order, Ascending: ascending, Offset: (number - 1) * size, Limit: size, Count: true})
+	page := find(platform.Query[T]{
+		Where: where, OrderBy: orderBy, Ascending: ascending, Offset: (number - 1) * size, Limit: size, Count: true,
+	})
 	c.Header.Set("X-Page", strconv.Itoa(number))
 	c.Header.Set("X-Per-Page", strconv.Itoa(size))
 	c.Header.Set("X-Total", strconv.Itoa(page.Total))
-	return values.Map(page.Records, func(r *T) any { return R(r).show(c.Shop) }), nil
+	return values.Map(page.Records, func(r *T) any { return show(c.Shop, r) }), nil
 }
 
-func listAll[T any, R record[T]](table platform.Table[T]) handler {
-	return func(c *call) (any, *problem) { return list[T, R](c, table.List) }
+func listAll[T any](table platform.Table[T]) handler {
+	return func(c *call) (any, error) {
+		return list(c, func(q platform.Query[T]) platform.Page[T] { return table.List(c.Shop, q) })
+	}
 }
 
-// listAmong runs a query on records that have been read already, and are oldest first.
-func listAmong[T any](records []*T, q platform.Query[T]) platform.Page[T] {
-	if !q.Ascending {
-		slices.Reverse(records)
-	}
-	if q.Filter != nil {
-		records = slices.DeleteFunc(records, func(r *T) bool { return !q.Filter(r) })
-	}
-	if q.Sort != nil {
-		slices.SortStableFunc(records, q.Sort)
-	}
-	return platform.PageOf(records, q.Offset, q.Limit)
+// sortedIndex returns a table's Index of some attributes, none of which can be null. All are Sorted,
+// since each can be named in order_by, and every page comes with a count of the matches.
+func sortedIndex[T any](names ...string) []platform.Field[T] {
+	return values.Map(names, func(name string) platform.Field[T] {
+		field := attributesOf[T]()[name].Field
+		field.Sorted = true
+		return field
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -140,4 +141,42 @@ func TestCardsAndSubscriptionsAreFilteredToo(t *testing.T) {
 	s.Shop.Trigger("customer.subscription.deleted")
 	assert.Equal(t, "4", s.API.Get("/subscriptions?per_page=1").Header.Get("X-Total"))
 	assert.Equal(t, "2", s.API.Get("/subscriptions?per_page=1&where="+url.QueryEscape(`{"prorate":{"=":false}}`)).Header.Get("X-Total"))
+}
+
+// matches returns the ids on the first page of a list, and checks that X-Total counts them.
+func (s *shop) matches(path, where, orderBy string) []string {
+	s.T.Helper()
+	reply := s.API.Get(path+"?"+url.Values{"where": {where}, "order_by": {orderBy}}.Encode()).Must(s.T, 200)
+	assert.Equal(s.T, reply.Get("#").Raw, reply.Header.Get("X-Total"), where)
+	return testkit.Texts(reply.Get("#.id"))
+}
+
+func TestIndexedFiltersFollowUpdatesAndDeletes(t *testing.T) {
+	s := newShop(t)
+	id := func(event, set string) string { return s.fire(event, "", set).Get("id").Str }
+	dear, cheap, declined := id(paid, `{"amount":9000}`), id(paid, `{"amount":700}`), id(failed, `{"amount":800}`)
+	kept, cancelled := id(subscribed, `{"plan.price":"0.0"}`), id(subscribed, `{"plan.price":"0.0"}`)
+	ana, ines := id("customer.created", `{"email":"ana@example.com"}`), id("customer.created", `{"email":"ines@example.com"}`)
+	assert.Equal(t, []string{cheap, dear}, s.matches("/transactions", `{"status":{"=":"successful"}}`, ""))
+	assert.Equal(t, []string{cancelled, kept}, s.matches("/subscriptions", `{"status":{"=":"active"}}`, ""))
+
+	s.Server.Advance(2 * day)
+	since := `{">":"` + s.Server.Now().Add(-day).UTC().Format(time.RFC3339) + `"}`
+	s.API.Post("/transactions/"+dear+"/refund", "").Must(t, 200)
+	s.API.Do("DELETE", "/subscriptions/"+cancelled+"?cancel_at_period_end=false", "").Must(t, 200)
+	s.API.Do("PUT", "/customers/"+ana+"?email=anita@example.com", "").Must(t, 200)
+	s.API.Do("DELETE", "/customers/"+ines, "").Must(t, 204)
+
+	assert.Equal(t, []string{cheap}, s.matches("/transactions", `{"status":{"=":"successful"}}`, ""))
+	assert.Equal(t, []string{dear}, s.matches("/transactions", `{"updated_at":`+since+`}`, ""))
+	assert.Empty(t, s.matches("/transactions", `{"created_at":`+since+`}`, ""))
+	assert.Equal(t, []string{dear, declined}, s.matches("/transactions", `{"status":{"!":"successful"}}`, "amount DESC"))
+	assert.Equal(t, []string{cheap, declined}, s.matches("/transactions", `{"amount":{"<":800.5}}`, "updated_at ASC"))
+	assert.Equal(t, []string{declined}, s.matches("/transactions", `{"amount":{">=":800},"status":{"like":"rej%"}}`, "amount"))
+	assert.Equal(t, []string{kept}, s.matches("/subscriptions", "", "updated_at DESC"))
+	assert.Empty(t, s.matches("/subscriptions", `{"updated_at":`+since+`}`, ""))
+	assert.Equal(t, []string{ana}, s.matches("/customers", `{"email":{"=":"anita@example.com"},"updated_at":`+since+`}`, ""))
+	assert.Empty(t, s.matches("/customers", `{"email":{"=":"ana@example.com"}}`, ""))
+	assert.Empty(t, s.matches("/customers", `{"email":{"=":"ines@example.com"}}`, ""))
+	assert.Len(t, s.matches("/events", `{"type":{"!":"customer.deleted"},"created_at":`+since+`}`, "created_at ASC"), 3)
 }

@@ -12,8 +12,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -25,21 +25,21 @@ type link struct {
 	ExpirationDate timestamp `json:"expiration_date"`
 }
 
-func (c *call) checkReturnURL() *problem {
+func (c *call) returnURL() (*url.URL, error) {
 	const param = "return_url"
-	if p := c.require(param); p != nil {
-		return p
+	if err := c.require(param); err != nil {
+		return nil, err
 	}
-	if u, err := url.Parse(c.text(param)); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
-		return invalid(param, "wants a whole http or https URL, not %.80q", c.text(param))
+	back, err := url.Parse(c.text(param))
+	if err != nil || back.Host == "" || back.Scheme != "http" && back.Scheme != "https" {
+		return nil, problem.New(problem.Invalid, param, "wants a whole http or https URL, not %.80q", c.text(param))
 	}
-	return nil
+	return back, nil
 }
 
-// issueLink opens the page under a path for a record. The browser will come back to the call's
-// return_url with the record's id in the parameter idParam.
-func (c *call) issueLink(path, token, idParam, id string) link {
-	back, _ := url.Parse(c.text("return_url")) // checkReturnURL has passed it
+// issueLink opens the page under a path for a record. The browser will return to back, with the
+// record's id in the parameter idParam.
+func (c *call) issueLink(path, token string, back *url.URL, idParam, id string) link {
 	back.RawQuery = strings.TrimPrefix(back.RawQuery+"&"+idParam+"="+id, "&")
 	expires := at(c.Now.Add(linkLifetime))
 	c.Issue(platform.Grant{Kind: path, Value: token, Expires: expires.Time, Data: id + " " + back.String()})
@@ -70,6 +70,7 @@ func testCards() []testCard {
 // pageRoutes serves the page under a path. open returns nil for a record that awaits no decision.
 func pageRoutes(path string, open func(s *platform.Shop, id string) *checkout) []platform.Route {
 	handle := func(c *platform.Call) platform.Reply {
+		approved, method, badForm := readDecision(c) // first, so that a closed link does not report the form as ignored
 		grant, found := c.Lookup(path, c.Vars["token"])
 		if !found {
 			return errorPage(http.StatusNotFound, "Unknown link", "Open the redirect_url exactly as the API returned it.")
@@ -83,11 +84,14 @@ func pageRoutes(path string, open func(s *platform.Shop, id string) *checkout) [
 		switch {
 		case page == nil:
 			return errorPage(http.StatusGone, "This link is closed", "It has been used, or its customer was deleted. Ask the API for a new one.")
-		case c.HTTP.Method == http.MethodPost:
-			return page.submit(c, returnURL)
+		case c.HTTP.Method != http.MethodPost:
+			page.Cards = testCards()
+			return page.render(http.StatusOK)
+		case badForm != nil:
+			return errorPage(http.StatusBadRequest, "The form cannot be read", problem.Advice(badForm))
 		}
-		page.Cards = testCards()
-		return page.render(http.StatusOK)
+		page.decide(approved, method)
+		return platform.Redirect(returnURL)
 	}
 	return []platform.Route{
 		{Method: http.MethodGet, Path: path + "{token}", Open: true, Handle: handle},
@@ -95,24 +99,21 @@ func pageRoutes(path string, open func(s *platform.Shop, id string) *checkout) [
 	}
 }
 
-func (page *checkout) submit(c *platform.Call, returnURL string) platform.Reply {
-	const heading = "The form cannot be read"
-	form, err := c.Input()
+// readDecision reads the page's form. It reads nothing of a request that is no POST.
+func readDecision(c *platform.Call) (approved bool, method paymentMethod, err error) {
+	if c.HTTP.Method != http.MethodPost {
+		return false, method, nil
+	}
+	form, err := c.In.Merged()
 	if err != nil {
-		return errorPage(http.StatusBadRequest, heading, err.Error())
+		return false, method, err
 	}
-	decision, decisions := form.Get("decision").String(), []string{"approve", "decline"}
-	if !slices.Contains(decisions, decision) {
-		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("decision", decision, decisions))
+	decision, chosen := form.Get("decision").String(), cmp.Or(form.Get("card").String(), workingDigits)
+	endings := values.Map(testCards(), func(tc testCard) string { return tc.Last4Digits })
+	if err := cmp.Or(problem.OneOf("decision", decision, "approve", "decline"), problem.OneOf("card", chosen, endings...)); err != nil {
+		return false, method, err
 	}
-	choices := testCards()
-	chosen, endings := cmp.Or(form.Get("card").String(), workingDigits), values.Map(choices, func(tc testCard) string { return tc.Last4Digits })
-	i := slices.Index(endings, chosen)
-	if i < 0 {
-		return errorPage(http.StatusBadRequest, heading, suggest.Unknown("card", chosen, endings))
-	}
-	page.decide(decision == "approve", choices[i].paymentMethod)
-	return platform.Redirect(returnURL)
+	return decision == "approve", testCards()[slices.Index(endings, chosen)].paymentMethod, nil
 }
 
 //go:embed page.html

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -84,6 +85,11 @@ func (t terms) pesos() float64 {
 	return math.Round(t.Price.Float())
 }
 
+// priceInUF restates a price in pesos.
+func (t terms) priceInUF() values.Decimal {
+	return railsDecimal(math.Round(100*t.pesos()/pesosPerUF) / 100)
+}
+
 // after returns the time so many billing cycles on. A day that a month lacks becomes its last.
 func (t terms) after(from timestamp, cycles int) timestamp {
 	n := cycles * t.IntervalCount
@@ -99,30 +105,30 @@ func (t terms) after(from timestamp, cycles int) timestamp {
 	return at(from.AddDate(0, n, min(lastDay-from.Day(), 0)))
 }
 
-func (p *plan) check() *problem {
+func (p *plan) check() error {
 	switch {
 	case len(p.ID) > maxPlanID || strings.Trim(p.ID, ".") == "":
-		return invalid("id", "must fit in a URL's path: up to %d bytes, and more than dots", maxPlanID)
+		return problem.New(problem.Invalid, "id", "must fit in a URL's path: up to %d bytes, and more than dots", maxPlanID)
 	case strings.TrimSpace(p.Name) == "":
-		return missing("name")
+		return problem.Required("name", p.Name)
 	case p.Price == "" || p.Price[0] == '-' || p.pesos() > maxAmount:
-		return invalid("price", "must come to between 0 and %d pesos, not %.40q %s", maxAmount, p.Price, p.Currency)
+		return problem.New(problem.Invalid, "price", "must come to between 0 and %d pesos, not %.40q %s", maxAmount, p.Price, p.Currency)
 	}
 	return cmp.Or(
-		oneOf("currency", p.Currency, pesos, uf),
-		oneOf("interval", p.Interval, "day", "week", "month", "year"),
-		oneOf("status", p.Status, active, inactive),
-		within("interval_count", p.IntervalCount, 1, maxIntervalCount),
-		within("trial_period_days", p.TrialPeriodDays, 0, maxTrialDays),
+		problem.OneOf("currency", p.Currency, pesos, uf),
+		problem.OneOf("interval", p.Interval, "day", "week", "month", "year"),
+		problem.OneOf("status", p.Status, active, inactive),
+		problem.Within("interval_count", p.IntervalCount, 1, maxIntervalCount),
+		problem.Within("trial_period_days", p.TrialPeriodDays, 0, maxTrialDays),
 		checkCycles("default_cycle_count", p.DefaultCycleCount),
 	)
 }
 
-func checkCycles(param string, count *int) *problem {
+func checkCycles(param string, count *int) error {
 	if count == nil {
 		return nil
 	}
-	return within(param, *count, 1, maxCycles)
+	return problem.Within(param, *count, 1, maxCycles)
 }
 
 // inUse says why a plan cannot be deleted, or returns "".
@@ -133,18 +139,7 @@ func (p *plan) inUse(s *platform.Shop) string {
 	return ""
 }
 
-func addPlan(s *platform.Shop, p *plan) *plan {
-	plans.Put(s, p)
-	announce(s, planCreated, p.ID, p, nil)
-	return p
-}
-
-func changePlan(s *platform.Shop, p *plan, previous any) {
-	plans.Put(s, p)
-	announce(s, planUpdated, p.ID, p, previous)
-}
-
 func removePlan(s *platform.Shop, p *plan) {
 	plans.Delete(s, p)
-	announce(s, planDeleted, p.ID, p, nil)
+	emit(s, planDeleted, p.ID, p, nil)
 }

@@ -4,54 +4,51 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-func (t *trigger) setPlan(p *plan) error {
-	if err := plans.Set(t.Trigger, p); err != nil {
-		return err
+var _ platform.Settler[plan] = (*plan)(nil)
+
+// Settle implements [platform.Settler]. A new plan's invented price and id follow its currency and name.
+func (p *plan) Settle(s *platform.Shop, before *plan, given platform.Given) error {
+	if plans.Get(s, before.ID) != nil {
+		return p.check()
 	}
-	return overrideError(p.check())
+	if p.Currency == uf {
+		platform.Derive(given, "price", &p.Price, before.priceInUF())
+	}
+	if id := fake.Slug(p.Name); id != "" && len(id) <= maxPlanID && plans.Get(s, id) == nil {
+		platform.Derive(given, "id", &p.ID, id)
+	}
+	return p.check()
 }
 
-func firePlanCreated(t *trigger) error {
-	p := inventPlanIn(t.Shop, t.text("currency"))
-	if id := fake.Slug(t.text("name")); id != "" && len(id) <= maxPlanID && plans.Get(t.Shop, id) == nil {
-		p.ID = id // an invented id would tell of another name
+func firePlanCreated(t *platform.Trigger) error {
+	p := inventPlan(t.Shop)
+	if t.ID() != "" {
+		p.ID = "" // so that the user's id counts as given, even if it is the invented one
 	}
-	if err := t.setPlan(p); err != nil {
-		return err
-	}
-	addPlan(t.Shop, p)
-	return nil
+	return setAndSave(t, plans, p, nil)
 }
 
-func firePlanUpdated(t *trigger) error {
-	p, err := plans.Pick(t.Trigger, nil, unusedPlan)
+func firePlanUpdated(t *platform.Trigger) error {
+	p, err := plans.Pick(t, nil, unusedPlan)
 	if err != nil {
 		return err
 	}
 	previous := p.show(t.Shop)
-	if p.touch(t.Shop); t.Plain() {
+	p.touch(t.Shop)
+	if t.Plain() {
 		const suffix = " Plus"
 		name, had := strings.CutSuffix(p.Name, suffix)
-		if p.Name += suffix; had && strings.TrimSpace(name) != "" {
+		p.Name += suffix
+		if had && strings.TrimSpace(name) != "" {
 			p.Name = name
 		}
 	}
-	if err := t.setPlan(p); err != nil {
-		return err
-	}
-	changePlan(t.Shop, p, previous)
-	return nil
+	return setAndSave(t, plans, p, previous)
 }
 
-func firePlanDeleted(t *trigger) error {
-	p, err := plans.Pick(t.Trigger, func(p *plan) string { return p.inUse(t.Shop) }, unusedPlan)
-	if err == nil {
-		err = t.setPlan(p)
-	}
-	if err == nil {
-		removePlan(t.Shop, p)
-	}
-	return err
+func firePlanDeleted(t *platform.Trigger) error {
+	return fireDeleted(t, plans, func(p *plan) string { return p.inUse(t.Shop) }, unusedPlan, removePlan)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -18,60 +19,50 @@ func nilIfZero(count *int) *int {
 	return count
 }
 
-func createPlan(c *call) (any, *problem) {
-	pl := newPlan(c.Shop)
-	defaults := pl.terms
-	if p := cmp.Or(
-		c.require("id", "name", "price", "currency"),
-		c.assign(pl, "id", "name", "price", "currency", "interval", "interval_count", "trial_period_days", "default_cycle_count"),
-	); p != nil {
-		return nil, p
+func createPlan(c *call) (any, error) {
+	if err := c.require("id", "name", "price", "currency"); err != nil {
+		return nil, err
 	}
-	pl.Interval, pl.DefaultCycleCount = cmp.Or(pl.Interval, defaults.Interval), nilIfZero(pl.DefaultCycleCount)
-	if c.text("interval_count") == "" {
-		pl.IntervalCount = defaults.IntervalCount
+	p := newPlan(c.Shop)
+	defaults := p.terms
+	if err := c.in.AssignExcept(p, "status", "created_at", "updated_at"); err != nil {
+		return nil, err
 	}
-	switch p := pl.check(); {
-	case p != nil:
-		return nil, p
-	case pl.Currency == pesos && strings.Contains(string(pl.Price), "."):
-		return nil, invalid("price", "in CLP is written without a fraction, such as 19000, not %.40s", pl.Price)
-	case plans.Get(c.Shop, pl.ID) != nil:
-		return nil, unprocessable("id", "id has already been taken", "there is a plan %q already; choose another id, or delete that plan", pl.ID)
+	p.Interval, p.DefaultCycleCount = cmp.Or(p.Interval, defaults.Interval), nilIfZero(p.DefaultCycleCount)
+	if !c.in.Given("interval_count") {
+		p.IntervalCount = defaults.IntervalCount
 	}
-	pl.Price = railsDecimal(pl.Price.Float())
-	return addPlan(c.Shop, pl).show(c.Shop), nil
+	switch err := p.check(); {
+	case err != nil:
+		return nil, err
+	case p.Currency == pesos && strings.Contains(string(p.Price), "."):
+		return nil, problem.New(problem.Invalid, "price", "in CLP is written without a fraction, such as 19000, not %.40s", p.Price)
+	case plans.Get(c.Shop, p.ID) != nil:
+		return nil, problem.New(problem.Taken, "id", "is taken: there is a plan %q already; choose another id, or delete that plan", p.ID)
+	}
+	p.Price = railsDecimal(p.Price.Float())
+	return save(c.Shop, plans, planCreated, p, nil), nil
 }
 
-func updatePlan(c *call) (any, *problem) {
-	pl, p := find(c, plans, "id")
-	if p != nil {
-		return nil, p
+func updatePlan(c *call, p *plan) (any, error) {
+	previous, name := p.show(c.Shop), p.Name
+	if err := c.in.Assign(p, "name"); err != nil {
+		return nil, err
 	}
-	previous, name := pl.show(c.Shop), pl.Name
-	if p := c.assign(pl, "name"); p != nil {
-		return nil, p
+	if err := p.check(); err != nil {
+		return nil, err
 	}
-	if p := pl.check(); p != nil {
-		return nil, p
-	}
-	if pl.Name == name {
-		c.hint = "nothing changed: only a plan's name can"
+	if p.Name == name {
 		return previous, nil
 	}
-	pl.touch(c.Shop)
-	changePlan(c.Shop, pl, previous)
-	return pl.show(c.Shop), nil
+	p.touch(c.Shop)
+	return save(c.Shop, plans, planUpdated, p, previous), nil
 }
 
-func deletePlan(c *call) (any, *problem) {
-	pl, p := find(c, plans, "id")
-	if p != nil {
-		return nil, p
+func deletePlan(c *call, p *plan) (any, error) {
+	if why := p.inUse(c.Shop); why != "" {
+		return nil, impossible("", "plan has active subscriptions", "%s; cancel them with cancel_at_period_end=false first", why)
 	}
-	if why := pl.inUse(c.Shop); why != "" {
-		return nil, unprocessable("", "plan has active subscriptions", "%s; cancel them with cancel_at_period_end=false first", why)
-	}
-	removePlan(c.Shop, pl)
+	removePlan(c.Shop, p)
 	return nil, nil
 }

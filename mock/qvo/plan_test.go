@@ -15,7 +15,7 @@ func TestAPlansLife(t *testing.T) {
 
 	assert.Equal(t, `["Platino","19000.0"]`, s.API.Do("PUT", "/plans/7", `{"name":"Platino","price":5}`).Must(t, 200).Get("[name,price]").Raw)
 	assert.Equal(t, created.Body, s.get("/events").Get("0.previous.plan").Raw)
-	assert.Contains(t, s.API.Do("PUT", "/plans/7", `{"price":5}`).Must(t, 200).Hint(), "only a plan's name")
+	assert.Contains(t, s.API.Do("PUT", "/plans/7", `{"price":5}`).Must(t, 200).Hint(), `"price", which this call does not change`)
 	s.refused(s.API.Do("PUT", "/plans/7", `{"name":""}`), 400, "name")
 	assert.Equal(t, []string{"plan.created", "plan.updated"}, s.news())
 

@@ -1,6 +1,8 @@
 package qvo
 
 import (
+	"bytes"
+	"encoding/json"
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
@@ -8,22 +10,31 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// shown is a record that has a form on the wire. That form drops the private keys, and reads the
-// related records as they are now.
+// shown is a record whose form on the wire differs from the stored one. That form drops the private
+// keys, and reads the related records as they are now.
 type shown interface {
 	show(s *platform.Shop) any
 }
 
-// record says that a table's records can be shown.
-type record[T any] interface {
-	*T
-	shown
+// show returns a record's form on the wire, and any other value as it is.
+func show(s *platform.Shop, value any) any {
+	if record, ok := value.(shown); ok {
+		return record.show(s)
+	}
+	return value
 }
 
 // browsable adds Show to a table. The tables cannot be declared with it, since they show each other.
-func browsable[T any, R record[T]](table platform.Table[T]) platform.Table[T] {
-	table.Show = func(s *platform.Shop, r *T) any { return R(r).show(s) }
+func browsable[T any](table platform.Table[T]) platform.Table[T] {
+	table.Show = func(s *platform.Shop, r *T) any { return show(s, r) }
 	return table
+}
+
+// save stores a record and emits an event about it. For an update, previous is what it showed before.
+func save[T any](s *platform.Shop, table platform.Table[T], eventType string, record *T, previous any) *T {
+	table.Put(s, record)
+	emit(s, eventType, table.ID(record), record, previous)
+	return record
 }
 
 func newID(s *platform.Shop, prefix string) string { return prefix + s.Fake.String(fake.URLSafe, 22) }
@@ -55,3 +66,11 @@ func schedule(s *platform.Shop, timer, id string, due time.Time) {
 	}
 	s.Schedule(timer, id, due)
 }
+
+func encode(s *platform.Shop, v any) json.RawMessage {
+	data, _ := s.Platform.JSON(v) // records hold nothing that JSON cannot express
+	return data
+}
+
+// sameJSON reports whether two values show alike. An update that leaves a record so fires no event.
+func sameJSON(s *platform.Shop, a, b any) bool { return bytes.Equal(encode(s, a), encode(s, b)) }

@@ -3,11 +3,9 @@ package qvo
 import (
 	"fmt"
 	"net/http"
-	"slices"
 
-	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 // apiError is what QVO sends under the key "error".
@@ -19,78 +17,59 @@ type apiError struct {
 
 const invalidRequest = "invalid_request_error"
 
-// problem is why a call or an override is refused: QVO's status and words, and our advice.
-type problem struct {
-	status               int
-	param, message, hint string
-	keep                 bool // what the call did so far stays
-}
-
-func (p *problem) reply() platform.Reply {
-	kind := invalidRequest
+func failure(status int, param, message string) platform.Reply {
+	body := apiError{Type: invalidRequest, Message: message, Param: param}
 	switch {
-	case p.status == http.StatusUnauthorized:
-		kind = "authentication_error"
-	case p.status == http.StatusTooManyRequests:
-		kind = "rate_limit_error"
-	case p.status >= http.StatusInternalServerError:
-		kind = "api_error"
+	case status == http.StatusUnauthorized:
+		body.Type, body.Message = "authentication_error", "Invalid API token"
+	case status == http.StatusTooManyRequests:
+		body.Type = "rate_limit_error"
+	case status >= http.StatusInternalServerError:
+		body.Type = "api_error"
 	}
-	return platform.Reply{Status: p.status, Body: map[string]apiError{"error": {kind, p.message, p.param}}, Hint: p.hint, Keep: p.keep}
-}
-
-// overrideError words a problem, if there is one, for the user of a trigger.
-func overrideError(p *problem) error {
-	if p == nil {
-		return nil
-	}
-	return api.Invalid("cannot set that: %s", p.hint)
+	return platform.Reply{Status: status, Body: map[string]apiError{"error": body}}
 }
 
 func refuse(r platform.Refusal) platform.Reply {
-	message := http.StatusText(r.Status)
-	if r.Status == http.StatusUnauthorized {
-		message = "Invalid API token"
+	return failure(r.Status, "", http.StatusText(r.Status))
+}
+
+// reject words every problem with a call's input.
+func reject(err error) platform.Reply {
+	p := problem.Of(err)
+	if p.Status != 0 {
+		return failure(p.Status, "", http.StatusText(p.Status))
 	}
-	return (&problem{status: r.Status, message: message}).reply()
-}
-
-func missing(param string) *problem {
-	return &problem{status: http.StatusBadRequest, param: param, message: param + " parameter required", hint: param + " is required, and cannot be empty"}
-}
-
-// invalid refuses a value that could never be right. The advice follows the parameter's name.
-func invalid(param, advice string, args ...any) *problem {
-	return &problem{status: http.StatusBadRequest, param: param, message: param + " is invalid", hint: param + " " + fmt.Sprintf(advice, args...)}
-}
-
-func oneOf(param, value string, choices ...string) *problem {
-	if slices.Contains(choices, value) {
-		return nil
-	}
-	p := invalid(param, "")
-	p.hint = suggest.Unknown(param, value, choices)
-	return p
-}
-
-// unprocessable refuses what the account's state does not allow.
-func unprocessable(param, message, hint string, args ...any) *problem {
-	return &problem{status: http.StatusUnprocessableEntity, param: param, message: message, hint: fmt.Sprintf(hint, args...)}
-}
-
-func notFound(s *platform.Shop, kind, param, id string) *problem {
-	return &problem{
-		status: http.StatusNotFound, param: param, message: kind + " not found",
-		hint: fmt.Sprintf("account %s has no %s %.80q: it was deleted, never existed, or belongs elsewhere", s.Account.ID, kind, id),
+	switch p.Kind {
+	case problem.Malformed:
+		return failure(http.StatusBadRequest, "", "Malformed request body")
+	case problem.Missing:
+		return failure(http.StatusBadRequest, p.Path, p.Path+" parameter required")
+	case problem.NotFound:
+		return failure(http.StatusNotFound, p.Path, p.Message)
+	case problem.Taken:
+		return failure(http.StatusUnprocessableEntity, p.Path, p.Path+" has already been taken")
+	case problem.Impossible:
+		reply := failure(http.StatusUnprocessableEntity, p.Path, p.Message)
+		_, reply.Keep = p.Detail.(*transaction) // see declined
+		return reply
+	default:
+		return failure(http.StatusBadRequest, p.Path, p.Path+" is invalid")
 	}
 }
 
-// maxAmount bounds every sum of pesos, which keeps the arithmetic far from overflow.
-const maxAmount = 999_999_999
+// impossible is the problem of a step that the account's state does not allow. The message is QVO's.
+func impossible(param, message, advice string, args ...any) error {
+	return problem.Worded(problem.New(problem.Impossible, param, advice, args...), message)
+}
 
-func within[N int | int64](param string, value, least, most N) *problem {
-	if value < least || value > most {
-		return invalid(param, "must be from %d to %d, not %d", least, most, value)
-	}
-	return nil
+// declined is the problem of a failed charge, whose transaction and event stay.
+func declined(tr *transaction) error {
+	advice := fmt.Sprintf("the card ending %s always declines; the attempt is transaction %s", decliningDigits, tr.ID)
+	return &problem.Problem{Kind: problem.Impossible, Message: tr.GatewayResponse.Message, Advice: advice, Detail: tr}
+}
+
+func (c *call) notFound(kind, param, id string) error {
+	const advice = "%.80q names no %s in account %s: it was deleted, never existed, or belongs elsewhere"
+	return problem.Worded(problem.New(problem.NotFound, param, advice, id, kind, c.Account.ID), kind+" not found")
 }

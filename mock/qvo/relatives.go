@@ -1,45 +1,38 @@
 package qvo
 
 import (
+	"cmp"
+	"reflect"
+	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
-// trigger is a request for an event that can look ahead at its overrides.
-//
-// QVO's records embed their relatives, so an override may choose a relative (plan.id) or change
-// it (customer.email). The first must be known before the record is made. The second is carried
-// over to the relative's own record, so that fetching either tells the same story.
-type trigger struct {
-	*platform.Trigger
-	asked gjson.Result // the overrides, as one object
-}
+// QVO's records embed their relatives, so an override may choose a relative (plan.id) or change it
+// (customer.email). The choice is made before the record is. A change is copied to the relative's
+// own record when the overrides settle, so that fetching either tells the same story.
 
-func newTrigger(t *platform.Trigger) *trigger { return &trigger{t, t.AskedJSON()} }
-
-func (t *trigger) sets(path string) bool { return t.asked.Get(path).Exists() }
-
-// text returns an override as it was typed, or "": an id may look like a number.
-func (t *trigger) text(path string) string {
-	value := t.asked.Get(path)
-	if value.Type == gjson.Number {
-		return value.Raw
+// askedID returns an override as it was typed, or "": an id may look like a number.
+func askedID(id *input.Value) string {
+	if id.IsNumber() {
+		return id.JSON()
 	}
-	return value.Str
+	return id.Text()
 }
 
 // quietly returns a record that is only the background to the event.
-func quietly[T any](t *trigger, create func(*platform.Shop) *T) (created *T) {
+func quietly[T any](t *platform.Trigger, create func(*platform.Shop) *T) (created *T) {
 	t.Quietly(func() { created = create(t.Shop) })
 	return created
 }
 
 // ownerID returns the trigger's id, unless the prefix marks it as that of the record to create.
-func (t *trigger) ownerID(prefix string) string {
+func ownerID(t *platform.Trigger, prefix string) string {
 	if strings.HasPrefix(t.ID(), prefix) {
 		return ""
 	}
@@ -47,91 +40,93 @@ func (t *trigger) ownerID(prefix string) string {
 }
 
 // setOwned is Table.Set for a new record, where the trigger's id may be its owner's.
-func setOwned[T any](t *trigger, table platform.Table[T], prefix string, r *T) error {
-	if t.ownerID(prefix) != "" {
+func setOwned[T any](t *platform.Trigger, table platform.Table[T], prefix string, r *T) error {
+	if ownerID(t, prefix) != "" {
 		table.IDPath = ""
 	}
-	return table.Set(t.Trigger, r)
+	return table.Set(t, r)
 }
 
-// owner returns the customer of a record to create: the one that an id names, or that the
+// chooseOwner returns the customer of a record to create: the one that an id names, or that the
 // overrides describe, or else what fallback returns.
-func (t *trigger) owner(id string, fallback func(*platform.Shop) *customer) (*customer, error) {
+func chooseOwner(t *platform.Trigger, id string, fallback func(*platform.Shop) *customer) (*customer, error) {
 	if id != "" {
 		if cu := customers.Get(t.Shop, id); cu != nil {
 			return cu, nil
 		}
-		return nil, api.NotFound("QVO has nothing in account %s that %s can take the id %.80s for; leave the id out to have a customer picked or created", t.Account.ID, t.Event, id)
+		const advice = "QVO has nothing in account %s that %s can take the id %.80s for; leave the id out to have a customer picked or created"
+		return nil, api.NotFound(advice, t.Account.ID, t.Event, id)
 	}
-	if !t.sets("customer") {
+	asked := t.Asked().Get("customer")
+	if !asked.Exists() {
 		return quietly(t, fallback), nil
 	}
-	id = t.text("customer.id")
+	id = askedID(asked.Get("id"))
 	known := customers.Get(t.Shop, id)
 	if id == "" {
-		known = customers.First(t.Shop, emailKey(t.text("customer.email")))
+		known = customers.First(t.Shop, emailKey(asked.Get("email").Text()))
 	}
 	if known != nil {
 		return known, nil
 	}
-	return quietly(t, func(s *platform.Shop) *customer {
-		cu := inventCustomer(s)
-		if id != "" {
-			cu.ID = id
-		}
-		return addCustomer(s, cu)
-	}), nil
+	cu := inventCustomer(t.Shop)
+	cu.ID = cmp.Or(id, cu.ID)
+	customers.Put(t.Shop, cu)
+	return cu, nil
 }
 
-func (t *trigger) defaultCard(cu *customer) *card {
+func chooseCard(t *platform.Trigger, cu *customer) *card {
 	return quietly(t, func(s *platform.Shop) *card { return someCard(s, cu) })
 }
 
-// plan returns the plan that the overrides under a path describe, or else a usual one. Where they
-// give no known id, it is a new plan, so that no other subscriber's price changes.
-func (t *trigger) plan(path string) (*plan, error) {
-	if !t.sets(path) {
+// choosePlan returns the plan that the overrides under a path describe, or else a usual one. Where
+// they give no known id, it is a new plan, so that no other subscriber's price changes.
+func choosePlan(t *platform.Trigger, path string) (*plan, error) {
+	asked := t.Asked().Get(path)
+	if !asked.Exists() {
 		t.Quietly(func() { growCatalogue(t.Shop) })
 		return quietly(t, somePlan), nil
 	}
-	p := plans.Get(t.Shop, t.text(path+".id"))
+	p := plans.Get(t.Shop, askedID(asked.Get("id")))
 	if p == nil {
-		p = inventPlanIn(t.Shop, t.text(path+".currency"))
+		p = inventPlan(t.Shop)
+		if asked.Get("currency").Text() == uf {
+			p.Price = p.priceInUF()
+		}
 	}
 	if p.Status == inactive {
 		return nil, platform.Impossible("%s cannot happen: plan %s is inactive, and takes no new subscriptions", t.Event, p.ID)
 	}
-	// Applied this early, since the first charge and the proration depend on them.
-	if wrong := platform.Assign(&p.terms, t.asked.Get(path)); wrong != nil {
-		return nil, api.Invalid("cannot set %s: %v", path, wrong)
+	// The terms are taken this early because the charge and the proration depend on them.
+	if err := asked.Assign(&p.terms); err != nil {
+		return nil, problem.Under(err, path)
 	}
 	plans.Put(t.Shop, p)
-	return p, overrideError(p.check())
+	return p, problem.Under(p.check(), path)
 }
 
-// carryCustomer copies the overrides of an embedded customer to their own record, which may be gone.
-func (t *trigger) carryCustomer(cu *customer, set payer) error {
-	switch {
-	case !t.sets("customer"):
-		return nil
-	case cu == nil || set.ID != cu.ID && set.ID != "":
-		return api.Invalid("cannot set customer: a record cannot move to another customer, and a missing one cannot be changed")
+// anyGiven reports whether the overrides name the T at a path, or one of its keys.
+func anyGiven[T any](given platform.Given, path string) bool {
+	return given(path) || slices.ContainsFunc(strictjson.Keys(reflect.TypeFor[T]()), given.Under(path))
+}
+
+// copyToCustomer copies the overrides of an embedded customer to their own record, which may be gone.
+func copyToCustomer(s *platform.Shop, cu *customer, set payer) error {
+	if cu == nil || set.ID != cu.ID && set.ID != "" {
+		return problem.New(problem.Invalid, "customer", "cannot be replaced by another customer, and a missing one cannot be changed")
 	}
 	cu.Name, cu.Email, cu.Phone, cu.Metadata, cu.Address = set.Name, set.Email, set.Phone, set.Metadata, set.Address
-	customers.Put(t.Shop, cu)
-	return overrideError(cu.check(t.Shop))
+	customers.Put(s, cu)
+	return problem.Under(cu.check(s), "customer")
 }
 
-// carryPlan copies the overrides of a subscription's plan to the plan's own record.
-func (t *trigger) carryPlan(id string, set terms) error {
+// copyToPlan copies the overrides of an embedded plan to its own record.
+func copyToPlan(s *platform.Shop, id string, set terms) error {
 	if set.ID != id {
-		return api.Invalid("cannot set the plan's id here; set plan.id on %s or %s", subscriptionCreated, subscriptionUpdated)
+		return problem.New(problem.Invalid, "plan.id", "cannot change here; set it on %s or %s", subscriptionCreated, subscriptionUpdated)
 	}
-	p := plans.Get(t.Shop, id)
-	if p.terms == set {
-		return nil
-	}
+	p := plans.Get(s, id)
 	p.terms = set
-	plans.Put(t.Shop, p)
-	return overrideError(p.check())
+	plans.Put(s, p)
+	return problem.Under(p.check(), "plan")
 }

@@ -133,10 +133,60 @@ func TestAnUnknownParameterIsIgnoredWithAHint(t *testing.T) {
 	customer := s.create("/customers", "email=ines@example.com").Get("id").Str
 	renamed := s.API.Do("PUT", "/customers/"+customer, `{"nombre":"Inés"}`).Must(t, 200)
 	assert.Equal(t, "null", renamed.Get("name").Raw)
-	assert.Contains(t, renamed.Hint(), `unknown parameter "nombre"; did you mean "name"`)
+	assert.Contains(t, renamed.Hint(), `ignored: the key "nombre" (the nearest valid name is "name")`)
 	assert.Contains(t, s.API.Get("/customers?perpage=1").Must(t, 200).Hint(), `did you mean "per_page"`)
 
 	assert.Empty(t, s.API.Get("/customers?page=1&per_page=1&order_by=name").Must(t, 200).Hint())
 	assert.Empty(t, s.API.Get("/customers/"+customer+"?customer_id="+customer).Must(t, 200).Hint())
 	assert.Empty(t, s.API.Post("/webpay_plus/charge", "amount=500&description=Mate&return_url=http://localhost/&customer[email]=ana@example.com", form).Must(t, 201).Hint())
+}
+
+func TestStrayInputIsNamedWhereverItIs(t *testing.T) {
+	s := newShop(t)
+	s.plan("oro", "price=15000")
+	subscription, id := s.subscribe("plan_id=oro")
+	const webpay = `{"amount":500,"return_url":"https://tienda.example/",`
+	for _, c := range []struct{ method, path, body, hint string }{
+		{method: "PUT", path: "/customers/" + id, body: `{"address":{"ctiy":"Arica"}}`, hint: `"address.ctiy"; did you mean "city"`},
+		{method: "PUT", path: "/customers/" + id, body: `{"customer":{"name":"Inés"}}`, hint: `such as "name", at the top level`},
+		{method: "PUT", path: subscription, body: `{"plan":{"id":"plata"}}`, hint: `"plan.id", which this call does not change`},
+		{method: "DELETE", path: subscription + "?cancel_at_period_ends=false", hint: `did you mean "cancel_at_period_end"`},
+		{method: "GET", path: "/transactions?status=refunded", hint: `ignored: the parameter "status"`},
+		{method: "POST", path: "/withdrawals", body: `{"amount":5,"description":"Marzo"}`, hint: `ignored: the key "description"`},
+		{method: "POST", path: "/webpay_plus/charge", body: webpay + `"customer":"` + id + `"}`, hint: "an id goes in customer_id"},
+		{
+			method: "POST", path: "/webpay_plus/charge", body: webpay + `"customer":{"email":"ana@example.com","phnoe":"1"}}`,
+			hint: `"customer.phnoe"; did you mean "phone"`,
+		},
+	} {
+		reply := s.API.Do(c.method, c.path, c.body)
+		assert.Less(t, reply.Status, 300, c.hint)
+		assert.Contains(t, reply.Hint(), c.hint)
+	}
+}
+
+func TestAReturningPayersDetailsGetAHintOnlyIfTheyDiffer(t *testing.T) {
+	s := newShop(t)
+	const order = "amount=500&return_url=https://tienda.example/&customer[email]=ana@example.com&customer[phone]=123&customer[name]="
+	for range 2 {
+		assert.Empty(t, s.API.Post("/webpay_plus/charge", order+"Ana", form).Must(t, 201).Hint())
+	}
+	assert.Contains(t, s.API.Post("/webpay_plus/charge", order+"Anita", form).Must(t, 201).Hint(), "keeps their name")
+	assertFields(t, `[1,"Ana"]`, s.get("/customers"), "#,0.name")
+}
+
+func TestARefusalDoesNotCallValidParametersIgnored(t *testing.T) {
+	s := newShop(t)
+	customer, card := s.cardholder("6623")
+	started, _ := s.checkOut("")
+	s.decide(started, "decision=approve").Must(t, 302)
+	for _, reply := range []testkit.Response{
+		s.API.Post("/webpay_plus/charge", "return_url=https://tienda.example/&description=Mate&customer_id="+customer, form).Must(t, 400),
+		s.API.Do("PUT", "/customers/"+customer, "email=ines&default_payment_method_id="+card, form).Must(t, 400),
+		s.API.Post("/subscriptions", "plan_id=oro&prorate=false&tax_name=IVA&cycle_count=2", form).Must(t, 400),
+		s.API.Get("/events?page=x&per_page=5&order_by=type&where=null").Must(t, 400),
+		s.decide(started, "decision=approve&card=4417").Must(t, 410),
+	} {
+		assert.NotContains(t, reply.Hint(), "ignored")
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -59,7 +60,10 @@ var subscriptions = platform.Table[subscription]{
 		}
 		return []string{customerKey(sub.Customer.ID), planKey(sub.Plan.ID)}
 	},
+	Index: append(sortedIndex[subscription]("created_at", "updated_at", "status"), isLive),
 }
+
+var isLive = platform.Field[subscription]{Name: "live", Of: func(sub *subscription) any { return sub.live() }}
 
 // newSubscription returns one that starts now. Call layOut once its fields are final.
 func newSubscription(s *platform.Shop, cu *customer, p *plan) *subscription {
@@ -121,18 +125,18 @@ func (sub *subscription) show(s *platform.Shop) any {
 // lastYear keeps every date, and a cycle or a trial after it, within four digits.
 const lastYear = 9000
 
-func (sub *subscription) check() *problem {
+func (sub *subscription) check() error {
 	switch percent := values.Deref(sub.TaxPercent); {
 	case percent.Float() < 0 || percent.Float() > 100:
-		return invalid("tax_percent", "must be from 0 to 100, not %.40s", percent)
+		return problem.New(problem.Invalid, "tax_percent", "must be from 0 to 100, not %.40s", percent)
 	case max(sub.Start.Year(), sub.PeriodEnd.Year()) > lastYear:
-		return invalid("start", "or the billing period lies after the year %d", lastYear)
+		return problem.New(problem.Invalid, "start", "or the billing period lies after the year %d", lastYear)
 	case sub.End != nil && sub.End.Year() > lastYear:
-		return invalid("cycle_count", "or end puts the end after the year %d", lastYear)
+		return problem.New(problem.Invalid, "cycle_count", "or end puts the end after the year %d", lastYear)
 	}
 	return cmp.Or(
-		oneOf("status", sub.Status, active, inactive, trialing, retrying, unpaid, canceled, ended),
-		checkCycles("cycle_count", sub.CycleCount), within("debt", sub.Debt, 0, maxAmount),
+		problem.OneOf("status", sub.Status, active, inactive, trialing, retrying, unpaid, canceled, ended),
+		checkCycles("cycle_count", sub.CycleCount), problem.Within("debt", sub.Debt, 0, maxAmount),
 	)
 }
 
@@ -154,7 +158,8 @@ func liveCount(s *platform.Shop) int {
 func saveSubscription(s *platform.Shop, sub *subscription) {
 	if sub.live() != sub.Counted {
 		change := -1
-		if sub.Counted = sub.live(); sub.Counted {
+		sub.Counted = sub.live()
+		if sub.Counted {
 			change = 1
 		}
 		s.SetFlag(liveFlag, strconv.Itoa(liveCount(s)+change))
@@ -164,23 +169,23 @@ func saveSubscription(s *platform.Shop, sub *subscription) {
 }
 
 // addSubscription stores a new subscription with its first payment, which may be nil, and
-// announces the subscription.
+// emits the subscription's event.
 func addSubscription(s *platform.Shop, sub *subscription, first *transaction) *subscription {
 	saveSubscription(s, sub)
 	if first != nil {
 		book(s, first)
 	}
-	announce(s, subscriptionCreated, sub.ID, sub, nil)
+	emit(s, subscriptionCreated, sub.ID, sub, nil)
 	return sub
 }
 
 func changeSubscription(s *platform.Shop, sub *subscription, previous any) {
 	saveSubscription(s, sub)
-	announce(s, subscriptionUpdated, sub.ID, sub, previous)
+	emit(s, subscriptionUpdated, sub.ID, sub, previous)
 }
 
-// removeSubscription stores and announces one that has been stopped. It can still be fetched.
+// removeSubscription stores and emits one that has been stopped. It can still be fetched.
 func removeSubscription(s *platform.Shop, sub *subscription) {
 	saveSubscription(s, sub)
-	announce(s, subscriptionDeleted, sub.ID, sub, nil)
+	emit(s, subscriptionDeleted, sub.ID, sub, nil)
 }

@@ -50,7 +50,8 @@ func (sub *subscription) layOut(s *platform.Shop) {
 
 // setEnd makes the end follow cycle_count.
 func (sub *subscription) setEnd() {
-	if sub.End = nil; sub.CycleCount != nil {
+	sub.End = nil
+	if sub.CycleCount != nil {
 		sub.End = new(sub.Plan.after(sub.Billing.FirstCharge, *sub.CycleCount))
 	}
 }
@@ -114,7 +115,7 @@ func (sub *subscription) firstCharge(s *platform.Shop, outcome string) *transact
 }
 
 // renewal is an attempt to move a subscription into its next period. Nothing is stored or
-// announced until finish, so that a trigger can apply its overrides to the charge.
+// emitted until finish, so that a trigger can apply its overrides to the charge.
 type renewal struct {
 	sub      *subscription
 	previous any
@@ -144,7 +145,7 @@ func startRenewal(s *platform.Shop, sub *subscription, outcome string) renewal {
 
 func (r renewal) finish(s *platform.Shop, paymentEvent string) {
 	if r.charge != nil {
-		settle(s, paymentEvent, r.charge)
+		bookAndEmit(s, paymentEvent, r.charge)
 	}
 	changeSubscription(s, r.sub, r.previous)
 }

@@ -1,60 +1,72 @@
 package qvo
 
 import (
-	"cmp"
-
+	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// setSubscription applies the overrides to a subscription, and through it to its customer and plan.
-func (t *trigger) setSubscription(sub *subscription) error {
-	cu, planID := customers.Get(t.Shop, sub.Customer.ID), sub.Plan.ID
-	if err := setOwned(t, subscriptions, subscriptionPrefix, sub); err != nil {
+var _ platform.Settler[subscription] = (*subscription)(nil)
+
+// Settle implements [platform.Settler]. The overrides reach the customer and the plan too.
+func (sub *subscription) Settle(s *platform.Shop, before *subscription, given platform.Given) error {
+	if !sameJSON(s, sub.Customer, before.Customer) {
+		cu := customers.Get(s, before.Customer.ID)
+		if err := copyToCustomer(s, cu, payer{shortCustomer: sub.Customer, Phone: cu.Phone}); err != nil {
+			return err
+		}
+		sub.Customer = cu.short()
+	}
+	if err := copyToPlan(s, before.Plan.ID, sub.Plan); err != nil {
 		return err
 	}
-	if err := cmp.Or(t.carryCustomer(cu, payer{sub.Customer, cu.Phone}), t.carryPlan(planID, sub.Plan), overrideError(sub.check())); err != nil {
+	if err := sub.check(); err != nil { // the dates can be worked out only from sound values
 		return err
 	}
-	if sub.Customer = cu.short(); t.sets("cycle_count") && !t.sets("end") {
+	if subscriptions.Get(s, before.ID) == nil {
+		usual := *sub
+		usual.layOut(s)
+		sub.Billing = usual.Billing
+		platform.Derive(given, "status", &sub.Status, usual.Status)
+		platform.Derive(given, "current_period_start", &sub.PeriodStart, usual.PeriodStart)
+		platform.Derive(given, "current_period_end", &sub.PeriodEnd, usual.PeriodEnd)
+		platform.Derive(given, "end", &sub.End, usual.End)
+	} else if given("cycle_count") && !given("end") {
 		sub.setEnd()
 	}
-	return overrideError(sub.check())
+	return sub.check()
 }
 
 // fireSubscriptionCreated lets the first payment succeed whatever the card, so that a customer
 // with a declining one can have a subscription whose renewal fails.
-func fireSubscriptionCreated(t *trigger) error {
-	cu, err := t.owner(t.ownerID(subscriptionPrefix), someCustomer)
+func fireSubscriptionCreated(t *platform.Trigger) error {
+	cu, err := chooseOwner(t, ownerID(t, subscriptionPrefix), someCustomer)
 	if err != nil {
 		return err
 	}
-	p, err := t.plan("plan")
+	p, err := choosePlan(t, "plan")
 	if err != nil {
 		return err
 	}
-	t.defaultCard(cu)
+	chooseCard(t, cu)
 	sub := newSubscription(t.Shop, cu, p)
-	// The overrides go on twice: for the dates and status to follow from them, then to win over what followed.
-	for range 2 {
-		sub.layOut(t.Shop)
-		if err := t.setSubscription(sub); err != nil {
-			return err
-		}
+	sub.layOut(t.Shop)
+	if err := setOwned(t, subscriptions, subscriptionPrefix, sub); err != nil {
+		return err
 	}
 	addSubscription(t.Shop, sub, sub.firstCharge(t.Shop, successful))
 	return nil
 }
 
-func fireSubscriptionUpdated(t *trigger) error {
-	sub, err := subscriptions.Pick(t.Trigger, (*subscription).over, someSubscription)
+func fireSubscriptionUpdated(t *platform.Trigger) error {
+	sub, err := subscriptions.Pick(t, (*subscription).over, someSubscription)
 	if err != nil {
 		return err
 	}
 	previous := sub.show(t.Shop)
 	sub.touch(t.Shop)
-	switch {
-	case t.sets("plan.id") && t.text("plan.id") != sub.Plan.ID:
-		p, err := t.plan("plan")
+	switch planID := t.Asked().Get("plan.id"); {
+	case planID.Exists() && askedID(planID) != sub.Plan.ID:
+		p, err := choosePlan(t, "plan")
 		if err != nil {
 			return err
 		}
@@ -64,20 +76,20 @@ func fireSubscriptionUpdated(t *trigger) error {
 	case t.Plain():
 		sub.tax = tax{}
 	}
-	if err := t.setSubscription(sub); err != nil {
+	if err := subscriptions.Set(t, sub); err != nil {
 		return err
 	}
 	changeSubscription(t.Shop, sub, previous)
 	return nil
 }
 
-func fireSubscriptionDeleted(t *trigger) error {
-	sub, err := subscriptions.Pick(t.Trigger, (*subscription).over, someSubscription)
+func fireSubscriptionDeleted(t *platform.Trigger) error {
+	sub, err := subscriptions.Pick(t, (*subscription).over, someSubscription)
 	if err != nil {
 		return err
 	}
 	sub.stop(t.Shop, canceled)
-	if err := t.setSubscription(sub); err != nil {
+	if err := subscriptions.Set(t, sub); err != nil {
 		return err
 	}
 	removeSubscription(t.Shop, sub)

@@ -4,171 +4,158 @@ import (
 	"cmp"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-func listSubscriptions(c *call) (any, *problem) {
-	return list(c, func(s *platform.Shop, q platform.Query[subscription]) platform.Page[subscription] {
-		where := q.Filter
-		q.Filter = func(sub *subscription) bool { return sub.live() && (where == nil || where(sub)) }
-		q.Count = where != nil
-		page := subscriptions.List(s, q)
+func listSubscriptions(c *call) (any, error) {
+	return list(c, func(q platform.Query[subscription]) platform.Page[subscription] {
+		q.Count = len(q.Where) > 0
+		q.Where = append(q.Where, isLive.Is(platform.Equal, true))
+		page := subscriptions.List(c.Shop, q)
 		if !q.Count {
-			page.Total = liveCount(s)
+			page.Total = liveCount(c.Shop)
 		}
 		return page
 	})
 }
 
 // findOpenPlan returns the plan that plan_id names, if it takes subscribers.
-func findOpenPlan(c *call) (*plan, *problem) {
-	pl, p := find(c, plans, "plan_id")
-	if p == nil && pl.Status == inactive {
-		p = unprocessable("plan_id", "plan is inactive", "plan %q is inactive, and takes no new subscriptions", pl.ID)
+func findOpenPlan(c *call) (*plan, error) {
+	p := plans.Get(c.Shop, c.text("plan_id"))
+	switch {
+	case p == nil:
+		return nil, c.notFound(plans.Kind, "plan_id", c.text("plan_id"))
+	case p.Status == inactive:
+		return nil, impossible("plan_id", "plan is inactive", "%q names an inactive plan, which takes no new subscriptions", p.ID)
 	}
-	return pl, p
+	return p, nil
 }
 
-func findCustomerAndPlan(c *call) (*customer, *plan, *problem) {
-	cu, noCustomer := find(c, customers, "customer_id")
-	pl, noPlan := findOpenPlan(c)
-	return cu, pl, cmp.Or(c.require("customer_id", "plan_id"), noCustomer, noPlan)
+func findCustomerAndPlan(c *call) (*customer, *plan, error) {
+	if err := c.require("customer_id", "plan_id"); err != nil {
+		return nil, nil, err
+	}
+	cu := customers.Get(c.Shop, c.text("customer_id"))
+	if cu == nil {
+		return nil, nil, c.notFound(customers.Kind, "customer_id", c.text("customer_id"))
+	}
+	p, err := findOpenPlan(c)
+	return cu, p, err
 }
 
 // assignSubscription takes the parameters that creating and updating have in common.
-func (c *call) assignSubscription(sub *subscription) *problem {
+func (c *call) assignSubscription(sub *subscription) error {
 	params := []string{"cycle_count", "tax_name", "tax_percent"}
 	if c.text("prorate") != "" {
 		params = append(params, "prorate")
 	}
-	if p := c.assign(sub, params...); p != nil {
-		return p
+	if err := c.in.Assign(sub, params...); err != nil {
+		return err
 	}
 	sub.CycleCount = nilIfZero(sub.CycleCount)
-	if p := sub.check(); p != nil {
-		return p
+	if err := sub.check(); err != nil {
+		return err
 	}
-	if c.text("tax_percent") != "" {
+	if c.in.Given("tax_percent") {
 		sub.TaxPercent = new(railsDecimal(sub.TaxPercent.Float()))
 	}
 	return nil
 }
 
-func createSubscription(c *call) (any, *problem) {
-	cu, pl, p := findCustomerAndPlan(c)
-	if p != nil {
-		return nil, p
+func createSubscription(c *call) (any, error) {
+	cu, p, err := findCustomerAndPlan(c)
+	if err != nil {
+		return nil, err
 	}
-	sub := newSubscription(c.Shop, cu, pl)
-	if p := cmp.Or(c.assign(sub, "start"), c.assignSubscription(sub)); p != nil {
-		return nil, p
+	sub := newSubscription(c.Shop, cu, p)
+	if err := c.in.Assign(sub, "start"); err != nil {
+		return nil, err
 	}
-	if c.text("start") != "" && !sub.Start.After(c.Now) {
-		return nil, invalid("start", "must lie in the future, and the platform time is %s", at(c.Now))
+	if err := c.assignSubscription(sub); err != nil {
+		return nil, err
 	}
-	sub.CycleCount = cmp.Or(sub.CycleCount, pl.DefaultCycleCount)
+	if c.in.Given("start") && !sub.Start.After(c.Now) {
+		return nil, problem.New(problem.Invalid, "start", "must lie in the future, and the platform time is %s", at(c.Now))
+	}
+	sub.CycleCount = cmp.Or(sub.CycleCount, p.DefaultCycleCount)
 	sub.layOut(c.Shop)
-	if p := sub.check(); p != nil {
-		return nil, p
+	if err := sub.check(); err != nil {
+		return nil, err
 	}
-	if cu.DefaultPaymentMethod == nil && pl.pesos() > 0 && pl.TrialPeriodDays == 0 {
-		return nil, unprocessable("customer_id", "customer has no default payment method",
-			"inscribe a card first, through POST /customers/%s/cards/inscriptions or by triggering %s with that id", cu.ID, cardCreated)
+	if cu.DefaultPaymentMethod == nil && p.pesos() > 0 && p.TrialPeriodDays == 0 {
+		return nil, impossible("customer_id", "customer has no default payment method",
+			"has no card; inscribe one, through POST /customers/%s/cards/inscriptions or by triggering %s with that id", cu.ID, cardCreated)
 	}
 	first := sub.firstCharge(c.Shop, sub.outcome(c.Shop))
 	if first != nil && first.Status != successful {
 		first.Transable = nil
-		settle(c.Shop, paymentFailed, first)
+		bookAndEmit(c.Shop, paymentFailed, first)
 		return nil, declined(first)
 	}
 	addSubscription(c.Shop, sub, first)
 	if first != nil {
-		announce(c.Shop, paymentSucceeded, first.ID, first, nil)
+		emit(c.Shop, paymentSucceeded, first.ID, first, nil)
 	}
-	return sub.show(c.Shop), nil
+	return sub, nil
 }
 
-// findLive returns the subscription that the path names, if it can still change.
-func findLive(c *call) (*subscription, *problem) {
-	sub, p := find(c, subscriptions, "id")
-	if p == nil && !sub.live() {
-		p = unprocessable("", "subscription is "+sub.Status, "%s, which is final; create a new subscription", sub.over())
-	}
-	return sub, p
+// byLiveID hands a handler the subscription that the path names, if it can still change.
+func byLiveID(handle func(*call, *subscription) (any, error)) handler {
+	return byID(subscriptions, func(c *call, sub *subscription) (any, error) {
+		if !sub.live() {
+			return nil, impossible("", "subscription is "+sub.Status, "%s, which is final; create a new subscription", sub.over())
+		}
+		return handle(c, sub)
+	})
 }
 
-func updateSubscription(c *call) (any, *problem) {
-	sub, p := findLive(c)
-	if p != nil {
-		return nil, p
-	}
+func updateSubscription(c *call, sub *subscription) (any, error) {
 	previous, cycles := sub.show(c.Shop), values.Deref(sub.CycleCount)
-	if p := c.assignSubscription(sub); p != nil {
-		return nil, p
+	if err := c.assignSubscription(sub); err != nil {
+		return nil, err
 	}
 	if id := c.text("plan_id"); id != "" && id != sub.Plan.ID {
-		pl, p := findOpenPlan(c)
-		if p != nil {
-			return nil, p
+		p, err := findOpenPlan(c)
+		if err != nil {
+			return nil, err
 		}
-		sub.switchPlan(c.Shop, pl)
+		sub.switchPlan(c.Shop, p)
 	}
 	if values.Deref(sub.CycleCount) != cycles {
-		if sub.setEnd(); sub.End != nil && !sub.End.After(c.Now) {
-			return nil, unprocessable("cycle_count", "cycle_count has already been reached", "that many cycles ended at %s; cancel the subscription instead", sub.End)
+		sub.setEnd()
+		if sub.End != nil && !sub.End.After(c.Now) {
+			const advice = "was reached at %s; cancel the subscription instead"
+			return nil, impossible("cycle_count", "cycle_count has already been reached", advice, sub.End)
 		}
 	}
-	if p := sub.check(); p != nil {
-		return nil, p
+	if err := sub.check(); err != nil {
+		return nil, err
 	}
 	c.commitSubscription(sub, previous)
-	return sub.show(c.Shop), nil
+	return sub, nil
 }
 
 func (c *call) commitSubscription(sub *subscription, previous any) {
-	if !unchanged(c.Shop, sub, previous) {
+	if !sameJSON(c.Shop, sub.show(c.Shop), previous) {
 		sub.touch(c.Shop)
 		changeSubscription(c.Shop, sub, previous)
 	}
 }
 
-func cancelSubscription(c *call) (any, *problem) {
-	var when struct {
-		AtPeriodEnd *bool `json:"cancel_at_period_end"`
-	}
-	sub, p := findLive(c)
-	if p = cmp.Or(p, c.assign(&when, "cancel_at_period_end")); p != nil {
-		return nil, p
+func cancelSubscription(c *call, sub *subscription) (any, error) {
+	var atPeriodEnd *bool
+	if err := c.in.Get("cancel_at_period_end").Assign(&atPeriodEnd); err != nil {
+		return nil, problem.Under(err, "cancel_at_period_end")
 	}
 	previous := sub.show(c.Shop)
 	// In any other status there is no paid period to run out.
-	sub.CancelAtPeriodEnd = *cmp.Or(when.AtPeriodEnd, new(true)) && (sub.Status == active || sub.Status == trialing)
+	sub.CancelAtPeriodEnd = *cmp.Or(atPeriodEnd, new(true)) && (sub.Status == active || sub.Status == trialing)
 	if sub.CancelAtPeriodEnd {
 		c.commitSubscription(sub, previous)
 	} else {
 		sub.stop(c.Shop, canceled)
 		removeSubscription(c.Shop, sub)
 	}
-	return sub.show(c.Shop), nil
-}
-
-// subscriptionRequest belongs to an undocumented route, of whose reply only the id is known.
-type subscriptionRequest struct {
-	ID         string `json:"id"`
-	CustomerID string `json:"customer_id"`
-	PlanID     string `json:"plan_id"`
-	stamps
-}
-
-var subscriptionRequests = platform.Table[subscriptionRequest]{Kind: "subscription_request", ID: func(r *subscriptionRequest) string { return r.ID }}
-
-func createSubscriptionRequest(c *call) (any, *problem) {
-	cu, pl, p := findCustomerAndPlan(c)
-	if p != nil {
-		return nil, p
-	}
-	request := &subscriptionRequest{newID(c.Shop, "sbr_"), cu.ID, pl.ID, newStamps(c.Shop)}
-	subscriptionRequests.Put(c.Shop, request)
-	c.hint = "this route is undocumented: the request is stored, and nothing follows from it"
-	return request, nil
+	return sub, nil
 }

@@ -1,7 +1,6 @@
 package qvo
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -73,7 +72,9 @@ type gatewayResponse struct {
 }
 
 var transactions = platform.Table[transaction]{
-	Kind: "transaction", ID: func(tr *transaction) string { return tr.ID }, Settle: followOverrides,
+	Kind:  "transaction",
+	ID:    func(tr *transaction) string { return tr.ID },
+	Index: sortedIndex[transaction]("created_at", "updated_at", "status", "amount"),
 }
 
 func (sub *subscription) transable() *transable {
@@ -148,39 +149,6 @@ func (tr *transaction) conclude(s *platform.Shop, status string, method paymentM
 	if tr.Gateway == oneclick {
 		tr.Payment.PaymentMethod = &method
 	}
-}
-
-// followOverrides makes the payment, the refund and the gateway's response agree with what the user set.
-func followOverrides(_ *platform.Shop, tr *transaction, isSet func(string) bool) {
-	if isSet("status") && !isSet("gateway_response.status") && !isSet("gateway_response.message") {
-		tr.GatewayResponse = responseTo(tr.Status)
-	}
-	if isSet("amount") && tr.Refund != nil && !isSet("refund.amount") {
-		tr.Refund.Amount = tr.Amount
-	}
-	p := tr.Payment
-	if p == nil {
-		return
-	}
-	if isSet("amount") && !isSet("payment.amount") {
-		p.Amount = tr.Amount
-	}
-	if (isSet("amount") || isSet("payment.amount")) && !isSet("payment.fee") {
-		p.Fee = fee(p.Amount)
-	}
-	if isSet("gateway") && !isSet("payment.gateway") {
-		p.Gateway = tr.Gateway
-	}
-}
-
-func (tr *transaction) check() *problem {
-	p, r := values.Deref(tr.Payment), values.Deref(tr.Refund)
-	return cmp.Or(
-		oneOf("status", tr.Status, waiting, successful, rejected, unableToCharge, refunded, timedOut),
-		within("amount", tr.Amount, 0, maxAmount), within("credits", tr.Credits, 0, maxAmount),
-		within("payment.amount", p.Amount, 0, maxAmount), within("payment.fee", p.Fee, 0, maxAmount),
-		within("payment.installments", p.Installments, 0, 48), within("refund.amount", r.Amount, 0, maxAmount),
-	)
 }
 
 // customer returns nil if the transaction has none, or they have been deleted.
@@ -275,10 +243,9 @@ func countFailures(s *platform.Shop, cd *card, tr *transaction) {
 	}
 }
 
-// settle books a transaction and announces it.
-func settle(s *platform.Shop, eventType string, tr *transaction) *transaction {
+func bookAndEmit(s *platform.Shop, eventType string, tr *transaction) *transaction {
 	book(s, tr)
-	announce(s, eventType, tr.ID, tr, nil)
+	emit(s, eventType, tr.ID, tr, nil)
 	return tr
 }
 

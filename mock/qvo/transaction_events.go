@@ -3,56 +3,16 @@ package qvo
 import (
 	"cmp"
 
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-// setTransaction applies the overrides to a transaction, and through it to its customer and subscription.
-func (t *trigger) setTransaction(tr *transaction) error {
-	if t.Plain() {
-		return transactions.Set(t.Trigger, tr)
-	}
+// fireTransaction applies the overrides to a transaction that has its outcome, and books and emits it.
+func fireTransaction(t *platform.Trigger, tr *transaction) error {
 	tr.refresh(t.Shop)
-	cu, sub := tr.customer(t.Shop), tr.subscription(t.Shop)
-	if err := transactions.Set(t.Trigger, tr); err != nil {
+	if err := transactions.Set(t, tr); err != nil {
 		return err
 	}
-	if tr.Gateway != oneclick && tr.Payment != nil && !t.sets("payment.payment_method") {
-		tr.Payment.PaymentMethod = nil
-	}
-	if tr.Customer != nil && t.sets("customer") {
-		if err := t.carryCustomer(cu, *tr.Customer); err != nil {
-			return err
-		}
-		tr.Customer.ID = cu.ID
-	}
-	if tr.Transable != nil && t.sets("transable") {
-		if err := t.carryTransable(sub, tr.Transable); err != nil {
-			return err
-		}
-	}
-	return overrideError(tr.check())
-}
-
-// carryTransable copies the overrides of transable to the subscription's own record.
-func (t *trigger) carryTransable(sub *subscription, set *transable) error {
-	if sub == nil || !sub.live() || set.ID != sub.ID {
-		return api.Invalid("cannot set transable: it must remain the live subscription that the transaction pays for; to charge a subscription, give its id to %s or %s", paymentSucceeded, paymentFailed)
-	}
-	planID := sub.Plan.ID
-	sub.Status, sub.period, sub.Plan.shortPlan, sub.stamps = set.Status, set.period, set.Plan, set.stamps
-	if err := cmp.Or(t.carryPlan(planID, sub.Plan), overrideError(sub.check())); err != nil {
-		return err
-	}
-	saveSubscription(t.Shop, sub)
-	return nil
-}
-
-func (t *trigger) settle(tr *transaction) error {
-	if err := t.setTransaction(tr); err != nil {
-		return err
-	}
-	settle(t.Shop, t.Event, tr)
+	bookAndEmit(t.Shop, t.Event, tr)
 	return nil
 }
 
@@ -65,55 +25,56 @@ func notWaiting(tr *transaction) string {
 
 // firePayment concludes the waiting transaction that the id names, renews the subscription, or
 // charges the card or the customer. Without an id it always makes a new transaction.
-func firePayment(t *trigger, outcome string) error {
-	id := cmp.Or(t.ID(), t.text("transable.id"))
-	if id == "" {
-		return t.chargeCustomer("", outcome)
+func firePayment(t *platform.Trigger) error {
+	outcome := successful
+	if t.Event == paymentFailed {
+		outcome = rejected
 	}
+	id := cmp.Or(t.ID(), askedID(t.Asked().Get("transable.id")))
 	if tr := transactions.Get(t.Shop, id); tr != nil {
 		if why := notWaiting(tr); why != "" {
 			return platform.Impossible("%s cannot happen to transaction %s: %s", t.Event, id, why)
 		}
 		tr.conclude(t.Shop, outcome, paymentMethod{})
-		return t.settle(tr)
+		return fireTransaction(t, tr)
 	}
 	if sub := subscriptions.Get(t.Shop, id); sub != nil {
-		return t.renew(sub, outcome)
+		return fireRenewal(t, sub, outcome)
 	}
 	if cd := cards.Get(t.Shop, id); cd != nil {
-		return t.chargeCard(cd, outcome)
+		return fireCardCharge(t, cd, outcome)
 	}
-	return t.chargeCustomer(id, outcome)
+	return fireCustomerCharge(t, id, outcome)
 }
 
-func (t *trigger) chargeCustomer(id, outcome string) error {
-	cu, err := t.owner(id, somePayer)
+func fireCustomerCharge(t *platform.Trigger, id, outcome string) error {
+	cu, err := chooseOwner(t, id, somePayer)
 	if err != nil {
 		return err
 	}
-	if !t.asked.Get("transable").IsObject() {
-		return t.chargeCard(t.defaultCard(cu), outcome)
+	if !t.Asked().Get("transable").IsObject() {
+		return fireCardCharge(t, chooseCard(t, cu), outcome)
 	}
-	p, err := t.plan("transable.plan")
+	p, err := choosePlan(t, "transable.plan")
 	if err != nil {
 		return err
 	}
-	return t.renew(quietly(t, func(s *platform.Shop) *subscription { return subscribe(s, cu, p) }), outcome)
+	return fireRenewal(t, quietly(t, func(s *platform.Shop) *subscription { return subscribe(s, cu, p) }), outcome)
 }
 
 // checkCard refuses a payment by the card that always declines.
-func (t *trigger) checkCard(cd *card, outcome string) error {
+func checkCard(t *platform.Trigger, cd *card, outcome string) error {
 	if outcome == successful && cd.declines() {
 		return platform.Impossible("%s cannot happen: card %s ends in %s, so it always declines; trigger %s for customer %s first", t.Event, cd.ID, decliningDigits, cardCreated, cd.Customer)
 	}
 	return nil
 }
 
-func (t *trigger) chargeCard(cd *card, outcome string) error {
-	if err := t.checkCard(cd, outcome); err != nil {
+func fireCardCharge(t *platform.Trigger, cd *card, outcome string) error {
+	if err := checkCard(t, cd, outcome); err != nil {
 		return err
 	}
-	return t.settle(newCardCharge(t.Shop, customers.Get(t.Shop, cd.Customer), cd, inventCharge(t.Shop), outcome))
+	return fireTransaction(t, newCardCharge(t.Shop, customers.Get(t.Shop, cd.Customer), cd, inventCharge(t.Shop), outcome))
 }
 
 // unrenewable says why a subscription has no next charge, or returns "".
@@ -131,34 +92,35 @@ func (sub *subscription) unrenewable() string {
 	return ""
 }
 
-// renew brings a subscription's next charge forward.
-func (t *trigger) renew(sub *subscription, outcome string) error {
+// fireRenewal brings a subscription's next charge forward.
+func fireRenewal(t *platform.Trigger, sub *subscription, outcome string) error {
 	sub.refresh(t.Shop)
 	if why := sub.unrenewable(); why != "" {
 		return platform.Impossible("%s cannot happen to subscription %s: %s", t.Event, sub.ID, why)
 	}
-	if err := t.checkCard(t.defaultCard(customers.Get(t.Shop, sub.Customer.ID)), outcome); err != nil {
+	if err := checkCard(t, chooseCard(t, customers.Get(t.Shop, sub.Customer.ID)), outcome); err != nil {
 		return err
 	}
 	r := startRenewal(t.Shop, sub, outcome)
-	if err := t.setTransaction(r.charge); err != nil {
+	r.charge.refresh(t.Shop)
+	if err := transactions.Set(t, r.charge); err != nil {
 		return err
 	}
 	r.finish(t.Shop, t.Event)
 	return nil
 }
 
-func fireRefunded(t *trigger) error {
-	tr, err := transactions.Pick(t.Trigger, (*transaction).unrefundable, func(s *platform.Shop) *transaction { return someCardCharge(s, successful) })
+func fireRefunded(t *platform.Trigger) error {
+	tr, err := transactions.Pick(t, (*transaction).unrefundable, func(s *platform.Shop) *transaction { return someCardCharge(s, successful) })
 	if err != nil {
 		return err
 	}
 	tr.markRefunded(t.Shop)
-	return t.settle(tr)
+	return fireTransaction(t, tr)
 }
 
-func fireResponseTimeout(t *trigger) error {
-	tr, err := transactions.Pick(t.Trigger, notWaiting, func(s *platform.Shop) *transaction {
+func fireResponseTimeout(t *platform.Trigger) error {
+	tr, err := transactions.Pick(t, notWaiting, func(s *platform.Shop) *transaction {
 		abandoned := newTransaction(s, someCustomer(s), webpayPlus, inventCharge(s))
 		abandoned.CreatedAt = at(s.Now.Add(-webpayPatience))
 		return abandoned // stored once it has timed out, which saves setting its timer
@@ -167,5 +129,5 @@ func fireResponseTimeout(t *trigger) error {
 		return err
 	}
 	tr.conclude(t.Shop, timedOut, paymentMethod{})
-	return t.settle(tr)
+	return fireTransaction(t, tr)
 }

@@ -16,44 +16,52 @@ const (
 	webpayPatience = 20 * time.Minute
 )
 
-func createWebpayCharge(c *call) (any, *problem) {
+func createWebpayCharge(c *call) (any, error) {
 	ch, badCharge := c.charge()
-	if p := cmp.Or(badCharge, c.checkReturnURL()); p != nil {
-		return nil, p
+	back, badURL := c.returnURL()
+	if err := cmp.Or(badCharge, badURL); err != nil {
+		return nil, err
 	}
-	cu, p := findPayer(c)
-	if p != nil {
-		return nil, p
+	cu, err := findPayer(c)
+	if err != nil {
+		return nil, err
 	}
 	tr := newTransaction(c.Shop, cu, webpayPlus, ch)
 	book(c.Shop, tr)
 	return struct {
 		TransactionID string `json:"transaction_id"`
 		link
-	}{tr.ID, c.issueLink(webpayPath, newID(c.Shop, "wpt_"), "transaction_id", tr.ID)}, nil
+	}{tr.ID, c.issueLink(webpayPath, newID(c.Shop, "wpt_"), back, "transaction_id", tr.ID)}, nil
 }
 
 // findPayer returns the customer of a Webpay Plus charge, or nil. Shop plugins send an id of their
 // own, or the customer's details in place of an id.
-func findPayer(c *call) (*customer, *problem) {
+func findPayer(c *call) (*customer, error) {
 	if id := c.text("customer_id"); id != "" {
 		if cu := customers.Get(c.Shop, id); cu != nil {
 			return cu, nil
 		}
 		c.hint = fmt.Sprintf("there is no customer %.80q, so customer_id was ignored", id)
 	}
-	email := c.text("customer.email")
+	details := c.in.Get("customer")
+	email := details.Get("email").String()
 	if email == "" {
+		if c.in.Given("customer") {
+			c.hint = "customer takes an object with an email, so this charge has no customer; an id goes in customer_id"
+		}
 		return nil, nil
 	}
-	if cu := customers.First(c.Shop, emailKey(email)); cu != nil {
-		return cu, nil
+	cu := customers.First(c.Shop, emailKey(email))
+	if cu == nil {
+		return addCustomerFrom(c.Shop, details)
 	}
-	cu, details := newCustomer(c.Shop), call{Call: c.Call, in: c.in.Get("customer")}
-	if p := details.assignCustomer(cu); p != nil {
-		return nil, p
+	// Plugins repeat a returning customer's details with every order, which is worth a hint only if they differ.
+	for key, stored := range map[string]*string{"name": cu.Name, "phone": cu.Phone} {
+		if sent := details.Get(key).String(); sent != "" && sent != values.Deref(stored) {
+			c.hint = fmt.Sprintf("customer %s has that email, and keeps their name and phone; PUT /customers/{id} changes them", cu.ID)
+		}
 	}
-	return addCustomer(c.Shop, cu), nil
+	return cu, nil
 }
 
 func openWebpay(s *platform.Shop, id string) *checkout {
@@ -69,7 +77,7 @@ func openWebpay(s *platform.Shop, id string) *checkout {
 				outcome = rejected
 			}
 			tr.conclude(s, outcome, method)
-			settle(s, eventOf(outcome), tr)
+			bookAndEmit(s, eventOf(outcome), tr)
 		},
 	}
 }
@@ -86,6 +94,6 @@ func formatPesos(amount int64) string {
 func timeOutWebpay(s *platform.Shop, id string) {
 	if tr := transactions.Get(s, id); tr.Status == waiting {
 		tr.conclude(s, timedOut, paymentMethod{})
-		settle(s, responseTimeout, tr)
+		bookAndEmit(s, responseTimeout, tr)
 	}
 }

@@ -1,7 +1,6 @@
 package qvo
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"net/http"
@@ -11,11 +10,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -32,33 +32,6 @@ const (
 	timeKind   kind = "an ISO 8601 time"
 )
 
-// value is an attribute's or an operand's. All but text compares as a number.
-type value struct {
-	null   bool
-	text   string
-	number float64
-}
-
-func boolValue(b bool) value {
-	if b {
-		return value{number: 1}
-	}
-	return value{}
-}
-
-func timeValue(t time.Time) value { return value{number: float64(t.UnixMicro())} }
-
-// compare puts null last, as PostgreSQL does.
-func (v value) compare(other value) int {
-	return cmp.Or(cmp.Compare(boolValue(v.null).number, boolValue(other.null).number), cmp.Compare(v.number, other.number), cmp.Compare(v.text, other.text))
-}
-
-// attribute is a top-level field that holds a single value.
-type attribute struct {
-	kind  kind
-	index []int
-}
-
 func kindOf(typ reflect.Type) kind {
 	switch {
 	case typ.Kind() == reflect.Pointer:
@@ -71,95 +44,94 @@ func kindOf(typ reflect.Type) kind {
 	return map[reflect.Kind]kind{reflect.String: textKind, reflect.Int: numberKind, reflect.Int64: numberKind, reflect.Bool: boolKind}[typ.Kind()]
 }
 
-// findAttribute refuses an unknown name with a 500, as QVO does.
-func findAttribute[T any](param, name string) (attribute, *problem) {
-	known := map[string]attribute{}
-	for key, field := range strictjson.Fields(reflect.TypeFor[T]()) {
-		if k := kindOf(field.Type); k != "" && key[0] != '$' {
-			known[key] = attribute{k, field.Index}
+// attribute is a top-level field that holds a single value.
+type attribute[T any] struct {
+	platform.Field[T]
+	kind kind
+}
+
+func attributesOf[T any]() map[string]attribute[T] {
+	all := map[string]attribute[T]{}
+	for name, field := range strictjson.Fields(reflect.TypeFor[T]()) {
+		if k := kindOf(field.Type); k != "" && name[0] != '$' {
+			of := func(r *T) any { return plainValue(reflect.ValueOf(r).Elem().FieldByIndex(field.Index)) }
+			all[name] = attribute[T]{Field: platform.Field[T]{Name: name, Of: of}, kind: k}
 		}
 	}
+	return all
+}
+
+// plainValue returns what a struct's field holds, as one of the types that a [platform.Field] takes.
+func plainValue(field reflect.Value) any {
+	if field.Kind() == reflect.Pointer && field.IsNil() {
+		return nil
+	}
+	switch v := reflect.Indirect(field).Interface().(type) {
+	case timestamp:
+		return v.Time
+	case values.Decimal:
+		return v.Float()
+	default:
+		return v
+	}
+}
+
+// findAttribute refuses an unknown name with a 500, as QVO does.
+func findAttribute[T any](param, name string) (attribute[T], error) {
+	known := attributesOf[T]()
 	if a, ok := known[name]; ok {
 		return a, nil
 	}
-	return attribute{}, &problem{
-		status: http.StatusInternalServerError, message: http.StatusText(http.StatusInternalServerError),
-		hint: "QVO answers 500 to this " + param + ": " + suggest.Unknown("attribute", name, slices.Sorted(maps.Keys(known))),
-	}
-}
-
-func (a attribute) of(record any) value {
-	field := reflect.Indirect(reflect.ValueOf(record).Elem().FieldByIndex(a.index))
-	if !field.IsValid() {
-		return value{null: true}
-	}
-	switch v := field.Interface().(type) {
-	case timestamp:
-		return timeValue(v.Time)
-	case values.Decimal:
-		return value{number: v.Float()}
-	case bool:
-		return boolValue(v)
-	case int, int64:
-		return value{number: float64(field.Int())}
-	}
-	return value{text: field.String()}
+	advice := "gets a 500 from QVO: " + suggest.Unknown("attribute", name, slices.Sorted(maps.Keys(known)))
+	return attribute[T]{}, &problem.Problem{Path: param, Kind: problem.NotListed, Advice: advice, Status: http.StatusInternalServerError}
 }
 
 // read converts an operand to the attribute's kind.
-func (a attribute) read(operand gjson.Result) (v value, ok bool) {
+func (a attribute[T]) read(operand *input.Value) (v any, ok bool) {
 	switch text := operand.String(); {
-	case operand.Type == gjson.Null:
-		return value{null: true}, true
+	case operand.IsNull():
+		return nil, true
 	case a.kind == numberKind:
 		n, err := strconv.ParseFloat(text, 64)
-		return value{number: n}, err == nil && !math.IsNaN(n)
+		return n, err == nil && !math.IsNaN(n)
 	case a.kind == boolKind:
 		b, err := strconv.ParseBool(text)
-		return boolValue(b), err == nil
+		return b, err == nil
 	case a.kind == timeKind:
 		t, err := values.ParseTime(text, time.UTC)
-		return timeValue(t), err == nil
+		return t, err == nil
 	default:
-		return value{text: text}, operand.Type != gjson.JSON
+		return text, !operand.IsObject() && !operand.IsList()
 	}
 }
 
-// condition is one operator applied to one attribute.
-type condition struct {
-	attribute
-	operator string
-	operand  value
-}
-
-func newCondition(a attribute, name, operator string, operand gjson.Result) (condition, *problem) {
-	v, ok := a.read(operand)
+// condition applies one operator to the attribute.
+func (a attribute[T]) condition(operator string, operand *input.Value) (c platform.Condition[T], err error) {
+	value, ok := a.read(operand)
 	switch operators := []string{"<", "<=", ">", ">=", "=", "like", "!"}; {
 	case !slices.Contains(operators, operator):
-		return condition{}, invalid("where", `has no operator %.20q; there are %s, of which ! means "not equal"`, operator, strings.Join(operators, " "))
+		return c, badWhere(`has no operator %.20q; there are %s, of which ! means "not equal"`, operator, strings.Join(operators, " "))
 	case operator == "like" && a.kind != textKind:
-		return condition{}, invalid("where", "takes like only for text, and %s is %s", name, a.kind)
+		return c, badWhere("takes like only for text, and %s is %s", a.Name, a.kind)
 	case !ok:
-		return condition{}, invalid("where", "wants %s for %s, not %.40s", a.kind, name, operand.Raw)
+		return c, badWhere("wants %s for %s, not %s", a.kind, a.Name, operand.Brief())
+	case value == nil:
+		return a.passes(func(own any) bool { return operator == "=" && own == nil || operator == "!" && own != nil }), nil
+	case operator == "like":
+		return a.passes(func(own any) bool { return own != nil && like(value.(string), own.(string)) }), nil
+	case operator == "!":
+		return a.Is(platform.NotEqual, value), nil
 	}
-	return condition{a, operator, v}, nil
+	return a.Is(platform.Operator(operator), value), nil
 }
 
-func (c condition) holds(record any) bool {
-	v := c.of(record)
-	switch order := v.compare(c.operand); {
-	case c.operand.null:
-		return c.operator == "=" && v.null || c.operator == "!" && !v.null
-	case v.null:
-		return false
-	case c.operator == "like":
-		return like(c.operand.text, v.text)
-	case order < 0:
-		return c.operator == "<" || c.operator == "<=" || c.operator == "!"
-	case order > 0:
-		return c.operator == ">" || c.operator == ">=" || c.operator == "!"
-	}
-	return strings.HasSuffix(c.operator, "=")
+// passes returns a condition that no operator can express. Its field has no name, so no index answers it.
+func (a attribute[T]) passes(test func(own any) bool) platform.Condition[T] {
+	return platform.Field[T]{Of: func(r *T) any { return test(a.Of(r)) }}.Is(platform.Equal, true)
+}
+
+func badWhere(advice string, args ...any) error {
+	return problem.New(problem.Invalid, "where", advice, args...)
 }
 
 // like matches in one pass, without backtracking. A star is plain text here, so it is hidden from
@@ -169,61 +141,52 @@ func like(pattern, text string) bool {
 	return glob.Match(strings.ReplaceAll(hideStars(pattern), "%", "*"), hideStars(text))
 }
 
-// parseWhere reads {"attribute":{"operator":operand}}. Without conditions, the filter is nil.
-func parseWhere[T any](where string) (func(*T) bool, *problem) {
+// parseWhere reads {"attribute":{"operator":operand}}.
+func parseWhere[T any](where string) (conditions []platform.Condition[T], err error) {
 	const shape = `wants an object such as {"email":{"like":"%%@example.com"}}, not %.60s`
 	if where == "" || where == "null" || where == "[]" { // how Go and PHP encode an empty map
 		return nil, nil
 	}
 	if len(where) > maxWhere {
-		return nil, invalid("where", "is at most %d bytes, not %d", maxWhere, len(where))
+		return nil, badWhere("is at most %d bytes, not %d", maxWhere, len(where))
 	}
 	if err := strictjson.Check([]byte(where)); err != nil {
-		return nil, invalid("where", "is %v", err)
+		return nil, badWhere("is %v", err)
 	}
-	doc := gjson.Parse(where)
+	doc := input.Parse(where)
 	if !doc.IsObject() {
-		return nil, invalid("where", shape, where)
+		return nil, badWhere(shape, where)
 	}
-	var conditions []condition
-	for name, tests := range doc.ForEach {
-		a, p := findAttribute[T]("where", name.Str)
-		if p != nil {
-			return nil, p
+	for name, tests := range doc.Members() {
+		a, err := findAttribute[T]("where", name)
+		if err != nil {
+			return nil, err
 		}
 		if !tests.IsObject() {
-			return nil, invalid("where", shape, where)
+			return nil, badWhere(shape, where)
 		}
-		for operator, operand := range tests.ForEach {
-			c, p := newCondition(a, name.Str, operator.Str, operand)
-			if p != nil {
-				return nil, p
+		for operator, operand := range tests.Members() {
+			c, err := a.condition(operator, operand)
+			if err != nil {
+				return nil, err
 			}
 			conditions = append(conditions, c)
 		}
 	}
-	if conditions == nil {
-		return nil, nil
-	}
-	return func(r *T) bool {
-		return !slices.ContainsFunc(conditions, func(c condition) bool { return !c.holds(r) })
-	}, nil
+	return conditions, nil
 }
 
-// parseOrder reads "attribute ASC" or "attribute DESC". Without either, the order is nil.
-func parseOrder[T any](orderBy string) (order func(a, b *T) int, ascending bool, p *problem) {
+// parseOrder reads "attribute ASC" or "attribute DESC". Without either, the field is nil.
+func parseOrder[T any](orderBy string) (field *platform.Field[T], ascending bool, err error) {
+	const shape = `wants one attribute and ASC or DESC, such as "created_at DESC", not %.60q`
 	words := strings.Fields(orderBy)
 	if len(words) == 0 {
 		return nil, false, nil
 	}
 	direction := strings.ToUpper(strings.Join(words[1:], " "))
-	sign, ok := map[string]int{"": 1, "ASC": 1, "DESC": -1}[direction]
-	if !ok {
-		return nil, false, invalid("order_by", `wants one attribute and ASC or DESC, such as "created_at DESC", not %.60q`, orderBy)
+	if direction != "" && direction != "ASC" && direction != "DESC" {
+		return nil, false, problem.New(problem.Invalid, "order_by", shape, orderBy)
 	}
-	by, p := findAttribute[T]("order_by", words[0])
-	if p != nil {
-		return nil, false, p
-	}
-	return func(a, b *T) int { return sign * by.of(a).compare(by.of(b)) }, sign > 0, nil
+	by, err := findAttribute[T]("order_by", words[0])
+	return &by.Field, direction != "DESC", err
 }

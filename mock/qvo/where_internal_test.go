@@ -6,6 +6,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
 func FuzzWhere(f *testing.F) {
@@ -18,22 +21,20 @@ func FuzzWhere(f *testing.F) {
 	}
 	full := &subscription{End: &timestamp{}, CycleCount: new(3), tax: tax{new("IVA"), new(railsDecimal(19))}}
 	f.Fuzz(func(t *testing.T, where, orderBy string) {
-		filter, badFilter := parseWhere[subscription](where)
-		order, _, badOrder := parseOrder[subscription](orderBy)
-		for _, p := range []*problem{badFilter, badOrder} {
-			if p != nil {
-				assert.Contains(t, []int{400, 500}, p.status)
-				assert.NotEmpty(t, p.hint)
+		conditions, badFilter := parseWhere[subscription](where)
+		field, ascending, badOrder := parseOrder[subscription](orderBy)
+		for _, err := range []error{badFilter, badOrder} {
+			if err != nil {
+				assert.Contains(t, []int{400, 500}, reject(err).Status)
+				assert.NotEmpty(t, problem.Advice(err))
+				return
 			}
 		}
-		if filter != nil {
-			assert.Nil(t, badFilter)
-			filter(full) // neither may panic
-			filter(&subscription{})
-		}
-		if order != nil {
-			assert.Equal(t, order(full, &subscription{}), -order(&subscription{}, full))
-		}
+		records := []*subscription{full, {}}
+		assert.Subset(t, records, platform.Query[subscription]{Where: conditions}.Among(records).Records)
+		forwards := platform.Query[subscription]{OrderBy: field, Ascending: ascending}.Among(records).Records
+		backwards := platform.Query[subscription]{OrderBy: field, Ascending: !ascending}.Among(records).Records
+		assert.Same(t, forwards[0], backwards[1])
 	})
 }
 

@@ -13,14 +13,12 @@ type withdrawal struct {
 
 var withdrawals = platform.Table[withdrawal]{Kind: "withdrawal", ID: func(w *withdrawal) string { return w.ID }}
 
-func (w *withdrawal) show(*platform.Shop) any { return w }
-
-func createWithdrawal(c *call) (any, *problem) {
-	ch, p := c.charge()
-	if p != nil {
-		return nil, p
+func createWithdrawal(c *call) (any, error) {
+	ch, err := c.charge("amount")
+	if err != nil {
+		return nil, err
 	}
-	w := &withdrawal{newID(c.Shop, "wdl_"), ch.Amount, "processing", newStamps(c.Shop)}
+	w := &withdrawal{ID: newID(c.Shop, "wdl_"), Amount: ch.Amount, Status: "processing", stamps: newStamps(c.Shop)}
 	withdrawals.Put(c.Shop, w)
 	c.Schedule(transferTimer, w.ID, c.Now.Add(day))
 	return w, nil
