@@ -65,7 +65,8 @@ func setAndSave[T any](t *platform.Trigger, table platform.Table[T], record *T, 
 
 // fireDeleted picks a record as [platform.Table.Pick] does, applies the overrides to it, and removes it.
 func fireDeleted[T any](
-	t *platform.Trigger, table platform.Table[T], unfit func(*T) string, create func(*platform.Shop) *T, remove func(*platform.Shop, *T),
+	t *platform.Trigger, table platform.Table[T], unfit func(*T) string,
+	create func(*platform.Shop) *T, remove func(*platform.Shop, *T),
 ) error {
 	record, err := table.Pick(t, unfit, create)
 	if err != nil {

@@ -110,7 +110,8 @@ func readDecision(c *platform.Call) (approved bool, method paymentMethod, err er
 	}
 	decision, chosen := form.Get("decision").String(), cmp.Or(form.Get("card").String(), workingDigits)
 	endings := values.Map(testCards(), func(tc testCard) string { return tc.Last4Digits })
-	if err := cmp.Or(problem.OneOf("decision", decision, "approve", "decline"), problem.OneOf("card", chosen, endings...)); err != nil {
+	err = cmp.Or(problem.OneOf("decision", decision, "approve", "decline"), problem.OneOf("card", chosen, endings...))
+	if err != nil {
 		return false, method, err
 	}
 	return decision == "approve", testCards()[slices.Index(endings, chosen)].paymentMethod, nil

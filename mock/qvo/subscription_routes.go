@@ -85,7 +85,7 @@ func createSubscription(c *call) (any, error) {
 	}
 	if cu.DefaultPaymentMethod == nil && p.pesos() > 0 && p.TrialPeriodDays == 0 {
 		return nil, impossible("customer_id", "customer has no default payment method",
-			"has no card; inscribe one, through POST /customers/%s/cards/inscriptions or by triggering %s with that id", cu.ID, cardCreated)
+			"has no card; inscribe one through POST /customers/%s/cards/inscriptions or by triggering %s with that id", cu.ID, cardCreated)
 	}
 	first := sub.firstCharge(c.Shop, sub.outcome(c.Shop))
 	if first != nil && first.Status != successful {

@@ -65,7 +65,8 @@ func fireCustomerCharge(t *platform.Trigger, id, outcome string) error {
 // checkCard refuses a payment by the card that always declines.
 func checkCard(t *platform.Trigger, cd *card, outcome string) error {
 	if outcome == successful && cd.declines() {
-		return platform.Impossible("%s cannot happen: card %s ends in %s, so it always declines; trigger %s for customer %s first", t.Event, cd.ID, decliningDigits, cardCreated, cd.Customer)
+		const advice = "%s cannot happen: card %s ends in %s, so it always declines; trigger %s for customer %s first"
+		return platform.Impossible(advice, t.Event, cd.ID, decliningDigits, cardCreated, cd.Customer)
 	}
 	return nil
 }
