@@ -54,7 +54,7 @@ func (b *bench) delivering() {
 		within("Trigger to receiver, `"+event+"`", sample(501, func() time.Duration {
 			started := time.Now()
 			s.trigger("tiendanube", event, 1)
-			defer s.advance("0s")
+			defer s.advance("0s") // so that the next one finds the server idle
 			return (<-arrivals).Sub(started)
 		}), 2*time.Millisecond)
 

@@ -1,7 +1,7 @@
 // Bench measures Tillhook and its baselines in one run, on loopback, and prints the table of
 // docs/performance.md. It needs Linux and wrk, about 3 GB of disk, and a quiet machine.
 //
-//	go run ./bench [-only catch,start,fixtures,deliver,history,records]
+//	go run ./bench [-only catch,start,fixtures,deliver,history,records,polling,stores,flood]
 package main
 
 import (
@@ -41,7 +41,17 @@ func main() {
 	for _, group := range []struct {
 		name string
 		run  func()
-	}{{"catch", b.catching}, {"start", b.starting}, {"fixtures", b.fixtures}, {"deliver", b.delivering}, {"history", b.history}, {"records", b.records}} {
+	}{
+		{"catch", b.catching},
+		{"start", b.starting},
+		{"fixtures", b.fixtures},
+		{"deliver", b.delivering},
+		{"history", b.history},
+		{"records", b.records},
+		{"polling", b.polling},
+		{"stores", b.stores},
+		{"flood", b.flood},
+	} {
 		if *only == "" || slices.Contains(strings.Split(*only, ","), group.name) {
 			group.run()
 			b.stopAll()

@@ -61,9 +61,12 @@ func (b *bench) stopAll() {
 	b.running = nil
 }
 
-func (s *server) call(method, path, body string) gjson.Result {
+func (s *server) call(method, path, body string, header ...string) gjson.Result {
 	request := must(http.NewRequest(method, s.url+path, strings.NewReader(body)))
 	request.Header.Set("Authorization", "Bearer dev-token")
+	if header != nil {
+		request.Header.Set(header[0], header[1])
+	}
 	response, err := http.DefaultClient.Do(request)
 	check(err)
 	defer response.Body.Close()

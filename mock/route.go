@@ -1,6 +1,7 @@
 package mock
 
 import (
+	"cmp"
 	"context"
 	"net"
 	"net/http"
@@ -12,6 +13,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/access"
 	"github.com/tillhook/tillhook/mock/internal/control"
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
+	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/web"
 )
 
@@ -33,7 +35,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	prefix, _, _ := strings.Cut(strings.TrimLeft(path, "/"), "/")
 	for _, p := range s.shops.Platforms {
 		if p.Name == prefix {
-			s.gateway.Serve(w, r, message, p, s.baseURL(r)+"/"+p.Name, strings.TrimLeft(path, "/")[len(prefix):])
+			base := s.baseURL(r) + "/" + p.Name
+			s.gateway.Serve(w, r, message, p, platform.Request{Base: base, BrowserBase: base, Path: strings.TrimLeft(path, "/")[len(prefix):]})
 			return
 		}
 	}
@@ -52,7 +55,8 @@ func (s *Server) serveByHost(w http.ResponseWriter, r *http.Request, message *wi
 	if p == nil {
 		return false
 	}
-	s.gateway.Serve(w, r, message, p, "https://"+host, r.URL.EscapedPath())
+	own := cmp.Or(s.options.PublicURL, s.URL()) + "/" + p.Name
+	s.gateway.Serve(w, r, message, p, platform.Request{Base: "https://" + host, BrowserBase: own, Path: r.URL.EscapedPath()})
 	return true
 }
 

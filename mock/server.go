@@ -90,6 +90,9 @@ func New(options Options) (*Server, error) {
 	if err == nil {
 		err = s.db.Write(func(tx *store.Tx) error {
 			s.shops.Reindex(tx)
+			if err := s.shops.Upgrade(tx); err != nil {
+				return err
+			}
 			return s.apply(tx)
 		})
 	}
@@ -140,7 +143,7 @@ func (s *Server) assemble() error {
 	s.client = outbound.New(sending)
 	s.shops = &platform.Shops{
 		Platforms: o.platforms, DB: s.db, Clock: platformClock, Log: log, ImageRoot: o.imageRoot(s.URL()),
-		Strict: o.Strict, Seed: seed, Repeatable: o.Seed != nil, KeepEvents: *o.Keep,
+		Forwarded: s.client.Forwarded, Strict: o.Strict, Seed: seed, Repeatable: o.Seed != nil, KeepEvents: *o.Keep,
 	}
 	s.faults = fault.NewSet(seed)
 	s.engine = delivery.New(s.shops, s.timeline, s.client, s.faults, log)

@@ -54,8 +54,8 @@ func (c *cli) command() *cobra.Command {
 			c.triggerCommand(), c.eventsCommand(), c.scenarioCommand(),
 			c.subscribeCommand(), c.subscriptionsCommand(), c.unsubscribeCommand(), c.deliveriesCommand(), c.resendCommand(),
 		}},
-		{"Requests:", []*cobra.Command{c.tailCommand(), c.waitCommand(), c.replayCommand()}},
-		{"Testing an app:", []*cobra.Command{c.checkCommand(), c.faultCommand(), c.runCommand(), c.envCommand()}},
+		{"Requests:", []*cobra.Command{c.tailCommand(), c.waitCommand(), c.replayCommand(), c.hintsCommand()}},
+		{"Testing an app:", []*cobra.Command{c.checkCommand(), c.ratesCommand(), c.faultCommand(), c.runCommand(), c.envCommand()}},
 		{"The server:", []*cobra.Command{c.serveCommand(), c.clockCommand(), c.resetCommand(), c.versionCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

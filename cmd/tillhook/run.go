@@ -46,6 +46,7 @@ func (c *cli) runCommand() *cobra.Command {
 			for name, value := range variables {
 				child.Env = append(child.Env, name+"="+value)
 			}
+			defer c.hintsFromNow(cmd.Context())()
 			return c.supervise(child)
 		},
 	}

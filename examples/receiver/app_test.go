@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -51,4 +52,15 @@ func TestEveryProbe(t *testing.T) {
 	shop := server.Shop("tiendanube")
 	app := newApp(server.Client(), shop.Token, shop.Secret)
 	shop.Check(t, fixtures.Audit{Handler: app, State: http.HandlerFunc(app.listOrders), Patience: 100 * time.Millisecond})
+}
+
+func TestASlowAPICostsNoRealTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		server := fixtures.New(t, fixtures.WithoutSockets())
+		shop := server.Shop("tiendanube")
+		shop.Handle(newApp(server.Client(), shop.Token, shop.Secret), "order/paid")
+		shop.Inject(fixtures.Fault{Type: "latency", Delay: 2 * time.Second})
+
+		shop.WaitDelivered(shop.Trigger("order/paid"))
+	})
 }

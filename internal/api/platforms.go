@@ -24,6 +24,7 @@ type Platform struct {
 	Sample   string      `json:"sample_event"`
 	Events   []EventType `json:"events"`
 	Routes   []string    `json:"routes"`
+	Missing  []string    `json:"missing_routes"`
 	Kinds    []string    `json:"record_kinds"`
 	Policies []Policy    `json:"policies"`
 	Settings []Setting   `json:"settings"`

@@ -71,6 +71,8 @@ type Detail struct {
 	Reply      *Outcome `json:"reply,omitempty"`
 	Forward    *Outcome `json:"forward,omitempty"`
 
+	// NotEmulated is the method and path of a call for which the platform has no route here.
+	NotEmulated string `json:"not_emulated,omitempty"`
 	// CausedBy is the delivery that led to a call, or to another delivery by way of a call.
 	CausedBy    int64 `json:"caused_by,omitempty"`
 	AfterAnswer bool  `json:"after_answer,omitempty"` // the call came after that delivery was answered
@@ -147,6 +149,20 @@ type Replay struct {
 	Base64  bool    `json:"base64,omitempty"`
 	Resign  bool    `json:"resign,omitempty"`
 	Secret  string  `json:"secret,omitempty"` // signs in place of the known key
+}
+
+// Hint is a piece of advice, and how many rows of the timeline have it.
+type Hint struct {
+	Text        string `json:"hint"`
+	Platform    string `json:"platform,omitempty"`
+	Count       int    `json:"count"`
+	RequestID   int64  `json:"request_id"` // of the newest
+	NotEmulated string `json:"not_emulated,omitempty"`
+}
+
+// Hints lists them.
+type Hints struct {
+	Hints []Hint `json:"hints"`
 }
 
 // Pin changes whether a request is safe from pruning and clearing.

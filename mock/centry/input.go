@@ -1,6 +1,8 @@
 package centry
 
 import (
+	"cmp"
+
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -11,12 +13,7 @@ func unreadable(in *input.Request) error {
 	if _, err := in.Merged(); err != nil {
 		return err
 	}
-	probe := *in // asking the request itself would count a body of an unread Content-Type as read
-	body, err := probe.JSON()
-	if err == nil && !body.IsObject() && body.JSON() != "[]" { // PHP's spelling of no parameters
-		return problem.New(problem.Malformed, "", "the body must be a JSON object")
-	}
-	return in.Mislabelled()
+	return cmp.Or(in.NotAnObject(), in.Mislabelled())
 }
 
 // allParams returns the query string and the body as one object, or nil for a body that admit refuses.
@@ -34,12 +31,7 @@ func acceptIfSent(c *platform.Call, key string) {
 
 // params returns a write's fields, whether they come flat or wrapped in the resource's name.
 func params(c *platform.Call, resource string) *input.Value {
-	all := allParams(c.Request)
-	all.Alias(resource, resource+" (not an object)") // a single value is no wrapper, and must stay unread
-	if all.Has(resource) && all.Get(resource).IsObject() {
-		return all.Get(resource)
-	}
-	return all
+	return allParams(c.Request).Unwrap(resource)
 }
 
 // assign copies the fields that were sent into a record, but for those named and those that are read-only everywhere.

@@ -14,7 +14,7 @@ func TestStrayInputIsNamed(t *testing.T) {
 		{method: "POST", path: "orders", body: `{"items":[{"quantty":2}]}`, hint: `"items.0.quantty"; did you mean "quantity"`},
 		{method: "POST", path: "orders", body: `{"order":{"address_billing":{"cty":"Arica"}}}`, hint: `"order.address_billing.cty"`},
 		{method: "POST", path: "orders", body: `{"order":{"origin":"Ripley"},"id_origin":"7"}`, hint: `the key "id_origin"`},
-		{method: "POST", path: "orders", body: `{"order":"Ripley"}`, hint: `"order (not an object)"`},
+		{method: "POST", path: "orders", body: `{"order":"Ripley"}`, hint: `"order"`},
 		{method: "PUT", path: product, body: `{"variants":[{"sku":"PON-1","stock":0}]}`, hint: `"variants.0.stock"`},
 		{method: "PUT", path: product, body: `{"brand_name":"Andina"}`, hint: `"brand_name", which this call does not change`},
 		{method: "PUT", path: variant, body: `{"size_name":"XL"}`, hint: `"size_name", which this call does not change`},

@@ -29,7 +29,7 @@ func (c *call) compose(want api.Trigger) (any, error) {
 		return nil, err
 	}
 	body := out.Policy.Body(out.Events)
-	return api.Composed{Events: out.Events, Headers: out.Policy.Sign(body, out.Subscription.Secret), Body: string(body)}, nil
+	return api.Composed{Events: out.Events, Headers: out.Sign(body, out.Subscription.Secret), Body: string(body)}, nil
 }
 
 func (c *call) listEvents() (any, error) {

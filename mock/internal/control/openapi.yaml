@@ -542,6 +542,29 @@ paths:
       summary: End a fault
       parameters: [*number]
       responses: {"200": *count, default: *error}
+  /api/hints:
+    get:
+      tags: [Requests]
+      operationId: listHints
+      summary: Count the distinct hints in the timeline
+      description: Routes that are not emulated come first, and then the most frequent.
+      parameters: [{name: after, in: query, schema: *int, description: Only those of requests after this id}]
+      responses:
+        "200":
+          description: The hints
+          content: {application/json: {schema: {$ref: "#/components/schemas/Hints"}}}
+        default: *error
+  /api/rates:
+    post:
+      tags: [Events]
+      operationId: askForRates
+      summary: Ask shipping carriers' callbacks for rates as the checkout would
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/RatesRequest"}}}}
+      responses:
+        "200":
+          description: Each carrier's answer; a 200 even if the platform would reject it
+          content: {application/json: {schema: {$ref: "#/components/schemas/Quotes"}}}
+        default: *error
   /api/checks:
     post:
       tags: [Faults]
@@ -661,6 +684,7 @@ components:
         name: *text
         title: *text
         record_kinds: *texts
+        missing_routes: {<<: *texts, description: Routes that the vendor has and that are not emulated}
         routes: {<<: *texts, description: "Such as GET /orders/{id}"}
         base_url: {type: string, description: Stands for all of the real hosts}
         hosts: {<<: *texts, description: The real host names; the API's first}
@@ -991,6 +1015,7 @@ components:
         incomplete: {type: boolean, description: The body was refused or broke off}
         reply: {$ref: "#/components/schemas/Outcome"}
         forward: {$ref: "#/components/schemas/Outcome"}
+        not_emulated: &notEmulated {type: string, description: The method and path of a call that has no route here}
         caused_by: *cause
         after_answer: *afterAnswer
         fired: *caused
@@ -1102,6 +1127,33 @@ components:
           minimum: 0
           maximum: 1
           description: "Of each hit, drawn from the seed. 0, the default, means always"
+    Hints: {<<: *object, required: [hints], properties: {hints: {type: array, items: {$ref: "#/components/schemas/Hint"}}}}
+    Hint:
+      <<: *object
+      required: [hint, count, request_id]
+      properties:
+        hint: {type: string, description: As the newest row has it; others may name other ids}
+        platform: *text
+        count: *int
+        request_id: {<<: *int, description: The newest row's}
+        not_emulated: *notEmulated
+    RatesRequest:
+      <<: *object
+      required: [platform]
+      properties:
+        platform: *text
+        account: *account
+        carrier: {<<: *account, description: "Its id or name. Default: every active one"}
+        set_text: *setText
+    Quotes: {<<: *object, required: [quotes], properties: {quotes: {type: array, items: {$ref: "#/components/schemas/Quote"}}}}
+    Quote:
+      <<: *object
+      required: [carrier, delivery_id, offered, rejected]
+      properties:
+        carrier: *text
+        delivery_id: {<<: *int, description: The request and its answer}
+        offered: {<<: *texts, description: The options that a buyer would see}
+        rejected: {<<: *texts, description: What the platform would refuse or drop}
     Check:
       <<: *object
       required: [platform, url]

@@ -164,6 +164,12 @@ func TestTheSchemasHaveExactlyTheFields(t *testing.T) {
 		api.Check{},
 		api.Report{},
 		api.Probe{},
+		api.Call{},
+		api.Hints{},
+		api.Hint{},
+		api.RatesRequest{},
+		api.Quotes{},
+		api.Quote{},
 	} {
 		typ := reflect.TypeOf(value)
 		require.Contains(t, schemas, typ.Name())
@@ -195,6 +201,8 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 		d.useEvents(name, event)
 		d.useFaults(name)
 	}
+	d.useRates()
+	d.call(200, "GET /api/hints?after=1", "")
 	d.useBins()
 	d.useRequests()
 	d.useStream()
@@ -277,6 +285,14 @@ func (d *described) useFaults(platform string) {
 	d.call(200, "DELETE /api/faults/"+fault.Get("id").Raw, "")
 	d.call(200, "DELETE /api/faults?platform="+platform, "")
 	d.call(200, "POST /api/checks", fmt.Sprintf(`{"platform":%q,"url":%q,"patience":"1ms"}`, platform, testkit.NewReceiver(d.t).URL))
+}
+
+func (d *described) useRates() {
+	shop := d.server.NewShop(d.t, "tiendanube")
+	carrier := fmt.Sprintf(`{"name":"Cóndor","callback_url":%q,"types":"ship"}`, testkit.NewReceiver(d.t).URL)
+	testkit.Do(d.t, "POST", shop.BaseURL+"/v1/"+shop.ID+"/shipping_carriers", carrier, "Authorization: Bearer "+shop.Token).Must(d.t, 201)
+	d.call(200, "POST /api/rates", fmt.Sprintf(`{"platform":"tiendanube","account":%q}`, shop.ID))
+	d.call(400, "POST /api/rates", `{"platform":"qvo"}`)
 }
 
 func (d *described) useBins() {

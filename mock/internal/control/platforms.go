@@ -23,7 +23,7 @@ func (c *call) listPlatforms() (any, error) {
 func (c *call) describe(p *platform.Platform) api.Platform {
 	d := api.Platform{
 		Name: p.Name, Title: p.Title, BaseURL: c.base(p), Hosts: p.Hosts, Sample: p.Webhooks.Sample,
-		Routes: p.RouteNames(), Kinds: p.Kinds(), Settings: append([]api.Setting{}, p.Accounts.Settings...),
+		Routes: p.RouteNames(), Missing: p.MissingNames(), Kinds: p.Kinds(), Settings: append([]api.Setting{}, p.Accounts.Settings...),
 	}
 	for _, e := range p.Events {
 		d.Events = append(d.Events, api.EventType{Name: e.Name, Kind: e.Kind, Summary: e.Summary})

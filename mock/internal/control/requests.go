@@ -181,3 +181,12 @@ func (c *call) replay(edits api.Replay) (any, error) {
 	edits.To = c.Resolve(edits.To)
 	return c.Catcher.Replay(c.ctx, id, edits)
 }
+
+func (c *call) listHints() (any, error) {
+	after, err := c.number("after", 0, 0, math.MaxInt64-1)
+	if err != nil {
+		return nil, err
+	}
+	hints, err := c.Timeline.Hints(c.ctx, after)
+	return api.Hints{Hints: hints}, err
+}

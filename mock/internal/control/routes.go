@@ -57,6 +57,7 @@ func routes() []route {
 		{get, "/api/requests/{id}/view", ok, "", (*call).view},
 		{get, "/api/requests/{id}/snippets", ok, "base", (*call).snippets},
 		{post, "/api/requests/{id}/replay", ok, "", with((*call).replay)},
+		{get, "/api/hints", ok, "after", (*call).listHints},
 		{get, "/api/har", ok, searched, (*call).exportHAR},
 		{post, "/api/har", created, "bin", (*call).importHAR},
 
@@ -68,6 +69,7 @@ func routes() []route {
 		{post, "/api/faults", created, "", with((*call).addFault)},
 		{remove, "/api/faults", ok, "platform", (*call).clearFaults},
 		{remove, "/api/faults/{id}", ok, "", (*call).removeFault},
+		{post, "/api/rates", ok, "", untilReset(with((*call).rates))},
 		{post, "/api/checks", ok, "", untilReset(with((*call).check))},
 	}
 }

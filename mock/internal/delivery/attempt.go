@@ -35,6 +35,7 @@ type job struct {
 	tries   int
 	resend  bool // the attempt is outside the schedule
 	looping bool
+	own     *platform.Policy // nil: the platform's
 }
 
 func (e *Engine) load(tx *store.Tx, id int64) (j *job, err error) {
@@ -56,6 +57,9 @@ func (e *Engine) load(tx *store.Tx, id int64) (j *job, err error) {
 func notFound(id int64) error { return api.NotFound("there is no delivery %d", id) }
 
 func (e *Engine) policy(j *job) *platform.Policy {
+	if j.own != nil {
+		return j.own
+	}
 	return e.shops.Overrides.Policy(j.platform, j.edition)
 }
 
@@ -204,6 +208,10 @@ func (j *job) explain(policy *platform.Policy, a *api.Attempt, exhausted bool) (
 
 // Resend makes one more attempt now, with the same bytes. If it fails, the schedule goes on as before.
 func (e *Engine) Resend(ctx context.Context, id int64) (api.Attempt, error) {
+	return e.resend(ctx, id, nil)
+}
+
+func (e *Engine) resend(ctx context.Context, id int64, policy *platform.Policy) (api.Attempt, error) {
 	ctx, done, err := e.join(ctx)
 	if err != nil {
 		return api.Attempt{}, err
@@ -216,7 +224,7 @@ func (e *Engine) Resend(ctx context.Context, id int64) (api.Attempt, error) {
 	}); err != nil {
 		return api.Attempt{}, err
 	}
-	j.resend = true
+	j.resend, j.own = true, policy
 	a := e.attempt(ctx, j)
 	if ctx.Err() != nil && a.Error != "" {
 		return a, context.Cause(ctx)
@@ -236,6 +244,6 @@ func (e *Engine) SendOnce(ctx context.Context, out platform.Outgoing, headers ap
 	}); err != nil {
 		return 0, a, err
 	}
-	a, err = e.Resend(ctx, entry.ID)
+	a, err = e.resend(ctx, entry.ID, out.Policy)
 	return entry.ID, a, err
 }

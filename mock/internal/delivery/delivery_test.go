@@ -104,6 +104,7 @@ func TestASlowReceiverDoesNotBendTheSchedule(t *testing.T) {
 
 func TestAReceiverThatAlwaysTimesOutGetsEveryAttempt(t *testing.T) {
 	inBubble(t, func(w world) {
+		w.shop.Edition = "current"
 		w.shop.Handle(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 			testkit.Read(r)
 			<-r.Context().Done()

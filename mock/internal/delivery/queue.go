@@ -100,7 +100,7 @@ func (e *Engine) plan(out platform.Outgoing) []draft {
 	if hits.Has(api.CorruptSignature) {
 		secret = "not " + secret
 	}
-	headers := out.Policy.Sign(body, secret)
+	headers := out.Sign(body, secret)
 	if hits.Has(api.OmitSignature) {
 		headers = headers.Without(out.Policy.Signature.Header)
 	}
@@ -161,7 +161,9 @@ func (e *Engine) insert(tx *store.Tx, drafts []draft) []int64 {
 		sub := d.out.Subscription
 		tx.Exec(`INSERT INTO deliveries VALUES (?, ?, ?, ?, ?, 0, ?)`, ids[i], sub.Key, sub.Edition, sub.URL, dueColumn(d.due), []byte(sub.Login))
 		for position, event := range d.out.Events {
-			tx.Exec(`INSERT INTO delivery_events VALUES (?, ?, ?)`, ids[i], position, event.ID)
+			if event.ID != "" { // a request that is no webhook has none
+				tx.Exec(`INSERT INTO delivery_events VALUES (?, ?, ?)`, ids[i], position, event.ID)
+			}
 		}
 	}
 	return ids

@@ -52,13 +52,14 @@ type exchange struct {
 	cause    *delivery.Cause
 }
 
-// Serve answers a call. base is the platform's root as the app addressed it, and path what follows.
-func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Message, p *platform.Platform, base, path string) {
+// Serve answers a call. at says where the platform's root is, and what follows it.
+func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Message, p *platform.Platform, at platform.Request) {
 	started, generation := time.Now(), g.Timeline.Generation()
 	body, bodyErr := g.Budget.Read(w, r, g.MaxBody)
 	defer body.Release()
 	x := &exchange{Gateway: g, platform: p, body: body}
-	x.call = platform.Call{Request: &platform.Request{HTTP: r, Body: body.Bytes, Base: base, Path: path}, Header: http.Header{}}
+	at.HTTP = r
+	x.call = platform.Call{Request: &at, Header: http.Header{}}
 	x.entry = timeline.Entry{Generation: generation, Head: message.Head, Body: body.Bytes, Detail: message.Detail(r), Row: api.Row{
 		Kind: api.Called, At: g.Shops.Clock.Now(), Method: r.Method, Target: wire.Target(r), Size: int64(len(body.Bytes)), Platform: p.Name,
 	}}
@@ -110,7 +111,7 @@ func (x *exchange) answer() (platform.Reply, error) {
 	}
 	route, vars, miss := p.Match(c.HTTP.Method, c.Path)
 	if route == nil {
-		return refuse(miss, x.notEmulated())
+		return refuse(miss, x.notEmulated(miss))
 	}
 	c.Vars, x.entry.ResourceID = vars, vars["id"]
 	var err error
@@ -154,9 +155,14 @@ func (x *exchange) findCause() {
 	x.entry.Detail.CausedBy, x.entry.Detail.AfterAnswer = x.cause.Delivery, x.cause.Late
 }
 
-func (x *exchange) notEmulated() string {
+func (x *exchange) notEmulated(why platform.Reason) string {
 	asked := x.call.HTTP.Method + " " + cmp.Or(x.call.Path, "/")
-	return fmt.Sprintf("Tillhook does not emulate %.200s on %s; the nearest route is %s", asked, x.platform.Title, x.platform.NearestRoute(asked))
+	x.entry.Detail.NotEmulated = asked
+	hint := fmt.Sprintf("Tillhook does not emulate %.200s on %s", asked, x.platform.Title)
+	if why == platform.NotEmulated {
+		return hint + ", although the platform has it"
+	}
+	return hint + "; the nearest route is " + x.platform.NearestRoute(asked)
 }
 
 // authenticate sets the call's grant, or returns a reason to refuse with a hint.

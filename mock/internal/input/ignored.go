@@ -126,7 +126,7 @@ func (v *Value) allRead() bool {
 
 // walk looks for unread keys in a value that was itself read, or that the reply shows.
 func (r *report) walk(v *Value, at place) {
-	if v.whole {
+	if v.whole || r.refused() && v.read && v.IsObject() && v.asked == nil { // the refusal came before its keys were looked at
 		return
 	}
 	if v.IsList() {
@@ -161,7 +161,7 @@ func (r *report) walkList(list *Value, at place) {
 		if shown == nil || element.id() == "" {
 			shown = at.shown.member(index)
 		}
-		if !list.read && at.path != "" && element.isScalar() && !same(element, shown) {
+		if !list.read && list.key != "" && element.isScalar() && !same(element, shown) {
 			r.add(at.what+at.shape, func() string { return notTaken(at.what, strings.TrimSuffix(at.path, ".")) })
 		}
 		r.walk(element, place{what: at.what, path: at.path + index + ".", shape: at.shape, shown: shown})

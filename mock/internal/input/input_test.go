@@ -92,7 +92,7 @@ func TestWhatIsNamedAsIgnored(t *testing.T) {
 		{body: `{"total":"12.00"}`, want: `the key "total", which this call does not change`},
 		{body: `{"lines":[{"id":2,"tax":2}]}`, want: `the key "lines.0.tax", which this call does not change`},
 		{body: `{"name":"Cup","name":"Mug"}`, want: `all but the last value of "name"`},
-		{body: `{"mysterious":1}`, want: `the key "mysterious" (the nearest valid name is "meta")`},
+		{body: `{"metadata":1}`, want: `the key "metadata" (the nearest valid name is "meta")`},
 		{body: `{"page":2}`, want: `the key "page", which belongs in the query string`},
 		{query: "pgae=2", want: `the parameter "pgae"; did you mean "page"?`},
 		{query: "page[]=2", want: `the parameter "page", which takes a single value`},

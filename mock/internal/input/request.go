@@ -127,6 +127,14 @@ func (in *Request) Mislabelled() error {
 
 const mislabelled = "the body is JSON, but Content-Type does not say application/json"
 
+// NotAnObject returns a problem if the body is JSON that cannot hold parameters.
+func (in *Request) NotAnObject() error {
+	if in.json == nil || in.json.IsObject() || in.json.raw == "[]" { // PHP's spelling of no parameters
+		return nil
+	}
+	return problem.New(problem.Malformed, "", "the body must be a JSON object")
+}
+
 // JSON returns the body whatever its label, or a problem if it is not JSON. An empty body is {}.
 func (in *Request) JSON() (*Value, error) {
 	in.bodyTaken = true

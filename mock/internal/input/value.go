@@ -197,6 +197,15 @@ func (v *Value) Objects() ([]*Value, error) {
 	return v.Elements(), nil
 }
 
+// Unwrap returns the object under a key, for input that may be wrapped in its record's name. If
+// there is none, it returns the value itself.
+func (v *Value) Unwrap(key string) *Value {
+	if v.member(key).IsObject() {
+		return v.Get(key)
+	}
+	return v
+}
+
 // Alias lets a single value that clients write under one key be read under another, unless that was sent too.
 func (v *Value) Alias(written, key string) {
 	if member := v.member(written); member.isScalar() && v.member(key) == nil {

@@ -76,6 +76,9 @@ func (w *Shops) Accounts(ctx context.Context, p *Platform, before int64, limit i
 	return page, err
 }
 
+// Accounts lists the platform's accounts, the default first, for a page that offers a choice of them.
+func (s *Shop) Accounts() []Account { return allAccounts(s.tx, s.Platform) }
+
 // AccountByID finds any of the platform's accounts, for a route that logs in to one.
 func (s *Shop) AccountByID(id string) (Account, bool) {
 	return accountWith(s.tx, s.Platform, "a.id", id)

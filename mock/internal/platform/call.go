@@ -21,12 +21,13 @@ type Request struct {
 	HTTP *http.Request // its body has been read
 	// In is its query string and body. Whatever the handler does not read of them is named in the hint.
 	In *input.Request
-	// Body is the old way: use In.
-	Body []byte
-	// Base is the platform's root as the app addressed it, for links and redirects: the real
+	// Base is the platform's root as the app addressed it, for links that the app follows: the real
 	// https host behind the proxy, and else this server's URL with the platform's prefix.
 	Base string
-	Path string // after Base, still escaped
+	// BrowserBase is Base for a link that a person will open. A browser does not use the app's
+	// proxy, so it is always this server's own URL, or the public one.
+	BrowserBase string
+	Path        string // after Base, still escaped
 }
 
 // Call is a request to one of a platform's routes, in the account that its token belongs to.
@@ -96,6 +97,9 @@ func (r Reply) WithHeader(name, value string) Reply {
 
 // Refuse words a refusal as the platform does.
 func (p *Platform) Refuse(refusal Refusal, hint string) Reply {
+	if refusal.Reason == NotEmulated {
+		refusal.Reason = NoRoute
+	}
 	refusal.Status = cmp.Or(refusal.Status, map[Reason]int{
 		NoToken: http.StatusUnauthorized, BadToken: http.StatusUnauthorized, ExpiredToken: http.StatusUnauthorized,
 		MissingScope: http.StatusForbidden, NoRoute: http.StatusNotFound, WrongMethod: http.StatusMethodNotAllowed,
@@ -160,7 +164,7 @@ func (c *Call) word(reply Reply) Reply {
 
 // ignored names the input that the handler did not read.
 func (c *Call) ignored(reply Reply) string {
-	if !c.handled || c.legacy() {
+	if !c.handled {
 		return ""
 	}
 	body, _ := reply.Body.([]byte)

@@ -35,6 +35,17 @@ type Outgoing struct {
 	Cause        int64 // the delivery that the app answered with the write that fired this, or 0
 }
 
+// Sign returns the headers of the request with a body: the platform's, and those of the subscription that do not clash with them.
+func (out Outgoing) Sign(body []byte, secret string) api.Headers {
+	headers := out.Policy.Sign(body, secret)
+	for _, h := range out.Subscription.Headers.Without("Host", "Content-Length", "Transfer-Encoding", "Connection") {
+		if _, taken := headers.Lookup(h.Name); !taken {
+			headers = append(headers, h)
+		}
+	}
+	return headers
+}
+
 // Occurrence is an event as a platform emits it.
 type Occurrence struct {
 	Event      string

@@ -104,9 +104,6 @@ func (tb Table[T]) Set(t *Trigger, record *T) error {
 	given := func(path string) bool {
 		return slices.ContainsFunc(overrides, func(o override) bool { return o.sets(path) })
 	}
-	if tb.Settle != nil {
-		tb.Settle(t.Shop, record, given)
-	}
 	if settler, ok := any(record).(Settler[T]); ok {
 		return settler.Settle(t.Shop, &before, given)
 	}

@@ -26,12 +26,18 @@ type Platform struct {
 	Title string   // for people: "Acme Commerce"
 	Hosts []string // the real host names, the API's first
 
-	API      API
-	Routes   []Route
+	API    API
+	Routes []Route
+	// Missing lists the routes that the vendor has and Tillhook lacks, as "GET /orders/search" or,
+	// for every method, as a path alone. A final /* stands for the path and all below it. They are
+	// matched before Routes, so that none is taken for a record's id.
+	Missing  []string
 	Accounts Accounts
 	Tables   []Browsable // the records that people may browse
 
-	Events   []Event
+	Events []Event
+	// Unfired names the events that can be subscribed to, but whose payload nobody has published.
+	Unfired  []string
 	Webhooks Webhooks
 	Policies []Policy // one for each edition, the default first
 
@@ -40,6 +46,9 @@ type Platform struct {
 	// Scenarios holds the built-in stories, as scenarios/NAME.yaml.
 	Scenarios fs.FS
 	Checks    Checks
+	// Rates, if set, returns what a checkout would ask of the shipping carrier that the trigger's id
+	// names, or of each one. It applies the user's overrides to the requests with [Override].
+	Rates func(t *Trigger) ([]RateCall, error)
 
 	// EscapeHTML writes &, < and > as \u0026 and so on in all JSON, as Rails does.
 	EscapeHTML bool
@@ -105,6 +114,7 @@ const (
 	MissingScope
 	NoRoute
 	WrongMethod
+	NotEmulated // the route is one of the platform's Missing; API.Refuse gets NoRoute instead
 	RateLimited
 	Failure // any other status: 400 or 413 for a body that was not read, or a 5xx
 )
@@ -137,6 +147,9 @@ type Accounts struct {
 	Example func(Account) (path string)
 	// Setup creates the records that every account has, such as its store and look-up lists.
 	Setup func(s *Shop)
+	// Upgrades bring the records of an account that an older release set up to today's shape. Each
+	// runs once, quietly, when the server starts. Add to the end of the list only.
+	Upgrades []func(s *Shop)
 	// Fill adds a catalogue, and orders in all stages over the past weeks. It fires no events.
 	Fill func(s *Shop, products, orders int)
 }
@@ -194,6 +207,9 @@ type Checks struct {
 func (p *Platform) Event(name string) (*Event, error) {
 	if i := slices.IndexFunc(p.Events, func(e Event) bool { return e.Name == name }); i >= 0 {
 		return &p.Events[i], nil
+	}
+	if slices.Contains(p.Unfired, name) {
+		return nil, api.Invalid("%s's event %s is known, but its payload is not, so it cannot be fired", p.Title, name)
 	}
 	return nil, api.Unknown(p.Title+" event", name, p.EventNames())
 }

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/gorilla/mux"
 
@@ -13,10 +14,13 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// Match finds the route for a method and an escaped path. Without one it says why: NoRoute or WrongMethod.
+// Match finds the route for a method and an escaped path. Without one it says why: NoRoute, WrongMethod or NotEmulated.
 func (p *Platform) Match(method, path string) (*Route, map[string]string, Reason) {
 	p.routerOnce.Do(func() { // compiling the patterns is too slow to do for each server
 		p.router, p.routes = mux.NewRouter().SkipClean(true).UseEncodedPath(), map[*mux.Route]*Route{}
+		for _, missing := range p.Missing {
+			addMissing(p.router, missing)
+		}
 		for i, route := range p.Routes {
 			p.routes[p.router.Path(route.Path).Methods(route.Method)] = &p.Routes[i]
 		}
@@ -35,10 +39,32 @@ func (p *Platform) Match(method, path string) (*Route, map[string]string, Reason
 		}
 		return nil, nil, NoRoute
 	}
+	if p.routes[match.Route] == nil {
+		return nil, nil, NotEmulated
+	}
 	for name, value := range match.Vars {
 		match.Vars[name], _ = url.PathUnescape(value)
 	}
 	return p.routes[match.Route], match.Vars, 0
+}
+
+func addMissing(router *mux.Router, pattern string) {
+	method, path, hasMethod := strings.Cut(pattern, " ")
+	if !hasMethod {
+		path = method
+	}
+	if parent, all := strings.CutSuffix(path, "/*"); all {
+		path = parent + "{below:(?:[/.].*)?}"
+	}
+	route := router.Path(path)
+	if hasMethod {
+		route.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return r.Method == method })
+	}
+}
+
+// MissingNames lists the routes that are not emulated, as the docs do.
+func (p *Platform) MissingNames() []string {
+	return values.Map(p.Missing, func(pattern string) string { return varPattern.ReplaceAllString(pattern, "{$1}") })
 }
 
 var varPattern = regexp.MustCompile(`\{(\w+):(?:[^{}]|\{[^{}]*\})*\}`)

@@ -26,7 +26,9 @@ type Shops struct {
 	Overrides Overrides
 	Log       *slog.Logger
 
-	ImageRoot  string // what image URLs start with
+	ImageRoot string // what image URLs start with
+	// Forwarded applies the forward rules to a URL.
+	Forwarded  func(url string) string
 	Strict     bool
 	Seed       int64
 	Repeatable bool // the user chose the seed
@@ -60,6 +62,7 @@ type state struct {
 	Random   []byte            `json:"random"` // empty until the account has been set up
 	Counters map[string]int64  `json:"counters"`
 	Flags    map[string]string `json:"flags"`
+	Upgrades int               `json:"upgrades,omitempty"` // how many of its platform's it has had
 }
 
 var errNotSetUp = errors.New("the account has not been set up")
@@ -113,6 +116,7 @@ func (s *Shop) open(account string) (err error) {
 		return errNotSetUp
 	}
 	s.source.Seed(uint64(s.shops.Seed), Fingerprint(s.Platform.Name, s.Account.ID))
+	s.state.Upgrades = len(s.Platform.Accounts.Upgrades)
 	if setup := s.Platform.Accounts.Setup; setup != nil {
 		s.Quietly(func() { setup(s) })
 	}
@@ -162,6 +166,9 @@ func (s *Shop) SetFlag(name, value string) { s.state.Flags[name] = value }
 
 // Setting returns the account's value for one of the platform's settings.
 func (s *Shop) Setting(name string) string { return s.Platform.settings(s.Account)[name] }
+
+// Forwarded returns where a URL leads under --forward, for a redirect to the app.
+func (s *Shop) Forwarded(url string) string { return s.shops.Forwarded(url) }
 
 // Strict reports whether the server runs with --strict.
 func (s *Shop) Strict() bool { return s.shops.Strict }

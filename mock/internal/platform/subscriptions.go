@@ -23,8 +23,9 @@ type Subscription struct {
 	URL       string          `json:"url"`
 	Events    []string        `json:"events"`
 	Edition   string          `json:"edition,omitempty"`
-	Secret    string          `json:"secret,omitempty"` // empty: the account's
-	Login     json.RawMessage `json:"login,omitempty"`  // for [Policy.Login]
+	Secret    string          `json:"secret,omitempty"`  // empty: the account's
+	Login     json.RawMessage `json:"login,omitempty"`   // for [Policy.Login]
+	Headers   api.Headers     `json:"headers,omitempty"` // the app's own, sent with each delivery
 	Disabled  bool            `json:"-"`
 	CreatedAt time.Time       `json:"created_at"`
 	UpdatedAt time.Time       `json:"updated_at"`
@@ -174,7 +175,7 @@ func (s *Shop) EditSubscription(sub *Subscription, edit api.SubscriptionEdit) (h
 
 func (s *Shop) checkSubscription(edition, url string, events []string) (hint string, err error) {
 	for _, name := range events {
-		if _, err := s.Platform.Event(name); err != nil {
+		if _, err := s.Platform.Event(name); err != nil && !slices.Contains(s.Platform.Unfired, name) {
 			return "", err
 		}
 	}

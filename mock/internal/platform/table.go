@@ -23,8 +23,6 @@ type Table[T any] struct {
 	// Index lists the fields that a [Query] can use without decoding records: up to four that are
 	// Sorted, and six others. A table that has one must be among its platform's Tables.
 	Index []Field[T]
-	// Settle is the old way: use a Settler.
-	Settle func(s *Shop, record *T, isSet func(path string) bool)
 	// Show, if set, returns a record as the platform's API does, where that is not T itself.
 	Show func(s *Shop, record *T) any
 }

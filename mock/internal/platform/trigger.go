@@ -217,7 +217,7 @@ func (s *Shop) OneOff(want api.Trigger) *Subscription {
 		}
 	}
 	return &Subscription{
-		URL: want.To, Events: []string{want.Event}, Login: like.Login,
+		URL: want.To, Events: []string{want.Event}, Login: like.Login, Headers: like.Headers,
 		Edition: cmp.Or(want.Edition, like.Edition, s.Platform.Policies[0].Edition), Secret: cmp.Or(want.Secret, like.Secret),
 	}
 }

@@ -12,6 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
+var routeWords = regexp.MustCompile(`[A-Za-z][\w-]+`)
+
 var firstCells = regexp.MustCompile("(?m)^\\| *(`[^|]*)\\|")
 
 // docs compares the platform's page with the code. Under Routes, Events, Scenarios and Settings,
@@ -54,4 +56,8 @@ func (s Suite) docs(t *testing.T) {
 	}
 	assert.NotEmpty(t, section("Our choices"))
 	assert.NotEmpty(t, section("Not emulated"))
+	for _, route := range p.Missing {
+		words := routeWords.FindAllString(pathVariable.ReplaceAllString(route, ""), -1)
+		assert.Contains(t, section("Not emulated"), words[len(words)-1], route)
+	}
 }

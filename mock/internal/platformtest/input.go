@@ -33,7 +33,7 @@ func (s Suite) limits(t *testing.T) {
 	const form = "Content-Type: application/x-www-form-urlencoded"
 	for _, route := range env.describe().Routes {
 		method, path := s.fixedPath(env, route)
-		path = pathVariable.ReplaceAllString(path, "1")
+		path, _, _ = strings.Cut(pathVariable.ReplaceAllString(path, "1"), "?")
 		for _, c := range []struct{ query, body, header, limit string }{
 			{body: strings.Repeat("[", 101), header: "Content-Type: text/plain", limit: "100 levels"},
 			{body: `{"items":[` + strings.Repeat("{},", 10_000) + `{}]}`, header: "Authorization:", limit: "10000 elements"},
@@ -48,12 +48,27 @@ func (s Suite) limits(t *testing.T) {
 	}
 }
 
+func (s Suite) missingRoutes(t *testing.T) {
+	env := s.start(t)
+	for _, route := range env.describe().Missing {
+		if !strings.Contains(route, " ") {
+			route = "GET " + route
+		}
+		method, path := s.fixedPath(env, strings.TrimSuffix(route, "/*"))
+		reply := env.API.Do(method, pathVariable.ReplaceAllString(path, "1"), "").Must(t, http.StatusNotFound)
+		assert.Contains(t, reply.Hint(), "although the platform has it", route)
+	}
+}
+
 func (s Suite) strayInput(t *testing.T) {
 	for _, route := range s.start(t).describe().Routes {
 		env := s.stocked(t)
 		method, path := s.fixedPath(env, route)
 		_, reply := env.reach(path, func(path string) testkit.Response {
-			return env.API.Do(method, path+"?stray_parameter=1", `{"stray_key":1}`)
+			if !strings.Contains(path, "?") {
+				path += "?"
+			}
+			return env.API.Do(method, path+"&stray_parameter=1", `{"stray_key":1}`)
 		})
 		require.NotEqual(t, http.StatusNotFound, reply.Status, "no record fits %s; Suite.Path can name one", route)
 		assert.Less(t, reply.Status, http.StatusInternalServerError, route)

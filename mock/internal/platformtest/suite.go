@@ -41,6 +41,7 @@ type Suite struct {
 	Consistent func(env Env)
 
 	// Path, if set, fills in the variables of a route's path that no record's id fits, such as a version.
+	// It may add a query string that the route cannot do without.
 	Path func(env Env, method, path string) string
 
 	// For a platform that is not built in: how to register it, and where its doc page is.
@@ -146,6 +147,7 @@ func Run(t *testing.T, s Suite) {
 		"every route names stray input":             s.strayInput,
 		"a clean call has no hint":                  s.cleanCalls,
 		"a seed and a time repeat every byte":       s.repeats,
+		"a missing route is no record's id":         s.missingRoutes,
 		"the doc page is true":                      s.docs,
 	} {
 		t.Run(name, func(t *testing.T) {
