@@ -159,8 +159,10 @@ func (s *Server) assemble() error {
 	})
 	s.control = &control.API{
 		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Log: log,
-		Player:  &scenario.Player{Shops: s.shops, Engine: s.engine, Own: scenarios},
-		Auditor: &check.Auditor{Shops: s.shops, Engine: s.engine, Timeline: s.timeline, Faults: s.faults, Client: s.client},
+		Player: &scenario.Player{Shops: s.shops, Engine: s.engine, Own: scenarios},
+		Auditor: &check.Auditor{
+			Shops: s.shops, Engine: s.engine, Gateway: s.gateway, Timeline: s.timeline, Faults: s.faults, Client: s.client, Server: s,
+		},
 		Stream:  web.NewStream(s.timeline, platformClock).Serve,
 		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, Seed: seed},
 		MaxBody: o.MaxBody, Budget: budget, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted, CA: s.authority.PEM,

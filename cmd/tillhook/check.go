@@ -1,124 +1,207 @@
 package main
 
 import (
-	"encoding/xml"
+	"cmp"
+	"context"
 	"fmt"
+	"net/http"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/snippet"
 )
 
+// checkRun is one use of "tillhook check".
+type checkRun struct {
+	*cli
+	want              api.Check
+	stateCmd, logFile string
+	install, junit    string
+	verbose           bool
+	app               []string // the command that starts it
+}
+
+// byRedirectURL is the value of a bare --install.
+const byRedirectURL = "redirect_url"
+
 func (c *cli) checkCommand() *cobra.Command {
-	var want api.Check
-	var junit string
-	var verbose bool
+	k := &checkRun{cli: c}
 	cmd := &cobra.Command{
-		Use: "check PLATFORM URL", Short: "Audit a running receiver", Args: takes(2, 2),
-		Long: "Sends a receiver what the platform sends on a bad day: duplicates, forgeries, batches, odd bodies.\n" +
+		Use: "check PLATFORM [URL] [-- COMMAND...]", Short: "Audit a receiver",
+		Long: "Sends a receiver what the platform sends on a bad day, and judges by what happens to each record.\n" +
+			"Without a URL, it checks every one that the app has subscribed. With a command, it starts the app first and stops it after.\n" +
 			"Exits with 1 if a probe fails. If no server is running, it starts one for the receiver to fetch from.",
-		Example: `  tillhook check {platform} http://localhost:3000/webhooks
-  tillhook check {platform} http://localhost:3000/webhooks --state-url http://localhost:3000/orders --junit report.xml`,
+		Example: `  tillhook check {platform} http://localhost:3000/webhooks -- npm start
+  tillhook check {platform} http://localhost:3000/webhooks --state-cmd 'sqlite3 app.db "select * from orders"' --junit report.xml`,
 		ValidArgsFunction: c.completing(nil),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			want.Platform, want.URL = args[0], args[1]
-			if c.serverIsDown(cmd.Context()) {
-				expected, _ := url.Parse(c.api.URL) // where the receiver is most likely set to fetch from
-				if err = c.throwaway(expected.Host); err == nil {
-					c.err.note("no server is running, so a temporary one answers at %s", c.api.URL)
-				}
-			} else {
-				err = c.refuseUnusedSettings()
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := k.readArguments(cmd, args); err != nil {
+				return err
 			}
+			report, err := k.run(cmd.Context())
 			if err != nil {
 				return err
 			}
-			var report api.Report
-			if err := c.slowly(cmd.Context(), "probing", "/api/checks", want, &report); err != nil {
-				return err
+			for i, probe := range report.Probes {
+				report.Probes[i].Repeat = k.repeat(cmd, probe)
 			}
-			if junit == "-" {
-				c.out.raw(junitOf(report))
-			} else if err = c.show(report, func() { c.out.report(report, verbose) }); err == nil && junit != "" {
-				err = os.WriteFile(junit, []byte(junitOf(report)), 0o644)
-			}
-			if err == nil && !report.Passed {
-				return exitCode(exitFailure)
-			}
-			return err
+			return k.print(cmd.Context(), report)
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&want.Events, "event", nil, "an `EVENT` that the receiver handles; repeatable (default: a usual choice)")
-	flags.StringSliceVar(&want.Probes, "probe", nil, "run only the probe of this `NAME`; repeatable")
-	flags.StringVar(&want.StateURL, "state-url", "", "a `URL` that shows the receiver's state, to compare before and after")
-	flags.StringVar(&want.Secret, "secret", "", "the signing `KEY` that the receiver expects")
-	flags.StringVar(&want.Edition, "edition", "", "judge by the rules of this `EDITION`")
-	flags.Var(duration{&want.Patience}, "patience", "how long to wait for what the receiver does after answering (default 2s)")
-	flags.StringVar(&junit, "junit", "", "write JUnit XML to `FILE`; - prints it instead of the report")
-	flags.BoolVarP(&verbose, "verbose", "v", false, "explain the probes that pass, too")
-	accountFlag(cmd, &want.Account)
-	c.addSettings(cmd, throwawaySettings...)
+	flags.StringVar(&k.want.StateURL, "state-url", "", "a `URL` that lists what the app has stored")
+	flags.StringVar(&k.stateCmd, "state-cmd", "", "a shell `COMMAND` that prints what the app has stored")
+	flags.StringVar(&k.want.EffectsBin, "effects-bin", "", "the bin of this `NAME` stands in for the app's mailer or courier")
+	flags.StringVar(&k.logFile, "log", "", "show new errors in the app's log `FILE` under the probe that caused them")
+	flags.StringVar(&k.install, "install", "", "install the app first; the `URL` is its OAuth callback, if the account has no redirect_url")
+	flags.Lookup("install").NoOptDefVal = byRedirectURL
+	flags.BoolVar(&k.want.MultiStore, "multi-store", false, "the app serves several stores, so try a second one")
+	flags.StringSliceVar(&k.want.Events, "event", nil, "an `EVENT` that the receiver handles; repeatable (default: those it is subscribed to)")
+	flags.StringSliceVar(&k.want.Probes, "probe", nil, "run only the probe of this `NAME`; repeatable")
+	flags.StringVar(&k.want.Secret, "secret", "", "the signing `KEY` that the receiver expects")
+	flags.StringVar(&k.want.Edition, "edition", "", "judge by the rules of this `EDITION`")
+	flags.Var(duration{&k.want.Patience}, "patience", "how long to wait for what the receiver does after answering (default 2s)")
+	flags.StringVar(&k.junit, "junit", "", "write JUnit XML to `FILE`; - prints it instead of the report")
+	flags.BoolVarP(&k.verbose, "verbose", "v", false, "explain the probes that pass, too")
+	accountFlag(cmd, &k.want.Account)
+	c.addSettings(cmd, append([]string{"forward", "no-tunnel"}, throwawaySettings...)...)
 	return c.client(cmd)
 }
 
-func (p *printer) report(report api.Report, verbose bool) {
-	labels := map[string]string{api.Pass: p.paint(green, "pass"), api.Fail: p.paint(red, "FAIL"), api.NotObservable: p.paint(yellow, "n/a ")}
-	counts := map[string]int{}
-	for _, probe := range report.Probes {
-		if counts[probe.Verdict]++; len(probe.Requests) == 0 && strings.HasPrefix(probe.Got, "not tried") {
-			continue // the one failure says it all
-		}
-		p.words(labels[probe.Verdict], p.paint(bold, pad(probe.Name, 21)), p.paint(plain, probe.Title))
-		switch {
-		case probe.Verdict == api.Fail || verbose:
-			p.block("     ", "     ", probe.String())
-		case probe.Verdict == api.NotObservable:
-			p.words("    ", p.paint(dim, "not observable: "+probe.Got))
-		default:
-			p.words("    ", p.paint(dim, "sent "+probe.Sent+": "+probe.Got))
+func (k *checkRun) readArguments(cmd *cobra.Command, args []string) error {
+	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
+		args, k.app = args[:dash], args[dash:]
+		if len(k.app) == 0 {
+			return api.Invalid("after -- comes the command that starts the app, such as npm start")
 		}
 	}
-	p.raw("\n")
-	p.line("%d passed, %d failed, %d not observable", counts[api.Pass], counts[api.Fail], counts[api.NotObservable])
+	if k.install == byRedirectURL && len(args) == 3 { // "--install URL", without the equals sign
+		args, k.install = args[:2], args[2]
+	}
+	if err := takes(1, 2)(cmd, args); err != nil {
+		return err
+	}
+	if k.stateCmd != "" && k.want.StateURL != "" {
+		return api.Invalid("--state-url and --state-cmd contradict each other")
+	}
+	k.want.Platform, k.want.URL = args[0], strings.Join(args[1:], "")
+	k.want.Install = k.install != ""
+	if k.install != byRedirectURL {
+		k.want.InstallURL = k.install
+	}
+	return nil
 }
 
-func junitOf(report api.Report) string {
-	type remark struct {
-		Message string `xml:"message,attr"`
-		Text    string `xml:",chardata"`
+func (k *checkRun) run(ctx context.Context) (report api.Report, err error) {
+	if err := k.findServer(ctx); err != nil {
+		return report, err
 	}
-	type testCase struct {
-		Name    string  `xml:"name,attr"`
-		Class   string  `xml:"classname,attr"`
-		Seconds string  `xml:"time,attr"`
-		Failure *remark `xml:"failure"`
-		Skipped *remark `xml:"skipped"`
+	witnesses := &witnesses{stateCmd: k.stateCmd}
+	if k.logFile != "" {
+		witnesses.log = tail(k.logFile)
 	}
-	type suite struct {
-		Name     string     `xml:"name,attr"`
-		Tests    int        `xml:"tests,attr"`
-		Failures int        `xml:"failures,attr"`
-		Skipped  int        `xml:"skipped,attr"`
-		Cases    []testCase `xml:"testcase"`
-	}
-	s := suite{Name: "tillhook check " + report.Platform + " " + report.URL, Tests: len(report.Probes)}
-	for _, probe := range report.Probes {
-		test := testCase{Name: probe.Name, Class: "tillhook." + report.Platform, Seconds: fmt.Sprintf("%.3f", probe.DurationMS/1000)}
-		switch probe.Verdict {
-		case api.Fail:
-			test.Failure, s.Failures = &remark{probe.Title + ": " + probe.Got, probe.String()}, s.Failures+1
-		case api.NotObservable:
-			test.Skipped, s.Skipped = &remark{Message: "not observable: " + probe.Got}, s.Skipped+1
+	if k.app != nil {
+		app, err := k.startApp(ctx)
+		if err != nil {
+			return report, err
 		}
-		s.Cases = append(s.Cases, test)
+		defer app.stop()
+		if witnesses.log == nil {
+			witnesses.log = app.output.text
+		}
 	}
-	text, _ := xml.MarshalIndent(struct {
-		XMLName xml.Name `xml:"testsuites"`
-		Suite   suite    `xml:"testsuite"`
-	}{Suite: s}, "", "  ")
-	return xml.Header + string(text) + "\n"
+	stop, err := witnesses.serve(&k.want)
+	if err != nil {
+		return report, err
+	}
+	defer stop()
+	defer k.err.progress(func() string { return k.status(ctx) })()
+	if err := k.do(ctx, http.MethodPost, "/api/checks", k.want, &report); err != nil {
+		return report, err
+	}
+	if _, err := os.Stat(k.logFile); k.logFile != "" && err != nil {
+		k.err.note("--log: %v", err)
+	}
+	return report, nil
+}
+
+func (k *checkRun) findServer(ctx context.Context) error {
+	if err := k.connect(); err != nil {
+		return err
+	}
+	if !k.serverIsDown(ctx) {
+		return k.refuseUnusedSettings()
+	}
+	expected, _ := url.Parse(k.api.URL) // where the receiver is most likely set to fetch from
+	err := k.throwaway(expected.Host)
+	if err == nil {
+		k.err.note("no server is running, so a temporary one answers at %s", k.api.URL)
+	}
+	return err
+}
+
+func (k *checkRun) status(ctx context.Context) string {
+	var list api.Checks
+	_ = k.get(ctx, "/api/checks", &list) // the check itself reports a server that has gone
+	for _, running := range slices.Backward(list.Checks) {
+		if running.Platform == k.want.Platform && running.URL == k.want.URL {
+			return running.Doing
+		}
+	}
+	return "checking"
+}
+
+// repeat returns this command line for one probe alone.
+func (k *checkRun) repeat(cmd *cobra.Command, probe api.Probe) string {
+	words := []string{"check", k.want.Platform, probe.URL, "--probe", probe.Name}
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		switch value := flag.Value.String(); flag.Name {
+		case "probe", "junit", "json", "verbose":
+		case "event":
+			words = append(words, "--event", strings.Join(k.want.Events, ","))
+		case "install":
+			words = append(words, strings.TrimSuffix("--install="+k.want.InstallURL, "="))
+		case "multi-store":
+			words = append(words, "--multi-store="+value)
+		default:
+			if _, isSetting := flag.Value.(recorder); !isSetting {
+				words = append(words, "--"+flag.Name, value)
+			}
+		}
+	})
+	for _, g := range k.given {
+		if g.name != "admin-token" { // a report may end up in a CI log
+			words = append(words, g.source+"="+g.value)
+		}
+	}
+	if k.app != nil {
+		words = slices.Concat(words, []string{"--"}, k.app)
+	}
+	return program() + " " + snippet.Command(words)
+}
+
+func (k *checkRun) print(ctx context.Context, report api.Report) (err error) {
+	var health api.Health
+	_ = k.get(ctx, "/api/health", &health)
+	view := reportView{Report: report, verbose: k.verbose, inspector: cmp.Or(health.URL, k.api.URL), temporary: len(k.servers) > 0}
+	if k.junit == "-" {
+		k.out.raw(view.junit())
+	} else if err := k.show(report, func() { k.out.report(view) }); err != nil {
+		return err
+	}
+	if k.junit != "" && k.junit != "-" {
+		if err := os.WriteFile(k.junit, []byte(view.junit()), 0o644); err != nil {
+			return fmt.Errorf("--junit: %w", err)
+		}
+	}
+	if !report.Passed {
+		return exitCode(exitFailure)
+	}
+	return nil
 }

@@ -70,11 +70,6 @@ func (page Rows) String() string {
 	return text
 }
 
-// String says what a probe sent, what came back, why that matters and what to do.
-func (p Probe) String() string {
-	return fmt.Sprintf("Sent: %s\nGot:  %s\nWhy:  %s\nFix:  %s", Printable(p.Sent), Printable(p.Got), p.Why, p.Fix)
-}
-
 // String says what a call did and how that went: "fetched order 1042: 401, the token belongs to no account".
 func (c Call) String() string {
 	text := c.Summary + ": " + Row{Status: c.Status}.Result()

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"net/http"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -105,4 +106,17 @@ func GoTest(method, target string, headers api.Headers, body []byte) string {
 }
 `)
 	return code.String()
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// Command joins words into a line for a POSIX shell.
+func Command(words []string) string {
+	quoted := slices.Clone(words)
+	for i, word := range words {
+		if !plainWord.MatchString(word) {
+			quoted[i] = Quote(word)
+		}
+	}
+	return strings.Join(quoted, " ")
 }

@@ -5,12 +5,26 @@ import (
 	"context"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/tillhook/tillhook/internal/api"
 )
 
-// recordIDs are what two hints about different records differ in.
-var recordIDs = regexp.MustCompile(`[\w-]*\d{4}[\w-]*|[\w-]*\d[\w-]{7,}|[\w-]{7,}\d[\w-]*`)
+var words = regexp.MustCompile(`/?[\w-]*\d[\w-]*`)
+
+// withoutIDs drops what two hints about different records differ in. It keeps statuses, and names such as address_line1.
+func withoutIDs(hint string) string {
+	return words.ReplaceAllStringFunc(hint, func(word string) string {
+		const digits = "0123456789"
+		isStatus := len(word) == 3 && strings.Trim(word, digits) == ""
+		stem := strings.TrimRight(word, digits)
+		isName := len(word)-len(stem) == 1 && len(stem) > 1 && !strings.ContainsAny(stem, digits)
+		if isStatus || isName {
+			return word
+		}
+		return ""
+	})
+}
 
 // mostHints bounds the distinct hints that are counted.
 const mostHints = 1000
@@ -21,7 +35,7 @@ func (t *Timeline) Hints(ctx context.Context, after int64) ([]api.Hint, error) {
 	hints, index := []api.Hint{}, map[[2]string]int{}
 	count := func(row *candidate) bool {
 		platform, text := string(row.columns[platformColumn]), string(row.columns[hintColumn])
-		key := [2]string{platform, recordIDs.ReplaceAllString(text, "")}
+		key := [2]string{platform, withoutIDs(text)}
 		if i, known := index[key]; known {
 			hints[i].Count++
 		} else if len(hints) < mostHints {

@@ -163,11 +163,14 @@ func (t term) compile() (condition string, args []any, err error) {
 	case t.key == "status":
 		return compileStatus(strings.ToLower(t.value))
 	case t.key == "id" || t.key == "attempts":
-		n, err := strconv.ParseUint(t.value, 10, 63)
-		if err != nil {
-			return "", nil, api.Invalid("%s: takes a whole number, not %.40q; a record's id is record:", t.key, t.value)
+		for text := range strings.SplitSeq(t.value, ",") {
+			n, err := strconv.ParseUint(text, 10, 63)
+			if err != nil {
+				return "", nil, api.Invalid("%s: takes a whole number, not %.40q; a record's id is record:", t.key, text)
+			}
+			args = append(args, int64(n))
 		}
-		return "(" + t.key + " = ?)", []any{int64(n)}, nil
+		return "(" + t.key + " IN (?" + strings.Repeat(", ?", len(args)-1) + "))", args, nil
 	}
 	keys := append(slices.Sorted(maps.Keys(columns)), "path", "status", "header", "json", "sig", "kind", "state", "is", "id", "attempts")
 	if slices.Contains(keys, t.key) {

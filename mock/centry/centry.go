@@ -48,13 +48,8 @@ func Platform() *platform.Platform {
 			Timeout: 15 * time.Second,
 			Retries: slices.Repeat([]time.Duration{5 * time.Minute}, attempts-1),
 		}},
-		Scenarios: scenarios,
-		Checks: platform.Checks{
-			Events:    []string{orderSaved, productSaved},
-			Pair:      [2]string{orderSaved, orderSaved},
-			Nulls:     []string{"buyer_last_name", "buyer_email", "buyer_dni", "number_origin", "status_origin", "address_shipping.county", "items.0.sku"},
-			FetchBack: true,
-		},
+		Scenarios:  scenarios,
+		Checks:     checks(),
 		EscapeHTML: true,
 	}
 }

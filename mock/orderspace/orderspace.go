@@ -53,16 +53,8 @@ func Platform() *platform.Platform {
 			Retries:   values.Map([]int{1, 2, 4, 8, 16, 32, 64, 128, 256}, minutes),
 			Disable:   true,
 		}},
-		Scenarios: scenarios,
-		Checks: platform.Checks{
-			Events: []string{
-				orderCreated, orderUpdated, customerCreated, customerUpdated, dispatchCreated,
-				invoiceCreated, paymentCreated, productCreated, productUpdated, levelUpdated,
-			},
-			Pair:  [2]string{orderCreated, orderUpdated},
-			Text:  "customer_note",
-			Nulls: []string{"created_by", "order_lines.0.tax_rate_id", "order_lines.0.preorder_window_id"},
-		},
+		Scenarios:  scenarios,
+		Checks:     checks(),
 		EscapeHTML: true,
 	}
 }

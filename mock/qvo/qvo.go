@@ -54,12 +54,6 @@ func Platform() *platform.Platform {
 			billingTimer: runBilling, webpayTimer: timeOutWebpay, inscriptionTimer: expireInscription, transferTimer: transferWithdrawal,
 		},
 		Scenarios: scenarios,
-		Checks: platform.Checks{
-			Events:    []string{paymentSucceeded, transactionRefunded, paymentFailed, customerCreated, subscriptionCreated},
-			Pair:      [2]string{paymentSucceeded, transactionRefunded},
-			Text:      "description",
-			Nulls:     []string{"description", "customer.name", "customer.phone", "customer.metadata", "customer.address"},
-			FetchBack: true, Confirm: true,
-		},
+		Checks:    checks(),
 	}
 }

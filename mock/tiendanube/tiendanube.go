@@ -63,12 +63,7 @@ func Platform() *platform.Platform {
 		},
 		Policies:  policies(),
 		Scenarios: scenarios,
-		Checks: platform.Checks{
-			Events: []string{"order/created", "order/paid", "order/cancelled", "product/updated"},
-			Pair:   [2]string{"order/created", "order/paid"},
-			Nulls:  []string{"note", "contact_identification", "billing_floor", "billing_locality", "fulfillments", "products.0.sku", "products.0.image"},
-			ID:     "id", FetchBack: true,
-		},
+		Checks:    checks(),
 	}
 }
 

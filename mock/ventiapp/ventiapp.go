@@ -50,13 +50,7 @@ func Platform() *platform.Platform {
 			Any2xx:   true, Timeout: 30 * time.Second, Login: logInToReceiver,
 		}},
 		Scenarios: scenarios,
-		Checks: platform.Checks{
-			Events: []string{orderCreated, orderUpdated, orderCancelled}, Pair: [2]string{orderCreated, orderUpdated},
-			Text: "comments", ID: "orderId",
-			Nulls: []string{
-				"comments", "cartId", "items.0.variationId", "items.0.variationName", "shipping.shippingId", "shipping.shippingStatus",
-			},
-		},
+		Checks:    checks(),
 	}
 }
 

@@ -1,12 +1,15 @@
-// Package check audits a running receiver. It sends what a platform sends on a bad day, and
-// reports only what can be seen from outside.
+// Package check audits a running receiver. It first learns how the receiver works, then sends what
+// a platform sends on a bad day, and judges each record by what is seen to happen to it.
 package check
 
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"net/http"
 	"slices"
-	"strings"
+	"sync"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -14,40 +17,42 @@ import (
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
+	"github.com/tillhook/tillhook/mock/internal/gateway"
 	"github.com/tillhook/tillhook/mock/internal/platform"
-	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Auditor runs checks from one server.
 type Auditor struct {
 	Shops    *platform.Shops
 	Engine   *delivery.Engine
+	Gateway  *gateway.Gateway
 	Timeline *timeline.Timeline
 	Faults   *fault.Set
 	Client   *outbound.Client
+	// Server answers the requests that a merchant's browser would make to a platform.
+	Server http.Handler
+
+	mu      sync.Mutex
+	running []*api.Checking
 }
 
-// probe is one question.
-type probe struct {
-	name, title string
-	applies     func(*audit) bool
-	run         func(*trial)
-	// why and fix may name the platform as {platform}, and its rules as {success}, {timeout} and {signature}.
-	why, fix string
-}
-
-// audit is one check of one receiver.
+// audit is one check of one app, which may have several URLs.
 type audit struct {
 	*Auditor
 	ctx      context.Context
 	want     api.Check
 	platform *platform.Platform
-	policy   *platform.Policy
-	key      string // that signs
-	events   []string
-	// subject is the event that the probes use when any will do.
-	subject  string
+	account  platform.Account
 	patience time.Duration
+	status   *api.Checking // guarded by Auditor.mu
+
+	scratch   *platform.Scratch
+	evidence  *evidence
+	receivers []*receiver
+	lines     int // how many items each main record has; see draw
+
+	errMu sync.Mutex
+	err   error // the first failure of Tillhook's own, after which nothing is sent
 }
 
 const (
@@ -55,34 +60,47 @@ const (
 	maxPatience     = 10 * time.Minute
 )
 
-// Run puts every probe that applies to the receiver.
+// Running lists the checks in progress.
+func (au *Auditor) Running() []api.Checking {
+	au.mu.Lock()
+	defer au.mu.Unlock()
+	list := []api.Checking{}
+	for _, status := range au.running {
+		list = append(list, *status)
+	}
+	return list
+}
+
+// Run puts every probe that applies to the receiver or, without a URL, to each one that is subscribed.
 func (au *Auditor) Run(ctx context.Context, want api.Check) (api.Report, error) {
+	started := time.Now()
 	a, err := au.prepare(ctx, want)
 	if err != nil {
+		return api.Report{}, err
+	}
+	defer a.announce()()
+	a.evidence = a.watch()
+	defer a.evidence.stop()
+	if a.want.Install {
+		if err := a.install(a.account); err != nil {
+			return api.Report{}, err
+		}
+	}
+	if err := a.findReceivers(); err != nil {
 		return api.Report{}, err
 	}
 	chosen, err := a.choose()
 	if err != nil {
 		return api.Report{}, err
 	}
-	report := api.Report{Platform: want.Platform, URL: want.URL, Passed: true}
-	unreachable := ""
-	for _, p := range chosen {
-		t := &trial{audit: a, result: api.Probe{Name: p.name, Title: p.title, Why: a.fill(p.why), Fix: a.fill(p.fix), Requests: []int64{}}}
-		if started := time.Now(); unreachable != "" {
-			t.result.Sent = "nothing"
-			t.conclude(api.NotObservable, "not tried: %s", unreachable)
-		} else {
-			p.run(t)
-			t.result.DurationMS = float64(time.Since(started).Microseconds()) / 1000
-			unreachable = t.unreachable
-		}
-		if t.err != nil {
-			return report, t.err
-		}
-		report.Probes, report.Passed = append(report.Probes, t.result), report.Passed && t.result.Verdict != api.Fail
+
+	a.scratch = au.Shops.NewScratch(a.platform, a.account.ID)
+	report := a.examine(chosen)
+	report.DurationMS = milliseconds(time.Since(started))
+	if !errors.Is(context.Cause(ctx), delivery.ErrInterrupted) { // a reset has left nothing to restore
+		a.note(a.scratch.Undo())
 	}
-	return report, nil
+	return report, cmp.Or(context.Cause(ctx), a.err)
 }
 
 func (au *Auditor) prepare(ctx context.Context, want api.Check) (a *audit, err error) {
@@ -93,8 +111,8 @@ func (au *Auditor) prepare(ctx context.Context, want api.Check) (a *audit, err e
 	if a.patience > maxPatience {
 		return nil, api.Invalid("patience is at most %s", api.Duration(maxPatience))
 	}
-	for _, url := range []string{want.URL, cmp.Or(want.StateURL, want.URL)} {
-		if _, err := outbound.ParseURL(url); err != nil {
+	for _, url := range []string{want.URL, want.StateURL, want.LogURL, want.InstallURL} {
+		if _, err := outbound.ParseURL(url); err != nil && url != "" {
 			return nil, err
 		}
 	}
@@ -103,28 +121,59 @@ func (au *Auditor) prepare(ctx context.Context, want api.Check) (a *audit, err e
 			return nil, err
 		}
 	}
-	err = au.Shops.View(ctx, a.platform, string(want.Account), func(s *platform.Shop) error {
-		a.want.Account = api.ID(s.Account.ID)
-		as := s.OneOff(a.trigger(""))
-		a.policy, a.key = s.Policy(as.Edition), cmp.Or(as.Secret, s.Account.Secret)
+	if _, err := a.platform.Edition(want.Edition); err != nil {
+		return nil, err
+	}
+	if want.MultiStore && !a.platform.Accounts.SharedApp {
+		return nil, api.Invalid("on %s an app's credentials belong to one account, so there is no second store to try", a.platform.Title)
+	}
+	a.want.Install = want.Install || want.InstallURL != ""
+	return a, au.Shops.View(ctx, a.platform, string(want.Account), func(s *platform.Shop) error {
+		a.account = s.Account
 		return nil
 	})
-	if a.events = want.Events; len(a.events) == 0 {
-		a.events = a.platform.Checks.Events
+}
+
+// announce lists the audit as running, until end is called.
+func (a *audit) announce() (end func()) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.status = &api.Checking{Platform: a.platform.Name, URL: a.want.URL, Doing: "starting"}
+	a.running = append(a.running, a.status)
+	return func() {
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		a.running = slices.DeleteFunc(a.running, func(status *api.Checking) bool { return status == a.status })
 	}
-	if a.subject = a.platform.Checks.Pair[0]; !slices.Contains(a.events, a.subject) {
-		a.subject = a.events[0]
-	}
-	return a, err
+}
+
+func (a *audit) doing(format string, args ...any) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.status.Doing = fmt.Sprintf(format, args...)
+}
+
+func (a *audit) note(err error) {
+	a.errMu.Lock()
+	defer a.errMu.Unlock()
+	a.err = cmp.Or(a.err, err)
+}
+
+func (a *audit) stopped() bool {
+	a.errMu.Lock()
+	defer a.errMu.Unlock()
+	return a.err != nil || a.ctx.Err() != nil
 }
 
 func (a *audit) choose() (chosen []probe, err error) {
 	var names []string
 	for _, p := range probes() {
+		named := slices.Contains(a.want.Probes, p.name)
 		if p.applies != nil && !p.applies(a) {
 			continue
 		}
-		if names = append(names, p.name); len(a.want.Probes) == 0 || slices.Contains(a.want.Probes, p.name) {
+		names = append(names, p.name)
+		if named || len(a.want.Probes) == 0 && (p.name != secondStoreProbe || a.want.MultiStore) {
 			chosen = append(chosen, p)
 		}
 	}
@@ -136,13 +185,33 @@ func (a *audit) choose() (chosen []probe, err error) {
 	return chosen, nil
 }
 
-func (a *audit) trigger(event string) api.Trigger {
-	return api.Trigger{Platform: a.platform.Name, Event: event, Account: a.want.Account, To: a.want.URL, Edition: a.want.Edition, Secret: a.want.Secret}
+// examine learns every receiver, and then probes each. The events that may end the app come after all that.
+func (a *audit) examine(chosen []probe) api.Report {
+	for _, r := range a.receivers {
+		r.learn()
+	}
+	if err := a.evidence.state.neverRead(); err != nil {
+		a.note(err)
+	}
+	report := api.Report{Platform: a.platform.Name, URL: a.want.URL, Passed: true, Probes: []api.Probe{}}
+	for _, r := range a.receivers {
+		for i, p := range chosen {
+			a.doing("%s, probe %d of %d", p.name, i+1, len(chosen))
+			report.Probes = append(report.Probes, r.put(p))
+		}
+	}
+	for _, r := range a.receivers {
+		report.Receivers = append(report.Receivers, r.describe())
+	}
+	report.FailedCalls, report.Advice = a.evidence.failedCalls(), a.advice()
+	for i := range report.Probes {
+		result := &report.Probes[i]
+		if result.Name == acknowledgeProbe {
+			a.receiverAt(result.URL).sendLast(result)
+		}
+		report.Passed = report.Passed && result.Verdict != api.Fail
+	}
+	return report
 }
 
-func (a *audit) fill(text string) string {
-	return strings.NewReplacer(
-		"{platform}", a.platform.Title, "{success}", a.policy.Success(), "{timeout}", api.Duration(a.policy.Timeout).String(),
-		"{signature}", values.Deref(a.policy.Signature).Header,
-	).Replace(text)
-}
+func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

@@ -2,6 +2,8 @@ package check_test
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
@@ -9,8 +11,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -21,174 +25,363 @@ import (
 	"github.com/tillhook/tillhook/fixtures"
 )
 
-// receiver is an app written from a platform's documents. It is correct, but for its one bug.
-type receiver struct {
+// app mirrors a shop's orders, and mails each buyer once. It is written from the platforms'
+// documents, and is sound but for its traits. It runs under synctest, so its sleeps are exact.
+type app struct {
+	traits []string
+	ctx    context.Context
+	server *fixtures.Server
 	shop   *fixtures.Shop
-	client *http.Client
-	bug    string
+	queue  chan func()
 
-	mu        sync.Mutex
-	processed map[string]bool
-	known     map[string]bool // records
-	count     int
-	handling  map[string]chan struct{}
+	mu       sync.Mutex
+	tokens   map[string]string // by store
+	rows     map[string]row
+	copies   []row
+	mailed   map[string]bool
+	seen     map[string]bool
+	handling map[string]bool
+	missed   []notice
+	count    int
+	log      strings.Builder
 }
 
-func newReceiver(server *fixtures.Server, shop *fixtures.Shop, bug string) *receiver {
-	return &receiver{shop: shop, client: server.Client(), bug: bug, processed: map[string]bool{}, known: map[string]bool{}, handling: map[string]chan struct{}{}}
+type row struct {
+	ID, Email, Note string
+	version         string
 }
 
-func (a *receiver) state(w http.ResponseWriter, _ *http.Request) {
+// notice is one event, whatever the platform.
+type notice struct {
+	raw, name, store, id string
+	url                  string       // to fetch, if any
+	order                gjson.Result // if the webhook has it
+}
+
+func (a *app) is(trait string) bool { return slices.Contains(a.traits, trait) }
+
+func (a *app) locked(fn func()) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	fmt.Fprintf(w, "%d processed", a.count)
+	fn()
 }
 
-func (a *receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body, _ := io.ReadAll(r.Body)
-	switch {
-	case a.bug == "redirects":
-		http.Redirect(w, r, "/hooks/", http.StatusMovedPermanently)
-	case a.bug == "works before answering":
-		<-r.Context().Done()
-	case a.bug == "limits the body" && len(body) > 20_000:
-		w.WriteHeader(http.StatusRequestEntityTooLarge)
-	case !a.authentic(r, body):
-		w.WriteHeader(http.StatusUnauthorized)
-	default:
-		w.WriteHeader(a.handleAll(gjson.ParseBytes(body)))
+func (a *app) sleep(d time.Duration) {
+	select {
+	case <-time.After(d):
+	case <-a.ctx.Done():
 	}
 }
 
-func (a *receiver) authentic(r *http.Request, body []byte) bool {
-	header, encode := "X-Linkedstore-HMAC-SHA256", hex.EncodeToString
+func (a *app) routes() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("/hooks", a.webhook)
+	mux.HandleFunc("/state", a.state)
+	mux.HandleFunc("/callback", a.callback)
+	mux.HandleFunc("/log", func(w http.ResponseWriter, _ *http.Request) { a.locked(func() { fmt.Fprint(w, a.log.String()) }) })
+	return mux
+}
+
+func (a *app) state(w http.ResponseWriter, _ *http.Request) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.is("shows a count") {
+		fmt.Fprintf(w, `{"orders":%d,"at":%q,"now":%d}`, a.count, time.Now().Format(time.RFC3339Nano), time.Now().UnixMilli())
+		return
+	}
+	rows := slices.Concat(slices.Collect(maps.Values(a.rows)), a.copies)
+	_ = json.NewEncoder(w).Encode(map[string]any{"at": time.Now(), "orders": rows})
+}
+
+// work runs the app's background jobs until the test ends.
+func (a *app) work() {
+	for a.ctx.Err() == nil {
+		switch {
+		case a.is("a worker every 150ms"):
+			a.sleep(150 * time.Millisecond)
+		case a.is("a worker every 30s"):
+			a.sleep(30 * time.Second)
+		default:
+			a.sleep(time.Second)
+		}
+		if a.is("lists periodically") {
+			a.syncList()
+		}
+		select {
+		case job := <-a.queue:
+			job()
+		default:
+		}
+	}
+}
+
+func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
+	body, _ := io.ReadAll(r.Body)
+	handle := func() int {
+		if !a.authentic(r.Header, body) {
+			return map[bool]int{true: 500, false: 401}[a.is("expects the other encoding")]
+		}
+		return a.handleAll(gjson.ParseBytes(body))
+	}
+	switch {
+	case a.is("redirects"):
+		http.Redirect(w, r, "/hooks/", http.StatusMovedPermanently)
+	case a.is("never answers"):
+		<-r.Context().Done()
+	case a.is("limits the body") && len(body) > 20_000:
+		w.WriteHeader(http.StatusRequestEntityTooLarge)
+	case a.is("a worker every 150ms") || a.is("a worker every 30s"):
+		a.queue <- func() { a.retrying(handle) }
+	case a.is("answers first"):
+		go a.retrying(handle)
+	case a.is("works 3s late"):
+		go func() {
+			a.sleep(3 * time.Second)
+			a.retrying(handle)
+		}()
+	default:
+		w.WriteHeader(handle())
+	}
+}
+
+func (a *app) retrying(handle func() int) {
+	if a.ctx.Err() == nil && handle() == http.StatusBadGateway {
+		a.sleep(time.Second)
+		handle()
+	}
+}
+
+func (a *app) authentic(headers http.Header, body []byte) bool {
+	header, encodings := "X-Linkedstore-HMAC-SHA256", []func([]byte) string{hex.EncodeToString, base64.StdEncoding.EncodeToString}
 	switch a.shop.Platform {
 	case "orderspace":
-		header, encode = "X-Orderspace-Signature", base64.StdEncoding.EncodeToString
+		header = "X-Orderspace-Signature"
+		slices.Reverse(encodings)
 	case "centry", "ventiapp", "qvo":
 		return true
 	}
-	switch a.bug {
-	case "never verifies":
+	switch {
+	case a.is("never verifies"), a.is("verifies only if signed") && headers.Get(header) == "":
 		return true
-	case "verifies only if signed":
-		if r.Header.Get(header) == "" {
-			return true
-		}
-	case "compacts before verifying":
+	case a.is("expects the other encoding"):
+		slices.Reverse(encodings)
+	case a.is("expects another header"):
+		header = "X-Signature"
+	case a.is("compacts before verifying"):
 		var compact bytes.Buffer
 		_ = json.Compact(&compact, body)
 		body = compact.Bytes()
-	case "re-encodes before verifying":
+	case a.is("re-encodes before verifying"):
 		var parsed any
 		_ = json.Unmarshal(body, &parsed)
 		body, _ = json.Marshal(parsed)
-	case "reads the body as ASCII":
+	case a.is("reads the body as ASCII"):
 		body = bytes.Map(func(r rune) rune { return map[bool]rune{true: r, false: '?'}[r < utf8.RuneSelf] }, body)
 	}
 	mac := hmac.New(sha256.New, []byte(a.shop.Secret))
 	mac.Write(body)
-	return hmac.Equal([]byte(encode(mac.Sum(nil))), []byte(r.Header.Get(header)))
+	return hmac.Equal([]byte(encodings[0](mac.Sum(nil))), []byte(headers.Get(header)))
 }
 
-func (a *receiver) handleAll(body gjson.Result) int {
+func (a *app) handleAll(body gjson.Result) int {
 	events := body.Array() // an object is its own only element
-	if a.bug == "reads the first element" {
+	if a.is("reads the first element") {
 		events = events[:1]
 	}
+	var missed []notice
+	if a.is("tries again at the next webhook") {
+		a.locked(func() { missed, a.missed = a.missed, nil })
+	}
+	for _, n := range missed {
+		a.handle(n)
+	}
 	for _, event := range events {
-		if status := a.handle(event); status != http.StatusOK {
-			return status
-		}
-	}
-	if a.bug == "answers 204" {
-		return http.StatusNoContent
-	}
-	return http.StatusOK
-}
-
-func (a *receiver) handle(event gjson.Result) int {
-	switch {
-	case a.bug == "decodes strictly" && len(event.Map()) > 3,
-		a.bug == "keeps ids in 32 bits" && event.Get("orderId").Int() > math.MaxInt32:
-		return http.StatusBadRequest
-	case a.bug == "trusts fields to be there" && event.Get("comments").Type == gjson.Null && event.Get("cartId").Type == gjson.Null && event.Get("shipping.shippingId").Type == gjson.Null,
-		a.bug == "looks before it inserts" && a.collides(event.Raw):
-		return http.StatusInternalServerError
-	}
-	if url := a.recordURL(event); url != "" && a.bug != "trusts the payload" {
-		status := a.fetch(url)
-		if status >= 500 && a.bug == "retries by itself" {
-			status = a.fetch(url)
-		}
-		if status >= 500 && a.bug != "swallows errors" {
+		n, wanted := a.read(event)
+		switch {
+		case a.is("decodes strictly") && len(event.Map()) > 3:
+			return http.StatusBadRequest
+		case a.is("takes the webhook for the order") && !event.Get("products").Exists():
 			return http.StatusInternalServerError
+		case n.name == "app/uninstalled":
+			a.locked(func() { clear(a.tokens) })
+		case !wanted && a.is("refuses other events"):
+			return http.StatusBadRequest
+		case !wanted:
+		default:
+			if status := a.handle(n); status != http.StatusOK {
+				return status
+			}
 		}
 	}
-	return a.process(event)
+	return map[bool]int{true: http.StatusNoContent, false: http.StatusOK}[a.is("answers 204")]
 }
 
-func (a *receiver) process(event gjson.Result) int {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	name, id := event.Get("event").Str, event.Get("id").Raw
-	if a.bug == "expects creation first" && strings.HasPrefix(name, "order/") && name != "order/created" && !a.known[id] {
-		return http.StatusNotFound
-	}
-	if a.processed[event.Raw] && a.bug == "refuses duplicates" {
-		return http.StatusConflict
-	}
-	if !a.processed[event.Raw] || a.bug == "counts duplicates" {
-		a.count++
-	}
-	a.processed[event.Raw], a.known[id] = true, true
-	return http.StatusOK
-}
-
-// collides holds a request open long enough for a copy of it to run into it.
-func (a *receiver) collides(key string) bool {
-	a.mu.Lock()
-	first, busy := a.handling[key]
-	if !busy {
-		first = make(chan struct{})
-		a.handling[key] = first
-	}
-	a.mu.Unlock()
-	if busy {
-		close(first)
-		return true
-	}
-	select {
-	case <-first:
-	case <-time.After(2 * time.Second):
-	}
-	return false
-}
-
-func (a *receiver) recordURL(event gjson.Result) string {
+// read returns an event, and whether the app acts on it.
+func (a *app) read(event gjson.Result) (n notice, wanted bool) {
+	n = notice{raw: event.Raw, store: a.shop.ID}
 	switch a.shop.Platform {
 	case "centry":
-		kind := strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(event.Get("topic").Str, "on_"), "_save"), "_delete")
-		return "https://www.centry.cl/conexion/v1/" + kind + "s/" + event.Get(kind+"_id").Str + ".json"
+		n.name, n.id = event.Get("topic").Str, event.Get("order_id").Str
+		n.url = "https://www.centry.cl/conexion/v1/orders/" + n.id + ".json"
+		wanted = n.name == "on_order_save"
 	case "tiendanube":
-		kind, _, _ := strings.Cut(event.Get("event").Str, "/")
-		return "https://api.tiendanube.com/v1/" + event.Get("store_id").Raw + "/" + strings.Replace(kind+"s", "ys", "ies", 1) + "/" + event.Get("id").Raw
+		if !a.is("ignores store_id") {
+			n.store = event.Get("store_id").String()
+		}
+		n.name, n.id = event.Get("event").Str, event.Get("id").String()
+		n.url = "https://api.tiendanube.com/v1/" + n.store + "/orders/" + n.id
+		wanted = strings.HasPrefix(n.name, "order/") && !(a.is("wants store_id as a string") && event.Get("store_id").Type != gjson.String)
+	case "ventiapp":
+		n.id, n.order, wanted = event.Get("orderId").String(), event, event.Get("orderId").Exists()
+	case "orderspace":
+		n.name, n.order = event.Get("event").Str, event.Get("data.order")
+		n.id, wanted = n.order.Get("id").Str, n.order.Exists()
 	case "qvo":
-		return "https://api.qvo.cl/events/" + event.Get("id").Str
+		n.name, n.order = event.Get("type").Str, event.Get("data.transaction")
+		n.id, n.url, wanted = n.order.Get("id").Str, "https://api.qvo.cl/events/"+event.Get("id").Str, n.order.Exists()
 	}
-	return ""
+	if a.is("acts on one event") {
+		wanted = slices.Contains([]string{"on_order_save", "order/paid", "order.updated", "transaction.refunded", ""}, n.name) && wanted
+	}
+	return n, wanted && !a.is("reads the wrong key")
 }
 
-func (a *receiver) fetch(url string) int {
-	request, _ := http.NewRequest(http.MethodGet, url, nil)
-	request.Header.Set("Authorization", "Bearer "+a.shop.Token)
-	if a.bug == "has a stale token" {
-		request.Header.Set("Authorization", "Bearer stale")
+func (a *app) handle(n notice) int {
+	var seen, busy, known bool
+	a.locked(func() {
+		seen, busy = a.seen[n.raw], a.handling[n.raw]
+		_, known = a.rows[n.id]
+		a.seen[n.raw], a.handling[n.raw] = true, true
+	})
+	defer a.locked(func() { delete(a.handling, n.raw) })
+	a.sleep(2 * time.Millisecond)
+	switch {
+	case busy && a.is("crashes on a simultaneous copy"):
+		return http.StatusInternalServerError
+	case busy && a.is("puts off a simultaneous copy"), seen && a.is("refuses duplicates"):
+		return http.StatusConflict
+	case seen && a.is("marks as seen first"):
+		return http.StatusOK
+	case !known && n.name == "order/paid" && a.is("expects creation first"):
+		return http.StatusNotFound
 	}
-	response, err := a.client.Do(request)
+	if n.url != "" && !a.is("trusts the payload") {
+		status, body := a.fetch(n.url, n.store)
+		switch {
+		case status == http.StatusOK:
+			n.order = first(body, "data.transaction", "@this")
+		case status == http.StatusNotFound && !a.is("ignores the look-up"):
+			return http.StatusOK
+		case status == http.StatusNotFound:
+		case a.is("swallows errors") || a.is("tries again at the next webhook") || a.is("lists periodically"):
+			a.locked(func() { a.missed = append(a.missed, n) })
+			return http.StatusOK
+		default:
+			return http.StatusBadGateway
+		}
+	}
+	a.store(n)
+	return http.StatusOK
+}
+
+func first(order gjson.Result, paths ...string) (found gjson.Result) {
+	for _, path := range paths {
+		if found = order.Get(path); found.Exists() {
+			break
+		}
+	}
+	return found
+}
+
+func (a *app) store(n notice) {
+	o := n.order
+	optional := first(o, "contact_identification", "buyer_dni", "shipping.shippingStatus", "order_lines.0.tax_rate_id", "customer.name")
+	if a.is("throws") || a.is("throws on null") && optional.Type == gjson.Null || a.is("throws on a large id") && gjson.Parse(n.id).Int() > math.MaxInt32 {
+		a.locked(func() {
+			a.log.WriteString("got " + n.id + "\nTypeError: Cannot read properties of null\n    at store (app.js:12:3)\nanswered 200\n")
+		})
+		return
+	}
+	r := row{
+		ID: n.id, Email: first(o, "contact_email", "buyer_email", "buyer.email", "email_addresses.orders", "customer.email").Str,
+		Note: first(o, "note", "comments", "customer_note", "description").Str, version: first(o, "dateModified", "updated_at").Str,
+	}
+	if a.is("rewrites one file") {
+		var rows map[string]row
+		a.locked(func() { rows = maps.Clone(a.rows) })
+		a.sleep(time.Millisecond)
+		rows[n.id] = r
+		a.locked(func() { a.rows = rows })
+		return
+	}
+	// Tiendanube's order is mailed about once it is paid, and the others as soon as they are known.
+	due := a.shop.Platform != "tiendanube" || n.name == "order/paid" && (o.Get("status").Str != "cancelled" || a.is("acts on the event's name"))
+	var mail bool
+	a.locked(func() {
+		old, known := a.rows[n.id]
+		older := known && (r.version < old.version || n.name == "order.created")
+		if known && a.is("stores every copy") {
+			a.copies = append(a.copies, r)
+		} else if !older || a.is("lets the last one win") {
+			a.rows[n.id] = r
+		}
+		if !known || a.is("stores every copy") {
+			a.count++
+		}
+		mail = due && (!a.mailed[n.id] || a.is("mails every copy"))
+		a.mailed[n.id] = a.mailed[n.id] || due
+	})
+	if mail {
+		a.call("POST", a.server.BinURL("mail"), "", fmt.Sprintf(`{"to":%q,"subject":"Thank you for order %s"}`, r.Email, r.ID))
+	}
+}
+
+func (a *app) syncList() {
+	var missed []notice
+	a.locked(func() { missed = slices.Clone(a.missed) })
+	url := map[string]string{
+		"tiendanube": "https://api.tiendanube.com/v1/" + a.shop.ID + "/orders",
+		"centry":     "https://www.centry.cl/conexion/v1/orders.json?limit=1000",
+		"qvo":        "https://api.qvo.cl/transactions",
+	}[a.shop.Platform]
+	if len(missed) == 0 {
+		return
+	}
+	_, list := a.fetch(url, a.shop.ID)
+	for _, order := range list.Array() {
+		for _, n := range missed {
+			if n.order = order; first(order, "_id", "id").String() == n.id {
+				a.store(n)
+			}
+		}
+	}
+	a.locked(func() { a.missed = a.missed[len(missed):] })
+}
+
+// callback ends the install flow. The app then subscribes, if that is its way.
+func (a *app) callback(w http.ResponseWriter, r *http.Request) {
+	url := map[string]string{"tiendanube": "https://www.tiendanube.com/apps/authorize/token", "centry": "https://www.centry.cl/oauth/token"}[a.shop.Platform]
+	status, reply := a.call("POST", url, "", fmt.Sprintf(`{"grant_type":"authorization_code","client_id":%q,"client_secret":%q,"code":%q,"redirect_uri":"http://%s/callback"}`,
+		a.shop.ClientID, a.shop.Secret, r.URL.Query().Get("code"), r.Host))
+	a.locked(func() { a.tokens[cmp.Or(reply.Get("user_id").Raw, a.shop.ID)] = reply.Get("access_token").Str })
+	w.WriteHeader(status)
+}
+
+func (a *app) fetch(url, store string) (int, gjson.Result) {
+	var token string
+	a.locked(func() { token = cmp.Or(a.tokens[store], "none") })
+	return a.call("GET", url, token, "")
+}
+
+func (a *app) call(method, url, token, body string) (int, gjson.Result) {
+	request, _ := http.NewRequestWithContext(a.ctx, method, url, strings.NewReader(body))
+	request.Header.Set("Authorization", "Bearer "+token)
+	request.Header.Set("Content-Type", "application/json")
+	response, err := a.server.Client().Do(request)
 	if err != nil {
-		return http.StatusBadGateway
+		return 0, gjson.Result{}
 	}
 	defer response.Body.Close()
-	return response.StatusCode
+	reply, _ := io.ReadAll(response.Body)
+	return response.StatusCode, gjson.ParseBytes(reply)
 }

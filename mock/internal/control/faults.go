@@ -43,3 +43,5 @@ func (c *call) check(want api.Check) (any, error) {
 	want.URL, want.StateURL = c.Resolve(want.URL), c.Resolve(want.StateURL)
 	return c.Auditor.Run(c.ctx, want)
 }
+
+func (c *call) listChecks() (any, error) { return api.Checks{Checks: c.Auditor.Running()}, nil }

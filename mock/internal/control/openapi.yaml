@@ -566,6 +566,15 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Quotes"}}}
         default: *error
   /api/checks:
+    get:
+      tags: [Faults]
+      operationId: listChecks
+      summary: See what the checks in progress are doing
+      responses:
+        "200":
+          description: The checks in progress
+          content: {application/json: {schema: {$ref: "#/components/schemas/Checks"}}}
+        default: *error
     post:
       tags: [Faults]
       operationId: check
@@ -1156,40 +1165,70 @@ components:
         rejected: {<<: *texts, description: What the platform would refuse or drop}
     Check:
       <<: *object
-      required: [platform, url]
+      required: [platform]
       properties:
         platform: *text
         account: *account
         edition: *text
-        url: {type: string, description: The receiver; it need not be subscribed}
+        url: {type: string, description: "The receiver; it need not be subscribed. Default: every URL that is"}
         secret: {type: string, description: The key that it verifies with}
-        events: {<<: *texts, description: "Those that it handles. Default: a usual choice"}
+        events: {<<: *texts, description: "Those that it handles. Default: those that it is subscribed to or else is seen to act on"}
         probes: {<<: *texts, description: "Default: all that apply"}
-        state_url:
-          type: string
-          description: Answers a GET with the receiver's state; without it some probes are not observable
+        state_url: {type: string, description: Answers a GET with what the app has stored}
+        effects_bin: {type: string, description: The bin that stands in for the app's mailer or courier}
+        log_url: {type: string, description: Answers a GET with the app's log so far}
+        install: {type: boolean, description: Installs the app first as a merchant would}
+        install_url: {type: string, description: The app's OAuth callback or its first page; implies install}
+        multi_store: {type: boolean, description: The app serves several stores}
         patience:
           <<: *duration
           default: 2s
           description: How long to wait for what the receiver does after it has answered; at most 10m
+    Checks: {<<: *object, required: [checks], properties: {checks: {type: array, items: {$ref: "#/components/schemas/Checking"}}}}
+    Checking: {<<: *object, required: [platform, url, doing], properties: {platform: *text, url: *text, doing: *text}}
     Report:
       <<: *object
-      required: [platform, url, passed, probes]
+      required: [platform, url, passed, receivers, probes, duration_ms]
       properties:
         platform: *text
-        url: *text
+        url: {type: string, description: As it was asked for}
         passed: {type: boolean, description: No probe failed}
+        receivers: {type: array, items: {$ref: "#/components/schemas/Receiver"}}
+        advice: {<<: *texts, description: What would make more observable}
+        failed_calls: {type: array, items: {$ref: "#/components/schemas/FailedCall"}}
         probes: {type: array, items: {$ref: "#/components/schemas/Probe"}}
+        duration_ms: {type: number}
+    Receiver:
+      <<: *object
+      description: What a check learnt about one URL
+      required: [url, events, events_from, acts_on, subject, lag_ms, witnesses]
+      properties:
+        url: *text
+        events: *texts
+        events_from: {type: string, enum: [named, subscribed, guessed]}
+        acts_on: *texts
+        subject: {type: string, description: The event that most probes use}
+        lag_ms: {type: number, description: How long after answering it works}
+        witnesses: {<<: *texts, description: What the verdicts rest on}
+        diagnosis: {type: string, description: Why ordinary webhooks fail}
+    FailedCall:
+      <<: *object
+      required: [route, status, count, request_id]
+      properties: {route: *text, status: *int, count: *int, hint: *hint, request_id: {<<: *int, description: Of the first}}
     Probe:
       <<: *object
-      required: [name, title, verdict, sent, got, why, fix, request_ids, duration_ms]
+      required: [name, title, url, verdict, sent, got, why, fix, repeat, request_ids, duration_ms]
       properties:
         name: *text
         title: *text
+        url: *text
         verdict: {type: string, enum: [pass, fail, not_observable]}
         sent: *text
         got: *text
         duration_ms: {type: number}
         why: {type: string, description: Why it matters in production}
         fix: *text
+        notes: {<<: *texts, description: What is risky but no failure}
+        log: {<<: *texts, description: The app's errors meanwhile}
+        repeat: {type: string, description: The command that runs just this probe}
         request_ids: {type: array, items: *int, description: Its requests in the timeline}

@@ -164,6 +164,10 @@ func TestTheSchemasHaveExactlyTheFields(t *testing.T) {
 		api.Check{},
 		api.Report{},
 		api.Probe{},
+		api.Checks{},
+		api.Checking{},
+		api.Receiver{},
+		api.FailedCall{},
 		api.Call{},
 		api.Hints{},
 		api.Hint{},
@@ -201,6 +205,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 		d.useEvents(name, event)
 		d.useFaults(name)
 	}
+	d.call(200, "GET /api/checks", "")
 	d.useRates()
 	d.call(200, "GET /api/hints?after=1", "")
 	d.useBins()

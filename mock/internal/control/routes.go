@@ -70,6 +70,7 @@ func routes() []route {
 		{remove, "/api/faults", ok, "platform", (*call).clearFaults},
 		{remove, "/api/faults/{id}", ok, "", (*call).removeFault},
 		{post, "/api/rates", ok, "", untilReset(with((*call).rates))},
+		{get, "/api/checks", ok, "", (*call).listChecks},
 		{post, "/api/checks", ok, "", untilReset(with((*call).check))},
 	}
 }

@@ -37,8 +37,9 @@ type Gateway struct {
 	// Interrupted returns a context that ends when the server is reset or closed.
 	Interrupted func() context.Context
 
-	mu      sync.Mutex
-	buckets map[[2]string]*rate.Limiter // by platform and account
+	mu        sync.Mutex
+	buckets   map[[2]string]*rate.Limiter // by platform and account
+	listeners map[*func(Called)]bool
 }
 
 // exchange is one call on its way through.
@@ -50,6 +51,7 @@ type exchange struct {
 	entry    timeline.Entry
 	hits     fault.Hits
 	cause    *delivery.Cause
+	route    string // its path as the docs list it
 }
 
 // Serve answers a call. at says where the platform's root is, and what follows it.
@@ -81,6 +83,11 @@ func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Me
 	}
 	outcome.SetDuration(time.Since(started))
 	x.note(outcome, reply.Hint)
+	e := &x.entry
+	g.tell(Called{
+		ID: e.ID, Platform: p.Name, Account: e.Account, Method: e.Method, Target: e.Target, Route: cmp.Or(x.route, at.Path),
+		Status: e.Status, Hint: e.Hint, Fault: e.Fault, Reply: content,
+	})
 	body.Release() // the client may be slow to take its reply
 	if reply.Status == 0 {
 		wire.Reset(w)
@@ -114,6 +121,7 @@ func (x *exchange) answer() (platform.Reply, error) {
 		return refuse(miss, x.notEmulated(miss))
 	}
 	c.Vars, x.entry.ResourceID = vars, vars["id"]
+	_, x.route, _ = strings.Cut(route.String(), " ")
 	var err error
 	if c.In, err = input.Read(c.HTTP, x.body, p.API.Dialect); err != nil {
 		return p.Refuse(platform.Refusal{Reason: platform.Failure, Status: http.StatusBadRequest}, err.Error()), nil

@@ -213,3 +213,15 @@ func (a *Account) amend(tx *store.Tx, p *Platform, want api.Account) error {
 	}
 	return nil
 }
+
+// DeleteAccount deletes the shop's account and all that it has.
+func (s *Shop) DeleteAccount() {
+	for _, sub := range s.Subscriptions() {
+		s.DeleteSubscription(sub)
+	}
+	for _, table := range []string{"records", "record_keys", "record_fields", "timers", "logins"} {
+		s.tx.Exec(`DELETE FROM `+table+` WHERE account = ?`, s.Account.Key)
+	}
+	s.tx.Exec(`DELETE FROM grants WHERE platform = ? AND account = ?`, s.Platform.Name, s.Account.ID)
+	s.tx.Exec(`DELETE FROM accounts WHERE key = ?`, s.Account.Key)
+}

@@ -95,7 +95,7 @@ func (s *Shop) Emit(o Occurrence) {
 		s.tx.Fail(fmt.Errorf("emitting: %s", err.Error()))
 	}
 	if o.ID == "" {
-		o.ID = "ev_" + s.eventPrefix() + "_" + strconv.FormatInt(s.Next("event", 1), 10)
+		o.ID = "ev_" + s.eventPrefix() + "_" + strconv.FormatInt(s.Next(eventCounter, 1), 10)
 	}
 	payload, err := s.Platform.JSON(o.Payload)
 	s.tx.Fail(err)
@@ -112,6 +112,8 @@ func (s *Shop) Emit(o Occurrence) {
 		s.address(sub, event)
 	}
 }
+
+const eventCounter = "event"
 
 // eventPrefix tells an account's events from all others'. Only a default account's key is the same on every run.
 func (s *Shop) eventPrefix() string {

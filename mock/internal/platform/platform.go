@@ -185,24 +185,6 @@ type Webhooks struct {
 // Sighting is an event recognised in a request.
 type Sighting struct{ Event, ResourceID string }
 
-// Checks tells the audit of a receiver what matters on this platform.
-type Checks struct {
-	// Events are sent unless the user chooses others. None may harm the account.
-	Events []string
-	// Pair is an event that creates a record, and one that can follow on the same record.
-	Pair [2]string
-
-	// Paths in the record of Pair[0], or empty where the webhook does not carry the like:
-	Text  string   // free text
-	Nulls []string // fields that may be null
-	ID    string   // a numeric id
-
-	// FetchBack means that a receiver must call the API before it can act.
-	FetchBack bool
-	// Confirm means that nothing but such a call tells a real event from a forged one.
-	Confirm bool
-}
-
 // Event finds an event by name.
 func (p *Platform) Event(name string) (*Event, error) {
 	if i := slices.IndexFunc(p.Events, func(e Event) bool { return e.Name == name }); i >= 0 {

@@ -109,7 +109,7 @@ const maxRetries, maxScheduleDays = 10_000, 3660
 
 // Set replaces a platform's override.
 func (o *Overrides) Set(p *Platform, override api.PolicyOverride) error {
-	if _, err := p.edition(override.Edition); err != nil {
+	if _, err := p.Edition(override.Edition); err != nil {
 		return err
 	}
 	days := 0.0
@@ -143,7 +143,7 @@ func (o *Overrides) Policy(p *Platform, edition string) *Policy {
 	if override.Edition != "" {
 		edition = override.Edition
 	}
-	i, _ := p.edition(edition)
+	i, _ := p.Edition(edition)
 	policy := p.Policies[i]
 	if override.Timeout > 0 {
 		policy.Timeout = time.Duration(override.Timeout)
@@ -157,8 +157,8 @@ func (o *Overrides) Policy(p *Platform, edition string) *Policy {
 	return &policy
 }
 
-// edition returns the index of an edition's policy, or of the default.
-func (p *Platform) edition(name string) (int, error) {
+// Edition returns the index of an edition's policy, or of the default.
+func (p *Platform) Edition(name string) (int, error) {
 	editions := values.Map(p.Policies, func(p Policy) string { return p.Edition })
 	switch i := slices.Index(editions, name); {
 	case i >= 0 || name == "":

@@ -54,7 +54,8 @@ type Shop struct {
 	source   rand.PCG
 	records  recordCache
 	mail     mail
-	posted   func() // if set, runs when the events have been stored and their deliveries queued
+	scratch  *Scratch // that the transaction belongs to, if any
+	posted   func()   // if set, runs when the events have been stored and their deliveries queued
 }
 
 // state is the part of an account that changes as it is used.

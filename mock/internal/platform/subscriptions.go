@@ -120,7 +120,7 @@ func (s *Shop) CheckURL(edition, raw string) (hint string, err error) {
 // Subscribe makes sure that a URL gets the events (none: all of them), adding only what is
 // missing, and returns the subscriptions that cover them.
 func (s *Shop) Subscribe(want api.NewSubscription) (subs []Subscription, hint string, err error) {
-	i, err := s.Platform.edition(want.Edition)
+	i, err := s.Platform.Edition(want.Edition)
 	if err != nil {
 		return nil, "", err
 	}

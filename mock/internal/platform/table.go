@@ -63,6 +63,7 @@ func (tb Table[T]) remember(s *Shop, seq int64, record *T) *cached {
 // Put stores a new or changed record.
 func (tb Table[T]) Put(s *Shop, record *T) {
 	id := tb.ID(record)
+	tb.noteChange(s, id)
 	if tb.Get(s, id) == nil {
 		tb.remember(s, 0, record)
 		s.records.noteNew(tb.Kind, id)
@@ -73,6 +74,7 @@ func (tb Table[T]) Put(s *Shop, record *T) {
 // Delete removes a record.
 func (tb Table[T]) Delete(s *Shop, record *T) {
 	if id := tb.ID(record); tb.Get(s, id) != nil {
+		tb.noteChange(s, id)
 		s.records.remove(s, recordKey{tb.Kind, id})
 	}
 }
@@ -80,7 +82,11 @@ func (tb Table[T]) Delete(s *Shop, record *T) {
 // FreeID is [Shop.Next] for numeric ids. It passes over those that users have chosen for records.
 func (tb Table[T]) FreeID(s *Shop, first int64) int64 {
 	for {
-		if id := s.Next(tb.Kind, first); tb.Get(s, strconv.FormatInt(id, 10)) == nil {
+		id := s.Next(tb.Kind, first)
+		if s.scratch != nil {
+			id = s.scratch.nextID(tb.Kind, first)
+		}
+		if tb.Get(s, strconv.FormatInt(id, 10)) == nil {
 			return id
 		}
 	}

@@ -57,6 +57,9 @@ func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T
 	// When a record last had to be made for this event, no older one would do, so the search ends there.
 	lastMade := tb.Kind + " made for " + t.Event
 	for _, id := range t.records.recentIDs(t.Shop, tb.Kind) {
+		if t.scratch != nil {
+			break // each of its events is about a new record
+		}
 		if record = tb.Get(t.Shop, id); record != nil && !t.picked[id] && unfit(record) == "" {
 			t.picked[id] = true
 			return record, nil
@@ -125,21 +128,26 @@ func (w *Shops) Compose(want api.Trigger) (out Outgoing, err error) {
 	if err != nil {
 		return out, err
 	}
-	err = w.Update(f.platform, string(want.Account), func(s *Shop) error {
-		if batch := max(s.Policy(want.Edition).Batch, 1); f.count > batch {
-			return api.Invalid("one %s request carries at most %d of them, not %d events", f.platform.Title, batch, f.count)
-		}
-		s.mail.oneOff = s.OneOff(want)
-		if err := f.fire(s, f.count); err != nil {
-			return err
-		}
-		if len(s.mail.outgoing) == 0 {
-			return api.Conflict("%s", s.whyUnsent(want.Event))
-		}
-		out, s.mail.outgoing = s.mail.outgoing[0], nil
-		return nil
+	err = w.Update(f.platform, string(want.Account), func(s *Shop) (err error) {
+		out, err = f.compose(s, want)
+		return err
 	})
 	return out, err
+}
+
+func (f *firing) compose(s *Shop, want api.Trigger) (out Outgoing, err error) {
+	if batch := max(s.Policy(want.Edition).Batch, 1); f.count > batch {
+		return out, api.Invalid("one %s request carries at most %d of them, not %d events", f.platform.Title, batch, f.count)
+	}
+	s.mail.oneOff = s.OneOff(want)
+	if err := f.fire(s, f.count); err != nil {
+		return out, err
+	}
+	if len(s.mail.outgoing) == 0 {
+		return out, api.Conflict("%s", s.whyUnsent(want.Event))
+	}
+	out, s.mail.outgoing = s.mail.outgoing[0], nil
+	return out, nil
 }
 
 // firing is a trigger that has been checked.
@@ -158,7 +166,7 @@ func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
 	if f.event, err = f.platform.Event(want.Event); err != nil {
 		return nil, err
 	}
-	if _, err = f.platform.edition(want.Edition); err != nil {
+	if _, err = f.platform.Edition(want.Edition); err != nil {
 		return nil, err
 	}
 	if want.Count != nil {

@@ -1,6 +1,7 @@
 package platformtest
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"slices"
@@ -129,16 +130,24 @@ func (s Suite) recognised(t *testing.T) {
 	}
 }
 
-// probes shows that the platform's Checks name real events and fields, whatever the verdicts.
+// probes shows that the platform's Checks name real events and fields. The receiver keeps each
+// record as the control API shows it, so every marker must be found.
 func (s Suite) probes(t *testing.T) {
 	env := s.start(t)
+	p := env.describe()
+	kind := p.Events[slices.IndexFunc(p.Events, func(e api.EventType) bool { return e.Name == p.Sample })].Kind
 	var report api.Report
-	env.Server.Call(http.MethodPost, "/api/checks", api.Check{Platform: s.Platform, URL: testkit.NewReceiver(t).URL, Patience: api.Duration(time.Millisecond)}, &report)
-	verdicts := map[string]string{}
+	env.Server.Call(http.MethodPost, "/api/checks", api.Check{
+		Platform: s.Platform, URL: testkit.NewReceiver(t).URL, Patience: api.Duration(time.Millisecond),
+		StateURL: testkit.Serve(t, func(w http.ResponseWriter, _ *http.Request) {
+			var records api.Records
+			_ = json.Unmarshal([]byte(env.Control.Get("/records/"+s.Platform+"/"+kind).Body), &records)
+			_ = json.NewEncoder(w).Encode(records)
+		}),
+		Probes: []string{"acknowledge", "processed", "out-of-order", "null-fields"},
+	}, &report)
 	for _, probe := range report.Probes {
-		verdicts[probe.Name] = probe.Verdict
+		assert.Equal(t, api.Pass, probe.Verdict, "%s: %s", probe.Name, probe.Got)
 	}
-	assert.Equal(t, api.Pass, verdicts["acknowledge"])
-	assert.Equal(t, api.Pass, verdicts["out-of-order"])
-	assert.Equal(t, api.Pass, verdicts["null-fields"])
+	assert.Empty(t, env.Records(kind), "the check takes its records back")
 }

@@ -67,7 +67,8 @@ func Platform() *platform.Platform {
 		Scenarios: scenarios,
 		Checks: platform.Checks{
 			Events: []string{"ticket.sold", "ticket.used"}, Pair: [2]string{"ticket.sold", "ticket.used"},
-			Text: "holder", Nulls: []string{"note"}, ID: "id",
+			Text: "holder", Nulls: []string{"note"}, NumericIDs: true,
+			Markers: []platform.Marker{{Path: "holder", Format: "Ana %s"}},
 		},
 	}
 }

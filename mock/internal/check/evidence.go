@@ -1,0 +1,232 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/gateway"
+)
+
+// evidence is all that the witnesses have shown of the app.
+type evidence struct {
+	audit *audit
+	stop  func()
+
+	state      state
+	log        appLog
+	effects    []effect
+	lastEffect int64
+
+	mu      sync.Mutex // guards these, which the app's calls add to
+	records []*record
+	calls   map[*record][]gateway.Called
+	failed  []gateway.Called
+	signs   int // how many calls have been about any record
+}
+
+// effect is a request of the app's to the bin that stands in for its mailer or courier.
+type effect struct {
+	id          int64
+	path, text  string // in lower case
+	idempotency string
+}
+
+func (a *audit) watch() *evidence {
+	e := &evidence{audit: a, calls: map[*record][]gateway.Called{}, state: state{audit: a}, log: appLog{audit: a}}
+	e.lastEffect, _ = a.Timeline.LastID(a.ctx) // if that fails, so does all that follows
+	e.stop = a.Gateway.Listen(e.noteCall)
+	return e
+}
+
+func (e *evidence) follow(rec *record) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.records = append(e.records, rec)
+}
+
+// noteCall links a call to the records that it names or, if it names none, that its reply lists.
+func (e *evidence) noteCall(call gateway.Called) {
+	if call.Platform != e.audit.platform.Name {
+		return
+	}
+	target, reply := unescaped(call.Target), call.Reply
+	call.Reply = nil
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	about := slices.DeleteFunc(slices.Clone(e.records), func(rec *record) bool { return !rec.namedIn(target) })
+	if len(about) == 0 && call.Method == http.MethodGet && call.Status == http.StatusOK {
+		listed := strings.ToLower(string(reply))
+		about = slices.DeleteFunc(slices.Clone(e.records), func(rec *record) bool {
+			id := rec.markers[idMarker]
+			return id == "" || occurrences(listed, id) == 0 || slices.ContainsFunc(e.calls[rec], succeeded)
+		})
+	}
+	for _, rec := range about {
+		e.calls[rec] = append(e.calls[rec], call)
+		e.signs++
+	}
+	gone := call.Status == http.StatusNotFound && slices.ContainsFunc(about, func(rec *record) bool { return rec.pretend || rec.data == nil })
+	ours := call.Account == "" || call.Account == e.audit.account.ID || len(about) > 0
+	if !succeeded(call) && call.Status/100 != 3 && call.Fault == "" && !gone && ours {
+		e.failed = append(e.failed, call)
+	}
+}
+
+func succeeded(call gateway.Called) bool { return call.Status/100 == 2 }
+
+func unescaped(text string) string {
+	plain, _ := url.QueryUnescape(text)
+	return strings.ToLower(cmp.Or(plain, text))
+}
+
+func (e *evidence) callsAbout(rec *record) []gateway.Called {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return slices.Clone(e.calls[rec])
+}
+
+func (e *evidence) fetched(rec *record) bool {
+	return slices.ContainsFunc(e.callsAbout(rec), succeeded)
+}
+
+// failedCalls sums up the calls that failed other than by a probe's design.
+func (e *evidence) failedCalls() (list []api.FailedCall) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, call := range e.failed {
+		route := call.Method + " " + call.Route
+		i := slices.IndexFunc(list, func(known api.FailedCall) bool { return known.Route == route && known.Status == call.Status })
+		if i < 0 {
+			i, list = len(list), append(list, api.FailedCall{Route: route, Status: call.Status, Hint: call.Hint, RequestID: call.ID})
+		}
+		list[i].Count++
+	}
+	return list
+}
+
+// look reads the state and the bin afresh, and returns a number that changes whenever they, or the calls, show more work.
+func (e *evidence) look() (progress int) {
+	e.state.read()
+	e.readEffects()
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	progress = e.signs + e.state.progress(e.records)
+	for _, sent := range e.effects {
+		if slices.ContainsFunc(e.records, func(rec *record) bool { return rec.namedIn(sent.text) }) {
+			progress++
+		}
+	}
+	return progress
+}
+
+func (e *evidence) readEffects() {
+	a := e.audit
+	if a.want.EffectsBin == "" {
+		return
+	}
+	q, _ := timeline.Search("", a.want.EffectsBin, "", "")
+	ids, err := a.Timeline.IDs(a.ctx, q.And(`id > ?`, e.lastEffect), 0, math.MaxInt)
+	a.note(err)
+	for _, id := range slices.Backward(ids) {
+		entry, err := a.Timeline.Get(a.ctx, id)
+		if err != nil {
+			continue // cleared meanwhile
+		}
+		headers := wire.ParseHead(entry.Head).Headers
+		path, _, _ := strings.Cut(entry.Target, "?")
+		e.lastEffect = id
+		e.effects = append(e.effects, effect{
+			id: id, path: path, text: unescaped(entry.Target) + " " + unescaped(string(content.Text(headers, entry.Body))),
+			idempotency: cmp.Or(headers.Get("Idempotency-Key"), headers.Get("X-Idempotency-Key")),
+		})
+	}
+}
+
+// effectsOf returns the outward requests that name a record. Those with one idempotency key count as one.
+func (e *evidence) effectsOf(rec *record) (found []effect) {
+	for _, sent := range e.effects {
+		repeats := func(earlier effect) bool { return sent.idempotency != "" && earlier.idempotency == sent.idempotency }
+		if rec.namedIn(sent.text) && !slices.ContainsFunc(found, repeats) {
+			found = append(found, sent)
+		}
+	}
+	return found
+}
+
+// footprint is what one event about one record has led to.
+type footprint struct {
+	fetched bool
+	shown   map[string]int // how often the state has each marker, by its path; never 0
+	counted bool           // the state has no marker, but a count in it rises
+	effects int
+}
+
+func (e *evidence) footprintOf(rec *record) *footprint {
+	f := &footprint{fetched: e.fetched(rec), shown: map[string]int{}, effects: len(e.effectsOf(rec))}
+	for path, marker := range rec.markers {
+		if n := occurrences(e.state.text, marker); n > 0 {
+			f.shown[path] = n
+		}
+	}
+	return f
+}
+
+func (f *footprint) inState() bool { return f.counted || len(f.shown) > 0 }
+
+// kept reports whether anything shows what became of the record after it was fetched.
+func (f *footprint) kept() bool { return f.inState() || f.effects > 0 }
+
+func (f *footprint) paths() (paths []string) {
+	for path := range f.shown {
+		paths = append(paths, path)
+	}
+	slices.Sort(paths)
+	return paths
+}
+
+// weight ranks footprints by how much they show.
+func (f *footprint) weight() (weight int) {
+	for worth, has := range []bool{1: f.fetched, 2: f.effects > 0, 4: f.inState()} {
+		if has {
+			weight += worth
+		}
+	}
+	return weight
+}
+
+// covers reports whether a record has come as far as an ordinary one does. A marker that the record lacks is not asked for.
+func (f *footprint) covers(usual *footprint, rec *record) bool {
+	for path := range usual.shown {
+		if rec.markers[path] != "" && f.shown[path] == 0 {
+			return false
+		}
+	}
+	return (f.fetched || !usual.fetched) && f.effects >= usual.effects
+}
+
+// exceeds says how a record shows more often than usual, or returns "".
+func (f *footprint) exceeds(usual *footprint) string {
+	if f.effects > usual.effects && usual.effects > 0 {
+		return fmt.Sprintf("%d outward requests name the record, where one event leads to %d", f.effects, usual.effects)
+	}
+	// A list of the webhooks that arrived has only some markers twice. A second copy of the record has all of them.
+	paths := usual.paths()
+	if len(paths) == 0 || slices.ContainsFunc(paths, func(path string) bool { return path != eventMarker && f.shown[path] <= usual.shown[path] }) {
+		return ""
+	}
+	path := paths[len(paths)-1]
+	if f.shown[path] <= usual.shown[path] {
+		return ""
+	}
+	return fmt.Sprintf("the state has the record's %s %d times, where one event leads to %d", path, f.shown[path], usual.shown[path])
+}

@@ -1,0 +1,19 @@
+package qvo
+
+import "github.com/tillhook/tillhook/mock/internal/platform"
+
+// checks tells the audit of a receiver what matters here.
+func checks() platform.Checks {
+	return platform.Checks{
+		Events:    []string{paymentSucceeded, transactionRefunded, paymentFailed, customerCreated, subscriptionCreated},
+		Pair:      [2]string{paymentSucceeded, transactionRefunded},
+		Text:      "description",
+		Nulls:     []string{"description", "customer.name", "customer.phone", "customer.metadata", "customer.address"},
+		FetchBack: true, Confirm: true,
+		Markers: []platform.Marker{
+			{Path: "description", Format: "Pedido %s"},
+			{Path: "customer.email", Format: "%s@example.com"},
+			{Path: "customer.name", Format: "Ana %s"},
+		},
+	}
+}

@@ -1,0 +1,22 @@
+package ventiapp
+
+import "github.com/tillhook/tillhook/mock/internal/platform"
+
+// checks tells the audit of a receiver what matters here.
+func checks() platform.Checks {
+	return platform.Checks{
+		Events: []string{orderCreated, orderUpdated, orderCancelled}, Pair: [2]string{orderCreated, orderUpdated},
+		Text: "comments", NumericIDs: true,
+		Nulls: []string{
+			"comments", "cartId", "items.0.variationId", "items.0.variationName", "shipping.shippingId", "shipping.shippingStatus",
+		},
+		Markers: []platform.Marker{
+			{Path: "externalId", Format: "%d"},
+			{Path: "externalNumber", Format: "%d"},
+			{Path: "buyer.email", Format: "%s@example.com"},
+			{Path: "buyer.lastname", Format: "Solís %s"},
+			{Path: "comments", Format: "Ref. %s"},
+		},
+		Lines: "items",
+	}
+}
