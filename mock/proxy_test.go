@@ -1,19 +1,23 @@
 package mock_test
 
 import (
+	"bytes"
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
 	"io"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -137,6 +141,60 @@ func TestTheCAIsPrivateLastingAndConstrained(t *testing.T) {
 		_, err = leaf.Verify(x509.VerifyOptions{Roots: roots, DNSName: name})
 		assert.Equal(t, allowed, err == nil, "%s: %v", name, err)
 	}
+}
+
+// logOfAStart starts a server on a data folder, stops it without a request, and returns its log.
+func logOfAStart(t *testing.T, dir string) string {
+	var log bytes.Buffer
+	server, _ := open(t, mock.Options{DataDir: dir, Logger: slog.New(slog.NewTextHandler(&log, nil))})
+	require.NoError(t, server.Close())
+	return log.String()
+}
+
+func TestAnOutdatedCAIsReplacedAtTheStartWithAWarning(t *testing.T) {
+	t.Parallel()
+	for reason, outdate := range map[string]func(*x509.Certificate){
+		"does not cover api.qvo.cl.": func(c *x509.Certificate) {
+			c.PermittedDNSDomains = slices.DeleteFunc(c.PermittedDNSDomains, func(host string) bool { return host == "api.qvo.cl" })
+		},
+		"is valid only until 2020-01-02.": func(c *x509.Certificate) { c.NotAfter = time.Date(2020, 1, 2, 0, 0, 0, 0, time.UTC) },
+	} {
+		dir := t.TempDir()
+		file := filepath.Join(dir, "ca-private.pem")
+		server, control := open(t, mock.Options{DataDir: dir})
+		control.Get("/ca.pem").Must(t, 200)
+		require.NoError(t, server.Close())
+
+		stored, err := tls.LoadX509KeyPair(file, file)
+		require.NoError(t, err)
+		outdate(stored.Leaf)
+		der, err := x509.CreateCertificate(rand.Reader, stored.Leaf, stored.Leaf, stored.Leaf.PublicKey, stored.PrivateKey)
+		require.NoError(t, err)
+		key, err := x509.MarshalPKCS8PrivateKey(stored.PrivateKey)
+		require.NoError(t, err)
+		old := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der}))
+		write(t, dir, "ca-private.pem", old+string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
+
+		assert.Contains(t, logOfAStart(t, dir), `WARN msg="the local CA was replaced, because the old one `+reason+" Run tillhook env again")
+		assert.Empty(t, logOfAStart(t, dir), "the new one is kept")
+
+		server, control = open(t, mock.Options{DataDir: dir})
+		assert.NotEqual(t, old, control.Get("/ca.pem").Body)
+		reply, err := proxied(t, server.URL())("https://api.qvo.cl/plans")
+		require.NoError(t, err)
+		reply.Must(t, 200)
+	}
+}
+
+func TestADamagedCAIsReportedAtTheStartAndKept(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	assert.Empty(t, logOfAStart(t, dir))
+	file := write(t, dir, "ca-private.pem", "damaged")
+	assert.Contains(t, logOfAStart(t, dir), "delete the file to have a new one made")
+	content, err := os.ReadFile(file)
+	require.NoError(t, err)
+	assert.Equal(t, "damaged", string(content))
 }
 
 func TestTheCatcherSpeaksTLSOnTheSamePort(t *testing.T) {

@@ -129,7 +129,7 @@ func (s *Server) assemble() error {
 	for _, p := range o.platforms {
 		hosts = append(hosts, p.Hosts...)
 	}
-	s.authority = authority.New(o.DataDir, hosts)
+	s.authority = authority.New(o.DataDir, hosts, log)
 	sending := outbound.Config{
 		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, Insecure: o.Insecure,
 		Roots: func() *x509.CertPool { return s.roots(trusted) },
@@ -164,7 +164,7 @@ func (s *Server) assemble() error {
 			Shops: s.shops, Engine: s.engine, Gateway: s.gateway, Timeline: s.timeline, Faults: s.faults, Client: s.client, Server: s,
 		},
 		Stream:  web.NewStream(s.timeline, platformClock).Serve,
-		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, Seed: seed},
+		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, NoTunnel: o.NoTunnel, Seed: seed},
 		MaxBody: o.MaxBody, Budget: budget, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted, CA: s.authority.PEM,
 	}
 	// An app's own traffic is not ours to confine, unless the user wants nothing to leave the machine.

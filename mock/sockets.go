@@ -77,6 +77,7 @@ func (k *sockets) url() string {
 }
 
 func (s *Server) serve() {
+	s.authority.CheckStored() // only now, since a start that fails may never print its log
 	k := &s.sockets
 	start := func(handler http.Handler, listeners ...net.Listener) {
 		server := &http.Server{
@@ -99,11 +100,15 @@ func (s *Server) serve() {
 	start(http.HandlerFunc(s.serveTunnelled), k.tunnels)
 }
 
+const handshakeAdvice = "a client gave up on TLS; does it trust the local CA? See tillhook env. " +
+	"A client with its own CA file needs the one in $CURL_CA_BUNDLE; " +
+	"for PHP's Requests library, call Requests::set_certificate_path(getenv('CURL_CA_BUNDLE'))"
+
 // accept lets a connection speak TLS if it wants to, and records what it sends.
 func (s *Server) accept(conn net.Conn, early []byte, host string) net.Conn {
 	return wire.Record(s.authority.Accept(s.ctx, conn, early, host, func(err error) {
 		if s.ctx.Err() == nil {
-			s.options.Logger.Warn("a client gave up on TLS; does it trust the local CA? See tillhook env", "host", host, "error", strings.TrimPrefix(err.Error(), "remote error: "))
+			s.options.Logger.Warn(handshakeAdvice, "host", host, "error", strings.TrimPrefix(err.Error(), "remote error: "))
 		}
 	}), s.catcher.CatchRefused)
 }

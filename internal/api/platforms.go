@@ -7,12 +7,13 @@ import (
 
 // Health describes a server that is ready.
 type Health struct {
-	Status  string `json:"status"`
-	Version string `json:"version"`
-	URL     string `json:"url"`
-	Strict  bool   `json:"strict"`
-	Targets string `json:"targets"`
-	Seed    int64  `json:"seed"`
+	Status   string `json:"status"`
+	Version  string `json:"version"`
+	URL      string `json:"url"`
+	Strict   bool   `json:"strict"`
+	Targets  string `json:"targets"`
+	Seed     int64  `json:"seed"`
+	NoTunnel bool   `json:"no_tunnel"`
 }
 
 // Platform describes one emulated platform.

@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"net"
 	"os"
 	"path/filepath"
@@ -35,6 +36,7 @@ const (
 type Authority struct {
 	file    string // empty: in memory
 	domains []string
+	log     *slog.Logger
 
 	mu     sync.Mutex
 	root   *tls.Certificate
@@ -42,12 +44,23 @@ type Authority struct {
 }
 
 // New returns the authority that is kept in a data folder or, for "", in memory.
-func New(dir string, hosts []string) *Authority {
-	a := &Authority{domains: slices.Concat(hosts, localDomains), leaves: map[string]*tls.Certificate{}}
+func New(dir string, hosts []string, log *slog.Logger) *Authority {
+	a := &Authority{domains: slices.Concat(hosts, localDomains), log: log, leaves: map[string]*tls.Certificate{}}
 	if dir != "" {
 		a.file = filepath.Join(dir, "ca-private.pem")
 	}
 	return a
+}
+
+// CheckStored replaces a stored certificate that no longer serves, so that the user hears of it
+// before a client fails. Where none is stored, it makes none.
+func (a *Authority) CheckStored() {
+	if _, err := os.Stat(a.file); err != nil {
+		return
+	}
+	if _, err := a.PEM(); err != nil {
+		a.log.Warn("calls over TLS will fail", "error", err)
+	}
 }
 
 // PEM returns the authority's certificate, without its key.
@@ -68,15 +81,30 @@ func (a *Authority) load() error {
 	if a.root != nil {
 		return nil
 	}
-	if a.file != "" {
-		switch stored, err := tls.LoadX509KeyPair(a.file, a.file); {
-		case err == nil && a.stillServes(stored.Leaf):
-			a.root = &stored
-			return nil
-		case err != nil && !errors.Is(err, fs.ErrNotExist):
-			return fmt.Errorf("reading the local CA in %s: %w; delete the file to have a new one made", a.file, err)
-		}
+	if a.file == "" {
+		return a.create()
 	}
+	stored, err := tls.LoadX509KeyPair(a.file, a.file)
+	if errors.Is(err, fs.ErrNotExist) {
+		return a.create()
+	}
+	if err != nil {
+		return fmt.Errorf("reading the local CA in %s: %w; delete the file to have a new one made", a.file, err)
+	}
+	reason := a.whyOutdated(stored.Leaf)
+	if reason == "" {
+		a.root = &stored
+		return nil
+	}
+	if err := a.create(); err != nil {
+		return err
+	}
+	a.log.Warn("the local CA was replaced, because the old one "+reason+
+		". Run tillhook env again, and trust the new one (GET /api/ca.pem) wherever you installed the old", "file", a.file)
+	return nil
+}
+
+func (a *Authority) create() error {
 	root, err := issue(nil, &x509.Certificate{
 		Subject:  pkix.Name{Organization: []string{"Tillhook"}, CommonName: "Tillhook local CA " + rand.Text()[:6]},
 		NotAfter: time.Now().Add(10 * year), KeyUsage: x509.KeyUsageCertSign,
@@ -94,9 +122,16 @@ func (a *Authority) load() error {
 	return nil
 }
 
-// stillServes is false for a certificate that is about to expire, or predates a platform.
-func (a *Authority) stillServes(c *x509.Certificate) bool {
-	return time.Until(c.NotAfter) > year && !slices.ContainsFunc(a.domains, func(d string) bool { return !slices.Contains(c.PermittedDNSDomains, d) })
+// whyOutdated says why a certificate must be replaced, or returns "" if it still serves.
+func (a *Authority) whyOutdated(c *x509.Certificate) string {
+	covered := func(domain string) bool { return slices.Contains(c.PermittedDNSDomains, domain) }
+	if missing := slices.DeleteFunc(slices.Clone(a.domains), covered); len(missing) > 0 {
+		return "does not cover " + strings.Join(missing, ", ")
+	}
+	if time.Until(c.NotAfter) <= year {
+		return "is valid only until " + c.NotAfter.Format(time.DateOnly)
+	}
+	return ""
 }
 
 func save(file string, c *tls.Certificate) error {

@@ -637,7 +637,7 @@ components:
     Header: {<<: *object, required: [name, value], properties: {name: *text, value: *text}}
     Health:
       <<: *object
-      required: [status, version, url, strict, targets, seed]
+      required: [status, version, url, strict, targets, seed, no_tunnel]
       properties:
         status: {type: string, enum: [ok]}
         version: *text
@@ -645,6 +645,7 @@ components:
         seed: *int
         strict: {type: boolean, description: Whether rate limits hold and local URLs get no exception}
         targets: {type: string, enum: [loopback, private, any], description: Where requests may be sent}
+        no_tunnel: {type: boolean, description: Whether the proxy refuses every host that is not a platform's}
     Advance:
       <<: *object
       oneOf: [{required: [by]}, {required: [to]}]
