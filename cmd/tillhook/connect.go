@@ -103,6 +103,7 @@ func (c *cli) throwaway(addr string) error {
 		return err
 	}
 	options.Addr, options.DataDir, options.PublicURL = addr, "", ""
+	options.Logger = warningsTo(c.err)
 	server, err := mock.New(options)
 	if err == nil {
 		c.servers, c.api = append(c.servers, server), client.Of(server)

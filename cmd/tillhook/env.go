@@ -71,12 +71,27 @@ func (c *cli) envCommand() *cobra.Command {
 //go:embed node-preload.cjs
 var nodePreload []byte
 
+//go:embed php-prepend.php
+var phpPrepend []byte
+
+// phpSettings is an ini file, given the folder. PHP reads it after the user's own, so ${name} is the user's value.
+const phpSettings = `curl.cainfo="%[1]s/bundle.pem"
+openssl.cafile="%[1]s/bundle.pem"
+tillhook.earlier_prepend_files[]="${auto_prepend_file}"
+
+; With open_basedir, PHP would refuse the file below and run no script at all. This header then
+; names a host that does not exist, so the setting is left out. A bare [HOST] has no effect.
+[HOST${open_basedir}]
+auto_prepend_file="%[1]s/php-prepend.php"
+`
+
 // environment writes the files that runtimes need into dir, and returns the variables that name them.
 func (c *cli) environment(ctx context.Context, dir string) (map[string]string, error) {
 	var ca bytes.Buffer
 	var list api.Platforms
+	var health api.Health
 	dir, err := filepath.Abs(dir)
-	if err = cmp.Or(err, c.get(ctx, "/api/ca.pem", &ca), c.get(ctx, "/api/platforms", &list)); err != nil {
+	if err = cmp.Or(err, c.get(ctx, "/api/ca.pem", &ca), c.get(ctx, "/api/platforms", &list), c.get(ctx, "/api/health", &health)); err != nil {
 		return nil, err
 	}
 	var hosts []string
@@ -85,7 +100,9 @@ func (c *cli) environment(ctx context.Context, dir string) (map[string]string, e
 	}
 	server, _ := url.Parse(c.api.URL)
 	port, _ := strconv.Atoi(cmp.Or(server.Port(), "80"))
-	nodeSettings, _ := json.Marshal(map[string]any{"hosts": hosts, "server": map[string]any{"host": server.Hostname(), "port": port}})
+	nodeSettings, _ := json.Marshal(map[string]any{
+		"hosts": hosts, "server": map[string]any{"host": server.Hostname(), "port": port}, "noTunnel": health.NoTunnel,
+	})
 
 	roots := certificatesIn(append([]string{os.Getenv("SSL_CERT_FILE")}, systemBundles...)...)
 	if len(roots) == 0 {
@@ -93,11 +110,12 @@ func (c *cli) environment(ctx context.Context, dir string) (map[string]string, e
 	}
 	bundle, extra, preload := filepath.Join(dir, "bundle.pem"), filepath.Join(dir, "node-extra.pem"), filepath.Join(dir, "node-preload.cjs")
 	for path, content := range map[string][]byte{
-		bundle:                              slices.Concat(roots, []byte(caMark), ca.Bytes()),
-		extra:                               slices.Concat(certificatesIn(os.Getenv("NODE_EXTRA_CA_CERTS")), []byte(caMark), ca.Bytes()),
-		preload:                             nodePreload,
-		filepath.Join(dir, "tillhook.json"): nodeSettings,
-		filepath.Join(dir, "tillhook.ini"):  fmt.Appendf(nil, "curl.cainfo=\"%[1]s\"\nopenssl.cafile=\"%[1]s\"\n", filepath.ToSlash(bundle)),
+		bundle:                                slices.Concat(roots, []byte(caMark), ca.Bytes()),
+		extra:                                 slices.Concat(certificatesIn(os.Getenv("NODE_EXTRA_CA_CERTS")), []byte(caMark), ca.Bytes()),
+		preload:                               nodePreload,
+		filepath.Join(dir, "tillhook.json"):   nodeSettings,
+		filepath.Join(dir, "tillhook.ini"):    fmt.Appendf(nil, phpSettings, filepath.ToSlash(dir)),
+		filepath.Join(dir, "php-prepend.php"): phpPrepend,
 	} {
 		if err := cmp.Or(os.MkdirAll(dir, 0o700), os.WriteFile(path, content, 0o600)); err != nil {
 			return nil, err

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
+	"log/slog"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -55,6 +57,20 @@ func (c *cli) runCommand() *cobra.Command {
 	c.addSettings(cmd, append([]string{"addr", "strict", "forward", "no-tunnel", "max-body", "keep", "admin-token"}, throwawaySettings...)...)
 	cmd.Flags().Lookup("addr").Usage = "listen on `HOST:PORT` (default: a free port on 127.0.0.1)"
 	return cmd
+}
+
+// warningsTo returns the log of a temporary server. It prints each warning at once, since the command may end at any moment.
+func warningsTo(p *printer) *slog.Logger { return slog.New(warnings{to: p}) }
+
+type warnings struct{ to *printer }
+
+func (w warnings) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
+func (w warnings) WithAttrs([]slog.Attr) slog.Handler               { return w }
+func (w warnings) WithGroup(string) slog.Handler                    { return w }
+
+func (w warnings) Handle(_ context.Context, record slog.Record) error {
+	printProblem(w.to, record)
+	return nil
 }
 
 // supervise runs a child to its end, and returns its exit code as shells report it.
