@@ -60,8 +60,9 @@ type charge struct {
 	Description *string `json:"description"`
 }
 
-// maxAmount bounds every sum of pesos, which keeps the arithmetic far from overflow.
-const maxAmount = 999_999_999
+// maxAmount bounds every sum of pesos. QVO documents no limit; up to this one, a price with debt and
+// tax on top is still exact as a float64.
+const maxAmount = 999_999_999_999_999
 
 // charge reads a charge's keys, or only those named.
 func (c *call) charge(params ...string) (ch charge, err error) {

@@ -1,6 +1,8 @@
 package qvo
 
 import (
+	"encoding/json"
+
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -17,8 +19,21 @@ type inscription struct {
 	Status string `json:"status"`
 	stamps
 	Card     *card     `json:"card,omitempty"`
-	Error    *apiError `json:"error,omitempty"`
+	Error    errorText `json:"error,omitempty"`
 	Customer string    `json:"$customer,omitempty"`
+}
+
+// errorText says why an inscription failed. The vendor's sample app shows it as it is.
+type errorText string
+
+// UnmarshalJSON implements [json.Unmarshaler]. Older data folders hold an [apiError] in its place.
+func (text *errorText) UnmarshalJSON(data []byte) error {
+	var old apiError
+	if json.Unmarshal(data, &old) == nil {
+		*text = errorText(old.Message)
+		return nil
+	}
+	return json.Unmarshal(data, (*string)(text))
 }
 
 var inscriptions = platform.Table[inscription]{Kind: "inscription", ID: func(in *inscription) string { return in.UID }}
@@ -35,8 +50,8 @@ func (in *inscription) succeed(s *platform.Shop, cd *card) {
 	inscriptions.Put(s, in)
 }
 
-func (in *inscription) fail(s *platform.Shop, message string) {
-	in.Status, in.Error = "failed", &apiError{Type: invalidRequest, Message: message}
+func (in *inscription) fail(s *platform.Shop, message errorText) {
+	in.Status, in.Error = "failed", message
 	in.touch(s)
 	inscriptions.Put(s, in)
 }

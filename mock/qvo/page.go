@@ -43,7 +43,7 @@ func (c *call) issueLink(path, token string, back *url.URL, idParam, id string) 
 	back.RawQuery = strings.TrimPrefix(back.RawQuery+"&"+idParam+"="+id, "&")
 	expires := at(c.Now.Add(linkLifetime))
 	c.Issue(platform.Grant{Kind: path, Value: token, Expires: expires.Time, Data: id + " " + back.String()})
-	return link{c.Base + path + token, expires}
+	return link{RedirectURL: c.BrowserBase + path + token, ExpirationDate: expires}
 }
 
 // checkout is what a page shows, and what its buttons do.
@@ -91,7 +91,7 @@ func pageRoutes(path string, open func(s *platform.Shop, id string) *checkout) [
 			return errorPage(http.StatusBadRequest, "The form cannot be read", problem.Advice(badForm))
 		}
 		page.decide(approved, method)
-		return platform.Redirect(returnURL)
+		return platform.Redirect(c.Forwarded(returnURL))
 	}
 	return []platform.Route{
 		{Method: http.MethodGet, Path: path + "{token}", Open: true, Handle: handle},

@@ -50,3 +50,16 @@ func TestBadPlansAreRefused(t *testing.T) {
 	}
 	assert.Empty(t, s.news())
 }
+
+func TestAPlanInUFMayBeWorthBillionsOfPesos(t *testing.T) {
+	s := newShop(t)
+	assert.Equal(t, "29990.0", s.create("/plans", "id=uf&name=Oro&price=29990.0&currency=UF").Get("price").Str)
+	path, _ := s.subscribe("plan_id=uf")
+	charge := s.get(path).Get("transactions.0.id").Str
+	assertFields(t, `[1169610000,41615893]`, s.get("/transactions/"+charge), "amount,payment.fee")
+	s.Fire("transaction.refunded", charge, `{"description":"Devuelto"}`).Must(t, 201)
+
+	s.plan("mayor", "price=900000000000000")
+	path, _ = s.subscribe("plan_id=mayor&tax_percent=100")
+	assertFields(t, `[1800000000000000,64045800000000]`, s.get("/transactions/"+s.get(path).Get("transactions.0.id").Str), "amount,payment.fee")
+}

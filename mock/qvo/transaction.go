@@ -134,7 +134,10 @@ func responseTo(status string) gatewayResponse {
 }
 
 // fee is 2.99% plus 19% VAT, rounded down, which fits the one figure that the vendor gives: 106 on 3000.
-func fee(amount int64) int64 { return amount * 299 * 119 / 1_000_000 }
+func fee(amount int64) int64 {
+	const million, perMillion = 1_000_000, 299 * 119
+	return amount/million*perMillion + amount%million*perMillion/million // in two parts, so that no product overflows
+}
 
 // conclude gives a transaction its status and, if money moved, its payment.
 func (tr *transaction) conclude(s *platform.Shop, status string, method paymentMethod) {

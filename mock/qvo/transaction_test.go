@@ -171,6 +171,7 @@ func TestInscriptions(t *testing.T) {
 	for _, path := range []string{declined, abandoned} {
 		assertKeys(t, "uid status created_at updated_at error", s.get(path))
 		assert.Equal(t, "failed", s.get(path).Get("status").Str)
+		assert.Regexp(t, `^"\w+ inscription"$`, s.get(path).Get("error").Raw)
 	}
 	assert.Equal(t, []string{"customer.card.created", "customer.card.created"}, s.news())
 
