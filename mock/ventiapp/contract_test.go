@@ -90,6 +90,7 @@ func writes() (list []func(*rapid.T, platformtest.Env)) {
 		{"/api/product/addproduct", `{"SKU":%[1]q,"title":"Comal","price":%[3]g,"baseStock":%[2]d}`},
 		{"/api/products/addproduct", `{"SKU":%[1]q,"baseStock":%[2]d,"weight":%[3]g}`},
 		{"/api/stock/updatestock", `[{"sku":%[1]q,"quantity":%[2]d}]`},
+		{"/api/stock/updatestock", `[{"sku":%[1]q,"quantity":%[3]g}]`},
 		{"/api/stock/updateprice", `[{"sku":%[1]q,"price":%[3]g}]`},
 		{"/api/stock/updatepriceV2", `[{"sku":%[1]q,"price":%[3]g,"channel":"mercadolibre"}]`},
 		{"/api/stock/updatepricestockbychannel", `{"sku":%[1]q,"channelData":[{"channel":"walmart","quantity":%[2]d,"price":%[3]g}]}`},

@@ -61,3 +61,7 @@ func TestARefusalNamesNoValidKeyAsIgnored(t *testing.T) {
 		assert.NotContains(t, env.API.Post("/api/"+path, body).Must(t, 400).Hint(), "ignored", path)
 	}
 }
+
+func TestTheCategoryListIsKnownInAnyLetterCase(t *testing.T) {
+	assert.Contains(t, start(t).API.Get("/api/category/getcategories/").Must(t, 404).Hint(), "although the platform has it")
+}

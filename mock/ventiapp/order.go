@@ -46,6 +46,9 @@ type order struct {
 	listedOrder
 	// Products has the product behind each SKU sold: SKUs can be shared, changed and reused.
 	Products map[string]int64 `json:"$products"`
+	// SharesCart is set on every order whose cart has others. It is never cleared, since it only
+	// tells a grouped list which orders it has to read.
+	SharesCart bool `json:"$sharesCart,omitempty"`
 }
 
 type item struct {
@@ -138,7 +141,7 @@ var orders = platform.Table[order]{
 		return slices.DeleteFunc([]string{o.ExternalID, values.Deref(o.CartID)}, func(key string) bool { return key == "" })
 	},
 	Show:  func(_ *platform.Shop, o *order) any { return o.listedOrder },
-	Index: []platform.Field[order]{orderAdded, orderPurchased, orderModified, orderStatus, orderChannel},
+	Index: []platform.Field[order]{orderAdded, orderPurchased, orderModified, orderStatus, orderChannel, orderSharesCart},
 }
 
 var (
@@ -147,6 +150,8 @@ var (
 	orderModified  = platform.Field[order]{Name: "dateModified", Sorted: true, Of: func(o *order) any { return o.DateModified.Time }}
 	orderStatus    = platform.Field[order]{Name: "internalStatus", Of: func(o *order) any { return int(o.InternalStatus) }}
 	orderChannel   = platform.Field[order]{Name: "channel", Of: func(o *order) any { return o.Channel }}
+
+	orderSharesCart = platform.Field[order]{Name: "sharesCart", Of: func(o *order) any { return o.SharesCart }}
 )
 
 var _ platform.Settler[order] = (*order)(nil)
@@ -157,6 +162,9 @@ func (o *order) Settle(s *platform.Shop, _ *order, given platform.Given) error {
 		platform.Derive(given, "orderStatus", &o.OrderStatus, o.InternalStatus.orderStatus())
 		reported := cmp.Or(o.InternalStatus.shippingStatus(), o.Shipping.Status)
 		platform.Derive(given, "shipping.shippingStatus", &o.Shipping.Status, reported)
+	}
+	if given("cartId") {
+		o.shareCart(s)
 	}
 	itemsChanged := given("items")
 	for i := range o.Items {

@@ -28,8 +28,7 @@ func listOrders(c *platform.Call) platform.Reply {
 	}
 	var found platform.Page[order]
 	if grouped {
-		carts := mergeCarts(orders.List(c.Shop, query).Records)
-		found = platform.Query[order]{Ascending: true, Offset: w.Offset, Limit: w.Paging}.Among(carts)
+		found = listGrouped(c.Shop, query, w)
 	} else {
 		query.Offset, query.Limit = w.Offset, w.Paging
 		found = orders.List(c.Shop, query)
@@ -59,26 +58,6 @@ func orderConditions(params *input.Params) (where []platform.Condition[order]) {
 		where = append(where, dated.Is(platform.AtMost, to))
 	}
 	return where
-}
-
-// mergeCarts folds each cart's orders into a copy of the one that comes first.
-func mergeCarts(all []*order) (merged []*order) {
-	carts := map[string]*order{}
-	for _, o := range all {
-		cart := values.Deref(o.CartID)
-		first := carts[cart]
-		if first == nil || cart == "" {
-			carts[cart] = new(*o)
-			carts[cart].Items = slices.Clone(o.Items)
-			merged = append(merged, carts[cart])
-			continue
-		}
-		first.Items = append(first.Items, o.Items...)
-		first.ItemsQuantity += o.ItemsQuantity
-		first.Total = values.Amount(first.Total.Cents() + o.Total.Cents())
-		first.Shipping.Cost = values.Amount(first.Shipping.Cost.Cents() + o.Shipping.Cost.Cents())
-	}
-	return merged
 }
 
 func listed(found ...*order) []listedOrder {

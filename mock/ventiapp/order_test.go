@@ -286,3 +286,37 @@ func TestFiltersFollowUpdates(t *testing.T) {
 		assert.Equal(t, want[1], ids(path), path)
 	}
 }
+
+// Each page of the grouped list is compared with what follows from the plain one.
+func TestAGroupedListHasEachCartOnceOnAnyPage(t *testing.T) {
+	env := start(t)
+	for i, cart := range strings.Split("A,,B,,,A,,C,,,,B,,A,,,,,C,D", ",") {
+		set := fmt.Sprintf(`{"dateAdded":"2025-03-%02dT09:00:00","internalStatus":%d`, 1+i*7%20, 1+i%2)
+		if cart != "" {
+			set += `,"cartId":"` + cart + `"`
+		}
+		fire(env, "orders/created", fmt.Sprint(i+1), set+"}")
+	}
+	invented := env.API.Get("/api/orders/findorder?orderid=2").Get("0.cartId").Raw
+	fire(env, "orders/updated", "4", `{"cartId":`+invented+`}`)
+
+	for _, query := range []string{"sort=added_desc", "sort=added_asc", "status=SHIPPED"} {
+		var firsts []string
+		units := map[string]int64{}
+		for _, order := range env.API.Get("/api/orders/orders?" + query).Get("results").Array() {
+			cart := order.Get("cartId").Str
+			if units[cart] == 0 {
+				firsts = append(firsts, order.Get("orderId").Raw)
+			}
+			units[cart] += order.Get("itemsQuantity").Int()
+		}
+		for offset := range len(firsts) + 1 {
+			page := env.API.Get(fmt.Sprintf("/api/orders/orders?isGrouped=true&paging=3&offset=%d&%s", offset, query))
+			assert.EqualValues(t, len(firsts), page.Get("total").Int(), query)
+			assert.Equal(t, "["+strings.Join(firsts[offset:min(offset+3, len(firsts))], ",")+"]", page.Get("results.#.orderId").Raw, query)
+			for _, order := range page.Get("results").Array() {
+				assert.Equal(t, units[order.Get("cartId").Str], order.Get("itemsQuantity").Int(), query)
+			}
+		}
+	}
+}

@@ -104,7 +104,7 @@ func TestBadProductWritesChangeNothing(t *testing.T) {
 		{"stock/updatestock", row, "must be an array"},
 		{"stock/updatestock", "[" + strings.Repeat(row+",", 50) + row + "]", "up to 50"},
 		{"stock/updatestock", "[" + row + `,{"sku":"Comal/28"}]`, "1.quantity is required"},
-		{"stock/updatestock", `[{"sku":"Comal/28","quantity":2.5}]`, "0.quantity wants a whole number"},
+		{"stock/updatestock", `[{"sku":"Comal/28","quantity":"dos"}]`, "0.quantity wants a number"},
 		{"stock/updatestock", `[{"sku":"Comal/28","quantity":3000000000}]`, "0.quantity must be from 0"},
 		{"stock/updateprice", `[{"sku":"Comal/28","price":1e30}]`, "0.price must be from 0"},
 		{"stock/updatepriceV2", `[{"sku":"Comal/28","price":1,"channel":"meli"}]`, "mercadolibre"},
@@ -139,4 +139,19 @@ func TestRowsThatRepeatAnSKUFireOnce(t *testing.T) {
 	assert.Equal(t, "[1,2]", reply.Get("#.quantity").Raw)
 	assert.Equal(t, "2", app.Next().Get("baseStock").Raw)
 	assert.Equal(t, []string{"products/created", "products/updated"}, env.EventNames())
+}
+
+func TestAQuantityWithAFractionIsTakenWithAHint(t *testing.T) {
+	env := start(t)
+	withComal(env)
+	for sent, want := range map[string]string{"2.5": "2", "1.9999999999999998": "2", "3.0000000000000004": "3", "0.75": "0"} {
+		for path, body := range map[string]string{
+			"updatestock?source=odoo":   `[{"sku":"Comal/28","quantity":` + sent + `}]`,
+			"updatepricestockbychannel": `{"sku":"Comal/28","channelData":[{"channel":"amazon","quantity":` + sent + `}]}`,
+		} {
+			env.API.Post("/api/stock/updatestock", `[{"sku":"Comal/28","quantity":9}]`).Must(t, 200)
+			assert.Contains(t, env.API.Post("/api/stock/"+path, body).Must(t, 200).Hint(), sent+" was taken as "+want)
+			assert.Equal(t, "["+want+",350.0]", onChannel(env, "amazon"))
+		}
+	}
 }

@@ -15,6 +15,9 @@ const (
 	formType = "application/x-www-form-urlencoded"
 )
 
+// categoriesPath is a route that a client calls and the docs do not describe.
+const categoriesPath = "/api/Category/GetCategories"
+
 func routes() []platform.Route {
 	return []platform.Route{
 		{Method: "POST", Path: "/login", Handle: login, Open: true},

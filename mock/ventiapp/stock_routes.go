@@ -2,6 +2,7 @@ package ventiapp
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -22,9 +23,24 @@ const (
 type update struct {
 	SKU           string   `json:"sku"`
 	Channel       string   `json:"channel"`
-	Quantity      *int64   `json:"quantity"`
+	SentQuantity  *float64 `json:"quantity"` // the vendor's Odoo module sends 2.5 and 1.9999999999999998
 	Price         *float64 `json:"price"`
 	AvailableDays *int64   `json:"availableDays"`
+
+	Quantity *int64 `json:"-"` // in whole units
+}
+
+// wholeUnits drops a quantity's fraction, once it has rounded away the error of a sum of floats.
+func wholeUnits(quantity float64) int64 { return int64(math.Round(quantity*1e6) / 1e6) }
+
+// fractionHint names the first quantity that was not whole, or returns "".
+func fractionHint(updates []update) string {
+	for _, u := range updates {
+		if sent := values.Deref(u.SentQuantity); sent > 0 && sent != math.Trunc(sent) {
+			return fmt.Sprintf("the quantity %v was taken as %d: stock is in whole units, and Ventiapp may round another way", sent, *u.Quantity)
+		}
+	}
+	return ""
 }
 
 // stockChannels are the names that the stock routes have for channels. Orders have others.
@@ -48,15 +64,16 @@ func (u *update) read(row *input.Value, needed, optional []string) (err error) {
 	if err := row.Assign(u, slices.Concat(needed, optional)...); err != nil {
 		return lowerPath(err)
 	}
-	if u.Quantity != nil {
-		*u.Quantity = max(*u.Quantity, 0) // the vendor takes a negative quantity as none in stock
+	quantity := max(values.Deref(u.SentQuantity), 0) // the vendor takes a negative quantity as none in stock
+	if u.SentQuantity != nil {
+		u.Quantity = new(wholeUnits(quantity))
 	}
 	if slices.Contains(needed, "channel") {
 		u.Channel, err = choose("channel", u.Channel, stockChannels...)
 	}
 	return cmp.Or(
 		needKeys(row, needed...), err,
-		problem.Within("quantity", values.Deref(u.Quantity), 0, math.MaxInt32),
+		problem.Within("quantity", quantity, 0, math.MaxInt32),
 		problem.Within("price", values.Deref(u.Price), 0, maxAmount),
 		problem.Within("availableDays", values.Deref(u.AvailableDays), 0, 365),
 	)
@@ -134,7 +151,7 @@ func updateEach(c *platform.Call, in *input.Value, keys []string, job int64, app
 			products.Put(c.Shop, p)
 		}
 	}
-	return platform.OK(receipts).WithHint("%s", hint)
+	return platform.OK(receipts).WithHint("%s", hint).WithHint("%s", fractionHint(updates))
 }
 
 func (u *update) applyToListing(p *product) listing {
@@ -195,5 +212,5 @@ func updateListings(c *platform.Call, in *input.Value) platform.Reply {
 		u.applyToListing(p)
 	}
 	products.Put(c.Shop, p)
-	return platform.OK(productListings{SKU: p.SKU, ChannelData: p.Listings})
+	return platform.OK(productListings{SKU: p.SKU, ChannelData: p.Listings}).WithHint("%s", fractionHint(updates))
 }

@@ -22,20 +22,22 @@ func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "ventiapp", Title: "Ventiapp", Hosts: []string{"ventiapi.azurewebsites.net"},
 		API: platform.API{
-			Normalize: respell(routes()), Token: platform.Bearer, Refuse: refuse, Reject: reject,
+			Normalize: respell(append(routes(), platform.Route{Path: categoriesPath})), Token: platform.Bearer, Refuse: refuse, Reject: reject,
 			Dialect: input.Dialect{AnyCase: true, TrailingCommas: true}, // one of the vendor's own examples has such a comma
 			Limit:   &platform.Limit{Burst: 1, Every: callGap},
 		},
-		Routes: routes(),
+		Routes:  routes(),
+		Missing: []string{categoriesPath},
 		Accounts: platform.Accounts{
 			Credentials: func(a platform.Account) []api.Credential {
 				return []api.Credential{
 					{Label: "token", Value: a.Token}, {Label: "username", Value: a.User}, {Label: "password", Value: a.Secret},
 				}
 			},
-			Example: func(platform.Account) string { return "/api/orders/orders" },
-			Setup:   func(s *platform.Shop) { s.SetFlag(sellerFlag, nickname(s.Fake.Business(fake.Mexico).Name)) },
-			Fill:    fill,
+			Example:  func(platform.Account) string { return "/api/orders/orders" },
+			Setup:    func(s *platform.Shop) { s.SetFlag(sellerFlag, nickname(s.Fake.Business(fake.Mexico).Name)) },
+			Fill:     fill,
+			Upgrades: []func(*platform.Shop){markSharedCarts},
 		},
 		Tables: []platform.Browsable{orders, bills, products},
 		Events: events(),
