@@ -111,6 +111,12 @@ func removeCategory(s *platform.Shop, c *category) error {
 		child.ParentID = c.ParentID
 		categories.Put(s, child)
 	}
+	for _, p := range products.By(s, "grouping:"+c.ID) {
+		p.GroupingID = nil
+		if p.categoryIndex(c.ID) < 0 { // holdOnly stores the others
+			storeProduct(s, productUpdated, p)
+		}
+	}
 	c.holdOnly(s, nil)
 	categories.Delete(s, c)
 	return nil

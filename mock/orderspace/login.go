@@ -19,8 +19,7 @@ type tokenReply struct {
 }
 
 func issueToken(c *platform.Call) platform.Reply {
-	c.Header.Set("Cache-Control", "private, no-store")
-	c.Header.Set("Pragma", "no-cache")
+	forbidStoring(c.Header)
 	in, err := c.In.Merged()
 	if err != nil {
 		return platform.Reject(err)

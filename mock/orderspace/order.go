@@ -27,6 +27,7 @@ type order struct {
 	InternalNote     string         `json:"internal_note"`
 	CustomerPONumber string         `json:"customer_po_number"`
 	CustomerNote     string         `json:"customer_note"`
+	StandingOrderID  *string        `json:"standing_order_id,omitempty"`
 	ShippingType     string         `json:"shipping_type"`
 	ShippingAddress  address        `json:"shipping_address"`
 	BillingAddress   billingAddress `json:"billing_address"`
@@ -40,6 +41,7 @@ type order struct {
 type orderLine struct {
 	ID string `json:"id"`
 	item
+	Grouping         *named        `json:"grouping_category,omitempty"`
 	Shipping         bool          `json:"shipping"`
 	Quantity         int64         `json:"quantity"`
 	UnitPrice        values.Number `json:"unit_price"`
@@ -90,11 +92,9 @@ var orders = platform.Table[order]{
 		{Name: "number", Of: func(o *order) any { return strconv.FormatInt(o.Number, 10) }},
 		{Name: "reference", Of: func(o *order) any { return o.Reference }},
 		{Name: "customer_id", Of: func(o *order) any { return o.CustomerID }},
-		orderStatus,
+		{Name: "status", Of: func(o *order) any { return o.Status }},
 	},
 }
-
-var orderStatus = platform.Field[order]{Name: "status", Of: func(o *order) any { return o.Status }}
 
 // blankOrder starts a customer's order, without a number or lines.
 func blankOrder(s *platform.Shop, c *customer) *order {
@@ -130,6 +130,9 @@ func (l *orderLine) sell(s *platform.Shop, c *customer, p *product, v *variant, 
 	l.SKU = v.SKU
 	platform.Derive(given, "name", &l.Name, described.Name)
 	platform.Derive(given, "options", &l.Options, described.Options)
+	if !given("grouping_category.id") && !given("grouping_category.name") {
+		platform.Derive(given, "grouping_category", &l.Grouping, p.grouping(s))
+	}
 	platform.Derive(given, "unit_price", &l.UnitPrice, c.priceList(s).priceOf(v))
 	platform.Derive(given, "tax_rate_id", &l.TaxRateID, cmp.Or(c.TaxRateID, v.TaxRateID, new(s.Flag(standardRate))))
 	l.tax(s, given)

@@ -10,6 +10,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func orderRoutes() []platform.Route {
@@ -20,8 +21,8 @@ func orderRoutes() []platform.Route {
 			"number", "status", "reference", "customer_id",
 		},
 		refine: func(params *input.Params, query *platform.Query[order]) {
-			if params.Get("standing_order_id") != "" {
-				query.Where = append(query.Where, orderStatus.In()) // no order comes from one, and none meets this
+			if id := params.Get("standing_order_id"); id != "" {
+				query.Filter = func(o *order) bool { return values.Deref(o.StandingOrderID) == id }
 			}
 		},
 	}.routes()

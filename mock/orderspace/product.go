@@ -10,16 +10,22 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
+// product and variant omit the keys of the features that an account may lack, until they are given a value.
 type product struct {
-	ID          string    `json:"id"`
-	Code        string    `json:"code"`
-	Name        string    `json:"name"`
-	Description string    `json:"description"`
-	Active      bool      `json:"active"`
-	OptionNames []string  `json:"variant_options"`
-	Variants    []variant `json:"product_variants"`
-	Categories  []named   `json:"categories"`
-	Images      []string  `json:"images"`
+	ID              string    `json:"id"`
+	Code            string    `json:"code"`
+	Name            string    `json:"name"`
+	Description     string    `json:"description"`
+	Active          bool      `json:"active"`
+	Minimum         *int64    `json:"minimum,omitempty"`
+	TariffCode      *string   `json:"tariff_code,omitempty"`
+	CountryOfOrigin *string   `json:"country_of_origin,omitempty"`
+	Composition     *string   `json:"composition,omitempty"`
+	OptionNames     []string  `json:"variant_options"`
+	Variants        []variant `json:"product_variants"`
+	Categories      []named   `json:"categories"`
+	GroupingID      *string   `json:"grouping_category_id,omitempty"`
+	Images          []string  `json:"images"`
 
 	Stamps stamps `json:"$,omitzero"`
 }
@@ -33,9 +39,11 @@ type variant struct {
 	Prices    []listPrice       `json:"price_list_prices"`
 	RRP       values.Number     `json:"rrp"`
 	Backorder bool              `json:"backorder"`
+	Minimum   *int64            `json:"minimum,omitempty"`
 	Multiple  *int64            `json:"multiple"`
 	Weight    values.Number     `json:"weight"`
 	TaxRateID *string           `json:"tax_rate_id"`
+	Location  *string           `json:"location,omitempty"`
 }
 
 type listPrice struct {
@@ -55,6 +63,9 @@ var products = platform.Table[product]{
 	ID: func(p *product) string { return p.ID },
 	Keys: func(p *product) []string {
 		keys := []string{"code:" + p.Code}
+		if p.GroupingID != nil {
+			keys = append(keys, "grouping:"+*p.GroupingID)
+		}
 		for _, c := range p.Categories {
 			keys = append(keys, "category:"+c.ID)
 		}
@@ -87,6 +98,14 @@ func blankProduct(s *platform.Shop) *product {
 // categoryIndex returns where a category is among the product's, or -1.
 func (p *product) categoryIndex(id string) int {
 	return slices.IndexFunc(p.Categories, func(c named) bool { return c.ID == id })
+}
+
+// grouping returns the category that the product's order lines are listed under, or nil.
+func (p *product) grouping(s *platform.Shop) *named {
+	if p.GroupingID == nil {
+		return nil
+	}
+	return new(categories.Get(s, *p.GroupingID).named)
 }
 
 // complete fills in what a new variant was given no value for.
@@ -138,6 +157,12 @@ func (p *product) check(s *platform.Shop) error {
 	if len(p.Variants) == 0 {
 		return problem.New(problem.Missing, "product_variants", "needs at least one variant, with an sku")
 	}
+	if err := problem.Within("minimum", values.Deref(p.Minimum), 0, maxQuantity); err != nil {
+		return err
+	}
+	if err := refers(s, categories, "grouping_category_id", &p.GroupingID); err != nil {
+		return err
+	}
 	seen := map[string]bool{}
 	for i, v := range p.Variants {
 		if l := levels.Get(s, v.SKU); seen[v.SKU] || l != nil && l.Private.ProductID != p.ID {
@@ -150,6 +175,7 @@ func (p *product) check(s *platform.Shop) error {
 			problem.Within("unit_price", v.UnitPrice.Float(), 0, maxPrice),
 			problem.Within("rrp", v.RRP.Float(), 0, maxPrice),
 			problem.Within("weight", v.Weight.Float(), 0, maxQuantity),
+			problem.Within("minimum", values.Deref(v.Minimum), 0, maxQuantity),
 			problem.Within("multiple", values.Deref(v.Multiple), 0, maxQuantity),
 		}
 		for j, price := range v.Prices {

@@ -27,7 +27,7 @@ func productRoutes() []platform.Route {
 
 func writeProduct(s *platform.Shop, p *product, in *input.Value) error {
 	before := p.Variants
-	if err := in.Assign(p, "code", "name", "description", "active", "variant_options"); err != nil {
+	if err := in.AssignExcept(p, "id", "product_variants", "categories", "images", "$"); err != nil {
 		return err
 	}
 	if in.Get("product_variants").Exists() {

@@ -117,3 +117,31 @@ func TestAPriceListSetsACustomersPricesAndCurrency(t *testing.T) {
 	s.remove("price_list", list).Must(t, 200)
 	assert.Equal(t, "[]", s.get("product", product).Get("product_variants.0.price_list_prices").Raw)
 }
+
+func TestTheKeysOfOptionalFeaturesAreKeptOnceGiven(t *testing.T) {
+	s := open(t)
+	customer, category := s.trade(), id(s.create("category", `"name":"Pots"`))
+	reply := s.post("product", `"code":"POT","name":"Pot","minimum":12,"tariff_code":"691200","country_of_origin":"Portugal",
+		"composition":"Stoneware","grouping_category_id":%q,"product_variants":[{"sku":"POT-1","minimum":3,"location":"B4"}]`, category)
+	assert.Empty(t, reply.Must(t, 200).Hint())
+	pot := s.get("product", id(reply.Get("product")))
+	assert.Equal(t, strings.Fields(`id code name description active minimum tariff_code country_of_origin composition variant_options
+		product_variants categories grouping_category_id images`), testkit.Keys(pot))
+	assert.Equal(t, strings.Fields(`id sku barcode options unit_price price_list_prices rrp backorder minimum multiple weight
+		tax_rate_id location`), testkit.Keys(pot.Get("product_variants.0")))
+	assert.Equal(t, `[12,"691200","Portugal","Stoneware",3,"B4"]`,
+		values(pot, "minimum,tariff_code,country_of_origin,composition,product_variants.0.minimum,product_variants.0.location"))
+
+	s.refuses(s.put("product", id(pot), `"minimum":-1`), "Validation failed: minimum is out of range", "minimum")
+	s.put("product", id(pot), `"product_variants":[{"sku":"POT-1","minimum":-1}]`).Must(t, 422)
+	s.refuses(s.put("product", id(pot), `"grouping_category_id":"ca_none"`), "Validation failed: Grouping Category is invalid", "ca_none")
+
+	order := s.create("order", `"customer_id":%q,"order_lines":[{"sku":"POT-1","quantity":12},{"sku":"JUG-S","quantity":1}]`, customer)
+	assert.Equal(t, `[{"id":"`+category+`","name":"Pots"}]`, order.Get("order_lines.#.grouping_category").Raw)
+	assert.Equal(t, []string{"product.updated"}, s.fired(func() { s.remove("category", category).Must(t, 200) }))
+	assert.False(t, s.get("product", id(pot)).Get("grouping_category_id").Exists())
+
+	s.order(customer)
+	s.Fire("order.updated", id(order), `{"standing_order_id":"or_weekly01"}`).Must(t, 201)
+	assert.Equal(t, []string{"or_weekly01"}, s.list("orders?standing_order_id=or_weekly01", "standing_order_id"))
+}

@@ -33,7 +33,12 @@ func finish(status int, header http.Header, body []byte) {
 	header.Set("X-Runtime", fmt.Sprintf("0.%06d", random.Between(4_000, 60_000)))
 
 	caching := "no-cache"
-	if status == http.StatusOK {
+	switch status {
+	case http.StatusBadRequest:
+		return // a real one says nothing of caching
+	case http.StatusUnauthorized:
+		forbidStoring(header)
+	case http.StatusOK:
 		digest := sha256.Sum256(body)
 		header["ETag"] = []string{fmt.Sprintf(`W/"%x"`, digest[:16])} // Set would spell it Etag
 		caching = "max-age=0, private, must-revalidate"
@@ -41,4 +46,10 @@ func finish(status int, header http.Header, body []byte) {
 	if header.Get("Cache-Control") == "" {
 		header.Set("Cache-Control", caching)
 	}
+}
+
+// forbidStoring sets the headers of every reply that is about a token.
+func forbidStoring(header http.Header) {
+	header.Set("Cache-Control", "private, no-store")
+	header.Set("Pragma", "no-cache")
 }

@@ -87,6 +87,15 @@ func TestReplyHeaders(t *testing.T) {
 	}
 }
 
+func TestA401IsNotToBeStored(t *testing.T) {
+	s := open(t)
+	for _, header := range []string{"Authorization:", "Authorization: Bearer wrong"} {
+		reply := s.API.Get("/v1/orders", header).Must(t, 401)
+		assert.Equal(t, "private, no-store", reply.Header.Get("Cache-Control"))
+		assert.Equal(t, "no-cache", reply.Header.Get("Pragma"))
+	}
+}
+
 func TestABadRequestHasNoBody(t *testing.T) {
 	s := open(t)
 	for hint, reply := range map[string]testkit.Response{
@@ -97,6 +106,7 @@ func TestABadRequestHasNoBody(t *testing.T) {
 		"must hold a list": s.API.Post("/v1/inventory_levels", `{"sku":"JUG-S"}`),
 	} {
 		assert.Empty(t, reply.Must(t, 400).Body)
+		assert.NotContains(t, reply.Header, "Cache-Control")
 		assert.Equal(t, "text/html; charset=utf-8", reply.Header.Get("Content-Type"))
 		assert.Contains(t, reply.Hint(), hint)
 	}
