@@ -25,7 +25,8 @@ func Platform() *platform.Platform {
 			Normalize: normalize, Token: accessToken, Refuse: refuse, Reject: reject, Admit: admit,
 			Stamps: []string{"updated_at", "version"},
 		},
-		Routes: routes(),
+		Routes:  routes(),
+		Missing: missingRoutes(),
 		Accounts: platform.Accounts{
 			Settings: []api.Setting{{
 				Name: companyShape, Default: "object", Choices: []string{"object", "array"},
@@ -34,12 +35,14 @@ func Platform() *platform.Platform {
 			Credentials: func(a platform.Account) []api.Credential {
 				return []api.Credential{{Label: "access token", Value: a.Token}, {Label: "client id", Value: a.ClientID}, {Label: "client secret", Value: a.Secret}}
 			},
-			Example: func(platform.Account) string { return apiBase + "webhooks.json" },
-			Setup:   setUp,
-			Fill:    fill,
+			Example:  func(platform.Account) string { return apiBase + "webhooks.json" },
+			Setup:    setUp,
+			Fill:     fill,
+			Upgrades: []func(*platform.Shop){addLookUps, addMainWarehouse, upgradeOrders, upgradeProducts},
 		},
 		Tables: []platform.Browsable{
-			orders, products, variantDetails, stocks, integrations, companies, sizes, colors, brands, categories, genders, attributes,
+			orders, products, variantDetails, stocks, warehouses, integrations, companies,
+			sizes, colors, brands, categories, genders, attributes,
 		},
 		Events:   events(),
 		Webhooks: platform.Webhooks{Sample: orderSaved, NewID: newWebhookID, Marks: []string{"topic"}, Recognize: recognize, Log: logAttempt},

@@ -49,6 +49,16 @@ func getCompany(c *platform.Call) platform.Reply {
 	return platform.OK(shown)
 }
 
+// getUser answers with the company's one user, in an array.
+func getUser(c *platform.Call) platform.Reply {
+	owner := companyOf(c.Shop)
+	return platform.OK([]object{{
+		"_id": owner.UserID, "email": c.Account.User, "first_name": "Amanda", "last_name": "Quilodrán",
+		"company_id": owner.ID, "company_ids": []string{owner.ID}, "role": 1, "roles_mask": 1, "status": 1,
+		"created_at": owner.CreatedAt, "updated_at": owner.CreatedAt,
+	}})
+}
+
 // term is an entry of a look-up list.
 type term struct {
 	document
@@ -118,11 +128,27 @@ func setUp(s *platform.Shop) {
 	companies.Put(s, owner)
 	s.SetFlag(companies.Kind, owner.ID)
 
+	addMainWarehouse(s)
 	for name := range strings.SplitSeq("XS,S,M,L,XL,XXL,"+oneSize, ",") {
 		termID(s, sizes, name)
 	}
 	addAttribute(s, materialAttribute)
 	addAttribute(s, careAttribute, "Lavar a mano", "Limpiar con paño húmedo", "No exponer al sol")
+	addLookUps(s)
+}
+
+// addLookUps gives an app something to choose from before there is any product.
+func addLookUps(s *platform.Shop) {
+	_, colours := fake.Options(fake.Chile)
+	for _, name := range colours {
+		termID(s, colors, name)
+	}
+	for _, name := range fake.Categories(fake.Chile) {
+		termID(s, categories, name)
+	}
+	for _, name := range []string{"Genérica", "Telar del Maule", "Casa Pehuén"} {
+		termID(s, brands, name)
+	}
 }
 
 func addAttribute(s *platform.Shop, name string, options ...string) {

@@ -41,3 +41,39 @@ func TestIntegrationConfigs(t *testing.T) {
 	assert.Equal(t, "on_integration_config_delete", s.fires(func() { assert.Equal(t, "true", s.ok("DELETE", path, "").Raw) }))
 	s.call("GET", path, "").Must(t, 404)
 }
+
+func TestLookUpLists(t *testing.T) {
+	s := newShop(t)
+	const times = " created_at updated_at"
+	for list, keys := range map[string]string{
+		"brands": times, "categories": times, "colors": times, "sizes": times,
+		"buyer_rates": "description", "confirmation_reasons": "description", "cancellation_reasons": "description _restock",
+		"locations/countries": "iso_code language" + times, "locations/regions": "country_id position" + times,
+		"locations/cities": "region_id" + times, "locations/communes": "city_id region_id" + times,
+	} {
+		first := s.get(list + ".json").Get("0")
+		hasKeys(t, first, "_id name "+keys)
+		assert.Regexp(t, objectID, id(first), list)
+		assert.Equal(t, first.Raw, s.get(list+"/"+id(first)+".json").Raw)
+		assert.NotContains(t, s.list(list+".json?after="+id(first)), id(first), list)
+		s.call("GET", list+"/"+unknownID+".json", "").Must(t, 404)
+	}
+
+	chile := s.list("locations/countries.json?iso_code=CL")[0]
+	region := s.list("locations/regions.json?name=Valpara%C3%ADso&position=3&country_id=" + chile)[0]
+	cities := s.get("locations/cities.json?region_id=" + region)
+	assert.Equal(t, `["Valparaíso","Viña del Mar"]`, cities.Get("#.name").Raw)
+	assert.Equal(t, `["Viña del Mar"]`, s.get("locations/communes.json?city_id="+id(cities.Get("1"))).Get("#.name").Raw)
+
+	brand := s.list("brands.json")[1]
+	s.ok("POST", "products.json", `{"name":"Poncho","brand_id":%q}`, brand)
+	assert.Equal(t, []string{brand}, s.list("brands.json?filtered_used_by_company"))
+	assert.Empty(t, s.list("categories.json?filtered_used_by_company"))
+}
+
+func TestUserInfoIsAnArrayOfOne(t *testing.T) {
+	s := newShop(t)
+	company := id(s.get("company_info.json"))
+	assert.Equal(t, `[1,"`+company+`",["`+company+`"]]`, values(s.get("user_info.json"), "#,0.company_id,0.company_ids"))
+	hasKeys(t, s.get("user_info.json").Get("0"), "_id email first_name last_name company_id company_ids role roles_mask status created_at updated_at")
+}

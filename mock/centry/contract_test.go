@@ -2,6 +2,7 @@ package centry_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -40,14 +41,28 @@ func TestContract(t *testing.T) {
 	})
 }
 
+var fixedEntry = regexp.MustCompile(`(_rates|_reasons|locations/\w+)/\{id\}`)
+
 // pathToRecord reaches the records that no id in a browsed record leads to.
 func pathToRecord(env platformtest.Env, _, path string) string {
 	s := shopOf(env)
 	switch {
 	case strings.HasSuffix(path, "/variants/sku.json"):
 		s.stocked("PON-1", 1)
-		// The suite appends a query string with a question mark of its own, which spoils its first name.
-		return path + "?sku=PON-1&stray_parameter=1&"
+		return path + "?sku=PON-1"
+	case strings.HasSuffix(path, "/shipping_labels.json"):
+		return path + "?ids[]=" + id(s.save("order", "", ""))
+	case strings.Contains(path, "{document_id}"):
+		order := id(s.save("order", "", ""))
+		document := s.upload(order, "%PDF-1.4", "document_type=bill").Must(s.T, 200).Get("_id").Str
+		return strings.NewReplacer("{id}", order, "{document_id}", document).Replace(path)
+	case strings.Contains(path, "{priority_id}"):
+		config := id(s.save("integration_config", "", ""))
+		priority := s.list("integration_configs/" + config + "/warehouse_priorities.json")[0]
+		return strings.NewReplacer("{id}", config, "{priority_id}", priority).Replace(path)
+	case fixedEntry.MatchString(path):
+		list := strings.TrimPrefix(strings.TrimSuffix(path, "/{id}.json"), v1)
+		return strings.Replace(path, "{id}", s.list(list + ".json")[0], 1)
 	case strings.Contains(path, "{link_id}"):
 		variant := s.save("product", "", "").Get("variants.0._id").Str
 		return strings.NewReplacer("{id}", variant, "{link_id}", s.list("variants/" + variant + "/assets.json")[0]).Replace(path)
@@ -68,6 +83,11 @@ func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received)
 	}
 	assert.Equal(env.T, event.ResourceID, fetched.Must(env.T, 200).Get("_id").Str)
 	assert.Equal(env.T, shopOf(env).get("company_info.json").Get("_id").Str, fetched.Get("company_id").Str)
+	if kind == "product" {
+		assert.Equal(env.T, fetched.Get("brand_name").Str, shopOf(env).get("brands/"+fetched.Get("brand_id").Str+".json").Get("name").Str)
+		shopOf(env).get("categories/" + fetched.Get("category_id").Str + ".json")
+		shopOf(env).get("colors/" + fetched.Get("variants.0.color_id").Str + ".json")
+	}
 }
 
 // writes fills the blanks of each call with ids of the shop's own records, or of none.
@@ -85,11 +105,16 @@ func writes() (all []func(*rapid.T, platformtest.Env)) {
 		`POST orders.json {"origin":"Prestashop","shipping_amount":<n>,"items":[{"variant_id":"<variant>","quantity":<n>}]}`,
 		`PATCH orders/<order>.json {"items":[{"variant_id":"<variant>","quantity":<n>}]}`,
 		`POST orders/<order>/order_status/cancellations.json {"restock":true}`,
+		`POST orders/<order>/order_status/confirmations.json {"reason_id":"` + unknownID + `"}`,
 		`DELETE orders/<order>.json `,
+		`POST warehouses.json {"name":"Bodega <n>","latitude":<n>}`,
+		`POST variant_warehouses.json {"variant_id":"<variant>","warehouse_id":"<warehouse>","quantity":0}`,
+		`PUT warehouses/<warehouse>.json {"longitude":<n>}`,
+		`DELETE warehouses/<warehouse>.json `,
 	} {
 		all = append(all, func(t *rapid.T, env platformtest.Env) {
 			filled := strings.ReplaceAll(call, "<n>", fmt.Sprint(rapid.IntRange(-2, 200).Draw(t, "n")))
-			for _, kind := range []string{"product", "variant", "variant_warehouse", "order"} {
+			for _, kind := range []string{"product", "variant", "variant_warehouse", "warehouse", "order"} {
 				if blank := "<" + kind + ">"; strings.Contains(filled, blank) {
 					filled = strings.ReplaceAll(filled, blank, rapid.SampledFrom(append(ids(env.Records(kind)), unknownID)).Draw(t, kind))
 				}
@@ -102,9 +127,12 @@ func writes() (all []func(*rapid.T, platformtest.Env)) {
 }
 
 func consistent(env platformtest.Env) {
+	known := append(ids(env.Records("warehouse")), otherWarehouse, unknownID)
+	assert.Contains(env.T, known, env.Records("company")[0].Get("main_warehouse_id").Str)
 	inWarehouses := map[string]int64{}
 	for _, row := range env.Records("variant_warehouse") {
 		assert.GreaterOrEqual(env.T, row.Get("quantity").Int(), int64(0))
+		assert.Contains(env.T, known, row.Get("warehouse_id").Str, "no stock outlives its warehouse")
 		inWarehouses[row.Get("variant_id").Str] += row.Get("quantity").Int()
 	}
 	var embedded []string
@@ -125,6 +153,7 @@ func consistent(env platformtest.Env) {
 		var goods int64
 		for _, item := range order.Get("items").Array() {
 			goods += item.Get("unit_price").Int() * item.Get("quantity").Int()
+			assert.Equal(env.T, item.Get("unit_price").Int()*item.Get("quantity").Int(), item.Get("paid_price").Int())
 			assert.Positive(env.T, item.Get("quantity").Int())
 			assert.LessOrEqual(env.T, item.Get("quantity_restocked").Int(), item.Get("quantity").Int())
 		}

@@ -60,10 +60,10 @@ func TestTotalsAndStockFollowWhatIsSet(t *testing.T) {
 	order := s.save("order", "", fmt.Sprintf(`{"_id":%q,"items":[{"variant_id":%q,"quantity":2}],"shipping_amount":3000,"discount_amount":500}`, unknownID, variant))
 	assert.Equal(t, unknownID, id(order))
 	const sums = "items.0.paid_price,total_amount,paid_amount"
-	assert.Equal(t, `["PON-1",25000,50000,52500]`, values(order, "items.0.sku,"+sums))
+	assert.Equal(t, `["PON-1",50000,50000,52500]`, values(order, "items.0.sku,"+sums))
 	assert.Equal(t, 998, s.units(variant))
 
-	assert.Equal(t, `[1000,5000,7500]`, values(s.save("order", unknownID, `{"items.0.quantity":5,"items.0.unit_price":1000}`), sums))
+	assert.Equal(t, `[5000,5000,7500]`, values(s.save("order", unknownID, `{"items.0.quantity":5,"items.0.unit_price":1000}`), sums))
 	assert.Equal(t, 995, s.units(variant))
 	assert.Equal(t, `[1000,1.10,2501.1]`, values(s.save("order", unknownID, `{"items.0.quantity":1,"total_amount":1.10}`), sums))
 	assert.Equal(t, `[1000,1.10,2501.1]`, values(s.save("order", unknownID, ""), sums), "a total that was set survives later saves")

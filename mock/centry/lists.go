@@ -2,6 +2,9 @@ package centry
 
 import (
 	"cmp"
+	"encoding/json"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -73,9 +76,11 @@ func listTable[T any](c *platform.Call, table platform.Table[T], view func(*plat
 	return pageReply(c, table.List(c.Shop, query), table.ID, view)
 }
 
-// listSlice answers with a page of records that are at hand.
-func listSlice[T any, P stored[T]](c *platform.Call, records []T, view func(*platform.Shop, *T) any) platform.Reply {
-	query, err := readQuery(c, commonFields[T, P](), func(string) bool { return false })
+// listSlice answers with a page of records that are at hand, filtered by the common fields and its own.
+func listSlice[T any, P stored[T]](
+	c *platform.Call, records []T, view func(*platform.Shop, *T) any, own ...platform.Field[T],
+) platform.Reply {
+	query, err := readQuery(c, append(commonFields[T, P](), own...), func(string) bool { return false })
 	if err != nil {
 		return platform.Reject(err)
 	}
@@ -88,6 +93,16 @@ func pageReply[T any](c *platform.Call, page platform.Page[T], id func(*T) strin
 		return reply.WithHint("there are more; ask again with after=%s", id(page.Records[len(page.Records)-1]))
 	}
 	return reply
+}
+
+// filterBy returns filters that compare some keys of a record as text. They are for short lists only.
+func filterBy[T any](keys ...string) []platform.Field[T] {
+	return values.Map(keys, func(key string) platform.Field[T] {
+		return platform.Field[T]{Name: key, Of: func(record *T) any {
+			data, _ := json.Marshal(record) // records hold nothing that fails to encode
+			return gjson.GetBytes(data, key).String()
+		}}
+	})
 }
 
 // plain is the view of a record that needs nothing added.

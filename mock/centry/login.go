@@ -23,13 +23,14 @@ const (
 	readOrders, writeOrders             = "read_orders", "write_orders"
 	readProducts, writeProducts         = "read_products", "write_products"
 	readIntegrations, writeIntegrations = "read_integration_config", "write_integration_config"
+	readUser, writeUser                 = "read_user", "write_user"
 	readWebhook, writeWebhook           = "read_webhook", "write_webhook"
 	readWarehouses, writeWarehouses     = "read_warehouses", "write_warehouses"
 )
 
 var allScopes = []string{
 	public, readOrders, writeOrders, readProducts, writeProducts, readIntegrations, writeIntegrations,
-	"read_user", "write_user", readWebhook, writeWebhook, readWarehouses, writeWarehouses,
+	readUser, writeUser, readWebhook, writeWebhook, readWarehouses, writeWarehouses,
 }
 
 const (
@@ -105,7 +106,7 @@ func authorize(c *platform.Call) platform.Reply {
 			outcome.Set("state", state)
 		}
 		target.RawQuery = strings.TrimPrefix(target.RawQuery+"&"+outcome.Encode(), "&")
-		return platform.Redirect(target.String())
+		return platform.Redirect(c.Forwarded(target.String()))
 	}
 	if denied != nil {
 		return sendBack("error", problem.Of(denied).Detail.(oauthError).Code, reject(denied)).WithHint("%v", denied)

@@ -15,7 +15,9 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
+	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock"
 )
 
 const (
@@ -164,5 +166,16 @@ func TestEachRouteNeedsItsScope(t *testing.T) {
 			method, path, _ := strings.Cut(call, " ")
 			assert.Equal(t, held != needed, s.call(method, path+".json", "", token).Status == 403, "%s with %s", call, held)
 		}
+	}
+}
+
+func TestTheRedirectFollowsAForwardAndTheCodeKeepsItsURI(t *testing.T) {
+	s := newShop(t, fixtures.WithOptions(func(o *mock.Options) {
+		o.Forward = map[string]string{"https://tienda.example": "http://localhost:3000"}
+	}))
+	path := "/oauth/authorize?client_id=1234&response_type=code&redirect_uri=" + url.QueryEscape(callback)
+	for _, reply := range []testkit.Response{s.API.Get(path), testkit.Do(t, "GET", s.Server.URL+path, "", "Host: www.centry.cl")} {
+		assert.Regexp(t, `^http://localhost:3000/vuelta\?shop=7&code=`, reply.Header.Get("Location"))
+		s.token(callback, "authorization_code", "code", redirected(t, reply).Get("code")).Must(t, 200)
 	}
 }

@@ -76,6 +76,7 @@ type order struct {
 	Settled      settled         `json:"$settled"`
 	Claims       []claim         `json:"$claims,omitempty"`
 	Notes        []note          `json:"$notes,omitempty"` // newest first
+	Attachments  []attachment    `json:"$documents,omitempty"`
 	Confirmation json.RawMessage `json:"$confirmation,omitempty"`
 }
 
@@ -114,7 +115,7 @@ type item struct {
 
 	Currency       *string        `json:"currency"`
 	UnitPrice      values.Number  `json:"unit_price"`
-	PaidPrice      *values.Number `json:"paid_price"`
+	PaidPrice      *values.Number `json:"paid_price"` // for the whole line
 	TaxAmount      *values.Number `json:"tax_amount"`
 	DiscountAmount *values.Number `json:"discount_amount"`
 	ShippingAmount *values.Number `json:"shipping_amount"`
@@ -127,7 +128,7 @@ type item struct {
 
 	// What the line's dependent fields last followed from:
 	SettledVariant string  `json:"$variant"`
-	SettledPrice   float64 `json:"$price"`
+	SettledAmount  float64 `json:"$amount"`
 }
 
 var orders = newTable("order", []platform.Field[order]{
@@ -163,6 +164,8 @@ func (o *order) check() error {
 		payable("paid_amount", o.PaidAmount),
 	)
 }
+
+func (it *item) amount() float64 { return it.UnitPrice.Float() * float64(it.Quantity) }
 
 func (it *item) check() error {
 	return cmp.Or(

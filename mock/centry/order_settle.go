@@ -91,9 +91,9 @@ func (it *item) settle(s *platform.Shop, given platform.Given) {
 		platform.Derive(given, "sku", &it.SKU, values.NullIfEmpty(v.SKU))
 		platform.Derive(given, "unit_price", &it.UnitPrice, values.Whole(p.sellingPrice()))
 	}
-	if price := it.UnitPrice.Float(); price != it.SettledPrice {
-		it.SettledPrice = price
-		platform.Derive(given, "paid_price", &it.PaidPrice, new(it.UnitPrice))
+	if amount := it.amount(); amount != it.SettledAmount {
+		it.SettledAmount = amount
+		platform.Derive(given, "paid_price", &it.PaidPrice, new(pesos(amount)))
 	}
 }
 
@@ -107,7 +107,7 @@ func (it *item) matchSKU(s *platform.Shop) {
 func (o *order) addUp(given platform.Given) {
 	goods := 0.0
 	for _, it := range o.Items {
-		goods += it.UnitPrice.Float() * float64(it.Quantity)
+		goods += it.amount()
 	}
 	if goods != o.Settled.Goods {
 		platform.Derive(given, "total_amount", &o.TotalAmount, pesos(goods))

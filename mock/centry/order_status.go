@@ -3,7 +3,7 @@ package centry
 import (
 	"cmp"
 	"encoding/json"
-	"maps"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -19,8 +19,14 @@ type statusAction struct {
 	name     string   // in the path
 	channels []string // that can do it
 	// apply changes the order, and adds to the reply what it repeats of the request.
-	apply func(o *order, in *input.Value, reply object) error
+	apply func(s *platform.Shop, o *order, in *input.Value, reply object) error
 }
+
+// channelRefusal is a request that Centry takes and the channel turns down. The reply is still a 200,
+// so an action must return it before it changes the order.
+type channelRefusal struct{ message, advice string }
+
+func (r channelRefusal) Error() string { return r.advice }
 
 const confirmations = "confirmations"
 
@@ -40,7 +46,12 @@ func (a statusAction) handle(c *platform.Call, o *order) platform.Reply {
 		"success_response": object{"status": "ok"}, "failed_attempts": []object{},
 	}
 	// The action is applied even to an unfit order, so that its keys count as read. The refusal undoes it.
-	invalid := a.apply(o, params(c, strings.TrimSuffix(a.name, "s")), body)
+	invalid := a.apply(c.Shop, o, params(c, strings.TrimSuffix(a.name, "s")), body)
+	if refusal, byChannel := errors.AsType[channelRefusal](invalid); byChannel && unfit == nil {
+		attempt := object{"timestamp": c.Now.In(santiago()).Format(time.RFC3339), "response": object{"error": refusal.message}}
+		body["success_response"], body["failed_attempts"] = nil, []object{attempt}
+		return platform.OK(body).WithHint("%v; the order has not changed", refusal)
+	}
 	if err := cmp.Or(unfit, invalid); err != nil {
 		return platform.Reject(err)
 	}
@@ -70,17 +81,23 @@ func (a statusAction) checkState(o *order) error {
 func copyFields(reply object, in *input.Value, keys ...string) {
 	for _, key := range keys {
 		reply[key] = nil
-		if value := in.Get(key); value.Exists() {
+		value := in.Get(key)
+		if value.Exists() && (!strings.HasSuffix(key, "_id") || value.String() != noReference) {
 			reply[key] = json.RawMessage(value.JSON())
 		}
 	}
 }
 
-func cancel(o *order, in *input.Value, reply object) error {
+func cancel(_ *platform.Shop, o *order, in *input.Value, reply object) error {
 	copyFields(reply, in, "buyer_rate_id", "reason_id", "message")
-	restock := true
+	reason := find(cancellationReasons(), in.Get("reason_id").Text())
+	mayRestock := reason == nil || reason.Restock != restockNotAllowed
+	restock := mayRestock
 	if err := assignKey(&restock, in, "restock"); err != nil {
 		return err
+	}
+	if restock && !mayRestock {
+		return problem.New(problem.Invalid, "restock", "cannot be true: the _restock of the reason %q is not_allowed", reason.Name)
 	}
 	for i, it := range o.Items {
 		o.Items[i].QuantityRestocked = &it.Quantity
@@ -92,49 +109,18 @@ func cancel(o *order, in *input.Value, reply object) error {
 	return nil
 }
 
-func confirmDelivery(o *order, in *input.Value, reply object) error {
+func confirmDelivery(_ *platform.Shop, o *order, in *input.Value, reply object) error {
 	o.Status = received
 	copyFields(reply, in, "buyer_rate_id", "message")
 	return nil
 }
 
-func reschedule(o *order, in *input.Value, _ object) error {
+func reschedule(_ *platform.Shop, o *order, in *input.Value, _ object) error {
 	date, err := time.Parse(time.DateOnly, in.Get("date").Text())
 	if err != nil || date.Before(time.Unix(0, 0)) {
 		return problem.New(problem.Invalid, "date", "wants a day such as 2027-03-14, not %s", in.Get("date").Brief())
 	}
 	// Noon, because Chile's clocks change at midnight and some days have none.
 	o.DateForDelivery = new(at(time.Date(date.Year(), date.Month(), date.Day(), 12, 0, 0, 0, santiago())))
-	return nil
-}
-
-func confirm(o *order, in *input.Value, reply object) error {
-	var boxes []struct {
-		Items map[string]int32 `json:"items"` // units by SKU
-	}
-	in.Accept("reason_id")
-	for _, box := range in.Get("boxes").Elements() {
-		box.Accept("package_id")
-		box.Get("dimensions").Accept("length", "width", "height", "weight")
-	}
-	if err := assignKey(&boxes, in, "boxes"); err != nil {
-		return err
-	}
-	ordered, packed := map[string]int64{}, map[string]int64{}
-	for _, it := range o.Items {
-		ordered[values.Deref(it.SKU)] += it.Quantity
-	}
-	for _, box := range boxes {
-		for sku, units := range box.Items {
-			packed[sku] += int64(max(units, 0))
-		}
-	}
-	if len(boxes) > 0 && !maps.Equal(ordered, packed) {
-		want, _ := json.Marshal(ordered)
-		err := problem.New(problem.Invalid, "boxes", "must together hold these items: %.500s", want)
-		return problem.Worded(err, "Las cajas deben incluir exactamente todos los ítemes")
-	}
-	o.StatusOrigin = new("READY_TO_SHIP")
-	o.Confirmation, _ = json.Marshal(reply) // it holds nothing that fails to encode
 	return nil
 }

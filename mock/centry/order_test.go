@@ -143,7 +143,11 @@ func TestStatusActions(t *testing.T) {
 	path := order + "/order_status/confirmations.json"
 	assert.Equal(t, `{"boxes":["Las cajas deben incluir exactamente todos los ítemes"]}`, s.call("POST", path, `{"boxes":[`+box+`]}`).Must(t, 422).Body)
 	confirmation := s.ok("POST", path, `{"boxes":[%s,%[1]s]}`, box)
-	hasKeys(t, confirmation, common)
+	hasKeys(t, confirmation, common+"boxes reason_id")
+	hasKeys(t, confirmation.Get("boxes.1"), "_id l w h e pid skus")
+	hasKeys(t, confirmation.Get("boxes.1.skus.0"), "_id sku quantity")
+	assert.Equal(t, `[30,20,10,1,null,"PON.1",1]`, values(confirmation.Get("boxes.1"), "l,w,h,e,pid,skus.0.sku,skus.0.quantity"))
+	assert.Equal(t, `["DONE",[]]`, values(confirmation.Get("success_response"), "status,errors"))
 	assert.Equal(t, `{"error":"Order already confirmed","confirmation":`+confirmation.Raw+`}`, s.call("POST", path, "").Must(t, 422).Body)
 }
 
@@ -157,4 +161,57 @@ func TestNotesComeNewestFirstAndFireNothing(t *testing.T) {
 	hasKeys(t, notes.Get("0"), "_id order_id user_id text created_at updated_at")
 	s.call("POST", path, `{"text":" "}`).Must(t, 422)
 	assert.Equal(t, notes.Raw, s.get(path).Raw)
+}
+
+func TestPaidPriceIsForTheWholeLine(t *testing.T) {
+	s := newShop(t)
+	order := s.ok("POST", "orders.json", `{"items":[{"unit_price":1500,"quantity":3},{"unit_price":1500,"quantity":3,"paid_price":4000}]}`)
+	assert.Equal(t, `[4500,4000]`, order.Get("items.#.paid_price").Raw)
+	order = s.ok("PUT", "orders/"+id(order)+".json", `{"items":[{"_id":%q,"quantity":4},{"_id":%q,"name":"Mate"}]}`,
+		id(order.Get("items.0")), id(order.Get("items.1")))
+	assert.Equal(t, `[6000,4000]`, order.Get("items.#.paid_price").Raw)
+}
+
+func TestAFalseReferenceIsNull(t *testing.T) {
+	s := newShop(t)
+	created := s.call("POST", "orders.json", `{"items":[{"name":"Mate","variant_id":false}]}`).Must(t, 200)
+	assert.Equal(t, "null", created.Get("items.0.variant_id").Raw)
+	assert.Empty(t, created.Hint())
+	cancellation := s.ok("POST", "orders/"+created.Get("_id").Str+"/order_status/cancellations.json", `{"reason_id":false}`)
+	assert.Equal(t, "null", cancellation.Get("reason_id").Raw)
+	product := s.ok("POST", "products.json", `{"name":"false","brand_id":false,"category_id":false,"variants":[{"size_id":false}]}`)
+	assert.Equal(t, `["false",null,null,null]`, values(product, "name,brand_id,category_id,variants.0.size_id"))
+}
+
+func TestMercadoLibreSplitsAnOrderInTwo(t *testing.T) {
+	s := newShop(t)
+	arrive := func(units int) string {
+		order := s.ok("POST", "orders.json", `{"origin":"MercadoLibre","items":[{"sku":"A","quantity":%d}]}`, units)
+		return "orders/" + id(order) + "/order_status/confirmations.json"
+	}
+	path, reason := arrive(2), s.list("confirmation_reasons.json")[0]
+	const two = `"boxes":[{"package_id":"P1","items":{"A":1}},{"items":{"A":1}}]`
+	assert.Equal(t, `{"reason_id":["no puede estar en blanco"]}`, s.call("POST", path, "{"+two+"}").Must(t, 422).Body)
+	assert.Contains(t, s.call("POST", path, `{"boxes":[{"items":{"A":-1}},{"items":{"A":3}}]}`).Must(t, 422).Hint(), "boxes.0.items.A must be")
+
+	assert.Empty(t, s.fires(func() {
+		refused := s.ok("POST", path, `{"reason_id":%q,"boxes":[{"items":{"A":2}}]}`, reason)
+		assert.Equal(t, `[null,"Pack count should be between 2, 2",null]`, values(refused, "success_response,failed_attempts.0.response.error,boxes.0.l"))
+		assert.Regexp(t, `T\d\d:\d\d:\d\d-0[34]:00$`, refused.Get("failed_attempts.0.timestamp").Str)
+	}))
+	taken := s.ok("POST", path, `{"reason_id":%q,%s}`, reason, two)
+	assert.Equal(t, `[{"respose":"empty response"},[],"`+reason+`","P1"]`, values(taken, "success_response,failed_attempts,reason_id,boxes.0.pid"))
+
+	single := s.ok("POST", arrive(1), `{"reason_id":%q,"boxes":[{"items":{"A":1}},{}]}`, reason)
+	assert.Regexp(t, `^Shipment \d+ has only one item and can't be splitted$`, single.Get("failed_attempts.0.response.error").Str)
+}
+
+func TestAReasonMayForbidRestocking(t *testing.T) {
+	s := newShop(t)
+	_, variant := s.stocked("PON-1", 5)
+	path := "orders/" + id(s.ok("POST", "orders.json", `{"items":[{"sku":"PON-1"}]}`)) + "/order_status/cancellations.json"
+	reason := id(s.get("cancellation_reasons.json").Get(`#(_restock=="not_allowed")`))
+	assert.Contains(t, s.call("POST", path, `{"reason_id":"`+reason+`","restock":true}`).Must(t, 422).Hint(), "not_allowed")
+	assert.Equal(t, "false", s.ok("POST", path, `{"reason_id":%q}`, reason).Get("restock").Raw)
+	assert.Equal(t, 4, s.units(variant))
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const apiBase = "/conexion/v1/"
@@ -33,11 +34,16 @@ func routes() []platform.Route {
 
 	add("GET", "orders", listOrders, readOrders)
 	add("POST", "orders", createOrder, writeOrders)
+	add("GET", "orders/shipping_labels", listLabels, readOrders)
 	add("GET", "orders/{id}", with(orders, getOrder), readOrders)
 	add("PUT PATCH", "orders/{id}", with(orders, updateOrder), writeOrders)
 	add("DELETE", "orders/{id}", destroy(orders, deleteOrder), writeOrders)
 	add("GET", "orders/{id}/order_notes", with(orders, listNotes), readOrders)
 	add("POST", "orders/{id}/order_notes", with(orders, createNote), writeOrders)
+	add("GET", "orders/{id}/documents", with(orders, listAttachments), readOrders)
+	add("POST", "orders/{id}/documents", with(orders, createAttachment), writeOrders)
+	add("GET", "orders/{id}/documents/{document_id}", withAttachment(getAttachment), readOrders)
+	add("DELETE", "orders/{id}/documents/{document_id}", withAttachment(deleteAttachment), writeOrders)
 	for _, action := range statusActions() {
 		add("POST", "orders/{id}/order_status/"+action.name, with(orders, action.handle), writeOrders)
 	}
@@ -68,14 +74,33 @@ func routes() []platform.Route {
 	add("PUT PATCH", "variant_warehouses/{id}", with(stocks, updateStock), writeProducts, writeWarehouses)
 	add("DELETE", "variant_warehouses/{id}", destroy(stocks, deleteStock), writeProducts, writeWarehouses)
 
+	add("GET", "warehouses", listWarehouses, readWarehouses)
+	add("POST", "warehouses", createWarehouse, writeWarehouses)
+	add("GET", "warehouses/{id}", show(warehouses), readWarehouses)
+	add("PUT PATCH", "warehouses/{id}", with(warehouses, updateWarehouse), writeWarehouses)
+	add("DELETE", "warehouses/{id}", with(warehouses, deleteWarehouse), writeWarehouses)
+
 	add("GET", "integration_configs", index(integrations), readIntegrations)
 	add("GET", "integration_configs/{id}", show(integrations), readIntegrations)
 	add("DELETE", "integration_configs/{id}", destroy(integrations, deleteIntegration), writeIntegrations)
+	add("GET", "integration_configs/{id}/warehouse_priorities", with(integrations, listPriorities), readIntegrations)
+	add("GET", "integration_configs/{id}/warehouse_priorities/{priority_id}", with(integrations, getPriority), readIntegrations)
 
 	add("GET", "company_info", getCompany)
-	add("GET", "sizes", index(sizes), public)
+	add("GET", "user_info", getUser, readUser)
+	for _, lookUp := range lookUps() {
+		add("GET", lookUp.path, lookUp.list, lookUp.scopes...)
+		add("GET", lookUp.path+"/{id}", lookUp.get, lookUp.scopes...)
+	}
 	add("GET", "category_attributes/{id}", show(attributes), public, readProducts)
 	return list
+}
+
+// missingRoutes covers the synchronisation histories at any depth below their three owners.
+func missingRoutes() []string {
+	return values.Map([]string{"products", "assets", "variants"}, func(owner string) string {
+		return apiBase + owner + "/{id:.+}/synchronization_histories/*"
+	})
 }
 
 // normalize reads a path as Rails does: extra slashes do not count, and the format is optional.

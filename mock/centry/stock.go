@@ -22,8 +22,10 @@ type stock struct {
 
 var stocks = newTable("variant_warehouse", []platform.Field[stock]{
 	{Name: "variant_id", Of: func(row *stock) any { return row.VariantID }, Sorted: true}, // one row among very many
-	{Name: "warehouse_id", Of: func(row *stock) any { return row.WarehouseID }},
+	stockWarehouse,
 }...)
+
+var stockWarehouse = platform.Field[stock]{Name: "warehouse_id", Of: func(row *stock) any { return row.WarehouseID }}
 
 func (d *variantDetail) stocks(s *platform.Shop) []*stock {
 	return values.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })
@@ -159,9 +161,14 @@ func updateStock(c *platform.Call, row *stock) platform.Reply {
 }
 
 func deleteStock(s *platform.Shop, row *stock) {
+	removeStock(s, row)
+	gatherStock(s, variantDetails.Get(s, row.VariantID))
+}
+
+// removeStock leaves the variant's quantity as it is.
+func removeStock(s *platform.Shop, row *stock) {
 	d := variantDetails.Get(s, row.VariantID)
 	d.StockIDs = slices.DeleteFunc(d.StockIDs, func(id string) bool { return id == row.ID })
 	variantDetails.Put(s, d)
 	stocks.Delete(s, row)
-	gatherStock(s, d)
 }
