@@ -14,26 +14,10 @@ const (
 
 func appEvents() []platform.Event {
 	return []platform.Event{
-		{Name: "subscription/updated", Summary: "The store's subscription to the app changes", Fire: fireSubscriptionUpdated},
 		{Name: "app/suspended", Summary: "The app goes unpaid: calls answer 402, and webhooks are held back", Fire: fireSuspended},
 		{Name: "app/resumed", Summary: "The suspension ends", Fire: fireResumed},
 		{Name: "app/uninstalled", Summary: "The merchant removes the app: its tokens and webhooks end", Fire: fireUninstalled},
 	}
-}
-
-func fireSubscriptionUpdated(t *platform.Trigger) error {
-	payload := struct {
-		StoreID     int64  `json:"store_id"`
-		Event       string `json:"event"`
-		ConceptCode string `json:"concept_code"`
-		ServiceID   string `json:"service_id"`
-		LaunchTS    int64  `json:"event_launch_ts"`
-	}{storeID(t.Shop), t.Event, "app-cost", t.Account.ClientID, t.Now.Unix()}
-	if err := platform.Override(t, &payload); err != nil {
-		return err
-	}
-	emit(t.Shop, t.Event, "", payload)
-	return nil
 }
 
 // moveApp changes the app's state from one value to another. From any third it stays: an app that
@@ -72,6 +56,9 @@ func fireUninstalled(t *platform.Trigger) error {
 	t.RevokeAll(installCode)
 	for _, sub := range webhooks(t.Shop) {
 		t.DeleteSubscription(*sub)
+	}
+	for _, installed := range scripts.All(t.Shop) {
+		scripts.Delete(t.Shop, installed)
 	}
 	redactStore(t.Shop)
 	return nil

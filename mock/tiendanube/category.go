@@ -121,14 +121,17 @@ func listCategories(c *platform.Call) platform.Reply {
 	return q.inTable(categories)
 }
 
-func createCategory(c *platform.Call, cat *category, in *input.Value) error {
-	if categories.Count(c.Shop) >= maxCategories {
-		return unprocessable("Store has reached maximum limit of 1000 allowed categories", "delete a category first")
-	}
-	return updateCategory(c, cat, in)
+func categoryRoutes() []endpoint {
+	return resource[category]{
+		Table: categories, path: "/categories/{id}", blank: blankCategory, write: writeCategory, list: listCategories,
+		commit: categoryLifecycle.commit,
+	}.endpoints()
 }
 
-func updateCategory(c *platform.Call, cat *category, in *input.Value) error {
+func writeCategory(c *platform.Call, cat *category, in *input.Value) error {
+	if creating(c) && categories.Count(c.Shop) >= maxCategories {
+		return unprocessable("Store has reached maximum limit of 1000 allowed categories", "delete a category first")
+	}
 	if !onV1(c) { // the newer docs say that a PUT clears the texts it leaves out
 		cat.Description, cat.SEOTitle, cat.SEODescription = nil, nil, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -27,7 +28,11 @@ func payloadKeys() map[string][]string {
 			order/created order/updated order/paid order/packed order/unpacked order/fulfilled order/cancelled order/edited order/pending order/voided
 			order/custom_fields_updated product_variant/custom_fields_updated location/created location/updated location/deleted
 			order_custom_field/created order_custom_field/updated order_custom_field/deleted
-			product_variant_custom_field/created product_variant_custom_field/updated product_variant_custom_field/deleted`,
+			product_variant_custom_field/created product_variant_custom_field/updated product_variant_custom_field/deleted
+			order/in_preparation order/in_fraud_analysis checkout/created checkout/updated coupon/deleted`,
+		"store_id event id topic plan":                           "app_subscription/updated",
+		"store_id event id app_id charge":                        "charge/created charge/paid charge/failed",
+		"store_id event id order_id fulfillment_id status":       "fulfillment_order/label_status_updated",
 		"store_id event id event_launch_ts":                      "customer/created customer/updated customer/deleted",
 		"store_id event":                                         "app/suspended app/resumed domain/updated",
 		"store_id event old_theme new_theme":                     "theme/updated",
@@ -72,14 +77,7 @@ func TestContract(t *testing.T) {
 			assert.Equal(t, "application/json", got.Header.Get("Content-Type"))
 		},
 		FetchBack: fetchBack, Writes: writes(), Consistent: consistent,
-		Path: func(env platformtest.Env, _, path string) string {
-			// The page that shows a code needs one in its query, which a Path cannot give. TestStrayInput covers that page.
-			path = strings.Replace(path, "/authorized", "/authorize", 1)
-			if orders := env.Records("order"); strings.HasSuffix(path, "{fulfillment_id}") && len(orders) > 0 {
-				path = strings.NewReplacer("{id}", orders[0].Get("id").Raw, "{fulfillment_id}", orders[0].Get("fulfillments.0").Str).Replace(path)
-			}
-			return strings.NewReplacer("{version}", "v1", "{store_id}", env.Shop.ID, "{app_id}", "1234").Replace(path)
-		},
+		Path: contractPath,
 	})
 }
 
@@ -95,13 +93,14 @@ func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received)
 	id := got.Get("id").String()
 	collection := map[string]string{
 		"order": "/orders/", "product": "/products/", "category": "/categories/", "customer": "/customers/", "location": "/locations/",
+		"checkout": "/checkouts/", "coupon": "/coupons/",
 		"order_custom_field": "/orders/custom-fields/", "product_variant_custom_field": "/products/variants/custom-fields/",
 	}[kind]
 	switch {
 	case collection != "" && verb == "deleted":
 		assert.Contains(t, api.Get(collection+id).Must(t, 404).Get("description").Str, "with such id does not exist")
 	case collection != "":
-		record := api.Get(collection+id+"?aggregates=custom_fields").Must(t, 200)
+		record := api.Get(collection+id+"?aggregates=custom_fields,fulfillment_orders").Must(t, 200)
 		assert.Equal(t, got.Get("id").Raw, record.Get("id").Raw)
 		assert.NotContains(t, record.Body, `"$`)
 		if path, want, ok := strings.Cut(orderShows[event.Name], "="); ok {
@@ -110,8 +109,14 @@ func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received)
 	case kind == "fulfillment_order":
 		parcel := api.Get("/orders/"+got.Get("order_id").Str+"/fulfillment-orders/"+got.Get("fulfillment_id").Str).Must(t, 200)
 		status := parcel.Get(`tracking_events.#(id==` + got.Get("tracking_event_id").Raw + `).status`)
-		if verb == "status_updated" {
+		switch verb {
+		case "status_updated":
 			status = parcel.Get("status")
+		case "label_status_updated":
+			status = parcel.Get(`labels.#(id==` + got.Get("id").Raw + `).status`)
+		default:
+			report := api.Get(parcelPath(got.Get("order_id").Str, got.Get("fulfillment_id").Str) + "/tracking-events/" + got.Get("tracking_event_id").Str)
+			assert.Equal(t, verb == "tracking_event_deleted", report.Status == 404)
 		}
 		assert.Equal(t, verb != "tracking_event_deleted", status.Str == got.Get("status").Str)
 	case kind == "product_variant":
@@ -120,6 +125,17 @@ func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received)
 		who := got.Get("customer.id").Raw
 		assert.JSONEq(t, got.Get("customer").Raw, api.Get("/customers/"+who+"?fields=id,email,phone,identification").Body)
 		assert.Equal(t, api.Get("/orders?customer_ids="+who).Get("@reverse|#.id").Raw, got.Get("orders_*").Raw)
+	case kind == "subscription":
+		path := "/concepts/" + got.Get("concept_code").Str + "/services/" + got.Get("service_id").Str + "/subscriptions"
+		assert.Positive(t, api.Get(path).Must(t, 200).Get("amount_value").Float())
+	case kind == "app_subscription":
+		assert.Equal(t, `[1234,"plan_changed"]`, got.Get("[id,topic]").Raw)
+		assert.Equal(t, got.Get("plan.{id,code}").Raw, api.Get(subscriptionPath).Get("plan").Raw)
+	case kind == "charge":
+		assert.Equal(t, []string{"id", "concept_code", "amount_value", "amount_currency", "from_date", "to_date"}, testkit.Keys(got.Get("charge")))
+		assert.Equal(t, id, got.Get("charge.id").Str)
+		const price = "[amount_value,amount_currency,concept_code]"
+		assert.Equal(t, api.Get(subscriptionPath).Get(price).Raw, got.Get("charge."+price).Raw)
 	case kind == "theme":
 		assert.Equal(t, got.Get("new_theme").Str, api.Get("/store").Get("current_theme").Str)
 		assert.NotEqual(t, got.Get("old_theme").Str, got.Get("new_theme").Str)
@@ -134,6 +150,7 @@ var orderShows = map[string]string{
 	"order/created": "payment_status=pending", "order/paid": "payment_status=paid", "order/pending": "payment_status=pending",
 	"order/voided": "payment_status=voided", "order/packed": "shipping_status=unshipped", "order/unpacked": "shipping_status=unpacked",
 	"order/fulfilled": "shipping_status=shipped", "order/cancelled": "status=cancelled", "order/custom_fields_updated": "custom_fields.#=1",
+	"order/in_preparation": "fulfillments.0.status=IN_PREPARATION", "order/in_fraud_analysis": "payment_status=authorized",
 }
 
 // writes fills each template with ids that the store has, and small numbers that may be negative.
@@ -157,15 +174,39 @@ func writes() (all []func(*rapid.T, platformtest.Env)) {
 		`PUT /orders/{order} {"status":"paid"}`,
 		`POST /orders/{order}/fulfill`,
 		`POST /orders/{order}/cancel`,
+		`PATCH {parcel} {"status":"{status}","tracking_info":{"code":"A{n}"}}`,
+		`PATCH {parcel} {"assigned_location":{"location_id":"{location}"},"shipping":{"consumer_cost":{"value":{n}}}}`,
+		`POST {parcel}/tracking-events {"status":"delivered","description":"Entregado"}`,
+		`POST /orders/{order}/fulfillments {"status":"in_transit","city":"Posta {n}"}`,
+		`POST /locations {"name":"Anexo","priority":{n},"address":` + salta + `}`,
+		`PATCH /locations/{location}/chosen-as-default`,
+		`DELETE /locations/{location}`,
+		`POST /orders/custom-fields {"name":"Bultos","value_type":"numeric"}`,
+		`PUT /orders/{order}/custom-fields/values [{"id":"{order_custom_field}","value":{n}}]`,
+		`PATCH ` + subscriptionPath + ` {"amount_value":{n}}`,
+		`POST /coupons {"code":"C{n}","type":"percentage","value":{n}}`,
+		`POST /checkouts/{checkout}/coupon {"coupon_id":{coupon}}`,
+		`POST /metafields {"namespace":"nfe","key":"list","value":"[]","owner_resource":"Order","owner_id":{order}}`,
+		`POST /draft_orders {` + draftContact + `,"payment_status":"paid","discount":{n},"inventory_behaviour":"claim",
+			"products":[{"variant_id":{variant},"quantity":2}]}`,
+		`POST /draft_orders/{draft_order}/confirm`,
+		`POST /payment_providers ` + providerBody,
+		`POST /orders/{order}/transactions {"payment_provider_id":"{payment_provider}","payment_method":{"type":"pix"},
+			"first_event":{"type":"sale","status":"success","amount":{"value":"{n}000.00","currency":"ARS"}}}`,
+		`POST /orders/{order}/transactions/{transaction}/events {"type":"refund","status":"success"}`,
 	} {
 		all = append(all, func(t *rapid.T, env platformtest.Env) {
 			some := func(kind string) gjson.Result {
 				return rapid.SampledFrom(append(env.Records(kind), gjson.Parse(`{"id":7,"variants":[{"id":7}]}`))).Draw(t, kind)
 			}
-			product := some("product")
-			call := strings.NewReplacer("{n}", fmt.Sprint(rapid.IntRange(-2, 200).Draw(t, "n")),
+			product, order := some("product"), some("order")
+			call := strings.NewReplacer(
+				"{parcel}", parcelPath(order.Get("id").Raw, order.Get("fulfillments.0").Str),
+				"{status}", rapid.SampledFrom(slices.Sorted(maps.Keys(shippingStatusOf))).Draw(t, "status"),
+				"{n}", fmt.Sprint(rapid.IntRange(-2, 200).Draw(t, "n")),
 				"{variant}", product.Get("variants.0.id").Raw, "{image}", product.Get("images.0.id").Raw, "{product}", product.Get("id").Raw).Replace(template)
-			for _, kind := range []string{"category", "customer", "location", "order"} {
+			for _, kind := range strings.Fields(`category customer location order order_custom_field checkout coupon draft_order
+				payment_provider transaction`) {
 				for strings.Contains(call, "{"+kind+"}") {
 					call = strings.Replace(call, "{"+kind+"}", some(kind).Get("id").String(), 1)
 				}
@@ -184,7 +225,7 @@ func consistent(env platformtest.Env) {
 		}
 		return all
 	}
-	for _, order := range env.Records("order") {
+	for _, order := range slices.Concat(env.Records("order"), env.Records("draft_order"), env.Records("checkout")) {
 		subtotal := 0.0
 		for _, line := range order.Get("products").Array() {
 			assert.Positive(t, line.Get("quantity").Int())
@@ -192,8 +233,14 @@ func consistent(env platformtest.Env) {
 		}
 		assert.InDelta(t, subtotal, order.Get("subtotal").Float(), 0.001)
 		assert.InDelta(t, subtotal-order.Get("discount").Float()+order.Get("shipping_cost_customer").Float(), order.Get("total").Float(), 0.001)
+	}
+	for _, draft := range env.Records("draft_order") {
+		spent[draft.Get("customer.id").Int()] += 0
+	}
+	for _, order := range env.Records("order") {
 		paid, cancelled := order.Get("payment_status").Str == "paid", order.Get("status").Str == "cancelled"
-		assert.Equal(t, paid, order.Get("paid_at").Str != "")
+		assert.Equal(t, paid || strings.HasSuffix(order.Get("payment_status").Str, "refunded"), order.Get("paid_at").Str != "")
+		consistentOrderParts(env, order)
 		assert.Equal(t, cancelled, order.Get("cancelled_at").Str != "")
 		if spent[order.Get("customer.id").Int()] += 0; paid && !cancelled {
 			spent[order.Get("customer.id").Int()] += order.Get("total").Float()
@@ -204,6 +251,14 @@ func consistent(env platformtest.Env) {
 		delete(spent, customer.Get("id").Int())
 	}
 	assert.Empty(t, spent, "every order's customer exists")
+
+	var priorities, places []int64
+	for i, location := range env.Records("location") {
+		priorities, places = append(priorities, location.Get("priority").Int()), append(places, int64(i))
+		assert.Equal(t, location.Get("priority").Int() == 0, location.Get("is_default").Bool())
+		assert.NotEmpty(t, location.Get("address.region.code").Str)
+	}
+	assert.ElementsMatch(t, places, priorities)
 
 	categories, locations := ids("category"), ids("location")
 	for _, category := range env.Records("category") {
@@ -226,4 +281,91 @@ func consistent(env platformtest.Env) {
 			assert.Contains(t, product.Get("images.#.id").Raw, variant.Get("image_id").String())
 		}
 	}
+}
+
+// shippingStatusOf maps a fulfillment order's status to its order's shipping_status.
+var shippingStatusOf = map[string]string{
+	"UNPACKED": "unpacked", "IN_PREPARATION": "unpacked", "PACKED": "unshipped",
+	"DISPATCHED": "shipped", "READY_FOR_PICKUP": "shipped", "DELIVERED": "delivered",
+}
+
+// consistentOrderParts compares an order with its fulfillment order and its history, unless the app is locked out.
+func consistentOrderParts(env platformtest.Env, order gjson.Result) {
+	t, api, path := env.T, version(env, "v1"), "/orders/"+order.Get("id").Raw
+	reply := api.Get(path + "/fulfillment-orders")
+	if reply.Status == 401 || reply.Status == 402 {
+		return
+	}
+	parcel := reply.Must(t, 200).Get("0")
+	status := parcel.Get("status").Str
+	assert.Equal(t, order.Get("shipping_status").Str, shippingStatusOf[status])
+	assert.Equal(t, status, cmp.Or(parcel.Get("status_history|@reverse|0.to_status").Str, "UNPACKED"))
+	assert.Equal(t, status == "DELIVERED", parcel.Get("fulfilled_at").Str != "")
+	assert.Positive(t, parcel.Get("number").Int())
+	assert.Equal(t, order.Get("shipping_tracking_number").Str, parcel.Get("tracking_info_history|@reverse|0.to_tracking_info.code").Str)
+	assert.Equal(t, order.Get("shipping_cost_customer").Float(), parcel.Get("shipping.consumer_cost.value").Float())
+	api.Get("/locations/"+parcel.Get("assigned_location.location_id").Str).Must(t, 200)
+
+	kept := 0.0
+	for _, diff := range api.Get(path + "/history/values").Get("#.total_paid_diff").Array() {
+		kept += diff.Float()
+	}
+	if payment := order.Get("payment_status").Str; payment == "paid" {
+		assert.InDelta(t, order.Get("total").Float(), kept, 0.001)
+	} else if !strings.HasPrefix(payment, "partially") {
+		assert.InDelta(t, 0, kept, 0.001)
+	}
+}
+
+// contractPath fills in a route's path, and first makes the records for it that neither filling nor an event does.
+func contractPath(env platformtest.Env, _, path string) string {
+	// The page that shows a code needs one in its query, which a Path cannot give. TestStrayInput covers that page.
+	path = strings.Replace(path, "/authorized", "/authorize", 1)
+	if len(env.Records("order")) > 0 {
+		path = withRecords(env, path)
+	}
+	return strings.NewReplacer(
+		"{version}", "v1", "{store_id}", env.Shop.ID, "{app_id}", "1234",
+		"{concept_code}", "app-cost", "{service_id}", "1234", "{owners}", "products",
+	).Replace(path)
+}
+
+func withRecords(env platformtest.Env, path string) string {
+	api := version(env, "v1")
+	// create makes a record in a collection, if the path has a variable after that.
+	create := func(collection, body string) {
+		before, after, found := strings.Cut(path, collection+"/{")
+		if !found {
+			return
+		}
+		_, inStore, _ := strings.Cut(before+collection, "{store_id}")
+		id := api.Post(inStore, body).Must(env.T, 201).Get("id").String()
+		_, after, _ = strings.Cut(after, "}")
+		path = before + collection + "/" + id + after
+	}
+	product := env.Records("product")[0]
+	variant := product.Get("variants.0.id").Raw
+	orderBody := `{"products":[{"variant_id":` + variant + `,"quantity":1}]`
+	create("/orders", orderBody+"}")
+	if before, _, _ := strings.Cut(path, "/fulfillment"); strings.Contains(before, "/orders/") && before != path {
+		_, order, _ := strings.Cut(before, "{store_id}")
+		path = strings.Replace(path, "{fulfillment_id}", api.Post(order+"/fulfill", "").Get("fulfillments.0").Str, 1)
+	}
+	create("/tracking-events", `{"status":"in_transit","description":"En viaje"}`)
+	create("/fulfillments", `{"status":"in_transit"}`)
+	create("/custom-fields", `{"name":"Talle","value_type":"text_list","values":["S"]}`)
+	create("/draft_orders", orderBody+`,"payment_status":"unpaid",`+draftContact+"}")
+	create("/coupons", fmt.Sprintf(`{"code":"N%d","type":"absolute","value":5,"products":[%s]}`, len(env.Records("coupon")), product.Get("id")))
+	create("/pages", `{"page":{"i18n":{"es_AR":{"title":"Envíos"}}}}`)
+	create("/scripts", `{"src":"https://app.example.com/a.js","event":"onload"}`)
+	create("/metafields", fmt.Sprintf(`{"namespace":"n","key":"k%d","value":"1","owner_resource":"Product_Variant","owner_id":%s}`,
+		len(env.Records("metafield")), variant))
+	create("/payment_providers", providerBody)
+	create("/shipping_carriers", `{"name":"Cóndor","callback_url":"https://app.example.com/rates","types":"ship"}`)
+	create("/options", `{"code":"std","name":"Estándar"}`)
+	if strings.Contains(path, "{transaction_id}") {
+		provider := api.Post("/payment_providers", providerBody).Get("id").Str
+		create("/transactions", transactionBody(provider, "credit_card", "sale", "pending", "1.00"))
+	}
+	return path
 }

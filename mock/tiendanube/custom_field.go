@@ -1,32 +1,45 @@
 package tiendanube
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// customField is a field that a merchant adds to all orders, or to all variants.
+// customField is a field that a merchant or an app adds to all records of one kind.
 type customField struct {
-	ID            string   `json:"id"`
-	Name          string   `json:"name"`
-	Description   string   `json:"description"`
-	ValueType     string   `json:"value_type"`
-	ReadOnly      bool     `json:"read_only"`
-	OwnerResource string   `json:"owner_resource"`
-	Values        []string `json:"values"`
+	fieldHead
+	Source string   `json:"source"`
+	Values []string `json:"values"` // the choices of a text_list
+	dates
+
+	repeated []string // the choices that the write in hand sent but the field had already, for its reply
 }
 
-// filledField is a custom field with one order's or variant's value.
+// fieldHead is the part of a custom field that every reply has.
+type fieldHead struct {
+	ID            string  `json:"id"`
+	Name          string  `json:"name"`
+	Description   *string `json:"description"`
+	ValueType     string  `json:"value_type"`
+	ReadOnly      bool    `json:"read_only"`
+	OwnerResource string  `json:"owner_resource"`
+}
+
+// filledField is a custom field with one owner's value.
 type filledField struct {
-	customField
-	Value string `json:"value"`
+	fieldHead
+	Source string `json:"source"`
+	Value  string `json:"value"`
 }
 
-// fieldValues are the values that one order or variant has.
+// fieldValues are the values that one owner has.
 type fieldValues struct {
 	Owner  string       `json:"owner"`
 	Values []fieldValue `json:"values"`
@@ -37,75 +50,129 @@ type fieldValue struct {
 	Value   string `json:"value"`
 }
 
+// fieldOwner is a kind of record that has custom fields.
+type fieldOwner struct {
+	resource  string // "product_variant"
+	ownersKey string // in the reply that lists a field's owners
+	exists    func(s *platform.Shop, id string) bool
+	// inventedName is the name of an invented field, in Spanish and Portuguese. Only the kinds that have events need one.
+	inventedName [2]string
+}
+
 // customFields are the fields of one kind of owner, and the owners' values.
 type customFields struct {
 	lifecycle[customField]
+	owner  fieldOwner
 	values platform.Table[fieldValues]
 }
 
 var (
-	orderFields   = customFieldsOf("order", "Remito", "Romaneio")
-	variantFields = customFieldsOf("product_variant", "Lote de producción", "Lote de produção")
+	orderFields = customFieldsOf(fieldOwner{
+		resource: "order", ownersKey: "orders", exists: stored(orders), inventedName: [2]string{"Remito", "Romaneio"},
+	})
+	variantFields = customFieldsOf(fieldOwner{
+		resource: "product_variant", ownersKey: "product-variants", exists: variantExists,
+		inventedName: [2]string{"Lote de producción", "Lote de produção"},
+	})
+	productFields  = customFieldsOf(fieldOwner{resource: "product", ownersKey: "products", exists: stored(products)})
+	categoryFields = customFieldsOf(fieldOwner{resource: "category", ownersKey: "categories", exists: stored(categories)})
+	customerFields = customFieldsOf(fieldOwner{resource: "customer", ownersKey: "customers", exists: stored(customers)})
 )
 
-// customFieldsOf takes the name of an invented field in both languages.
-func customFieldsOf(owner, spanish, portuguese string) (cf customFields) {
-	cf.Table = platform.Table[customField]{Kind: owner + "_custom_field", IDPath: "id", ID: func(f *customField) string { return f.ID }}
-	cf.values = platform.Table[fieldValues]{Kind: owner + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }}
+func (owner fieldOwner) hasEvents() bool { return owner.inventedName[0] != "" }
+
+func customFieldsOf(owner fieldOwner) customFields {
+	cf := customFields{owner: owner}
+	cf.Table = platform.Table[customField]{
+		Kind: owner.resource + "_custom_field", IDPath: "id", ID: func(f *customField) string { return f.ID },
+	}
+	cf.values = platform.Table[fieldValues]{Kind: owner.resource + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }}
+	cf.touch = (*customField).touch
 	cf.invent = func(s *platform.Shop) *customField {
-		name := fmt.Sprint(local(s, spanish, portuguese), " ", s.Next(cf.Kind, 1))
-		return &customField{ID: s.Fake.UUID(), Name: name, ValueType: "text", OwnerResource: owner, Values: []string{}}
+		f := owner.blankField(s)
+		f.Name = fmt.Sprint(local(s, owner.inventedName[0], owner.inventedName[1]), " ", s.Next(cf.Kind, 1))
+		f.ValueType, f.Source = "text", "admin"
+		return f
 	}
 	cf.revise = func(s *platform.Shop, f *customField) {
-		f.Description = local(s, "Lo completa el depósito, sector ", "Preenchido pelo depósito, setor ") + s.Fake.Pattern("@#")
+		f.Description = new(local(s, "Lo completa el depósito, sector ", "Preenchido pelo depósito, setor ") + s.Fake.Pattern("@#"))
+	}
+	if !owner.hasEvents() {
+		cf.silent = []string{"created", "updated", "deleted"}
 	}
 	return cf
 }
 
-func customFieldEvents() []platform.Event {
-	return slices.Concat(
-		orderFields.events("A custom field of orders"),
-		variantFields.events("A custom field of variants"),
-		[]platform.Event{{Name: "product_variant/custom_fields_updated", Summary: "A variant gets a value in a custom field", Fire: fireVariantFieldsUpdated}},
-	)
+func (owner fieldOwner) blankField(s *platform.Shop) *customField {
+	head := fieldHead{ID: s.Fake.UUID(), OwnerResource: owner.resource}
+	return &customField{fieldHead: head, Source: "app", Values: []string{}, dates: madeNow(s)}
 }
 
-// inventValue returns a new value for one of the fields, adding a field if there is none.
-func (cf customFields) inventValue(s *platform.Shop) fieldValue {
-	field := cf.Any(s)
-	if field == nil {
-		field = cf.add(s)
+var _ platform.Settler[customField] = (*customField)(nil)
+
+// Settle implements [platform.Settler]. Routes call it too.
+func (f *customField) Settle(*platform.Shop, *customField, platform.Given) error {
+	return errors.Join(problem.Required("name", f.Name), requiredOneOf("value_type", f.ValueType, "text_list", "text", "numeric", "date"))
+}
+
+// checkValue refuses a value that is not of the field's type.
+func (f *customField) checkValue(value string) error {
+	_, notDate := time.Parse(time.DateOnly, value)
+	switch {
+	case f.ValueType == "text_list":
+		return problem.OneOf("value", value, f.Values...)
+	case f.ValueType == "numeric" && !values.IsDecimal(value):
+		return problem.New(problem.NotNumber, "value", "wants a number, not %.40q", value)
+	case f.ValueType == "date" && notDate != nil:
+		return problem.New(problem.Invalid, "value", "wants a date such as 2025-03-14, not %.40q", value)
 	}
-	return fieldValue{field.ID, s.Fake.Pattern("@@-#####")}
+	return nil
 }
 
-func (cf customFields) write(s *platform.Shop, ownerID int64, value fieldValue) {
+func customFieldEvents() []platform.Event {
+	filled := platform.Event{
+		Name: "product_variant/custom_fields_updated", Summary: "A variant gets a value in a custom field", Fire: fireVariantFieldsUpdated,
+	}
+	return append(slices.Concat(orderFields.events("A custom field of orders"), variantFields.events("A custom field of variants")), filled)
+}
+
+// inventValue returns a new value for one of the fields, adding a field if there is none that can take one.
+func (cf customFields) inventValue(s *platform.Shop) fieldValue {
+	f := cf.Any(s)
+	if f == nil || f.ValueType == "text_list" && len(f.Values) == 0 {
+		f = cf.add(s)
+	}
+	switch f.ValueType {
+	case "text_list":
+		return fieldValue{FieldID: f.ID, Value: fake.Pick(s.Fake, f.Values...)}
+	case "numeric":
+		return fieldValue{FieldID: f.ID, Value: s.Fake.Number(3)}
+	case "date":
+		return fieldValue{FieldID: f.ID, Value: s.Now.UTC().Format(time.DateOnly)}
+	}
+	return fieldValue{FieldID: f.ID, Value: s.Fake.Pattern("@@-#####")}
+}
+
+// write gives an owner some values, each in another field. An empty one unsets its field.
+func (cf customFields) write(s *platform.Shop, ownerID int64, changes ...fieldValue) {
+	changed := map[string]bool{}
+	for _, v := range changes {
+		changed[v.FieldID] = true
+	}
 	old := values.Deref(cf.values.Get(s, itoa(ownerID))).Values
-	others := slices.DeleteFunc(old, func(v fieldValue) bool { return v.FieldID == value.FieldID })
-	cf.values.Put(s, &fieldValues{itoa(ownerID), append(others, value)})
+	all := append(slices.DeleteFunc(old, func(v fieldValue) bool { return changed[v.FieldID] }), changes...)
+	cf.values.Put(s, &fieldValues{Owner: itoa(ownerID), Values: slices.DeleteFunc(all, func(v fieldValue) bool { return v.Value == "" })})
 }
 
 // of returns an owner's values in the fields that still exist.
 func (cf customFields) of(s *platform.Shop, ownerID int64) []filledField {
 	filled := []filledField{}
 	for _, value := range values.Deref(cf.values.Get(s, itoa(ownerID))).Values {
-		if field := cf.Get(s, value.FieldID); field != nil {
-			filled = append(filled, filledField{*field, value.Value})
+		if f := cf.Get(s, value.FieldID); f != nil {
+			filled = append(filled, filledField{fieldHead: f.fieldHead, Source: f.Source, Value: value.Value})
 		}
 	}
 	return filled
-}
-
-func getOrderFields(c *platform.Call, o *order) platform.Reply {
-	return platform.OK(orderFields.of(c.Shop, o.ID))
-}
-
-func getVariantFields(c *platform.Call) platform.Reply {
-	_, v := findVariant(c.Shop, parseID(c.Vars["id"]))
-	if v == nil {
-		return platform.Reject(noSuch("variant", c.Vars["id"]))
-	}
-	return platform.OK(variantFields.of(c.Shop, v.ID))
 }
 
 // fireVariantFieldsUpdated takes the id of a variant, or of a product to choose one of.

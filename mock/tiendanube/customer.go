@@ -97,9 +97,12 @@ var customerLifecycle = lifecycle[customer]{
 	revise: func(s *platform.Shop, c *customer) {
 		c.Phone, c.Note = new(s.Fake.Person(country(s)).Phone), new(s.Fake.Note(country(s)))
 	},
-	inUse: func(_ *platform.Shop, c *customer) string {
+	inUse: func(s *platform.Shop, c *customer) string {
 		if len(c.Orders) > 0 {
 			return "the customer has orders"
+		}
+		if drafts.First(s, itoa(c.ID)) != nil {
+			return "the customer has draft orders"
 		}
 		return ""
 	},
@@ -180,7 +183,7 @@ func writeCustomer(c *platform.Call, who *customer, in *input.Value) error {
 	if err := in.Assign(&who.billing); err != nil {
 		return err
 	}
-	if err := cmp.Or(problem.Required("name", who.Name), checkEmail(who.Email)); err != nil {
+	if err := cmp.Or(problem.Required("name", who.Name), checkEmail("email", who.Email)); err != nil {
 		return err
 	}
 	if other := customerWithEmail(c.Shop, who.Email); other != nil && !strings.EqualFold(oldEmail, who.Email) {
@@ -193,17 +196,23 @@ func writeCustomer(c *platform.Call, who *customer, in *input.Value) error {
 	return nil
 }
 
-func deleteCustomer(c *platform.Call, who *customer) platform.Reply {
-	if len(who.Orders) > 0 {
-		return platform.Reject(unprocessable("Cannot delete a customer with orders",
-			"customer %d placed order %d, and orders are never deleted", who.ID, who.Orders[0]))
+func checkCustomerDelete(s *platform.Shop, who *customer) error {
+	if why := customerLifecycle.inUse(s, who); why != "" {
+		return unprocessable("Cannot delete a customer with orders", "customer %d cannot be deleted: %s", who.ID, why)
 	}
-	return customerLifecycle.serveDelete(c, who)
+	return nil
 }
 
-func checkEmail(email string) error {
+func customerRoutes() []endpoint {
+	return resource[customer]{
+		Table: customers, path: "/customers/{id}", blank: blankCustomer, write: writeCustomer, list: listCustomers,
+		commit: customerLifecycle.commit, checkDelete: checkCustomerDelete,
+	}.endpoints()
+}
+
+func checkEmail(path, email string) error {
 	if parsed, err := mail.ParseAddress(email); email != "" && (err != nil || parsed.Address != email) {
-		return breaks(problem.Invalid, "email", "must be a valid email address", "write it bare, as in ana@example.com")
+		return breaks(problem.Invalid, path, "must be a valid email address", "write it bare, as in ana@example.com")
 	}
-	return problem.Required("email", email)
+	return problem.Required(path, email)
 }

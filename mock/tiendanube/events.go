@@ -17,16 +17,9 @@ func events() []platform.Event {
 	return slices.Concat(
 		orderEvents(), fulfillmentEvents(),
 		productLifecycle.events("A product"), categoryLifecycle.events("A category"), customerLifecycle.events("A customer"),
-		locationLifecycle.events("A location"), customFieldEvents(), storeEvents(), privacyEvents(), appEvents(),
+		locationLifecycle.events("A location"), checkoutLifecycle.events("An abandoned checkout"), couponLifecycle.events("A coupon"),
+		customFieldEvents(), billingEvents(), storeEvents(), privacyEvents(), appEvents(),
 	)
-}
-
-// unfireable are the events that an app can subscribe to, but whose payload the vendor does not document.
-var unfireable = []string{
-	"app_subscription/updated", "cart/created", "cart/updated", "charge/created", "charge/paid", "charge/failed",
-	"checkout/created", "checkout/updated", "coupon/deleted", "fulfillment/updated", "fulfillment_order/label_created",
-	"fulfillment_order/label_deleted", "fulfillment_order/label_status_updated", "navigation/updated",
-	"order/in_fraud_analysis", "order/in_preparation",
 }
 
 // notice is most payloads, and the start of the others.
@@ -60,7 +53,7 @@ func emitID(s *platform.Shop, event string, id int64) {
 }
 
 func emit(s *platform.Shop, event, id string, payload any) {
-	o := platform.Occurrence{Event: event, ResourceID: id, Payload: payload}
+	o := platform.Occurrence{Event: event, ResourceID: id, Payload: payload, Withheld: outOfScope(s, event)}
 	if s.Flag(appState) == suspended && !strings.HasPrefix(event, "app/") && !isPrivacy(event) {
 		o.Withheld = "the app is suspended in this store; trigger app/resumed to end that"
 	}
@@ -76,7 +69,8 @@ func recognize(body gjson.Result) []platform.Sighting {
 	if !body.IsObject() || !digits.MatchString(body.Get("store_id").String()) {
 		return nil
 	}
-	event, id := body.Get("event").Str, cmp.Or(body.Get("id").String(), body.Get("order_id").String(), body.Get("customer.id").String())
+	event := body.Get("event").Str
+	id := cmp.Or(body.Get("order_id").String(), body.Get("id").String(), body.Get("customer.id").String())
 	switch {
 	case eventName.MatchString(event):
 	case body.Get("orders_to_redact").IsArray():

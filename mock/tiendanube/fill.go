@@ -7,6 +7,7 @@ import (
 )
 
 // fill spreads orders over two months. The older one is, the further it has usually come.
+// It ends with a few abandoned checkouts.
 func fill(s *platform.Shop, productCount, orderCount int) {
 	const days = 60
 	end := s.Now
@@ -26,5 +27,9 @@ func fill(s *platform.Shop, productCount, orderCount int) {
 			s.Now = s.Now.Add(min(end.Sub(s.Now)/2, time.Duration(s.Fake.Between(20, 900))*time.Minute))
 			next.take(s, o)
 		}
+	}
+	for daysAgo := min(orderCount/10, 20); daysAgo > 0; daysAgo-- {
+		s.Now = end.AddDate(0, 0, -daysAgo)
+		checkoutLifecycle.add(s)
 	}
 }

@@ -9,12 +9,15 @@ import (
 )
 
 func fulfillmentEvents() []platform.Event {
-	const prefix = "fulfillment_order/"
+	event := func(name, summary string, fire func(*platform.Trigger) error) platform.Event {
+		return platform.Event{Name: "fulfillment_order/" + name, Kind: orders.Kind, Summary: summary, Fire: fire}
+	}
 	return []platform.Event{
-		{Name: prefix + "status_updated", Kind: orders.Kind, Summary: "An order's parcel moves on: packed, dispatched, delivered", Fire: fireFulfillmentMoved},
-		{Name: prefix + "tracking_event_created", Kind: orders.Kind, Summary: "The carrier reports on a shipped order", Fire: fireTracking(addTracking)},
-		{Name: prefix + "tracking_event_updated", Kind: orders.Kind, Summary: "The carrier corrects its last report", Fire: fireTracking(correctTracking)},
-		{Name: prefix + "tracking_event_deleted", Kind: orders.Kind, Summary: "The carrier withdraws its last report", Fire: fireTracking(dropTracking)},
+		event("label_status_updated", "An order's shipping label moves on", fireLabelMoved),
+		event("status_updated", "An order's parcel moves on: packed, dispatched, delivered", fireFulfillmentMoved),
+		event("tracking_event_created", "The carrier reports on a shipped order", fireTracking("created")),
+		event("tracking_event_updated", "The carrier corrects its last report", fireTracking("updated")),
+		event("tracking_event_deleted", "The carrier withdraws its last report", fireTracking("deleted")),
 	}
 }
 
@@ -25,66 +28,94 @@ func fireFulfillmentMoved(t *platform.Trigger) error {
 	}
 	f := &o.State.Fulfillment
 	id := f.ID
-	f.Status = stages[max(usualStage(o.ShippingStatus), 0)+1].status
+	f.Status = o.nextStatus()
 	if err := platform.Override(t, f); err != nil {
 		return err
 	}
-	if err := f.check(); err != nil {
+	if err := checkStatus(f.Status); err != nil {
 		return err
 	}
 	if f.ID != id {
 		return problem.New(problem.Invalid, "id", "of a fulfillment order cannot change")
 	}
+	if f.Status == "READY_FOR_PICKUP" {
+		o.ShippingPickupType = "pickup"
+	}
 	fulfillmentMoved(t.Shop, o)
 	return nil
 }
 
-// A trackingChange returns a parcel's reports as they will be, and the one that the event is about.
-type trackingChange func(*platform.Shop, []trackingEvent) ([]trackingEvent, *trackingEvent)
+// nextStatus returns the next of the usual statuses that the fulfillment order may take.
+func (o *order) nextStatus() string {
+	for _, status := range []string{"PACKED", "DISPATCHED"} {
+		if o.shippingType() != nonShippable && o.forbids(status) == "" {
+			return status
+		}
+	}
+	return "DELIVERED"
+}
 
-func fireTracking(change trackingChange) func(*platform.Trigger) error {
+func fireTracking(verb string) func(*platform.Trigger) error {
 	return func(t *platform.Trigger) error {
-		o, err := pickOrder(t, func(o *order) string {
-			return cmp.Or(ifCancelled(o), unless("shipping_status", o.ShippingStatus, "shipped", "delivered"))
-		}, payment, trackedDispatch())
+		o, err := pickOrder(t, func(o *order) string { return untrackable(o, verb) }, payment, trackedDispatch())
 		if err != nil {
 			return err
 		}
-		reports, report := change(t.Shop, o.State.Fulfillment.TrackingEvents)
-		if err := platform.Override(t, report); err != nil {
+		f := &o.State.Fulfillment
+		if verb == "created" || len(f.TrackingEvents) == 0 {
+			f.TrackingEvents = appendRecent(f.TrackingEvents, inventTrackingEvent(t.Shop, f))
+		}
+		last := &f.TrackingEvents[len(f.TrackingEvents)-1]
+		if verb == "updated" {
+			last.Description = local(t.Shop, "En el centro de distribución ", "No centro de distribuição ") + t.Fake.Number(2)
+			last.touch(t.Shop)
+		}
+		if err := platform.Override(t, last); err != nil {
 			return err
 		}
-		o.State.Fulfillment.TrackingEvents = reports
-		orders.Put(t.Shop, o)
-		emitFulfillment(t.Shop, t.Event, o, report.ID, report.Status)
+		if err := last.check(); err != nil {
+			return err
+		}
+		o.commitTracking(t.Shop, verb, *last)
 		return nil
 	}
 }
 
-func addTracking(s *platform.Shop, reports []trackingEvent) ([]trackingEvent, *trackingEvent) {
-	const kept = 100
-	report := trackingEvent{s.Fake.ULID(s.IDTime()), "dispatched", local(s, "El envío salió del depósito", "O pedido saiu do depósito"), values.At[rfc3339](s.Now)}
-	if len(reports) > 0 {
-		report.Status, report.Description = "in_transit", local(s, "En tránsito", "Em trânsito")
+func inventTrackingEvent(s *platform.Shop, f *fulfillment) trackingEvent {
+	e := blankTrackingEvent(s)
+	e.Status, e.Description = "dispatched", local(s, "El envío salió del depósito", "O pedido saiu do depósito")
+	if len(f.TrackingEvents) > 0 {
+		e.Status, e.Description = "in_transit", local(s, "En tránsito", "Em trânsito")
 	}
-	reports = append(reports[max(len(reports)-kept+1, 0):], report)
-	return reports, &reports[len(reports)-1]
+	return e
 }
 
-func lastTracking(s *platform.Shop, reports []trackingEvent) ([]trackingEvent, *trackingEvent) {
-	if len(reports) == 0 {
-		return addTracking(s, reports)
+// nextLabelStatus is a label's usual course. It leaves out READY_TO_DOWNLOAD, for which no event is sent.
+var nextLabelStatus = map[string]string{"STARTED": "IN_PROGRESS", "IN_PROGRESS": "READY_TO_USE", "READY_TO_USE": "DOWNLOADED"}
+
+// fireLabelMoved moves an order's newest label on, or starts another if that one has come to its end.
+func fireLabelMoved(t *platform.Trigger) error {
+	o, err := pickOrder(t, ifFinished, payment)
+	if err != nil {
+		return err
 	}
-	return reports, &reports[len(reports)-1]
-}
-
-func correctTracking(s *platform.Shop, reports []trackingEvent) ([]trackingEvent, *trackingEvent) {
-	reports, last := lastTracking(s, reports)
-	last.Description = local(s, "En el centro de distribución ", "No centro de distribuição ") + s.Fake.Number(2)
-	return reports, last
-}
-
-func dropTracking(s *platform.Shop, reports []trackingEvent) ([]trackingEvent, *trackingEvent) {
-	reports, last := lastTracking(s, reports)
-	return reports[:len(reports)-1], last
+	f := &o.State.Fulfillment
+	if n := len(f.Labels); n == 0 || nextLabelStatus[f.Labels[n-1].Status] == "" {
+		f.Labels = appendRecent(f.Labels, label{ID: t.Fake.ULID(t.IDTime()), TrackingInfo: o.trackingInfo()})
+	}
+	l := &f.Labels[len(f.Labels)-1]
+	from := l.Status
+	l.Status = cmp.Or(nextLabelStatus[from], "STARTED")
+	if err := platform.Override(t, l); err != nil {
+		return err
+	}
+	err = problem.OneOf("status", l.Status, "STARTED", "IN_PROGRESS", "READY_TO_USE", "DOWNLOADED", "FAILED", "CANCELED", "SUSPENDED")
+	if err != nil {
+		return err
+	}
+	moved := statusChange{From: values.NullIfEmpty(from), To: l.Status, change: changedNow(t.Shop, nil)}
+	l.StatusHistory = appendRecent(l.StatusHistory, moved)
+	orders.Put(t.Shop, o)
+	emitFulfillment(t.Shop, "label_status_updated", o, fulfillmentNotice{notice: notice{ID: l.ID}, Status: l.Status})
+	return nil
 }

@@ -2,87 +2,201 @@ package tiendanube
 
 import (
 	"cmp"
+	"errors"
+	"reflect"
+	"slices"
 
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
-// fulfillmentOrder is where the 2025-03 API has what v1 shows in the order's shipping fields.
-type fulfillmentOrder struct {
-	fulfillment
-	TrackingInfo     trackingInfo      `json:"tracking_info"`
-	TotalQuantity    int64             `json:"total_quantity"`
-	AssignedLocation map[string]string `json:"assigned_location"`
-	Shipping         struct {
-		Type         string            `json:"type"`
-		Option       map[string]string `json:"option"`
-		MerchantCost cost              `json:"merchant_cost"`
-		ConsumerCost cost              `json:"consumer_cost"`
-	} `json:"shipping"`
-	CreatedAt newStamp `json:"created_at"`
-	UpdatedAt newStamp `json:"updated_at"`
-}
+const fulfillmentPath = "/orders/{id}/fulfillment-orders/{fulfillment_id}"
 
-type trackingInfo struct {
-	Code *string `json:"code"`
-	URL  *string `json:"url"`
-}
-
-type cost struct {
-	Value    float64 `json:"value"`
-	Currency string  `json:"currency"`
-}
-
-func showFulfillment(s *platform.Shop, o *order) *fulfillmentOrder {
-	f := &fulfillmentOrder{
-		fulfillment: o.State.Fulfillment, TrackingInfo: trackingInfo{o.ShippingTrackingNumber, o.ShippingTrackingURL},
-		CreatedAt: values.At[rfc3339](o.CreatedAt.Time), UpdatedAt: values.At[rfc3339](o.UpdatedAt.Time),
+func fulfillmentRoutes() []endpoint {
+	return []endpoint{
+		{"GET /orders/{id}/fulfillment-orders", onFulfillment(listFulfillments)},
+		{"GET " + fulfillmentPath, onFulfillment(getFulfillment)},
+		{"PATCH " + fulfillmentPath, onFulfillment(updateFulfillment)},
+		{"DELETE " + fulfillmentPath, onFulfillment(deleteFulfillment)},
 	}
-	f.AssignedLocation, f.LocationID = map[string]string{"location_id": cmp.Or(f.LocationID, s.Flag(mainLocation))}, ""
-	f.Shipping.Type, f.Shipping.Option = o.ShippingPickupType, map[string]string{"name": o.ShippingOption}
-	f.Shipping.MerchantCost, f.Shipping.ConsumerCost = cost{o.ShippingCostOwner.Float(), o.Currency}, cost{o.ShippingCostCustomer.Float(), o.Currency}
-	for _, l := range o.Products {
-		f.TotalQuantity += l.Quantity
-	}
-	return f
 }
 
-func onFulfillment(handle func(*platform.Call, *order) platform.Reply) handler {
-	return on(orders, func(c *platform.Call, o *order) platform.Reply {
-		if id := c.Vars["fulfillment_id"]; id != o.State.Fulfillment.ID {
-			return platform.Reject(noSuch("fulfillment order", id))
+// A fulfillmentHandler returns its problem, since these routes word it in a way of their own.
+type fulfillmentHandler func(*platform.Call, *order) (platform.Reply, error)
+
+func onFulfillment(handle fulfillmentHandler) handler {
+	return func(c *platform.Call) platform.Reply {
+		o := orders.Get(c.Shop, c.Vars["id"])
+		if o == nil {
+			return rejectFulfillment(noSuch(orders.Kind, c.Vars["id"]))
 		}
-		return handle(c, o)
-	})
+		if id, named := c.Vars["fulfillment_id"]; named && id != o.State.Fulfillment.ID {
+			return rejectFulfillment(noSuch("fulfillment order", id))
+		}
+		reply, err := handle(c, o)
+		if err != nil {
+			return rejectFulfillment(err)
+		}
+		return reply
+	}
 }
 
-func listFulfillments(c *platform.Call, o *order) platform.Reply {
-	return platform.OK([]*fulfillmentOrder{showFulfillment(c.Shop, o)})
+func listFulfillments(c *platform.Call, o *order) (platform.Reply, error) {
+	shown := showFulfillment(c.Shop, o)
+	if slices.Contains(commaList(c.In.Params().Get("aggregates")), "custom_fields") {
+		for i, l := range o.Products {
+			byName := map[string]string{}
+			for _, filled := range variantFields.of(c.Shop, l.VariantID) {
+				byName[filled.Name] = filled.Value
+			}
+			shown.LineItems[i].CustomFields = byName
+		}
+	}
+	return platform.OK([]*fulfillmentOrder{shown}), nil
 }
 
-func getFulfillment(c *platform.Call, o *order) platform.Reply {
-	return get(c, showFulfillment(c.Shop, o))
+func getFulfillment(c *platform.Call, o *order) (platform.Reply, error) {
+	return get(c, showFulfillment(c.Shop, o)), nil
 }
 
-func updateFulfillment(c *platform.Call, o *order) platform.Reply {
-	f, sent := &o.State.Fulfillment, showFulfillment(c.Shop, o)
-	body(c).Get("tracking_info").Accept("notify_customer")
-	if err := body(c).Assign(sent, "status", "tracking_info"); err != nil {
-		return platform.Reject(err)
+func deleteFulfillment(_ *platform.Call, o *order) (platform.Reply, error) {
+	return platform.Reply{}, unprocessable("A fulfillment order with products cannot be deleted",
+		"this is the only fulfillment order of order %d, so it holds all of its products", o.ID)
+}
+
+func updateFulfillment(c *platform.Call, o *order) (platform.Reply, error) {
+	s, f, was := c.Shop, &o.State.Fulfillment, o.snapshot()
+	for _, write := range []func(*platform.Shop, *input.Value) error{
+		o.writeRecipient, o.writeDestination, o.writeShipment, o.writeOrigin, o.writeTrackingInfo, o.writeStatus,
+	} {
+		if err := write(s, body(c)); err != nil {
+			return platform.Reply{}, err
+		}
 	}
-	if err := sent.check(); err != nil {
-		return platform.Reject(err)
-	}
-	if why := ifFinished(o); why != "" && sent.Status != f.Status {
-		return platform.Reject(outOfSequence(o, why))
-	}
-	o.ShippingTrackingNumber, o.ShippingTrackingURL = sent.TrackingInfo.Code, sent.TrackingInfo.URL
-	if sent.Status == f.Status {
-		saving.take(c.Shop, o)
-		saving.emit(c.Shop, o)
+	o.noteFulfillment(s, &c.Account.ClientID)
+	if f.Status == was.State.Fulfillment.Status {
+		saving.take(s, o)
+		saving.emit(s, o)
 	} else {
-		f.Status = sent.Status
-		fulfillmentMoved(c.Shop, o)
+		fulfillmentMoved(s, o)
 	}
-	return platform.OK(showFulfillment(c.Shop, o))
+	o.emitStock(s, was.State.Claims)
+	return platform.OK(showFulfillment(s, o)), nil
+}
+
+// checkFrozen refuses to change a part of the fulfillment order once it has reached a status.
+func (o *order) checkFrozen(part, status string, before, after any) error {
+	f := &o.State.Fulfillment
+	if !f.reached(status) || reflect.DeepEqual(before, after) {
+		return nil
+	}
+	return unprocessable("The "+part+" can no longer be changed", "the %s is fixed from %s on, and the status is %s", part, status, f.Status)
+}
+
+func (o *order) writeRecipient(s *platform.Shop, in *input.Value) error {
+	if !in.Has("recipient") {
+		return nil
+	}
+	before := showFulfillment(s, o).Recipient
+	to := before
+	if err := in.Get("recipient").Assign(&to, "name", "phone", "identifier"); err != nil {
+		return problem.Under(err, "recipient")
+	}
+	o.ShippingAddress.Name, o.ShippingAddress.Phone, o.ContactIdentification = to.Name, values.Deref(to.Phone), to.Identifier
+	return cmp.Or(problem.Required("recipient.name", to.Name), o.checkFrozen("recipient", "DISPATCHED", before, to))
+}
+
+func (o *order) writeDestination(s *platform.Shop, in *input.Value) error {
+	if !in.Has("destination") {
+		return nil
+	}
+	var to site
+	if err := to.write(in.Get("destination")); err != nil {
+		return problem.Under(err, "destination")
+	}
+	blank := errors.Join(
+		problem.Required("destination.street", to.Street), problem.Required("destination.country", values.Deref(to.Country).Code),
+	)
+	if err := cmp.Or(blank, o.checkFrozen("destination", "DISPATCHED", showFulfillment(s, o).Destination, to)); err != nil {
+		return err
+	}
+	o.State.Fulfillment.Destination, o.ShippingAddress.postal = &to, to.addressedTo(o.ShippingAddress.postal)
+	o.SameAddress = reflect.DeepEqual(o.billing, billTo(o.ShippingAddress.postal))
+	return nil
+}
+
+func (o *order) writeShipment(s *platform.Shop, in *input.Value) error {
+	if !in.Has("shipping") {
+		return nil
+	}
+	before := o.shipment(s, o.origin(s))
+	sh, shown := before, public(s, before)
+	if err := in.Get("shipping").Assign(&sh); err != nil {
+		return problem.Under(err, "shipping")
+	}
+	if err := cmp.Or(
+		problem.OneOf("shipping.type", sh.Type, "ship", "pickup", nonShippable),
+		problem.OneOf("shipping.carrier.code", sh.Carrier.Code, "api", "custom", "locale", "international", "native", "draft", "default"),
+		problem.Within("shipping.merchant_cost.value", sh.MerchantCost.Value, 0, maxAmount),
+		problem.Within("shipping.consumer_cost.value", sh.ConsumerCost.Value, 0, maxAmount),
+		o.checkFrozen("shipping", "DISPATCHED", shown, public(s, sh)),
+	); err != nil {
+		return err
+	}
+	if sh.Type != nonShippable {
+		o.ShippingPickupType = sh.Type
+	}
+	o.State.Fulfillment.Shipping = &sh
+	o.ShippingOption, o.ShippingOptionCode, o.ShippingOptionReference = sh.Option.Name, &sh.Option.Code, sh.Option.Reference
+	o.ShippingCostOwner, o.ShippingCostCustomer = values.Fixed(sh.MerchantCost.Value, 2), values.Fixed(sh.ConsumerCost.Value, 2)
+	if sh.ConsumerCost.Value != before.ConsumerCost.Value {
+		o.addUp(s, false, only("shipping_cost_customer"))
+	}
+	return nil
+}
+
+// writeOrigin moves the fulfillment order to another location, and with it the stock that it holds.
+func (o *order) writeOrigin(s *platform.Shop, in *input.Value) error {
+	before := o.origin(s).ID
+	id := cmp.Or(in.Get("assigned_location.location_id").String(), before)
+	if id == before {
+		return nil
+	}
+	if err := cmp.Or(problem.Under(checkLocation(s, id), "assigned_location"), o.checkFrozen("location", "PACKED", before, id)); err != nil {
+		return err
+	}
+	o.State.Fulfillment.LocationID = id
+	o.claimStock(s)
+	if short := o.shortLine(); short != nil && o.State.HoldsStock {
+		return unprocessable("Not enough stock for variant", "variant %d is %d short there", short.VariantID, short.Issues.UnclaimedStock)
+	}
+	return nil
+}
+
+func (o *order) writeTrackingInfo(_ *platform.Shop, in *input.Value) error {
+	info, sent := o.trackingInfo(), in.Get("tracking_info")
+	sent.Accept("notify_customer")
+	if err := sent.Assign(&info); err != nil {
+		return problem.Under(err, "tracking_info")
+	}
+	o.ShippingTrackingNumber, o.ShippingTrackingURL = info.Code, info.URL
+	return nil
+}
+
+func (o *order) writeStatus(_ *platform.Shop, in *input.Value) error {
+	f := &o.State.Fulfillment
+	status := cmp.Or(in.Get("status").String(), f.Status)
+	if status == f.Status {
+		return nil
+	}
+	if err := checkStatus(status); err != nil {
+		return err
+	}
+	if why := o.forbids(status); why != "" {
+		return unprocessable("The status cannot change from "+f.Status+" to "+status, "it cannot become %s: %s", status, why)
+	}
+	f.Status = status
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"fmt"
+	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -93,9 +94,28 @@ func (p *product) writeImage(s *platform.Shop, picture *image, item *input.Value
 	case picture.Src == "":
 		return problem.New(problem.Missing, "src", "is required, unless there are attachment and filename")
 	}
+	if err := picture.writeAlt(item.Get("alt")); err != nil {
+		return problem.Under(err, "alt")
+	}
 	p.dropImage(picture)
 	last := len(p.Images) + 1
 	p.Images, picture.UpdatedAt = slices.Insert(p.Images, min(cmp.Or(in.Position, picture.Position, last), last)-1, picture), now(s)
+	return nil
+}
+
+// writeAlt takes a text, a list of texts, or texts by language. All are kept as a list, the only shape that samples show.
+func (picture *image) writeAlt(in *input.Value) error {
+	if in.IsList() || in.String() == "" {
+		return in.Assign(&picture.Alt)
+	}
+	var texts i18n
+	if err := in.Assign(&texts); err != nil {
+		return err
+	}
+	picture.Alt = nil
+	for _, language := range slices.Sorted(maps.Keys(texts)) {
+		picture.Alt = append(picture.Alt, texts[language])
+	}
 	return nil
 }
 

@@ -108,7 +108,16 @@ func sell(s *platform.Shop, buyer *customer) *order {
 // checkout invents an order, which is not stored yet.
 func checkout(s *platform.Shop, buyer *customer) *order {
 	o := blankOrder(s)
-	o.Storefront, o.State.HoldsStock = "store", true
+	o.State.HoldsStock = true
+	o.fillCart(s, buyer)
+	o.choosePayment(s)
+	o.followStatus(s, platform.NothingGiven)
+	return o
+}
+
+// fillCart takes a buyer as far as the choice of payment.
+func (o *order) fillCart(s *platform.Shop, buyer *customer) {
+	o.Storefront = "store"
 	o.sendTo(buyer)
 	for range fake.Pick(s.Fake, 1, 1, 1, 2, 2, 3) {
 		o.addSomeLine(s)
@@ -121,9 +130,6 @@ func checkout(s *platform.Shop, buyer *customer) *order {
 		"Mozilla/5.0 (Linux; Android 14) Chrome/131.0 Mobile", "Mozilla/5.0 (iPhone; CPU iPhone OS 18_1) Safari/604.1", "Mozilla/5.0 (Windows NT 10.0) Firefox/133.0"))
 	o.chooseShipping(s)
 	o.addUp(s, true, platform.NothingGiven)
-	o.choosePayment(s)
-	o.followStatus(s, platform.NothingGiven)
-	return o
 }
 
 // sendTo addresses the order to the buyer's home, if they have one.
@@ -182,7 +188,8 @@ func (o *order) choosePayment(s *platform.Shop) {
 		o.PaymentDetails = paymentDetails{new("credit_card"), new(fake.Pick(s.Fake, "visa", "mastercard", "amex")), fake.Pick(s.Fake, 1, 1, 3, 6)}
 	}
 	if s.Fake.Chance(10) {
-		o.Coupon, o.DiscountCoupon = []coupon{{local(s, "BIENVENIDA10", "BOASVINDAS10")}}, values.Money(o.Subtotal.Cents()/10)
+		o.Coupon = []usedCoupon{{Code: local(s, welcomeCodes[0], welcomeCodes[1])}}
+		o.DiscountCoupon = values.Money(o.Subtotal.Cents() / 10)
 		o.addUp(s, true, platform.NothingGiven)
 	}
 }

@@ -1,7 +1,9 @@
 package tiendanube
 
 import (
-	"github.com/tillhook/tillhook/mock/internal/input"
+	"path"
+	"slices"
+
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -12,10 +14,14 @@ type lifecycle[T any] struct {
 	invent func(*platform.Shop) *T
 	revise func(*platform.Shop, *T)
 
-	// touch, if set, dates a change. Custom fields have no dates.
+	// silent lists those of "created", "updated" and "deleted" for which the platform has no event.
+	silent []string
+	// touch dates a change.
 	touch func(*T, *platform.Shop)
 	// expand, if set, adds what overrides may address but the record does not store. Settle takes it out again.
 	expand func(*platform.Shop, *T)
+	// stale, if set, says why a record can no longer be updated, or returns "".
+	stale func(*platform.Shop, *T) string
 	// inUse, if set, says why a record cannot be deleted, or returns "".
 	inUse func(*platform.Shop, *T) string
 	// detach, if set, mends the records that refer to one which has been deleted.
@@ -23,17 +29,20 @@ type lifecycle[T any] struct {
 }
 
 func (l lifecycle[T]) events(subject string) []platform.Event {
-	return []platform.Event{
+	all := []platform.Event{
 		{Name: l.Kind + "/created", Kind: l.Kind, Summary: subject + " is added", Fire: l.fireCreated},
 		{Name: l.Kind + "/updated", Kind: l.Kind, Summary: subject + " is changed", Fire: l.fireUpdated},
 		{Name: l.Kind + "/deleted", Kind: l.Kind, Summary: subject + " is deleted", Fire: l.fireDeleted},
 	}
+	return slices.DeleteFunc(all, func(e platform.Event) bool { return slices.Contains(l.silent, path.Base(e.Name)) })
 }
 
 // commit stores a record that is "created" or "updated", or removes one that is "deleted", and emits that.
 func (l lifecycle[T]) commit(s *platform.Shop, verb string, record *T) {
-	event, id := l.Kind+"/"+verb, l.ID(record)
-	emit(s, event, id, noticeOf(s, event, id))
+	if !slices.Contains(l.silent, verb) {
+		event, id := l.Kind+"/"+verb, l.ID(record)
+		emit(s, event, id, noticeOf(s, event, id))
+	}
 	if verb != "deleted" {
 		l.Put(s, record)
 		return
@@ -68,56 +77,29 @@ func (l lifecycle[T]) fireCreated(t *platform.Trigger) error {
 }
 
 func (l lifecycle[T]) fireUpdated(t *platform.Trigger) error {
-	record, err := l.Pick(t, nil, l.add)
+	record, err := l.pick(t, l.stale)
 	if err != nil {
 		return err
 	}
 	if t.Plain() {
 		l.revise(t.Shop, record)
 	}
-	if l.touch != nil {
-		l.touch(record, t.Shop)
-	}
+	l.touch(record, t.Shop)
 	return l.fire(t, "updated", record)
 }
 
 func (l lifecycle[T]) fireDeleted(t *platform.Trigger) error {
-	var unfit func(*T) string
-	if l.inUse != nil {
-		unfit = func(record *T) string { return l.inUse(t.Shop, record) }
-	}
-	record, err := l.Pick(t, unfit, l.add)
+	record, err := l.pick(t, l.inUse)
 	if err != nil {
 		return err
 	}
 	return l.fire(t, "deleted", record)
 }
 
-func (l lifecycle[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
-	l.commit(c.Shop, "deleted", record)
-	return deleted()
-}
-
-// A writer copies a call's body into a record, and checks the result.
-type writer[T any] func(c *platform.Call, record *T, in *input.Value) error
-
-func (l lifecycle[T]) serveCreate(blank func(*platform.Shop) *T, write writer[T]) handler {
-	return func(c *platform.Call) platform.Reply {
-		return l.serveWrite(c, blank(c.Shop), write, "created", platform.Created)
+// pick finds a trigger's record among those that unfit, which may be nil, has nothing against.
+func (l lifecycle[T]) pick(t *platform.Trigger, unfit func(*platform.Shop, *T) string) (*T, error) {
+	if unfit == nil {
+		return l.Pick(t, nil, l.add)
 	}
-}
-
-func (l lifecycle[T]) serveUpdate(write writer[T]) handler {
-	return on(l.Table, func(c *platform.Call, record *T) platform.Reply {
-		return l.serveWrite(c, record, write, "updated", platform.OK)
-	})
-}
-
-func (l lifecycle[T]) serveWrite(c *platform.Call, record *T, write writer[T], verb string, reply func(any) platform.Reply) platform.Reply {
-	if err := write(c, record, body(c)); err != nil {
-		return platform.Reject(err)
-	}
-	l.touch(record, c.Shop)
-	l.commit(c.Shop, verb, record)
-	return reply(l.Show(c.Shop, record))
+	return l.Pick(t, func(record *T) string { return unfit(t.Shop, record) }, l.add)
 }

@@ -3,6 +3,7 @@ package tiendanube
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tidwall/gjson"
+	"github.com/tidwall/sjson"
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/input"
@@ -156,9 +158,28 @@ func (q *search[T]) answer(page platform.Page[T], show func(*T) any) platform.Re
 	return reply.WithHeader("x-total-count", strconv.Itoa(page.Total))
 }
 
+// results returns a page for a list that has an envelope. Such a list has no headers, and no 404 past its end.
+func (q *search[T]) results(page platform.Page[T], table platform.Table[T]) []any {
+	return values.Map(page.Records, func(record *T) any { return chosenFields(q.call, show(q.call, table, record)) })
+}
+
+// flag keeps a field to the true or false of the parameter that it is named after.
+func (q *search[T]) flag(f platform.Field[T]) {
+	if want := q.Bool(f.Name); want != nil {
+		q.where(f, platform.Equal, *want)
+	}
+}
+
+// test adds the one of several tests that a parameter names, if it names one.
+func (q *search[T]) test(name string, tests map[string]func(*T) bool) {
+	if passes := tests[q.choice(name, slices.Sorted(maps.Keys(tests))...)]; passes != nil {
+		q.where(field("passes "+name, func(record *T) any { return passes(record) }), platform.Equal, true)
+	}
+}
+
 func pastTheEnd(last int) error {
 	return notFound(fmt.Sprint("Last page is ", last),
-		"the last page is %d; Tiendanube answers 404 beyond it, and for an empty list of orders", last)
+		"the last page is %d; Tiendanube answers 404 beyond it, and for an empty list of orders or checkouts", last)
 }
 
 func (q *search[T]) links(last int) string {
@@ -185,8 +206,9 @@ func listAll[T any](table platform.Table[T]) handler {
 	return func(c *platform.Call) platform.Reply { return newSearch[T](c).inTable(table) }
 }
 
-func getOne[T any](table platform.Table[T]) handler {
-	return on(table, func(c *platform.Call, record *T) platform.Reply { return get(c, show(c, table, record)) })
+// unpaged is the reply of a list that takes no parameters.
+func unpaged[T any](c *platform.Call, table platform.Table[T], records []*T) platform.Reply {
+	return platform.OK(values.Map(records, func(record *T) any { return show(c, table, record) }))
 }
 
 func show[T any](c *platform.Call, table platform.Table[T], record *T) any {
@@ -207,7 +229,7 @@ func chosenFields(c *platform.Call, record any) any {
 	if len(wanted) == 0 {
 		return record
 	}
-	return project(c, record, func(key string) bool { return slices.Contains(wanted, key) })
+	return project(c.Shop, record, func(key string) bool { return slices.Contains(wanted, key) })
 }
 
 // unknownField describes the first name in the fields parameter that a record lacks, or returns "".
@@ -215,7 +237,7 @@ func unknownField(c *platform.Call, record any) string {
 	var keys []string
 	for _, name := range commaList(c.In.Params().Get("fields")) {
 		if keys == nil {
-			project(c, record, func(key string) bool {
+			project(c.Shop, record, func(key string) bool {
 				keys = append(keys, key)
 				return false
 			})
@@ -228,8 +250,8 @@ func unknownField(c *platform.Call, record any) string {
 }
 
 // project returns a record's JSON with only some of its keys.
-func project(c *platform.Call, record any, keep func(key string) bool) json.RawMessage {
-	whole, _ := c.Platform.JSON(record) // it was read from JSON, or is about to be stored as such
+func project(s *platform.Shop, record any, keep func(key string) bool) json.RawMessage {
+	whole, _ := s.Platform.JSON(record) // it was read from JSON, or is about to be stored as such
 	var members []string
 	gjson.ParseBytes(whole).ForEach(func(key, value gjson.Result) bool {
 		if keep(key.Str) {
@@ -238,4 +260,16 @@ func project(c *platform.Call, record any, keep func(key string) bool) json.RawM
 		return true
 	})
 	return json.RawMessage("{" + strings.Join(members, ",") + "}")
+}
+
+// public returns a record's JSON without the keys that are ours.
+func public(s *platform.Shop, record any) json.RawMessage {
+	return project(s, record, func(key string) bool { return !strings.HasPrefix(key, "$") })
+}
+
+// with returns a record's JSON with a key added or replaced.
+func with(s *platform.Shop, record json.RawMessage, key string, value any) json.RawMessage {
+	raw, _ := s.Platform.JSON(value) // as in project
+	record, _ = sjson.SetRawBytes(record, key, raw)
+	return record
 }

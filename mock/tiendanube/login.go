@@ -8,7 +8,6 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -22,13 +21,7 @@ import (
 const (
 	installCode  = "code" // a kind of grant
 	codeLifetime = 5 * time.Minute
-
-	defaultScopes = "read_products,write_products,read_orders,write_orders,read_customers,write_customers," +
-		"read_fulfillment_orders,write_fulfillment_orders,read_locations"
 )
-
-var knownScope = regexp.MustCompile(`^(write_(scripts|shipping)|(read|write)_` +
-	`(products|orders|customers|coupons|content|locations|fulfillment_orders|draft_orders|discounts|payments|subscriptions))$`)
 
 // authorize stands for the merchant consenting. The store_id parameter stands for their being logged in to a store.
 func authorize(c *platform.Call) platform.Reply {
@@ -58,11 +51,15 @@ func authorize(c *platform.Call) platform.Reply {
 
 func redirectWithCode(c *platform.Call, redirectURL string, scopes []string) platform.Reply {
 	query, hint := c.In.Params(), "authorised for store "+c.Account.ID+"; store_id=ID in the query chooses another"
-	if asked := query.Get("redirect_uri"); redirectURL == "" || asked != "" && asked != redirectURL {
-		redirectURL = cmp.Or(redirectURL, asked, c.Base+"/apps/"+url.PathEscape(c.Account.ClientID)+"/authorized")
+	asked := query.Get("redirect_uri")
+	if redirectURL == "" || asked != "" && asked != redirectURL {
 		hint += ". Tiendanube redirects only to the URL in the app's settings, which here is the redirect_url setting"
 	}
-	target, err := outbound.ParseURL(redirectURL)
+	landing := c.BrowserBase + "/apps/" + url.PathEscape(c.Account.ClientID) + "/authorized"
+	if app := cmp.Or(redirectURL, asked); app != "" {
+		landing = c.Forwarded(app)
+	}
+	target, err := outbound.ParseURL(landing)
 	if err != nil {
 		return platform.Reject(badRequest("Invalid redirect URL", "cannot redirect: %v", err))
 	}
@@ -88,7 +85,7 @@ func showCode(c *platform.Call) platform.Reply {
 	if !found {
 		return platform.Reject(notFound("", "the code was never issued, or has been used; start at /apps/%s/authorize", c.Account.ClientID))
 	}
-	return render("code", map[string]any{"Base": c.Base, "App": c.Account.ClientID, "Code": code})
+	return render("code", map[string]any{"Base": c.BrowserBase, "App": c.Account.ClientID, "Code": code})
 }
 
 const pages = `{{define "head"}}<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
@@ -161,6 +158,7 @@ func install(s *platform.Shop, scopes []string) installation {
 	token := platform.Grant{Kind: platform.AccessToken, Value: s.Fake.String(fake.Hex, 40), Scopes: scopes}
 	s.RevokeAll(token.Kind)
 	s.Issue(token)
+	s.SetFlag(installedScopes, cmp.Or(strings.Join(scopes, ","), "none"))
 	moveApp(s, uninstalled, active)
 	return installation{token.Value, "bearer", strings.Join(scopes, ","), storeID(s)}
 }

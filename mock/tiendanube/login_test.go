@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/url"
+	"strings"
 	"testing"
 	"time"
 
@@ -11,7 +12,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/oauth2"
 
+	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock"
 )
 
 // authorize returns where the merchant's browser is sent.
@@ -108,16 +111,16 @@ func TestANewTokenEndsTheLastOne(t *testing.T) {
 
 func TestChoosingTheStore(t *testing.T) {
 	s := open(t)
-	s.Other(t)
+	other := s.Other(t).Shop.ID
 	s.configure(`{"redirect_url":"https://erp.example.com/back?app=1"}`)
 	page := s.API.Get("/apps/1234/authorize?state=%22%3E", "Accept: text/html").Must(t, 200)
-	assert.Contains(t, page.Body, `name="store_id" value="123457"`)
+	assert.Contains(t, page.Body, `name="store_id" value="`+other+`"`)
 	assert.Contains(t, page.Body, `name="state" value="&#34;&gt;"`)
 
-	assert.Regexp(t, `^https://erp.example.com/back\?app=1&code=\w+$`, s.authorize("store_id=123457&redirect_uri=https://other.example.com").String())
-	first, second := s.install(""), s.install("store_id=123457")
+	assert.Regexp(t, `^https://erp.example.com/back\?app=1&code=\w+$`, s.authorize("store_id="+other+"&redirect_uri=https://other.example.com").String())
+	first, second := s.install(""), s.install("store_id="+other)
 	assert.Equal(t, "123456", first.Get("/store").Get("id").Raw)
-	assert.Equal(t, "123457", second.Get("/store").Get("id").Raw)
+	assert.Equal(t, other, second.Get("/store").Get("id").Raw)
 }
 
 func TestScopes(t *testing.T) {
@@ -137,4 +140,54 @@ func TestScopes(t *testing.T) {
 	reader := s.install("")
 	assert.False(t, reader.Get("/orders/"+order).Must(t, 200).Get("customer").Exists())
 	assert.Contains(t, reader.Post("/orders/"+order+"/close", "").Must(t, 403).Body, "write_orders")
+}
+
+func TestAnEventReachesOnlyAnAppWithItsScope(t *testing.T) {
+	s, app := open(t), testkit.NewReceiver(t)
+	s.Shop.Subscribe(app.URL)
+	reached := func() (sent []string) {
+		for event := range strings.FieldsSeq("order/created " + statusUpdated + " product/created location/created customer/created theme/updated") {
+			if note := s.Fire(event, "", "").Must(t, 201).Get("note").Str; note == "" {
+				sent = append(sent, strings.Split(event, "/")[0])
+			} else {
+				assert.Contains(t, note, "lacks the scope")
+			}
+		}
+		return sent
+	}
+	assert.Len(t, reached(), 6, "before any install")
+	s.configure(`{"scopes":"read_orders"}`)
+	assert.Len(t, reached(), 6, "the setting is for the next install")
+	orders := s.install("")
+	assert.Equal(t, []string{"order", "fulfillment_order", "theme"}, reached())
+	assert.Contains(t, orders.Post("/webhooks", hook("location/created", app.URL)).Must(t, 201).Hint(), "read_locations")
+	orders.Get("/orders/"+s.Shop.Trigger("order/created").ResourceID+"/fulfillment-orders").Must(t, 200)
+	orders.Get("/locations").Must(t, 403)
+
+	s.configure(`{"scopes":"write_products"}`)
+	catalogue := s.install("")
+	assert.Equal(t, []string{"product", "location", "theme"}, reached())
+	catalogue.Get("/locations").Must(t, 200)
+	assert.Contains(t, catalogue.Post("/locations", "{}").Must(t, 403).Body, "write_locations")
+}
+
+func TestTheDefaultScopesOpenEveryResource(t *testing.T) {
+	app := open(t).install("")
+	for path := range strings.FieldsSeq("/locations /draft_orders /coupons /pages /scripts /payment_providers /shipping_carriers") {
+		app.Get(path).Must(t, 200)
+		assert.NotEqual(t, 403, app.Post(path, "{}").Status, path)
+	}
+	app.Do("PATCH", subscriptionPath, "{}").Must(t, 200)
+	app.Post("/services/1234/charges", "{}").Must(t, 422)
+}
+
+func TestWhereTheBrowserIsSent(t *testing.T) {
+	s := open(t, fixtures.WithOptions(func(o *mock.Options) {
+		o.PublicURL, o.Forward = "https://tillhook.example", map[string]string{"https://erp.example.com": "http://127.0.0.1:3000"}
+	}))
+	proxied := testkit.Do(t, "GET", s.Server.URL+"/apps/1234/authorize", "", "Host: www.tiendanube.com").Must(t, 302)
+	assert.Regexp(t, `^https://tillhook.example/tiendanube/apps/1234/authorized\?code=`, proxied.Header.Get("Location"))
+	s.configure(`{"redirect_url":"https://erp.example.com/back"}`)
+	assert.Regexp(t, `^http://127.0.0.1:3000/back\?code=\w+&state=7$`, s.authorize("state=7").String())
+	testkit.Do(t, "GET", s.Server.URL+"/v1/123456/store", "", "Host: api.nuvemshop.com", "Authentication: bearer dev-token").Must(t, 200)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
@@ -12,47 +13,24 @@ import (
 )
 
 type order struct {
-	ID                    int64   `json:"id"`
-	Number                int64   `json:"number"`
-	Token                 string  `json:"token"`
-	StoreID               int64   `json:"store_id"`
-	AppID                 *int64  `json:"app_id"`
-	Status                string  `json:"status"`
-	PaymentStatus         string  `json:"payment_status"`
-	ShippingStatus        string  `json:"shipping_status"`
-	CancelReason          *string `json:"cancel_reason"`
-	Storefront            string  `json:"storefront"`
-	ContactName           string  `json:"contact_name"`
-	ContactEmail          string  `json:"contact_email"`
-	ContactPhone          string  `json:"contact_phone"`
-	ContactIdentification *string `json:"contact_identification"`
-	billing
-	BillingCustomerType      *string `json:"billing_customer_type"`
-	BillingBusinessName      *string `json:"billing_business_name"`
-	BillingTradeName         *string `json:"billing_trade_name"`
-	BillingStateRegistration *string `json:"billing_state_registration"`
-	BillingDocumentType      *string `json:"billing_document_type"`
-	BillingFiscalRegime      *string `json:"billing_fiscal_regime"`
-	BillingInvoiceUse        *string `json:"billing_invoice_use"`
+	ID             int64   `json:"id"`
+	Number         int64   `json:"number"`
+	Token          string  `json:"token"`
+	StoreID        int64   `json:"store_id"`
+	AppID          *int64  `json:"app_id"`
+	Status         string  `json:"status"`
+	PaymentStatus  string  `json:"payment_status"`
+	ShippingStatus string  `json:"shipping_status"`
+	CancelReason   *string `json:"cancel_reason"`
+	Storefront     string  `json:"storefront"`
+	contact
 
-	Subtotal            decimal             `json:"subtotal"`
-	Discount            decimal             `json:"discount"`
-	DiscountCoupon      decimal             `json:"discount_coupon"`
-	DiscountGateway     decimal             `json:"discount_gateway"`
-	Total               decimal             `json:"total"`
-	TotalUSD            decimal             `json:"total_usd"`
-	TotalPaid           decimal             `json:"total_paid_by_customer"`
-	TotalPaidWithFees   decimal             `json:"total_paid_by_customer_including_fees"`
-	Currency            string              `json:"currency"`
-	Language            string              `json:"language"`
-	Weight              decimal             `json:"weight"`
-	Coupon              []coupon            `json:"coupon"`
-	PromotionalDiscount promotionalDiscount `json:"promotional_discount"`
-	Gateway             string              `json:"gateway"`
-	GatewayName         string              `json:"gateway_name"`
-	GatewayID           *string             `json:"gateway_id"`
-	GatewayLink         *string             `json:"gateway_link"`
-	PaymentDetails      paymentDetails      `json:"payment_details"`
+	sums
+	Gateway        string         `json:"gateway"`
+	GatewayName    string         `json:"gateway_name"`
+	GatewayID      *string        `json:"gateway_id"`
+	GatewayLink    *string        `json:"gateway_link"`
+	PaymentDetails paymentDetails `json:"payment_details"`
 
 	Note                  *string         `json:"note"`
 	OwnerNote             *string         `json:"owner_note"`
@@ -80,6 +58,39 @@ type order struct {
 	ReadAt      *stamp  `json:"read_at"`
 
 	State *orderState `json:"$state,omitempty"`
+}
+
+// contact is who buys, in an order or an abandoned checkout.
+type contact struct {
+	ContactName           string  `json:"contact_name"`
+	ContactEmail          string  `json:"contact_email"`
+	ContactPhone          string  `json:"contact_phone"`
+	ContactIdentification *string `json:"contact_identification"`
+	billing
+	BillingCustomerType      *string `json:"billing_customer_type"`
+	BillingBusinessName      *string `json:"billing_business_name"`
+	BillingTradeName         *string `json:"billing_trade_name"`
+	BillingStateRegistration *string `json:"billing_state_registration"`
+	BillingDocumentType      *string `json:"billing_document_type"`
+	BillingFiscalRegime      *string `json:"billing_fiscal_regime"`
+	BillingInvoiceUse        *string `json:"billing_invoice_use"`
+}
+
+// sums is what an order or an abandoned checkout comes to.
+type sums struct {
+	Subtotal            decimal             `json:"subtotal"`
+	Discount            decimal             `json:"discount"`
+	DiscountCoupon      decimal             `json:"discount_coupon"`
+	DiscountGateway     decimal             `json:"discount_gateway"`
+	Total               decimal             `json:"total"`
+	TotalUSD            decimal             `json:"total_usd"`
+	TotalPaid           decimal             `json:"total_paid_by_customer"`
+	TotalPaidWithFees   decimal             `json:"total_paid_by_customer_including_fees"`
+	Currency            string              `json:"currency"`
+	Language            string              `json:"language"`
+	Weight              decimal             `json:"weight"`
+	Coupon              []usedCoupon        `json:"coupon"`
+	PromotionalDiscount promotionalDiscount `json:"promotional_discount"`
 }
 
 // flatShipping is the keys that only v1 shows.
@@ -112,6 +123,10 @@ type orderState struct {
 	HoldsStock  bool        `json:"holds_stock"`
 	Claims      []claim     `json:"claims"`
 	Fulfillment fulfillment `json:"fulfillment"`
+	History     history     `json:"history,omitzero"`
+	// Captured and Refunded are the sums of its transactions, in hundredths.
+	Captured int64 `json:"captured,omitempty"`
+	Refunded int64 `json:"refunded,omitempty"`
 }
 
 type line struct {
@@ -142,7 +157,7 @@ type issues struct {
 	UnclaimedStock int64 `json:"unclaimed_stock"`
 }
 
-type coupon struct {
+type usedCoupon struct {
 	Code string `json:"code"`
 }
 
@@ -198,15 +213,30 @@ var (
 const firstOrderNumber = 100
 
 func blankOrder(s *platform.Shop) *order {
+	o := unnumberedOrder(s)
+	o.takeNumbers(s)
+	return o
+}
+
+func (o *order) takeNumbers(s *platform.Shop) {
+	o.Number = s.Next("order number", firstOrderNumber)
+	o.State.Fulfillment.takeNumber(s)
+}
+
+// unnumberedOrder also starts a draft or a checkout. Their ids come from the same count as orders'.
+func unnumberedOrder(s *platform.Shop) *order {
 	const zero = "0.00"
 	none := []values.Null{}
 	o := &order{
-		ID: orders.FreeID(s, firstID(s, 1_580_000_001)), Number: s.Next("order number", firstOrderNumber), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
-		Status: "open", PaymentStatus: "pending", ShippingStatus: "unpacked", Currency: country(s).Currency, Language: country(s).Language,
-		DiscountCoupon: zero, DiscountGateway: zero, Coupon: []coupon{}, PaymentDetails: paymentDetails{Installments: 1},
+		ID: orders.FreeID(s, firstID(s, 1_580_000_001)), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
+		Status: "open", PaymentStatus: "pending", ShippingStatus: "unpacked", PaymentDetails: paymentDetails{Installments: 1},
+		sums: sums{
+			Currency: country(s).Currency, Language: country(s).Language,
+			DiscountCoupon: zero, DiscountGateway: zero, Coupon: []usedCoupon{},
+		},
 		Extra: json.RawMessage("{}"), Attributes: none, CheckoutEnabled: true, dates: madeNow(s), CompletedAt: asPHP(now(s)),
 		flatShipping: flatShipping{ShippingCostOwner: zero, ShippingCostCustomer: zero, ShippingSuboption: none},
-		State:        &orderState{Fulfillment: fulfillment{ID: s.Fake.ULID(s.IDTime()), Status: "UNPACKED", TrackingEvents: []trackingEvent{}}},
+		State:        &orderState{Fulfillment: fulfillment{ID: s.Fake.ULID(s.IDTime()), Status: "UNPACKED"}},
 	}
 	o.PromotionalDiscount = promotionalDiscount{nil, o.StoreID, o.ID, o.CreatedAt, zero, none, none}
 	o.Fulfillments = &[]string{o.State.Fulfillment.ID}
@@ -244,6 +274,13 @@ func (o *order) addressTo(buyer *customer, billed, shipped postal) {
 	o.ShippingAddress.address = address{postal: shipped, dates: o.dates}
 }
 
+// snapshot copies as much of an order as is needed to tell afterwards what a step has changed.
+func (o *order) snapshot() *order {
+	was := *o
+	was.State, was.Products = new(*o.State), slices.Clone(o.Products)
+	return &was
+}
+
 func buyerOf(s *platform.Shop, o *order) *customer { return customers.Get(s, itoa(o.State.CustomerID)) }
 
 // place stores a new order and its buyer, and takes its stock.
@@ -251,6 +288,7 @@ func place(s *platform.Shop, o *order, buyer *customer) {
 	o.State.CustomerID, buyer.LastOrderID, buyer.Orders = buyer.ID, new(o.ID), append(buyer.Orders, o.ID)
 	customers.Put(s, buyer)
 	o.claimStock(s)
+	countCoupons(s, o)
 	putOrder(s, o)
 }
 
@@ -265,6 +303,8 @@ func putOrder(s *platform.Shop, o *order) {
 		buyer.TotalSpent, o.State.Spent = values.Money(buyer.TotalSpent.Cents()+spent-o.State.Spent), spent
 		customers.Put(s, buyer)
 	}
+	o.notePayment(s)
+	o.noteCancellation(s)
 	orders.Put(s, o)
 }
 

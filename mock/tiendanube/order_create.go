@@ -3,6 +3,7 @@ package tiendanube
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/input"
@@ -65,32 +66,55 @@ func createOrder(c *platform.Call) platform.Reply {
 	}
 	buyer, isNew := in.buyer(s)
 	if err := cmp.Or(
-		problem.OneOf("inventory_behaviour", cmp.Or(in.InventoryBehaviour, "bypass"), "bypass", "claim"),
-		checkLocation(s, cmp.Or(in.LocationID, s.Flag(mainLocation))), checkEmail(buyer.Email),
+		in.checkInventoryBehaviour(),
+		checkLocation(s, cmp.Or(in.LocationID, s.Flag(mainLocation))), checkEmail("email", buyer.Email),
 	); err != nil {
 		return platform.Reject(err)
 	}
 	o.State.HoldsStock, o.State.Fulfillment.LocationID = in.InventoryBehaviour == "claim" && o.Status != "cancelled", in.LocationID
 	o.Storefront, o.AppID = "api", new(parseID(s.Account.ClientID))
+	o.addressAsSent(s, buyer, in)
+	if err := submit(s, o, buyer, isNew); err != nil {
+		return platform.Reject(err)
+	}
+	return platform.Created(orderJSON(c, o))
+}
+
+func (in orderInput) checkInventoryBehaviour() error {
+	return problem.OneOf("inventory_behaviour", cmp.Or(in.InventoryBehaviour, "bypass"), "bypass", "claim")
+}
+
+// addressAsSent prefers the details that the app sent to those that a known buyer has.
+func (o *order) addressAsSent(s *platform.Shop, buyer *customer, in orderInput) {
 	o.addressTo(buyer, in.BillingAddress.complete(s), in.ShippingAddress.complete(s))
 	o.ContactName, o.ContactPhone = cmp.Or(in.Customer.Name, o.ContactName), cmp.Or(in.Customer.Phone, o.ContactPhone)
 	o.ContactIdentification = cmp.Or(values.NullIfEmpty(in.Customer.Document), o.ContactIdentification)
+}
+
+// submit places an order that an app has made, and emits all that follows from it.
+func submit(s *platform.Shop, o *order, buyer *customer, buyerIsNew bool) error {
 	place(s, o, buyer)
-	for _, l := range o.Products {
-		if l.Issues != nil {
-			return platform.Reject(unprocessable("Not enough stock for variant",
-				"variant %d is %d short; inventory_behaviour bypass leaves stock alone", l.VariantID, l.Issues.UnclaimedStock))
-		}
+	if short := o.shortLine(); short != nil {
+		return unprocessable("Not enough stock for variant",
+			"variant %d is %d short; inventory_behaviour bypass leaves stock alone", short.VariantID, short.Issues.UnclaimedStock)
 	}
 	emitID(s, "order/created", o.ID)
 	if o.PaymentStatus == "paid" {
 		payment.emit(s, o)
 	}
-	if isNew {
+	if buyerIsNew {
 		emitID(s, "customer/created", buyer.ID)
 	}
 	o.emitStock(s, nil)
-	return platform.Created(orderJSON(c, o))
+	return nil
+}
+
+// shortLine returns the first line that found too little stock, or nil.
+func (o *order) shortLine() *line {
+	if i := slices.IndexFunc(o.Products, func(l line) bool { return l.Issues != nil }); i >= 0 {
+		return &o.Products[i]
+	}
+	return nil
 }
 
 // buyer finds the customer by e-mail address, or makes one.

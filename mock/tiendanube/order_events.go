@@ -8,12 +8,14 @@ func orderEvents() []platform.Event {
 	return []platform.Event{
 		{Name: "order/created", Kind: orders.Kind, Summary: "A shopper checks out; the payment is pending", Fire: fireOrderCreated},
 		payment.trigger("An order is paid"),
+		preparing.trigger("The merchant starts to prepare an order", payment),
 		packing.trigger("An order is packed", payment),
 		unpacking.trigger("A packed order is unpacked", payment, packing),
 		trackedDispatch().trigger("An order is shipped", payment, packing),
 		noting.trigger("The merchant writes a note on an order"),
 		editing.trigger("The merchant changes a quantity in an unpacked order"),
 		pending.trigger("An order's payment is pending again"),
+		fraudCheck.trigger("An order's authorised payment is held for a fraud check"),
 		voiding.trigger("An order's payment is voided"),
 		cancellation("customer", true).trigger("An order is cancelled, and its stock returned"),
 		fieldFilling.trigger("An order gets a value in a custom field"),
@@ -72,7 +74,7 @@ func (st step) trigger(summary string, earlier ...step) platform.Event {
 		if err != nil {
 			return err
 		}
-		held := o.State.Claims
+		was := o.snapshot()
 		if st.arbitrary && !t.Plain() {
 			saving.take(t.Shop, o)
 		} else {
@@ -84,10 +86,15 @@ func (st step) trigger(summary string, earlier ...step) platform.Event {
 		}
 		if !t.Plain() {
 			customers.Put(t.Shop, buyer)
+			o.State.History = was.State.History // the step and its overrides are one change
 			putOrder(t.Shop, o)
 		}
+		if st.event == editing.event {
+			o.noteEdit(t.Shop, was)
+			orders.Put(t.Shop, o)
+		}
 		st.emit(t.Shop, o)
-		o.emitStock(t.Shop, held)
+		o.emitEffects(t.Shop, was)
 		return nil
 	}}
 }

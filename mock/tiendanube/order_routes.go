@@ -6,8 +6,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tidwall/sjson"
-
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -19,23 +17,21 @@ const maxOrderResults = 10_000
 // orderJSON is an order as this call may see it, which depends on its version, scopes and aggregates.
 func orderJSON(c *platform.Call, o *order) json.RawMessage {
 	v1Only := strictjson.Fields(reflect.TypeFor[flatShipping]())
-	shown := project(c, showOrder(c.Shop, o), func(key string) bool {
+	shown := project(c.Shop, showOrder(c.Shop, o), func(key string) bool {
 		_, flat := v1Only[key]
-		return (!flat || onV1(c)) && (key != "customer" || c.Grant.Allows(readScopes("customers")...))
+		return (!flat || onV1(c)) && (key != "customer" || seesCustomers(c))
 	})
-	add := func(key string, value any) {
-		raw, _ := c.Platform.JSON(value)
-		shown, _ = sjson.SetRawBytes(shown, key, raw)
-	}
 	aggregates := commaList(c.In.Params().Get("aggregates"))
 	if slices.Contains(aggregates, "fulfillment_orders") {
-		add("fulfillments", []*fulfillmentOrder{showFulfillment(c.Shop, o)})
+		shown = with(c.Shop, shown, "fulfillments", []*fulfillmentOrder{showFulfillment(c.Shop, o)})
 	}
 	if slices.Contains(aggregates, "custom_fields") {
-		add("custom_fields", orderFields.of(c.Shop, o.ID))
+		shown = with(c.Shop, shown, "custom_fields", orderFields.of(c.Shop, o.ID))
 	}
 	return shown
 }
+
+func seesCustomers(c *platform.Call) bool { return c.Grant.Allows(readScopes("customers")...) }
 
 func listOrders(c *platform.Call) platform.Reply {
 	c.In.Query.Accept("aggregates") // it is applied to each order, and there may be none

@@ -29,17 +29,9 @@ func (o *order) Settle(s *platform.Shop, before *order, given platform.Given) er
 	if placed := o.State.CustomerID != 0; placed && o.Customer.ID != o.State.CustomerID {
 		return problem.New(problem.Impossible, "customer.id", "cannot change: a stored order keeps its customer; set it on order/created")
 	}
-	linesChanged := given("products")
-	if linesChanged && len(o.Products) > maxLines {
-		return tooManyLines()
-	}
-	for i := range o.Products {
-		l, inLine := &o.Products[i], given.Under("products", i)
-		l.settle(s, inLine)
-		if inLine("price") && (!l.HasPromotionalPrice || l.Price.Cents() > l.CompareAtPrice.Cents()) {
-			platform.Derive(inLine, "compare_at_price", &l.CompareAtPrice, l.Price)
-		}
-		linesChanged = linesChanged || slices.ContainsFunc([]string{"variant_id", "product_id", "quantity", "price", "weight"}, inLine)
+	linesChanged, err := o.settleLines(s, given)
+	if err != nil {
+		return err
 	}
 	if err := o.Customer.Settle(s, before.Customer, given.Under("customer")); err != nil {
 		return problem.Under(err, "customer")
@@ -59,6 +51,23 @@ func (o *order) Settle(s *platform.Shop, before *order, given platform.Given) er
 		o.claimStock(s)
 	}
 	return o.check()
+}
+
+// settleLines completes the lines that overrides have touched, and reports whether that affects the sums.
+func (o *order) settleLines(s *platform.Shop, given platform.Given) (bool, error) {
+	linesChanged := given("products")
+	if linesChanged && len(o.Products) > maxLines {
+		return false, tooManyLines()
+	}
+	for i := range o.Products {
+		l, inLine := &o.Products[i], given.Under("products", i)
+		l.settle(s, inLine)
+		if inLine("price") && (!l.HasPromotionalPrice || l.Price.Cents() > l.CompareAtPrice.Cents()) {
+			platform.Derive(inLine, "compare_at_price", &l.CompareAtPrice, l.Price)
+		}
+		linesChanged = linesChanged || slices.ContainsFunc([]string{"variant_id", "product_id", "quantity", "price", "weight"}, inLine)
+	}
+	return linesChanged, nil
 }
 
 // settle fills in a line from the variant, or the product, that it has been pointed at.
@@ -184,11 +193,14 @@ func (o *order) followStatus(s *platform.Shop, given platform.Given) {
 	paid := decimal("0.00")
 	if charged {
 		paid = o.Total
+	} else if o.PaymentStatus == "partially_paid" {
+		paid = values.Money(o.State.Captured)
 	}
 	platform.Derive(given, "total_paid_by_customer", &o.TotalPaid, paid)
 	platform.Derive(given, "total_paid_by_customer_including_fees", &o.TotalPaidWithFees, o.TotalPaid)
 	platform.Derive(given, "next_action", &o.NextAction, o.nextAction())
 	o.State.Fulfillment.follow(o.ShippingStatus)
+	o.noteFulfillment(s, nil)
 }
 
 func (o *order) shipped() bool {

@@ -37,7 +37,24 @@ var (
 		},
 		apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "voided" },
 	}
+	fraudCheck = step{
+		event: "order/in_fraud_analysis", silent: true,
+		unfit: func(o *order) string {
+			return cmp.Or(ifCancelled(o), unless("payment_status", o.PaymentStatus, "pending", "authorized"))
+		},
+		apply: func(_ *platform.Shop, o *order) { o.PaymentStatus = "authorized" },
+	}
 
+	preparing = step{
+		event: "order/in_preparation",
+		unfit: func(o *order) string {
+			return cmp.Or(
+				ifCancelled(o), unless("shipping_status", o.ShippingStatus, "unpacked"),
+				unless("fulfillment order", o.State.Fulfillment.Status, "UNPACKED"),
+			)
+		},
+		apply: func(_ *platform.Shop, o *order) { o.State.Fulfillment.Status = "IN_PREPARATION" },
+	}
 	packing   = shippingStep("order/packed", "unshipped", "unpacked", "partially_packed")
 	unpacking = shippingStep("order/unpacked", "unpacked", "unshipped", "partially_packed")
 	dispatch  = shippingStep("order/fulfilled", "shipped", "unpacked", "partially_packed", "unshipped", "partially_fulfilled")
@@ -145,14 +162,22 @@ func (st step) emit(s *platform.Shop, o *order) {
 	}
 }
 
+// emitEffects emits what a step has done besides: to the fulfillment order, and to stock.
+func (o *order) emitEffects(s *platform.Shop, was *order) {
+	if o.State.Fulfillment.Status != was.State.Fulfillment.Status {
+		emitStatus(s, o)
+	}
+	o.emitStock(s, was.State.Claims)
+}
+
 func (st step) serve(c *platform.Call, o *order) platform.Reply {
 	if why := st.unfit(o); why != "" {
 		return platform.Reject(outOfSequence(o, why))
 	}
-	held := o.State.Claims
+	was := o.snapshot()
 	st.take(c.Shop, o)
 	st.emit(c.Shop, o)
-	o.emitStock(c.Shop, held)
+	o.emitEffects(c.Shop, was)
 	return platform.OK(orderJSON(c, o))
 }
 

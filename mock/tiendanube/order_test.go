@@ -113,8 +113,8 @@ func TestOrderActions(t *testing.T) {
 	for _, action := range []struct{ call, events, paths, want string }{
 		{`PUT @ {"owner_note":"Frágil"}`, "order/updated", "owner_note", `["Frágil"]`},
 		{`PUT @ {"status":"paid"}`, "order/paid order/updated", "status,payment_status,next_action", `["open","paid","waiting_packing"]`},
-		{`POST @/pack []`, "order/packed order/updated", "shipping_status,shipped_at", `["unshipped",null]`},
-		{`POST @/fulfill {"shipping_tracking_number":"AB1"}`, "order/fulfilled order/updated", "shipping_status,shipping_tracking_number", `["shipped","AB1"]`},
+		{`POST @/pack []`, "order/packed order/updated " + statusUpdated, "shipping_status,shipped_at", `["unshipped",null]`},
+		{`POST @/fulfill {"shipping_tracking_number":"AB1"}`, "order/fulfilled order/updated " + statusUpdated, "shipping_status,shipping_tracking_number", `["shipped","AB1"]`},
 		{`POST @/close`, "order/updated", "status,next_action", `["closed","noop"]`},
 		{`POST @/open`, "order/updated", "status,closed_at", `["open",null]`},
 		{`POST @/cancel {"reason":"fraud"}`, "order/cancelled order/updated product/updated", "status,cancel_reason,payment_status", `["cancelled","fraud","paid"]`},
@@ -135,24 +135,6 @@ func TestOrderActions(t *testing.T) {
 	})
 	j.fires("order/cancelled order/updated", func() { j.must(200, `POST %s/cancel {"restock":false}`, kept) })
 	assert.Equal(t, 8, j.stock())
-}
-
-func TestFulfillmentOrders(t *testing.T) {
-	j := withJug(t)
-	order := j.order("")
-	path := "/orders/" + order.Get("id").Raw
-	parcel := path + "/fulfillment-orders/" + order.Get("fulfillments.0").Str
-	j.fires("fulfillment_order/status_updated order/fulfilled order/updated", func() {
-		j.must(200, `PATCH %s {"status":"DISPATCHED","tracking_info":{"code":"ZX9"}}`, parcel)
-	})
-	assert.Equal(t, `["shipped","ZX9"]`, values(j.Get(path), "shipping_status,shipping_tracking_number"))
-	j.fires("order/updated", func() { j.must(200, `PATCH %s {"tracking_info":{"code":"ZX10"}}`, parcel) })
-	assert.Equal(t, `["delivered"]`, values(j.fired("fulfillment_order/status_updated", order.Get("id").Raw, ""), "shipping_status"))
-	assert.Equal(t, `["DELIVERED","ZX10",2]`, values(j.Get(path+"/fulfillment-orders"), "0.status,0.tracking_info.code,0.total_quantity"))
-	j.refuses(map[string]string{
-		"PATCH " + parcel + ` {"status":"PACKED"}`: "422 state", "PATCH " + parcel + ` {"status":"LOST"}`: "422 status", "GET " + parcel + "X": "404 Fulfillment order",
-	})
-	assert.Equal(t, "shipped", j.fired("fulfillment_order/status_updated", "", `{"status":"READY_FOR_PICKUP"}`).Get("shipping_status").Str)
 }
 
 func TestOrderList(t *testing.T) {

@@ -1,7 +1,10 @@
 package tiendanube
 
 import (
+	"strings"
+
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // The privacy webhooks. Their URLs are in the app's settings, so /webhooks does not know them and
@@ -67,11 +70,13 @@ func erasureRequest(_ *platform.Shop, who dataSubject, orderIDs []int64) any {
 }
 
 func dataRequest(s *platform.Shop, who dataSubject, orderIDs []int64) any {
+	checkoutIDs := values.Map(checkouts.By(s, strings.ToLower(who.Customer.Email)), func(k *abandoned) int64 { return k.ID })
+	draftIDs := values.Map(drafts.By(s, itoa(who.Customer.ID)), func(o *order) int64 { return o.ID })
 	return struct {
 		dataSubject
 		Orders    []int64          `json:"orders_requested"`
 		Checkouts []int64          `json:"checkouts_requested"`
 		Drafts    []int64          `json:"drafts_orders_requested"` // spelt so by the vendor
 		Request   map[string]int64 `json:"data_request"`
-	}{who, orderIDs, []int64{}, []int64{}, map[string]int64{"id": nextID(s, "data request", 5_001)}}
+	}{who, orderIDs, checkoutIDs, draftIDs, map[string]int64{"id": nextID(s, "data request", 5_001)}}
 }

@@ -19,6 +19,13 @@ const (
 	maxListedIDs = 30
 )
 
+func productRoutes() []endpoint {
+	return resource[product]{
+		Table: products, path: "/products/{id}", blank: blankProduct, write: writeProduct, list: listProducts, get: getProduct,
+		commit: productLifecycle.commit,
+	}.endpoints()
+}
+
 func listProducts(c *platform.Call) platform.Reply {
 	q := commonSearch(c, productBy)
 	if n := len(commaList(q.Get("ids"))); n > maxListedIDs {
@@ -57,9 +64,7 @@ func filterProducts(q *search[product]) {
 		anyVariant("has_all_dimensions", func(v *variant) bool { return positive(v.Width, v.Height, v.Depth) }),
 		anyVariant("has_weight_and_all_dimensions", func(v *variant) bool { return positive(v.Weight, v.Width, v.Height, v.Depth) }),
 	} {
-		if want := q.Bool(flag.Name); want != nil {
-			q.where(flag, platform.Equal, *want)
-		}
+		q.flag(flag)
 	}
 	language := q.Get("language")
 	q.matching("handle", func(p *product, handle string) bool { return p.Handle.has(language, handle) })
@@ -109,6 +114,13 @@ func getProductBySKU(c *platform.Call) platform.Reply {
 		return platform.Reject(notFound("Product with such SKU does not exist", "no variant in this store has the SKU %.80q", c.Vars["sku"]))
 	}
 	return getProduct(c, p)
+}
+
+func writeProduct(c *platform.Call, p *product, in *input.Value) error {
+	if creating(c) {
+		return createProduct(c, p, in)
+	}
+	return updateProduct(c, p, in)
 }
 
 func createProduct(c *platform.Call, p *product, in *input.Value) error {

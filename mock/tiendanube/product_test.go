@@ -204,3 +204,14 @@ func TestProductOverrides(t *testing.T) {
 		assert.Contains(t, s.Fire("product/updated", "", set).Must(t, 400).Body, want)
 	}
 }
+
+func TestAnImagesAltIsKept(t *testing.T) {
+	s := open(t)
+	created := s.must(201, `POST /products {"name":"Mate","images":[{"src":"https://cdn.example.com/m.png","alt":"De frente"}]}`)
+	path := "/products/" + created.Get("id").Raw + "/images/" + created.Get("images.0.id").Raw
+	assert.Equal(t, `["De frente"]`, s.must(200, `PUT %s {"position":1}`, path).Get("alt").Raw)
+	for sent, want := range map[string]string{`{"es":"De lado"}`: `["De lado"]`, `["Atrás"]`: `["Atrás"]`, `""`: "[]", "null": "[]"} {
+		s.must(200, `PUT %s {"alt":%s}`, path, sent)
+		assert.Equal(t, want, s.Get(path).Get("alt").Raw, sent)
+	}
+}

@@ -78,6 +78,38 @@ func reject(err error) platform.Reply {
 	return withKey(failure(http.StatusUnprocessableEntity, "Validation error"), fieldOf(p), []string{message})
 }
 
+// rejectFulfillment words a problem as fulfillment orders and tracking events do: with no code, and never with a 422.
+func rejectFulfillment(err error) platform.Reply {
+	var refusal struct {
+		Description string                `json:"description"`
+		Message     string                `json:"message,omitempty"`
+		Messages    []map[string][]string `json:"messages,omitempty"`
+	}
+	status := http.StatusBadRequest
+	for _, p := range problem.All(err) {
+		if p.Kind == problem.NotFound {
+			status = http.StatusNotFound
+		}
+		if p.Message != "" || p.Path == "" {
+			refusal.Message = cmp.Or(p.Message, badFormat)
+		} else {
+			refusal.Messages = append(refusal.Messages, map[string][]string{p.Path: {fulfillmentRule(p)}})
+		}
+	}
+	refusal.Description = http.StatusText(status)
+	return platform.Reply{Status: status, Body: refusal, Hint: problem.Advice(err)}
+}
+
+func fulfillmentRule(p *problem.Problem) string {
+	switch {
+	case p.Kind == problem.Missing:
+		return "should not be empty"
+	case strings.HasPrefix(p.Advice, "wants a string"): // no kind says which type was wanted
+		return "must be a string"
+	}
+	return fmt.Sprint(wording(p))
+}
+
 // wording returns a problem's Detail or, if it has none, the rule or bareText of its kind.
 func wording(p *problem.Problem) any {
 	return cmp.Or(p.Detail, map[problem.Kind]any{

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 type (
@@ -19,6 +20,10 @@ type (
 	}
 )
 
+// storePath starts every route of a store.
+const storePath = "/{version:v1|2025-03|unstable}/{store_id}"
+
+// routes are matched in order, so a fixed word such as custom-fields comes before the {id} in its place.
 func routes() []platform.Route {
 	return slices.Concat(
 		[]platform.Route{
@@ -27,17 +32,16 @@ func routes() []platform.Route {
 			{Method: "GET", Path: "/apps/{app_id}/authorized", Handle: showCode, Open: true},
 			{Method: "POST", Path: "/apps/authorize/token", Handle: exchangeCode, Open: true},
 		},
-		scoped("", []endpoint{
+		scoped("", metafieldRoutes(), []endpoint{
 			{"GET /store", getStore},
 			{"GET /webhooks", listWebhooks},
 			{"POST /webhooks", createWebhook},
 			{"GET /webhooks/{id}", onWebhook(getWebhook)},
 			{"PUT /webhooks/{id}", onWebhook(updateWebhook)},
 			{"DELETE /webhooks/{id}", onWebhook(deleteWebhook)},
+			{"GET /payment-options", listPaymentOptions},
 		}),
-		scoped("orders", []endpoint{
-			{"GET /orders/custom-fields", listAll(orderFields.Table)},
-			{"GET /orders/custom-fields/{id}", getOne(orderFields.Table)},
+		scoped("orders", orderFields.routes("/orders"), checkoutRoutes(), legacyTrackingRoutes(), []endpoint{
 			{"GET /orders", listOrders},
 			{"POST /orders", createOrder},
 			{"GET /orders/{id}", on(orders, getOrder)},
@@ -47,24 +51,15 @@ func routes() []platform.Route {
 			{"POST /orders/{id}/cancel", on(orders, cancelOrder)},
 			{"POST /orders/{id}/close", on(orders, closing.serve)},
 			{"POST /orders/{id}/open", on(orders, reopening.serve)},
-			{"GET /orders/{id}/custom-fields", on(orders, getOrderFields)},
+			{"GET /orders/{id}/history/values", on(orders, listValueChanges)},
+			{"GET /orders/{id}/history/editions", on(orders, listEdits)},
 		}),
-		scoped("fulfillment_orders", []endpoint{
-			{"GET /orders/{id}/fulfillment-orders", on(orders, listFulfillments)},
-			{"GET /orders/{id}/fulfillment-orders/{fulfillment_id}", onFulfillment(getFulfillment)},
-			{"PATCH /orders/{id}/fulfillment-orders/{fulfillment_id}", onFulfillment(updateFulfillment)},
-		}),
+		scoped("fulfillment_orders", fulfillmentRoutes(), trackingRoutes()),
 		scoped("products", []endpoint{
 			{"GET /products/sku/{sku}", getProductBySKU},
 			{"PATCH /products/stock-price", updateStockAndPrices},
-			{"GET /products/variants/custom-fields", listAll(variantFields.Table)},
-			{"GET /products/variants/custom-fields/{id}", getOne(variantFields.Table)},
-			{"GET /products/variants/{id}/custom-fields", getVariantFields},
-			{"GET /products", listProducts},
-			{"POST /products", productLifecycle.serveCreate(blankProduct, createProduct)},
-			{"GET /products/{id}", on(products, getProduct)},
-			{"PUT /products/{id}", productLifecycle.serveUpdate(updateProduct)},
-			{"DELETE /products/{id}", on(products, productLifecycle.serveDelete)},
+		}),
+		scoped("products", variantFields.routes("/products/variants"), productFields.routes("/products"), productRoutes(), []endpoint{
 			{"GET /products/{id}/variants", on(products, listVariants)},
 			{"POST /products/{id}/variants", on(products, createVariant)},
 			{"PUT /products/{id}/variants", on(products, replaceVariants)},
@@ -78,45 +73,46 @@ func routes() []platform.Route {
 			{"GET /products/{id}/images/{image_id}", onPart("image", (*product).image, getPart)},
 			{"PUT /products/{id}/images/{image_id}", onPart("image", (*product).image, updateImage)},
 			{"DELETE /products/{id}/images/{image_id}", onPart("image", (*product).image, deleteImage)},
-			{"GET /categories", listCategories},
-			{"POST /categories", categoryLifecycle.serveCreate(blankCategory, createCategory)},
-			{"GET /categories/{id}", getOne(categories)},
-			{"PUT /categories/{id}", categoryLifecycle.serveUpdate(updateCategory)},
-			{"DELETE /categories/{id}", on(categories, categoryLifecycle.serveDelete)},
 		}),
-		scoped("customers", []endpoint{
-			{"GET /customers", listCustomers},
-			{"POST /customers", customerLifecycle.serveCreate(blankCustomer, writeCustomer)},
-			{"GET /customers/{id}", getOne(customers)},
-			{"PUT /customers/{id}", customerLifecycle.serveUpdate(writeCustomer)},
-			{"DELETE /customers/{id}", on(customers, deleteCustomer)},
-		}),
-		scoped("locations", []endpoint{
-			{"GET /locations", listAll(locations)},
-			{"GET /locations/{id}", getOne(locations)},
-		}),
+		scoped("products", categoryFields.routes("/categories"), categoryRoutes()),
+		scoped("customers", customerFields.routes("/customers"), customerRoutes()),
+		scoped("locations", locationRoutes()),
+		scoped("draft_orders", draftRoutes()),
+		scoped("coupons", couponRoutes()),
+		scoped("content", pageRoutes()),
+		scoped("scripts", scriptRoutes()),
+		scoped("payments", providerRoutes()),
+		scoped("transactions", transactionRoutes()),
+		scoped("shipping", carrierRoutes(), optionRoutes()),
+		scoped("subscriptions", subscriptionRoutes()),
+		scoped("charges", []endpoint{{"POST /services/{service_id}/charges", createCharge}}),
 	)
 }
 
+func missingRoutes() []string {
+	paths := []string{
+		"/fulfillment-orders/labels/*", "/fulfillment-orders/{fulfillment_id}/labels/*", "/orders/{id}/edit", "/carts/*", "/plans/*",
+		"/blogs/*", "/products/price-tables/*", "/discounts/*", "/promotions/*", "/kits/*",
+	}
+	return values.Map(paths, func(path string) string { return storePath + path })
+}
+
 // scoped makes routes that need a resource's scopes, or none for "".
-func scoped(resource string, endpoints []endpoint) (routes []platform.Route) {
-	for _, e := range endpoints {
+func scoped(resource string, endpoints ...[]endpoint) (routes []platform.Route) {
+	for _, e := range slices.Concat(endpoints...) {
 		method, path, _ := strings.Cut(e.route, " ")
-		route := platform.Route{Method: method, Path: "/{version:v1|2025-03|unstable}/{store_id}" + path, Handle: e.handle}
+		route := platform.Route{Method: method, Path: storePath + path, Handle: e.handle}
 		switch {
 		case resource == "":
 		case method == http.MethodGet:
 			route.Scopes = readScopes(resource)
 		default:
-			route.Scopes = []string{"write_" + resource}
+			route.Scopes = writeScopes(resource)
 		}
 		routes = append(routes, route)
 	}
 	return routes
 }
-
-// readScopes are those that let an app read a resource: writing implies it.
-func readScopes(resource string) []string { return []string{"read_" + resource, "write_" + resource} }
 
 // on finds the record that the path's id names.
 func on[T any](table platform.Table[T], handle func(*platform.Call, *T) platform.Reply) handler {
@@ -142,7 +138,7 @@ func admit(c *platform.Call) *platform.Reply {
 		return turnAway(http.StatusUnauthorized, badToken, "the token is store %s's, but the path names store %.40s", c.Account.ID, store)
 	case c.Flag(appState) == uninstalled:
 		return turnAway(http.StatusUnauthorized, badToken, "the app was uninstalled from this store; install it again through "+
-			"%s/apps/%s/authorize?store_id=%s and the code exchange, or start afresh with POST /api/reset", c.Base, c.Account.ClientID, store)
+			"%s/apps/%s/authorize?store_id=%s and the code exchange, or start afresh with POST /api/reset", c.BrowserBase, c.Account.ClientID, store)
 	case strings.TrimSpace(c.HTTP.UserAgent()) == "":
 		return turnAway(http.StatusBadRequest, "The User-Agent header is required",
 			"send a User-Agent that names the app and a contact: My App (dev@example.com)")
@@ -154,7 +150,8 @@ func admit(c *platform.Call) *platform.Reply {
 		return nil
 	}
 	if media := c.In.MediaType(); media != "application/json" {
-		return turnAway(http.StatusUnsupportedMediaType, "", "a body needs Content-Type: application/json, not %.80q", media)
+		return turnAway(http.StatusUnsupportedMediaType, "Content-Type should be application/json",
+			"a body needs Content-Type: application/json, not %.80q", media)
 	}
 	if _, err := c.In.JSON(); err != nil {
 		return new(platform.Reject(err))
@@ -168,5 +165,7 @@ func body(c *platform.Call) *input.Value {
 	return in
 }
 
-// deleted is the reply to every DELETE.
+// deleted is the reply to most DELETEs.
 func deleted() platform.Reply { return platform.OK(struct{}{}) }
+
+func noContent() platform.Reply { return platform.Reply{Status: http.StatusNoContent} }

@@ -219,7 +219,7 @@ func (o *order) claimStock(s *platform.Shop) {
 			continue
 		}
 		missing := l.Quantity
-		for _, at := range v.InventoryLevels {
+		for _, at := range byPriority(s, v.InventoryLevels) {
 			if from := o.State.Fulfillment.LocationID; *at.Stock > 0 && missing > 0 && (from == "" || from == at.LocationID) {
 				c := claim{l.ProductID, l.VariantID, at.LocationID, min(missing, *at.Stock)}
 				c.move(s, -1)
@@ -230,6 +230,12 @@ func (o *order) claimStock(s *platform.Shop) {
 			l.Issues = &issues{missing}
 		}
 	}
+}
+
+// byPriority puts levels in the order in which their locations supply stock.
+func byPriority(s *platform.Shop, levels []level) []level {
+	priority := func(l level) int { return values.Deref(locations.Get(s, l.LocationID)).Priority }
+	return slices.SortedStableFunc(slices.Values(levels), func(a, b level) int { return cmp.Compare(priority(a), priority(b)) })
 }
 
 // emitStock emits product/updated for each product of which the order no longer holds what it held before.

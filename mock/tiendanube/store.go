@@ -88,6 +88,7 @@ func openStore(s *platform.Shop) {
 	})
 	s.SetFlag(openedIn, country(s).Code)
 	openMainLocation(s, at)
+	openSubscription(s)
 }
 
 func theStore(s *platform.Shop) *store { return stores.Get(s, s.Account.ID) }
@@ -127,12 +128,12 @@ func fireDomainUpdated(t *platform.Trigger) error {
 }
 
 func fireThemeUpdated(t *platform.Trigger) error {
-	type change struct {
+	type themeChange struct {
 		Old string `json:"old_theme"`
 		New string `json:"new_theme"`
 	}
 	st := theStore(t.Shop)
-	theme := change{st.CurrentTheme, themes[(slices.Index(themes, st.CurrentTheme)+1)%len(themes)]}
+	theme := themeChange{st.CurrentTheme, themes[(slices.Index(themes, st.CurrentTheme)+1)%len(themes)]}
 	if err := platform.Override(t, &theme); err != nil {
 		return err
 	}
@@ -140,7 +141,7 @@ func fireThemeUpdated(t *platform.Trigger) error {
 	stores.Put(t.Shop, st)
 	emit(t.Shop, t.Event, "", struct {
 		notice
-		change
+		themeChange
 	}{bareNotice(t.Shop, t.Event), theme})
 	return nil
 }

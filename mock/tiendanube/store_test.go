@@ -124,7 +124,7 @@ func TestRequestRules(t *testing.T) {
 func TestStoresAreApart(t *testing.T) {
 	s := open(t)
 	other := s.Other(t)
-	assert.Contains(t, s.Get("/store", "Authentication: bearer "+other.Shop.Token).Must(t, 401).Hint(), "123457")
+	assert.Contains(t, s.Get("/store", "Authentication: bearer "+other.Shop.Token).Must(t, 401).Hint(), other.Shop.ID)
 	mine, theirs := s.Shop.Trigger("order/created"), other.Shop.Trigger("order/created")
 	version(other, "v1").Get("/orders/"+mine.ResourceID).Must(t, 404)
 	version(other, "v1").Get("/orders/"+theirs.ResourceID).Must(t, 200)

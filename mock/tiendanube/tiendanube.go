@@ -24,7 +24,7 @@ const (
 func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "tiendanube", Title: "Tiendanube",
-		Hosts: []string{"api.tiendanube.com", "api.nuvemshop.com.br", "www.tiendanube.com", "www.nuvemshop.com.br"},
+		Hosts: []string{"api.tiendanube.com", "api.nuvemshop.com.br", "api.nuvemshop.com", "www.tiendanube.com", "www.nuvemshop.com.br"},
 		API: platform.API{
 			ContentType: "application/json; charset=UTF-8",
 			Normalize:   func(path string) string { return strings.TrimRight(path, "/") },
@@ -35,7 +35,8 @@ func Platform() *platform.Platform {
 			Admit:       admit,
 			Limit:       &platform.Limit{Burst: bucketSize, Every: time.Second / 2, Headers: rateHeaders},
 		},
-		Routes: routes(),
+		Routes:  routes(),
+		Missing: missingRoutes(),
 		Accounts: platform.Accounts{
 			FirstID: firstStore, SharedApp: true,
 			Settings: []api.Setting{
@@ -51,18 +52,28 @@ func Platform() *platform.Platform {
 					{Label: "secret", Value: a.Secret},
 				}
 			},
-			Example: func(a platform.Account) string { return "/v1/" + a.ID + "/store" },
-			Setup:   openStore,
-			Fill:    fill,
+			Example:  func(a platform.Account) string { return "/v1/" + a.ID + "/store" },
+			Setup:    openStore,
+			Upgrades: []func(*platform.Shop){completeRecords},
+			Fill:     fill,
 		},
-		Tables: []platform.Browsable{orders, products, categories, customers, locations, orderFields.Table, variantFields.Table, stores},
+		Tables: []platform.Browsable{
+			orders, products, categories, customers, locations, checkouts, drafts, transactions, coupons, contentPages, metafields,
+			orderFields.Table, variantFields.Table, productFields.Table, categoryFields.Table, customerFields.Table,
+			scripts, providers, carriers, carrierOptions, subscriptions, charges, stores,
+		},
 		Events: events(),
+		Unfired: []string{
+			"cart/created", "cart/updated", "fulfillment/updated", "navigation/updated",
+			"fulfillment_order/label_created", "fulfillment_order/label_deleted",
+		},
 		Webhooks: platform.Webhooks{
 			Sample: "order/paid", OneEventEach: true, Marks: []string{"store_id"}, Recognize: recognize,
 			NewID: func(s *platform.Shop) string { return itoa(nextID(s, "webhook", 8_400_001)) },
 		},
 		Policies:  policies(),
 		Scenarios: scenarios,
+		Rates:     rateCalls,
 		Checks:    checks(),
 	}
 }

@@ -1,12 +1,15 @@
 package tiendanube
 
 import (
+	"cmp"
+	"fmt"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -25,10 +28,21 @@ type rfc3339 struct{ utc }
 
 func (rfc3339) Layout() string { return "2006-01-02T15:04:05-07:00" }
 
+// millis is the format of current scripts, transactions' events and billing.
+type millis struct{ utc }
+
+func (millis) Layout() string { return "2006-01-02T15:04:05.000Z07:00" }
+
+type dateOnly struct{ utc }
+
+func (dateOnly) Layout() string { return time.DateOnly }
+
 type (
-	stamp    = values.Time[utc]
-	newStamp = values.Time[rfc3339]
-	decimal  = values.Decimal
+	day        = values.Time[dateOnly]
+	milliStamp = values.Time[millis]
+	stamp      = values.Time[utc]
+	newStamp   = values.Time[rfc3339]
+	decimal    = values.Decimal
 )
 
 func now(s *platform.Shop) stamp { return values.At[utc](s.Now) }
@@ -42,6 +56,20 @@ type dates struct {
 func madeNow(s *platform.Shop) dates { return dates{CreatedAt: now(s), UpdatedAt: now(s)} }
 
 func (d *dates) touch(s *platform.Shop) { d.UpdatedAt = now(s) }
+
+func newNow(s *platform.Shop) newStamp { return values.At[rfc3339](s.Now) }
+
+// newDates is dates in the newer resources.
+type newDates struct {
+	CreatedAt newStamp `json:"created_at"`
+	UpdatedAt newStamp `json:"updated_at"`
+}
+
+func newlyMade(s *platform.Shop) newDates {
+	return newDates{CreatedAt: newNow(s), UpdatedAt: newNow(s)}
+}
+
+func (d *newDates) touch(s *platform.Shop) { d.UpdatedAt = newNow(s) }
 
 // Bounds that keep every sum well inside an int64.
 const (
@@ -116,4 +144,65 @@ func find[T any](items []*T, matches func(*T) bool) *T {
 		return items[i]
 	}
 	return nil
+}
+
+// maxHistory bounds the lists that grow with each step of an order, which is stored whole every time.
+const maxHistory = 100
+
+// appendRecent adds an entry to a history, and drops the oldest if it is full.
+func appendRecent[T any](history []T, entry T) []T {
+	return append(history[max(len(history)-maxHistory+1, 0):], entry)
+}
+
+// orEmpty keeps a list from being null in JSON.
+func orEmpty[T any](list []T) []T { return append([]T{}, list...) }
+
+// partID makes the ULID of something that is not stored, from its owner's ULID and a number of its own.
+func partID(owner string, number int64) string {
+	return fmt.Sprintf("%.13s%013d", owner, uint64(number)%1e13)
+}
+
+// checkHTTPS refuses a URL that is not https, unless it is empty. Outside --strict a local one may be http, as a webhook's may.
+func checkHTTPS(s *platform.Shop, path, link string) error {
+	if link == "" {
+		return nil
+	}
+	u, err := outbound.ParseURL(link)
+	if err == nil && (u.Scheme == "https" || outbound.IsLocalHost(u.Hostname()) && !s.Strict()) {
+		return nil
+	}
+	return breaks(problem.Invalid, path, "must be an https URL", fmt.Sprintf("it is %.80q", link))
+}
+
+// required refuses a value that is absent.
+func required(path string, present bool) error {
+	if present {
+		return nil
+	}
+	return problem.Required(path, "")
+}
+
+// allOf refuses an empty list, and one that has anything but the choices.
+func allOf(path string, list []string, choices ...string) error {
+	for _, value := range list {
+		if err := problem.OneOf(path, value, choices...); err != nil {
+			return err
+		}
+	}
+	return required(path, len(list) > 0)
+}
+
+// requiredOneOf is [problem.OneOf] that tells a missing value from a wrong one.
+func requiredOneOf(path, value string, choices ...string) error {
+	return cmp.Or(problem.Required(path, value), problem.OneOf(path, value, choices...))
+}
+
+// only is the Given of a change to one path.
+func only(changed string) platform.Given {
+	return func(path string) bool { return path == changed }
+}
+
+// stored returns a test of whether a table has a record with an id.
+func stored[T any](table platform.Table[T]) func(s *platform.Shop, id string) bool {
+	return func(s *platform.Shop, id string) bool { return table.Get(s, id) != nil }
 }

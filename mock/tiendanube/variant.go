@@ -57,6 +57,8 @@ func findVariant(s *platform.Shop, id int64) (*product, *variant) {
 	return nil, nil
 }
 
+func variantExists(s *platform.Shop, id string) bool { return products.First(s, "variant:"+id) != nil }
+
 // asked is what a buyer pays, or "" if they must ask the store.
 func (v *variant) asked() decimal {
 	if positive(v.PromotionalPrice) {

@@ -3,12 +3,16 @@ package tiendanube
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/values"
@@ -100,9 +104,12 @@ func writeWebhook(c *platform.Call, sub *platform.Subscription, status int) plat
 	if err := errors.Join(checkEvent(c, event), badURL); err != nil {
 		return platform.Reject(err)
 	}
-	if scopes := scopesOf(event); !c.Grant.Allows(scopes...) {
+	if scopes := scopesToSubscribe(event); !c.Grant.Allows(scopes...) {
 		return c.Platform.Refuse(platform.Refusal{Reason: platform.MissingScope, Scope: scopes[0]},
 			"subscribing to "+event+" needs the scope "+strings.Join(scopes, " or ")+"; change the scopes setting and install the app again")
+	}
+	if err := writeHeaders(sub, in.Get("headers")); err != nil {
+		return platform.Reject(err)
 	}
 	sub.Events = []string{event}
 	c.SaveSubscription(sub)
@@ -110,7 +117,7 @@ func writeWebhook(c *platform.Call, sub *platform.Subscription, status int) plat
 }
 
 func checkEvent(c *platform.Call, event string) error {
-	names := slices.Concat(slices.DeleteFunc(c.Platform.EventNames(), isPrivacy), unfireable)
+	names := slices.Concat(slices.DeleteFunc(c.Platform.EventNames(), isPrivacy), c.Platform.Unfired)
 	if slices.Contains(names, event) {
 		return nil
 	}
@@ -122,20 +129,36 @@ func checkEvent(c *platform.Call, event string) error {
 	return &problem.Problem{Path: "event", Kind: problem.NotListed, Advice: "is refused: " + why, Detail: text}
 }
 
-func scopesOf(event string) []string {
-	switch {
-	case strings.Contains(event, "product") || strings.Contains(event, "category"):
-		return readScopes("products")
-	case strings.Contains(event, "order"):
-		return readScopes("orders")
+// writeHeaders replaces the headers that the app wants on its deliveries, if it sent any.
+func writeHeaders(sub *platform.Subscription, in *input.Value) error {
+	const maxHeaders = 50
+	if !in.Exists() {
+		return nil
+	}
+	var sent map[string]string
+	if err := in.Assign(&sent); err != nil {
+		return breaks(problem.Invalid, "headers", "must map names to strings", err.Error())
+	}
+	if len(sent) > maxHeaders {
+		return breaks(problem.TooLong, "headers", "may not have more than 50 items", "that is Tillhook's limit")
+	}
+	sub.Headers = nil
+	for _, name := range slices.Sorted(maps.Keys(sent)) {
+		sub.Headers = append(sub.Headers, api.Header{Name: name, Value: sent[name]})
+	}
+	if err := wire.CheckHeaders(sub.Headers); err != nil {
+		return breaks(problem.Invalid, "headers", "must be valid HTTP headers", err.Error())
 	}
 	return nil
 }
 
 // surprise warns of a subscription that is accepted but will not do what its owner expects.
 func surprise(c *platform.Call, sub *platform.Subscription) string {
-	if slices.Contains(unfireable, sub.Events[0]) {
+	if slices.Contains(c.Platform.Unfired, sub.Events[0]) {
 		return "Tillhook never sends " + sub.Events[0] + ", because the vendor does not document its payload"
+	}
+	if why := outOfScope(c.Shop, sub.Events[0]); why != "" {
+		return sub.Events[0] + " will not be sent: " + why
 	}
 	for _, other := range webhooks(c.Shop) {
 		if other.ID != sub.ID && other.URL == sub.URL && other.Events[0] == sub.Events[0] {

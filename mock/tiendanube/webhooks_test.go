@@ -191,7 +191,7 @@ func TestUninstall(t *testing.T) {
 
 func TestScenarios(t *testing.T) {
 	for name, want := range map[string]string{
-		"order-life":               "order/created order/paid order/packed order/fulfilled fulfillment_order/status_updated",
+		"order-life":               "order/created order/paid order/packed " + statusUpdated + " order/fulfilled " + statusUpdated + " " + statusUpdated,
 		"order-cancelled":          "order/created order/paid order/cancelled order/voided",
 		"product-life":             "product/created product/updated product/updated product/deleted",
 		"suspend-resume-uninstall": "app/suspended app/resumed order/paid app/uninstalled",
@@ -206,5 +206,32 @@ func TestScenarios(t *testing.T) {
 			}
 			assert.Equal(t, want, strings.Join(events, " "))
 		})
+	}
+}
+
+func TestAWebhooksHeadersAreSent(t *testing.T) {
+	s, app := open(t), testkit.NewReceiver(t)
+	id := s.must(201, `POST /webhooks {"event":"order/created","url":%q,"headers":{"X-Key":"uno","Content-Type":"text/plain"}}`, app.URL).Get("id").Raw
+	sent := func() string {
+		s.Shop.Trigger("order/created")
+		got := app.Next()
+		assert.Equal(t, "application/json", got.Header.Get("Content-Type"))
+		return got.Header.Get("X-Key")
+	}
+	assert.Equal(t, "uno", sent())
+	s.must(200, `PUT /webhooks/%s {"url":%q}`, id, app.URL+"/b")
+	assert.Equal(t, "uno", sent())
+	s.must(200, `PUT /webhooks/%s {"headers":{}}`, id)
+	assert.Empty(t, sent())
+	put := "PUT /webhooks/" + id + ` {"headers":`
+	s.refuses(map[string]string{put + `{"X Key":"a"}}`: "422 headers", put + `{"X-Key":"a\nb"}}`: "422 headers", put + `"a"}`: "422 headers"})
+}
+
+func TestAnEventWithNoKnownPayload(t *testing.T) {
+	s := open(t)
+	for event := range strings.FieldsSeq(`cart/created cart/updated fulfillment/updated navigation/updated
+		fulfillment_order/label_created fulfillment_order/label_deleted`) {
+		s.Post("/webhooks", hook(event, "https://erp.example.com")).Must(t, 201)
+		assert.Contains(t, s.Fire(event, "", "").Must(t, 400).Body, "known, but its payload is not")
 	}
 }

@@ -1,0 +1,167 @@
+package tiendanube
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
+)
+
+func couponRoutes() []endpoint {
+	return resource[coupon]{
+		Table: coupons, path: "/coupons/{id}", blank: blankCoupon, write: writeCoupon, list: listCoupons, commit: couponLifecycle.commit,
+		created: func(c *platform.Call, k *coupon) platform.Reply {
+			return platform.Created(with(c.Shop, public(c.Shop, k), "used", nil))
+		},
+		updated: func(c *platform.Call, k *coupon) platform.Reply {
+			if sent := body(c).Get("value"); sent.IsNumber() { // the platform echoes it as a number
+				return platform.OK(with(c.Shop, public(c.Shop, k), "value", values.Number(sent.JSON())))
+			}
+			return platform.OK(public(c.Shop, k))
+		},
+	}.endpoints()
+}
+
+var couponTypes = []string{"percentage", "absolute", "shipping"}
+
+var alphanumeric = regexp.MustCompile(`^[\pL\d]*$`)
+
+func writeCoupon(c *platform.Call, k *coupon, in *input.Value) error {
+	oldCode := k.Code
+	if err := in.AssignExcept(k, "id", "used", "categories", "products", "$dates"); err != nil {
+		return err
+	}
+	if k.Value != nil {
+		k.Value = new(values.Fixed(k.Value.Float(), 2))
+	}
+	if err := k.writeLimits(c.Shop, in); err != nil {
+		return err
+	}
+	if other := couponWithCode(c.Shop, k.Code); other != nil && !strings.EqualFold(oldCode, k.Code) {
+		return problem.New(problem.Taken, "code", "is coupon %d's already", other.ID)
+	}
+	return k.check()
+}
+
+// writeLimits takes the categories or the products that the coupon is for.
+func (k *coupon) writeLimits(s *platform.Shop, in *input.Value) error {
+	if in.Has("categories") {
+		listed, err := listedIn(s, categories, in, "categories")
+		if err != nil {
+			return err
+		}
+		k.Categories = nil
+		for _, c := range listed {
+			k.Categories = append(k.Categories, couponCategory{couponProduct: couponProduct{ID: c.ID, Name: c.Name}, Parent: c.Parent})
+		}
+	}
+	if in.Has("products") {
+		listed, err := listedIn(s, products, in, "products")
+		if err != nil {
+			return err
+		}
+		k.Products = nil
+		for _, p := range listed {
+			k.Products = append(k.Products, couponProduct{ID: p.ID, Name: p.Name})
+		}
+	}
+	return nil
+}
+
+// listedIn returns the records that a list names, each once. It takes ids, or the objects that a coupon is read with.
+func listedIn[T any](s *platform.Shop, table platform.Table[T], in *input.Value, key string) (records []*T, err error) {
+	list, seen := in.Get(key), map[*T]bool{}
+	if in.Given(key) && !list.IsList() {
+		return nil, breaks(problem.Invalid, key, "must be an array", "it is "+list.Brief())
+	}
+	for _, item := range list.Elements() {
+		if item.IsObject() {
+			item = item.Get("id")
+		}
+		record := table.Get(s, item.String())
+		if record == nil {
+			return nil, problem.New(problem.UnknownID, key, "takes the ids of this store's %s, and %s is none", key, item.Brief())
+		}
+		if !seen[record] {
+			seen[record], records = true, append(records, record)
+		}
+	}
+	return records, nil
+}
+
+func (k *coupon) check() error {
+	most := maxAmount
+	if k.Type == "percentage" {
+		most = 100
+	}
+	switch {
+	case !alphanumeric.MatchString(k.Code):
+		return breaks(problem.Invalid, "code", "may only contain letters and numbers", fmt.Sprintf("it is %.40q", k.Code))
+	case len(k.Categories) > 0 && len(k.Products) > 0:
+		return breaks(problem.Invalid, "products", "must not be present with categories", "a coupon is for one or the other")
+	case k.StartDate != nil && k.EndDate != nil && k.EndDate.Before(k.StartDate.Time):
+		return breaks(problem.Invalid, "end_date", "must not be before the start date", "no day would be left")
+	}
+	return errors.Join(
+		problem.Required("code", k.Code), requiredOneOf("type", k.Type, couponTypes...),
+		required("value", k.Value != nil || k.Type != "percentage" && k.Type != "absolute"),
+		problem.Within("value", values.Deref(k.Value).Float(), 0, most), problem.Within("max_uses", values.Deref(k.MaxUses), 0, maxUnits),
+		problem.Within("min_price", values.Deref(k.MinPrice).Float(), 0, maxAmount),
+	)
+}
+
+func listCoupons(c *platform.Call) platform.Reply {
+	by := commonFieldsOf(func(k *coupon) int64 { return k.ID }, func(k *coupon) dates { return k.Dates })
+	q := commonSearch(c, by)
+	filterCoupons(q)
+	code := field("code", func(k *coupon) any { return strings.ToUpper(k.Code) })
+	uses := field("used", func(k *coupon) any { return k.Used })
+	keys := map[string]*platform.Field[coupon]{}
+	for name, key := range map[string]*platform.Field[coupon]{"created-at": &by.created, "alpha": &code, "uses": &uses} {
+		keys[name+"-ascending"], keys[name+"-descending"] = key, key
+	}
+	chosen := q.choice("sort_by", slices.Sorted(maps.Keys(keys))...)
+	q.OrderBy, q.Ascending = keys[chosen], !strings.HasSuffix(chosen, "-descending")
+	return q.inTable(coupons)
+}
+
+func filterCoupons(q *search[coupon]) {
+	q.matching("q", func(k *coupon, words string) bool { return contains(words, k.Code) })
+	q.flag(field("valid", func(k *coupon) any { return k.Valid }))
+	q.flag(field("includes_shipping", func(k *coupon) any { return k.IncludesShipping }))
+	q.where(field("type", func(k *coupon) any { return k.Type }), platform.Equal, q.choice("discount_type", couponTypes...))
+	for _, date := range []platform.Field[coupon]{
+		field("start_date", func(k *coupon) any { return dayOrNil(k.StartDate) }),
+		field("end_date", func(k *coupon) any { return dayOrNil(k.EndDate) }),
+	} {
+		q.time("min_"+date.Name, date, platform.AtLeast)
+		q.time("max_"+date.Name, date, platform.AtMost)
+	}
+	q.test("status", map[string]func(*coupon) bool{
+		"activated":   func(k *coupon) bool { return k.Valid },
+		"deactivated": func(k *coupon) bool { return !k.Valid },
+	})
+	q.test("term_type", map[string]func(*coupon) bool{
+		"limited":   func(k *coupon) bool { return k.StartDate != nil || k.EndDate != nil },
+		"unlimited": func(k *coupon) bool { return k.StartDate == nil && k.EndDate == nil },
+	})
+	q.test("limitation_type", map[string]func(*coupon) bool{
+		"quantity":   func(k *coupon) bool { return values.Deref(k.MaxUses) > 0 },
+		"cart_value": func(k *coupon) bool { return values.Deref(k.MinPrice).Float() > 0 },
+		"categories": func(k *coupon) bool { return len(k.Categories) > 0 },
+	})
+}
+
+func dayOrNil(d *day) any {
+	if d == nil {
+		return nil
+	}
+	return d.Time
+}

@@ -1,0 +1,139 @@
+package tiendanube
+
+import (
+	"net/http"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// A writer copies a call's body into a record, and checks the result.
+type writer[T any] func(c *platform.Call, record *T, in *input.Value) error
+
+// resource is a kind of record with the five usual routes: list, create, read, update and delete.
+// A plain one sets the first four fields. The others are for where the platform departs from its habits.
+type resource[T any] struct {
+	platform.Table[T]
+	path  string // of one record: "/coupons/{id}"
+	blank func(*platform.Shop) *T
+	write writer[T]
+
+	// list serves the list, which is otherwise paged and has no filters.
+	list handler
+	// belongs reports whether a record is the child of the one that the path names.
+	belongs func(*platform.Call, *T) bool
+	// missing words the 404 for an id.
+	missing func(id string) error
+	// checkDelete may refuse to delete a record.
+	checkDelete func(*platform.Shop, *T) error
+	// commit stores a record that is "created" or "updated", or removes one that is "deleted", with all that follows from it.
+	commit func(s *platform.Shop, verb string, record *T)
+	// These make the replies, which are otherwise the record, or {} for a delete.
+	get, created, updated, deleted func(*platform.Call, *T) platform.Reply
+}
+
+// endpoints returns the routes, apart from those of some methods.
+func (r resource[T]) endpoints(without ...string) []endpoint {
+	if r.list == nil {
+		r.list = listAll(r.Table)
+	}
+	collection := path.Dir(r.path)
+	all := []endpoint{
+		{"GET " + collection, r.list},
+		{"POST " + collection, r.serveCreate},
+		{"GET " + r.path, r.on(r.serveGet)},
+		{"PUT " + r.path, r.on(r.serveUpdate)},
+		{"DELETE " + r.path, r.on(r.serveDelete)},
+	}
+	return slices.DeleteFunc(all, func(e endpoint) bool { return slices.Contains(without, strings.Fields(e.route)[0]) })
+}
+
+// on finds the record that the last variable of the resource's path names.
+func (r resource[T]) on(handle func(*platform.Call, *T) platform.Reply) handler {
+	variable := strings.Trim(path.Base(r.path), "{}")
+	return func(c *platform.Call) platform.Reply {
+		id := c.Vars[variable]
+		record := r.Get(c.Shop, id)
+		if record != nil && (r.belongs == nil || r.belongs(c, record)) {
+			return handle(c, record)
+		}
+		if r.missing != nil {
+			return platform.Reject(r.missing(id))
+		}
+		return platform.Reject(noSuch(r.Kind, id))
+	}
+}
+
+func (r resource[T]) serveGet(c *platform.Call, record *T) platform.Reply {
+	if r.get != nil {
+		return r.get(c, record)
+	}
+	return get(c, show(c, r.Table, record))
+}
+
+func (r resource[T]) serveCreate(c *platform.Call) platform.Reply {
+	record := r.blank(c.Shop)
+	if err := r.write(c, record, body(c)); err != nil {
+		return platform.Reject(err)
+	}
+	r.save(c.Shop, "created", record)
+	if r.created != nil {
+		return r.created(c, record)
+	}
+	return platform.Created(show(c, r.Table, record))
+}
+
+func (r resource[T]) serveUpdate(c *platform.Call, record *T) platform.Reply {
+	if err := r.write(c, record, body(c)); err != nil {
+		return platform.Reject(err)
+	}
+	if dated, ok := any(record).(interface{ touch(*platform.Shop) }); ok {
+		dated.touch(c.Shop)
+	}
+	r.save(c.Shop, "updated", record)
+	if r.updated != nil {
+		return r.updated(c, record)
+	}
+	return platform.OK(show(c, r.Table, record))
+}
+
+func (r resource[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
+	if r.checkDelete != nil {
+		if err := r.checkDelete(c.Shop, record); err != nil {
+			return platform.Reject(err)
+		}
+	}
+	r.save(c.Shop, "deleted", record)
+	if r.deleted != nil {
+		return r.deleted(c, record)
+	}
+	return deleted()
+}
+
+func (r resource[T]) save(s *platform.Shop, verb string, record *T) {
+	if r.commit != nil {
+		r.commit(s, verb, record)
+		return
+	}
+	putOrDelete(s, r.Table, verb, record)
+}
+
+func putOrDelete[T any](s *platform.Shop, table platform.Table[T], verb string, record *T) {
+	if verb == "deleted" {
+		table.Delete(s, record)
+		return
+	}
+	table.Put(s, record)
+}
+
+// creating tells a writer that its record is new.
+func creating(c *platform.Call) bool { return c.HTTP.Method == http.MethodPost }
+
+// sayNothing is a resource's reply where the platform answers 204.
+func sayNothing[T any](*platform.Call, *T) platform.Reply { return noContent() }
+
+// showPublic is the Show of a record that has keys of ours.
+func showPublic[T any](s *platform.Shop, record *T) any { return public(s, record) }
