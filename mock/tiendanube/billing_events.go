@@ -10,7 +10,10 @@ import (
 
 func billingEvents() []platform.Event {
 	return []platform.Event{
-		{Name: "subscription/updated", Summary: "The price of the store's subscription to the app changes", Fire: fireSubscriptionUpdated},
+		{
+			Name: "subscription/updated", Summary: "The price of the store's subscription to the app changes",
+			Fire: fireSubscriptionUpdated,
+		},
 		{Name: "app_subscription/updated", Summary: "The store changes its plan of the app", Fire: firePlanChanged},
 		{Name: "charge/created", Kind: charges.Kind, Summary: "The store is charged for a month of the app", Fire: fireCharge},
 		{Name: "charge/failed", Kind: charges.Kind, Summary: "The payment of a charge fails", Fire: fireCharge},
@@ -28,7 +31,8 @@ type subscriptionNotice struct {
 
 func subscriptionUpdate(s *platform.Shop, sub *subscription) subscriptionNotice {
 	return subscriptionNotice{
-		StoreID: storeID(s), Event: "subscription/updated", ConceptCode: sub.ConceptCode, ServiceID: s.Account.ClientID, LaunchTS: s.Now.Unix(),
+		StoreID: storeID(s), Event: "subscription/updated", ConceptCode: sub.ConceptCode,
+		ServiceID: s.Account.ClientID, LaunchTS: s.Now.Unix(),
 	}
 }
 

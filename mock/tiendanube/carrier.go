@@ -58,8 +58,10 @@ func writeCarrier(c *platform.Call, k *carrier, in *input.Value) error {
 		return err
 	}
 	return errors.Join(
-		problem.Required("name", k.Name), problem.Required("callback_url", k.CallbackURL), checkHTTPS(c.Shop, "callback_url", k.CallbackURL),
-		checkHTTPS(c.Shop, "callback_labels_url", values.Deref(k.CallbackLabelsURL)), allOf("types", commaList(k.Types), "ship", "pickup"),
+		problem.Required("name", k.Name), problem.Required("callback_url", k.CallbackURL),
+		checkHTTPS(c.Shop, "callback_url", k.CallbackURL),
+		checkHTTPS(c.Shop, "callback_labels_url", values.Deref(k.CallbackLabelsURL)),
+		allOf("types", commaList(k.Types), "ship", "pickup"),
 	)
 }
 
@@ -99,6 +101,7 @@ func writeOption(c *platform.Call, o *carrierOption, in *input.Value) error {
 	}
 	return errors.Join(
 		problem.Required("code", o.Code), problem.Required("name", o.Name),
-		problem.Within("additional_days", o.AdditionalDays, 0, 3650), problem.Within("additional_cost", o.AdditionalCost, -maxAmount, maxAmount),
+		problem.Within("additional_days", o.AdditionalDays, 0, 3650),
+		problem.Within("additional_cost", o.AdditionalCost, -maxAmount, maxAmount),
 	)
 }

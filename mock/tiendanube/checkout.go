@@ -138,7 +138,8 @@ func onCheckout(handle func(*platform.Call, *abandoned) platform.Reply) handler 
 	return func(c *platform.Call) platform.Reply {
 		k := checkouts.Get(c.Shop, c.Vars["id"])
 		if k == nil || ifExpired(c.Shop, k) != "" {
-			return platform.Reject(notFound("", "there is no checkout %.80s of the last 30 days; checkout/created makes one", c.Vars["id"]))
+			return platform.Reject(notFound("",
+				"there is no checkout %.80s of the last 30 days; checkout/created makes one", c.Vars["id"]))
 		}
 		return handle(c, k)
 	}
@@ -166,7 +167,8 @@ func applyCoupon(c *platform.Call, k *abandoned) platform.Reply {
 		return platform.Reject(notFound("", "this store has no coupon %.40s", id))
 	}
 	if why := chosen.unusable(c.Shop, k.Subtotal); why != "" {
-		return platform.Reject(unprocessable("The coupon cannot be applied to this checkout.", "coupon %d cannot be used: %s", chosen.ID, why))
+		return platform.Reject(unprocessable("The coupon cannot be applied to this checkout.",
+			"coupon %d cannot be used: %s", chosen.ID, why))
 	}
 	if chosen.Type == "shipping" {
 		k.ShippingCostCustomer = "0.00"

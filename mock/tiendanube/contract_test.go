@@ -205,7 +205,7 @@ func writes() (all []func(*rapid.T, platformtest.Env)) {
 				"{status}", rapid.SampledFrom(slices.Sorted(maps.Keys(shippingStatusOf))).Draw(t, "status"),
 				"{n}", fmt.Sprint(rapid.IntRange(-2, 200).Draw(t, "n")),
 				"{variant}", product.Get("variants.0.id").Raw, "{image}", product.Get("images.0.id").Raw, "{product}", product.Get("id").Raw).Replace(template)
-			for _, kind := range strings.Fields(`category customer location order order_custom_field checkout coupon draft_order
+			for kind := range strings.FieldsSeq(`category customer location order order_custom_field checkout coupon draft_order
 				payment_provider transaction`) {
 				for strings.Contains(call, "{"+kind+"}") {
 					call = strings.Replace(call, "{"+kind+"}", some(kind).Get("id").String(), 1)

@@ -112,8 +112,9 @@ func (k *coupon) discountOn(s *platform.Shop, lines []line) int64 {
 	}
 	covered := int64(0)
 	for _, l := range lines {
-		inCategories := values.Deref(products.Get(s, itoa(l.ProductID))).CategoryIDs
-		if len(listed)+len(filed) == 0 || listed[l.ProductID] || slices.ContainsFunc(inCategories, func(id int64) bool { return filed[id] }) {
+		categoryIDs := values.Deref(products.Get(s, itoa(l.ProductID))).CategoryIDs
+		inCategory := slices.ContainsFunc(categoryIDs, func(id int64) bool { return filed[id] })
+		if len(listed)+len(filed) == 0 || listed[l.ProductID] || inCategory {
 			covered += l.Price.Cents() * l.Quantity
 		}
 	}

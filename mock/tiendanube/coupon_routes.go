@@ -112,7 +112,8 @@ func (k *coupon) check() error {
 	return errors.Join(
 		problem.Required("code", k.Code), requiredOneOf("type", k.Type, couponTypes...),
 		required("value", k.Value != nil || k.Type != "percentage" && k.Type != "absolute"),
-		problem.Within("value", values.Deref(k.Value).Float(), 0, most), problem.Within("max_uses", values.Deref(k.MaxUses), 0, maxUnits),
+		problem.Within("value", values.Deref(k.Value).Float(), 0, most),
+		problem.Within("max_uses", values.Deref(k.MaxUses), 0, maxUnits),
 		problem.Within("min_price", values.Deref(k.MinPrice).Float(), 0, maxAmount),
 	)
 }

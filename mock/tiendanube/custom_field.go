@@ -112,7 +112,8 @@ var _ platform.Settler[customField] = (*customField)(nil)
 
 // Settle implements [platform.Settler]. Routes call it too.
 func (f *customField) Settle(*platform.Shop, *customField, platform.Given) error {
-	return errors.Join(problem.Required("name", f.Name), requiredOneOf("value_type", f.ValueType, "text_list", "text", "numeric", "date"))
+	return errors.Join(problem.Required("name", f.Name),
+		requiredOneOf("value_type", f.ValueType, "text_list", "text", "numeric", "date"))
 }
 
 // checkValue refuses a value that is not of the field's type.
@@ -131,9 +132,11 @@ func (f *customField) checkValue(value string) error {
 
 func customFieldEvents() []platform.Event {
 	filled := platform.Event{
-		Name: "product_variant/custom_fields_updated", Summary: "A variant gets a value in a custom field", Fire: fireVariantFieldsUpdated,
+		Name:    "product_variant/custom_fields_updated",
+		Summary: "A variant gets a value in a custom field", Fire: fireVariantFieldsUpdated,
 	}
-	return append(slices.Concat(orderFields.events("A custom field of orders"), variantFields.events("A custom field of variants")), filled)
+	return append(slices.Concat(orderFields.events("A custom field of orders"),
+		variantFields.events("A custom field of variants")), filled)
 }
 
 // inventValue returns a new value for one of the fields, adding a field if there is none that can take one.
@@ -161,7 +164,8 @@ func (cf customFields) write(s *platform.Shop, ownerID int64, changes ...fieldVa
 	}
 	old := values.Deref(cf.values.Get(s, itoa(ownerID))).Values
 	all := append(slices.DeleteFunc(old, func(v fieldValue) bool { return changed[v.FieldID] }), changes...)
-	cf.values.Put(s, &fieldValues{Owner: itoa(ownerID), Values: slices.DeleteFunc(all, func(v fieldValue) bool { return v.Value == "" })})
+	all = slices.DeleteFunc(all, func(v fieldValue) bool { return v.Value == "" })
+	cf.values.Put(s, &fieldValues{Owner: itoa(ownerID), Values: all})
 }
 
 // of returns an owner's values in the fields that still exist.

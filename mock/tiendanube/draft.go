@@ -43,7 +43,8 @@ func draftRoutes() []endpoint {
 		get:     func(c *platform.Call, o *order) platform.Reply { return get(c, draftJSON(c.Shop, o, seesCustomers(c))) },
 		created: func(c *platform.Call, o *order) platform.Reply { return platform.Created(writtenDraft(c, o)) },
 		missing: func(id string) error {
-			return notFound(fmt.Sprintf("Invalid draft order %.80s", id), "there is no such draft; one that was confirmed is under /orders")
+			return notFound(fmt.Sprintf("Invalid draft order %.80s", id),
+				"there is no such draft; one that was confirmed is under /orders")
 		},
 	}
 	return append(crud.endpoints("PUT"), endpoint{"POST /draft_orders/{id}/confirm", crud.on(confirmDraft)})
@@ -71,7 +72,8 @@ type draftInput struct {
 
 func (in draftInput) check() error {
 	return errors.Join(
-		problem.Required("contact_name", in.Name), problem.Required("contact_lastname", in.LastName), checkEmail("contact_email", in.Email),
+		problem.Required("contact_name", in.Name),
+		problem.Required("contact_lastname", in.LastName), checkEmail("contact_email", in.Email),
 		requiredOneOf("payment_status", in.PaymentStatus, "unpaid", "pending_confirmation", "paid"),
 		checkAmount("discount", &in.Discount), checkAmount("shipping.cost", &in.Shipping.Cost),
 	)

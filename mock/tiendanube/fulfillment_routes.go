@@ -92,7 +92,8 @@ func (o *order) checkFrozen(part, status string, before, after any) error {
 	if !f.reached(status) || reflect.DeepEqual(before, after) {
 		return nil
 	}
-	return unprocessable("The "+part+" can no longer be changed", "the %s is fixed from %s on, and the status is %s", part, status, f.Status)
+	return unprocessable("The "+part+" can no longer be changed",
+		"the %s is fixed from %s on, and the status is %s", part, status, f.Status)
 }
 
 func (o *order) writeRecipient(s *platform.Shop, in *input.Value) error {
@@ -138,7 +139,8 @@ func (o *order) writeShipment(s *platform.Shop, in *input.Value) error {
 	}
 	if err := cmp.Or(
 		problem.OneOf("shipping.type", sh.Type, "ship", "pickup", nonShippable),
-		problem.OneOf("shipping.carrier.code", sh.Carrier.Code, "api", "custom", "locale", "international", "native", "draft", "default"),
+		problem.OneOf("shipping.carrier.code", sh.Carrier.Code, "api",
+			"custom", "locale", "international", "native", "draft", "default"),
 		problem.Within("shipping.merchant_cost.value", sh.MerchantCost.Value, 0, maxAmount),
 		problem.Within("shipping.consumer_cost.value", sh.ConsumerCost.Value, 0, maxAmount),
 		o.checkFrozen("shipping", "DISPATCHED", shown, public(s, sh)),
@@ -164,13 +166,15 @@ func (o *order) writeOrigin(s *platform.Shop, in *input.Value) error {
 	if id == before {
 		return nil
 	}
-	if err := cmp.Or(problem.Under(checkLocation(s, id), "assigned_location"), o.checkFrozen("location", "PACKED", before, id)); err != nil {
+	unknown := problem.Under(checkLocation(s, id), "assigned_location")
+	if err := cmp.Or(unknown, o.checkFrozen("location", "PACKED", before, id)); err != nil {
 		return err
 	}
 	o.State.Fulfillment.LocationID = id
 	o.claimStock(s)
 	if short := o.shortLine(); short != nil && o.State.HoldsStock {
-		return unprocessable("Not enough stock for variant", "variant %d is %d short there", short.VariantID, short.Issues.UnclaimedStock)
+		return unprocessable("Not enough stock for variant",
+			"variant %d is %d short there", short.VariantID, short.Issues.UnclaimedStock)
 	}
 	return nil
 }

@@ -123,7 +123,10 @@ func showFulfillment(s *platform.Shop, o *order) *fulfillmentOrder {
 	f, to, from := &o.State.Fulfillment, o.ShippingAddress.postal, o.origin(s)
 	shown := &fulfillmentOrder{
 		ID: f.ID, Number: itoa(f.Number), TotalWeight: o.Weight.Float(), TotalPrice: o.cost(o.Subtotal),
-		Recipient:   recipient{Name: to.Name, Phone: values.NullIfEmpty(to.Phone), Identifier: o.ContactIdentification, Email: o.ContactEmail},
+		Recipient: recipient{
+			Name: to.Name, Phone: values.NullIfEmpty(to.Phone),
+			Identifier: o.ContactIdentification, Email: o.ContactEmail,
+		},
 		Destination: siteOf(to), Shipping: o.shipment(s, from), Discounts: o.discounts(),
 		Status: f.Status, StatusHistory: orEmpty(f.StatusHistory), FulfilledAt: f.FulfilledAt,
 		TrackingInfo: o.trackingInfo(), TrackingHistory: orEmpty(f.TrackingHistory),
@@ -183,7 +186,10 @@ func (o *order) shipment(s *platform.Shop, from *location) shipment {
 	if sh.Type != "pickup" {
 		sh.PickupDetails = nil
 	} else if sh.PickupDetails == nil {
-		sh.PickupDetails = &pickupDetails{LocationID: from.ID, Name: from.plainName(s), Address: from.Address.site, PickupHours: []hours{}}
+		sh.PickupDetails = &pickupDetails{
+			LocationID: from.ID,
+			Name:       from.plainName(s), Address: from.Address.site, PickupHours: []hours{},
+		}
 	}
 	return sh
 }

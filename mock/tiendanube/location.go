@@ -140,5 +140,6 @@ func checkLocation(s *platform.Shop, id string) error {
 	if locations.Get(s, id) != nil {
 		return nil
 	}
-	return problem.New(problem.UnknownID, "location_id", "%.40q is no location of this store; its default one is %s", id, s.Flag(mainLocation))
+	return problem.New(problem.UnknownID, "location_id",
+		"%.40q is no location of this store; its default one is %s", id, s.Flag(mainLocation))
 }

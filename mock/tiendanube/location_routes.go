@@ -70,7 +70,9 @@ func reorderLocations(c *platform.Call) platform.Reply {
 		return platform.Reject(err)
 	}
 	renumber(c.Shop, ranked, nil)
-	return platform.OK(values.Map(ranked, func(l *location) locationPriority { return locationPriority{ID: l.ID, Priority: l.Priority} }))
+	return platform.OK(values.Map(ranked, func(l *location) locationPriority {
+		return locationPriority{ID: l.ID, Priority: l.Priority}
+	}))
 }
 
 func rankAsAsked(s *platform.Shop, wanted []locationPriority) (ranked []*location, err error) {
@@ -121,7 +123,8 @@ func listLevels(c *platform.Call, l *location) platform.Reply {
 	var levels []*inventoryLevel
 	for _, v := range variantsAt(c.Shop, l, variantID) {
 		if i := slices.IndexFunc(v.InventoryLevels, func(at level) bool { return at.LocationID == l.ID }); i >= 0 {
-			levels = append(levels, &inventoryLevel{ID: partID(l.ID, v.ID), VariantID: itoa(v.ID), level: v.InventoryLevels[i], dates: v.dates})
+			levels = append(levels,
+				&inventoryLevel{ID: partID(l.ID, v.ID), VariantID: itoa(v.ID), level: v.InventoryLevels[i], dates: v.dates})
 		}
 	}
 	page := q.Among(levels)

@@ -68,7 +68,8 @@ var identifier = regexp.MustCompile(`^[A-Za-z]\w*$`)
 
 func checkIdentifier(path, value string) error {
 	if value != "" && !identifier.MatchString(value) {
-		return breaks(problem.Invalid, path, "format is invalid", "it starts with a letter, and has only letters, digits and underscores")
+		return breaks(problem.Invalid, path, "format is invalid",
+			"it starts with a letter, and has only letters, digits and underscores")
 	}
 	return problem.Required(path, value)
 }
@@ -85,7 +86,8 @@ func writeMetafield(c *platform.Call, m *metafield, in *input.Value) error {
 	}
 	if err := errors.Join(
 		checkIdentifier("namespace", m.Namespace), checkIdentifier("key", m.Key), problem.Required("value", m.Value),
-		requiredOneOf("owner_resource", m.OwnerResource, slices.Sorted(maps.Keys(metafieldOwners))...), required("owner_id", m.OwnerID != 0),
+		requiredOneOf("owner_resource", m.OwnerResource, slices.Sorted(maps.Keys(metafieldOwners))...),
+		required("owner_id", m.OwnerID != 0),
 	); err != nil {
 		return err
 	}
@@ -93,7 +95,8 @@ func writeMetafield(c *platform.Call, m *metafield, in *input.Value) error {
 		return problem.New(problem.UnknownID, "owner_id", "%d is no %s of this store", m.OwnerID, m.OwnerResource)
 	}
 	if other := metafields.First(c.Shop, m.name()); other != nil {
-		return problem.New(problem.Taken, "key", "is that of metafield %d, which has the same owner and namespace; PUT changes it", other.ID)
+		return problem.New(problem.Taken, "key",
+			"is that of metafield %d, which has the same owner and namespace; PUT changes it", other.ID)
 	}
 	return nil
 }

@@ -94,7 +94,10 @@ func (o *order) noteEdit(s *platform.Shop, was *order) {
 			continue
 		}
 		noted[l.VariantID] = true
-		moved := productChange{Type: "ADD", ModifiedStock: o.State.HoldsStock, PreviousQuantity: from, NewQuantity: to, ProductName: l.Name}
+		moved := productChange{
+			Type: "ADD", ModifiedStock: o.State.HoldsStock,
+			PreviousQuantity: from, NewQuantity: to, ProductName: l.Name,
+		}
 		if to < from {
 			moved.Type = "REMOVE"
 		}
@@ -108,7 +111,8 @@ func (o *order) noteEdit(s *platform.Shop, was *order) {
 		"new_consumer_cost":      values.Amount(o.ShippingCostCustomer.Cents()),
 	}
 	h := &o.State.History
-	h.Edits = appendRecent(h.Edits, edit{ProductChanges: changes, ShippingCosts: []map[string]values.Number{costs}, HappenedAt: newNow(s)})
+	h.Edits = appendRecent(h.Edits,
+		edit{ProductChanges: changes, ShippingCosts: []map[string]values.Number{costs}, HappenedAt: newNow(s)})
 }
 
 // quantities returns the units of each variant.

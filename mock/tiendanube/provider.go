@@ -77,7 +77,10 @@ type money struct {
 
 var (
 	currencies  = []string{"ARS", "BRL", "CLP", "COP", "EUR", "MXN", "PEN", "USD", "UYU"}
-	methodTypes = []string{"credit_card", "debit_card", "bank_debit", "boleto", "cash", "pix", "ticket", "wallet", "wire_transfer", "other"}
+	methodTypes = []string{
+		"credit_card", "debit_card", "bank_debit",
+		"boleto", "cash", "pix", "ticket", "wallet", "wire_transfer", "other",
+	}
 )
 
 var providers = platform.Table[provider]{Kind: "payment_provider", ID: func(p *provider) string { return p.ID }}
@@ -164,7 +167,8 @@ func (o providerOption) check(s *platform.Shop, taken bool) error {
 	}
 	return cmp.Or(
 		problem.Required("id", o.ID), problem.Required("name", o.Name), checkHTTPS(s, "logo_url", values.Deref(o.LogoURL)),
-		required("supported_billing_countries", len(o.Countries) > 0), allOf("supported_payment_method_types", o.MethodTypes, methodTypes...),
+		required("supported_billing_countries", len(o.Countries) > 0),
+		allOf("supported_payment_method_types", o.MethodTypes, methodTypes...),
 		problem.OneOf("integration_type", cmp.Or(values.Deref(o.IntegrationType), "redirect"), "redirect", "transparent"),
 	)
 }

@@ -127,14 +127,16 @@ func inventRatesRequest(s *platform.Shop) ratesRequest {
 	request := ratesRequest{
 		CartID: s.Fake.Number(10), StoreID: storeID(s), Currency: country(s).Currency, Language: country(s).Language,
 		Destination: ratesAddress{
-			Name: new(buyer.Name()), Address: home.Street, Number: &home.Number, Floor: values.NullIfEmpty(home.Flat), Locality: &home.District,
+			Name: new(buyer.Name()), Address: home.Street, Number: &home.Number,
+			Floor: values.NullIfEmpty(home.Flat), Locality: &home.District,
 			City: &home.City, Province: home.Region, Country: country(s).Code, PostalCode: &home.Postcode, Phone: &buyer.Phone,
 		},
 	}
 	at := from.Address
 	request.Origin.LocationID, request.Origin.ratesAddress = from.ID, ratesAddress{
 		Name: new(from.plainName(s)), Address: at.Street, Number: at.Number, Floor: at.Floor, Locality: at.Locality, City: at.City,
-		Province: values.Deref(at.Province).Name, Country: values.Deref(at.Country).Code, PostalCode: at.Zipcode, Phone: theStore(s).Phone,
+		Province: values.Deref(at.Province).Name, Country: values.Deref(at.Country).Code,
+		PostalCode: at.Zipcode, Phone: theStore(s).Phone,
 	}
 	p, v := someVariant(s)
 	l := newLine(s, p, v, int64(s.Fake.Between(1, 3)))
@@ -153,7 +155,10 @@ func describeCarrier(k *carrier, options []*carrierOption, currency string) rate
 		if !o.Active {
 			continue
 		}
-		option := ratesOption{ID: itoa(o.ID), Name: o.Name, Code: o.Code, AllowFreeShipping: o.AllowFreeShipping, AdditionalDays: o.AdditionalDays}
+		option := ratesOption{
+			ID: itoa(o.ID), Name: o.Name, Code: o.Code,
+			AllowFreeShipping: o.AllowFreeShipping, AdditionalDays: o.AdditionalDays,
+		}
 		option.AdditionalCost.Amount, option.AdditionalCost.Currency = o.AdditionalCost, currency
 		described.Options = append(described.Options, option)
 	}

@@ -76,7 +76,8 @@ func createLegacyTracking(c *platform.Call, o *order) platform.Reply {
 func (e *trackingEvent) writeLegacy(in *input.Value) error {
 	for _, key := range []string{"happened_at", "estimated_delivery_at"} {
 		if err := in.Assign(e, key); err != nil {
-			return breaks(problem.Invalid, key, "must be a valid ISO 8601 datetime", "write it as 2025-03-14 or 2025-03-14T15:09:26-03:00")
+			return breaks(problem.Invalid, key, "must be a valid ISO 8601 datetime",
+				"write it as 2025-03-14 or 2025-03-14T15:09:26-03:00")
 		}
 	}
 	if err := in.Assign(e, "status", "description"); err != nil {

@@ -209,7 +209,8 @@ func (o *order) followTransactions(s *platform.Shop) {
 	}
 	move := saving
 	if status != o.PaymentStatus {
-		move.event = cmp.Or(map[string]string{"paid": payment.event, "pending": pending.event, "voided": voiding.event}[status], move.event)
+		events := map[string]string{"paid": payment.event, "pending": pending.event, "voided": voiding.event}
+		move.event = cmp.Or(events[status], orderUpdated)
 	}
 	changed := status != o.PaymentStatus || captured != o.State.Captured || refunded != o.State.Refunded
 	o.PaymentStatus, o.State.Captured, o.State.Refunded = status, captured, refunded

@@ -62,7 +62,8 @@ func createTransaction(c *platform.Call, o *order) platform.Reply {
 }
 
 func (t *transaction) write(s *platform.Shop, in *input.Value) error {
-	if err := in.Assign(t, "payment_provider_id", "payment_provider_tax_id", "payment_attempt_id", "payment_method", "info"); err != nil {
+	err := in.Assign(t, "payment_provider_id", "payment_provider_tax_id", "payment_attempt_id", "payment_method", "info")
+	if err != nil {
 		return err
 	}
 	if slices.Contains([]string{"cash", "pix", "wallet"}, t.Method.Type) {
@@ -81,7 +82,10 @@ func (t *transaction) write(s *platform.Shop, in *input.Value) error {
 }
 
 func (t *transaction) writeEvent(s *platform.Shop, in *input.Value) error {
-	e := transactionEvent{ID: s.Fake.UUID(), TransactionID: t.ID, HappenedAt: values.At[millis](s.Now), CreatedAt: values.At[millis](s.Now)}
+	e := transactionEvent{
+		ID: s.Fake.UUID(), TransactionID: t.ID,
+		HappenedAt: values.At[millis](s.Now), CreatedAt: values.At[millis](s.Now),
+	}
 	if err := in.AssignExcept(&e, "id", "transaction_id", "created_at"); err != nil {
 		return err
 	}
@@ -126,7 +130,8 @@ func paymentHint(o *order, t *transaction) string {
 		return fmt.Sprintf("the amount is in %s, but the order is in %s; nothing is converted", currency, o.Currency)
 	}
 	if o.PaymentStatus == "partially_paid" {
-		return fmt.Sprintf("the order is partially_paid: its transactions come to %s, and its total is %s", values.Money(o.State.Captured), o.Total)
+		return fmt.Sprintf("the order is partially_paid: its transactions come to %s, and its total is %s",
+			values.Money(o.State.Captured), o.Total)
 	}
 	return ""
 }
