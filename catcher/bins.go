@@ -38,18 +38,23 @@ func (c *Catcher) plan(name string) plan {
 	if b == nil {
 		return plan{}
 	}
-	p, turn := plan{forward: b.Forward}, b.served.Add(1)
-	for i, step := range b.Replies {
-		if turn -= int64(max(step.Times, 1)); turn > 0 && i < len(b.Replies)-1 {
-			continue
-		}
-		if p.delay = time.Duration(step.Delay); step.Status != 0 || step.Headers != nil || step.Body != "" {
-			body, _ := step.Bytes() // checked by SetBin
-			p.reply = &reply{status: cmp.Or(step.Status, http.StatusOK), headers: step.Headers, body: body, exact: len(step.Headers) > 0}
-		}
-		break
+	step := ReplyAt(b.Replies, b.served.Add(1))
+	p := plan{forward: b.Forward, delay: time.Duration(step.Delay)}
+	if step.Status != 0 || step.Headers != nil || step.Body != "" {
+		body, _ := step.Bytes() // checked by SetBin
+		p.reply = &reply{status: cmp.Or(step.Status, http.StatusOK), headers: step.Headers, body: body, exact: len(step.Headers) > 0}
 	}
 	return p
+}
+
+// ReplyAt returns the reply to a request, counted from 1. The last one is given from then on.
+func ReplyAt(replies []api.BinReply, turn int64) (step api.BinReply) {
+	for _, step = range replies {
+		if turn -= int64(max(step.Times, 1)); turn <= 0 {
+			break
+		}
+	}
+	return step
 }
 
 func (c *Catcher) load(tx *store.Tx) error {
@@ -90,7 +95,12 @@ func check(settings api.Bin) error {
 			return err
 		}
 	}
-	for _, step := range settings.Replies {
+	return CheckReplies(settings.Replies)
+}
+
+// CheckReplies returns why some replies cannot be given, or nil.
+func CheckReplies(replies []api.BinReply) error {
+	for _, step := range replies {
 		switch {
 		case step.Status != 0 && (step.Status < 200 || step.Status > 599):
 			return api.Invalid("a reply's status is from 200 to 599, not %d", step.Status)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/tidwall/gjson"
 	"pgregory.net/rapid"
 
 	"github.com/tillhook/tillhook/fixtures"
@@ -27,6 +28,12 @@ func TestANewPlatformKeepsTheContract(t *testing.T) {
 		Editions: []platformtest.Edition{{
 			Accepts: []int{200}, Timeout: 5 * time.Second, Attempts: 3, FirstGaps: []time.Duration{time.Minute}, Last: 61 * time.Minute,
 		}},
+		Saved: platformtest.Saved{
+			Changing: []string{"ticket.used"},
+			Fetch: func(env platformtest.Env, _, id string, _ gjson.Result) string {
+				return env.API.Get("/tickets/" + id).Body
+			},
+		},
 		Register: func(env platformtest.Env, _, url, _ string) string {
 			env.API.Post("/hooks", fmt.Sprintf(`{"url":%q}`, url)).Must(env.T, 201)
 			return env.Shop.Secret

@@ -112,6 +112,7 @@ func beside(file, path string) string {
 func (s *Server) apply(tx *store.Tx) error {
 	d := cmp.Or(s.options.declared, &declarations{})
 	s.faults.Reset()
+	s.stubs.Reset()
 	s.shops.Overrides.Clear()
 	for _, p := range s.shops.Platforms {
 		if err := s.declareAccount(tx, p, "", d.Credentials[p.Name]); err != nil {

@@ -37,6 +37,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/proxy"
 	"github.com/tillhook/tillhook/mock/internal/recognize"
 	"github.com/tillhook/tillhook/mock/internal/scenario"
+	"github.com/tillhook/tillhook/mock/internal/stub"
 	"github.com/tillhook/tillhook/web"
 )
 
@@ -51,6 +52,7 @@ type Server struct {
 	authority *authority.Authority
 	shops     *platform.Shops
 	faults    *fault.Set
+	stubs     stub.Set
 	engine    *delivery.Engine
 	gateway   *gateway.Gateway
 	catcher   *catcher.Catcher
@@ -150,7 +152,7 @@ func (s *Server) assemble() error {
 	s.shops.Outbox = s.engine
 	budget := &wire.Budget{}
 	s.gateway = &gateway.Gateway{
-		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Faults: s.faults, Log: log,
+		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Faults: s.faults, Stubs: &s.stubs, Log: log,
 		MaxBody: o.MaxBody, Budget: budget, Interrupted: s.interrupted,
 	}
 	s.catcher, err = catcher.New(catcher.Parts{
@@ -158,7 +160,7 @@ func (s *Server) assemble() error {
 		Senders: recognize.Recognizer{Shops: s.shops}, Interrupted: s.interrupted,
 	})
 	s.control = &control.API{
-		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Log: log,
+		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Stubs: &s.stubs, Log: log,
 		Player: &scenario.Player{Shops: s.shops, Engine: s.engine, Own: scenarios},
 		Auditor: &check.Auditor{
 			Shops: s.shops, Engine: s.engine, Gateway: s.gateway, Timeline: s.timeline, Faults: s.faults, Client: s.client, Server: s,

@@ -51,11 +51,11 @@ func (c *cli) command() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Events:", []*cobra.Command{
-			c.triggerCommand(), c.eventsCommand(), c.scenarioCommand(),
+			c.triggerCommand(), c.loadCommand(), c.eventsCommand(), c.scenarioCommand(),
 			c.subscribeCommand(), c.subscriptionsCommand(), c.unsubscribeCommand(), c.deliveriesCommand(), c.resendCommand(),
 		}},
 		{"Requests:", []*cobra.Command{c.tailCommand(), c.waitCommand(), c.replayCommand(), c.hintsCommand()}},
-		{"Testing an app:", []*cobra.Command{c.checkCommand(), c.ratesCommand(), c.faultCommand(), c.runCommand(), c.envCommand()}},
+		{"Testing an app:", []*cobra.Command{c.checkCommand(), c.ratesCommand(), c.faultCommand(), c.stubCommand(), c.runCommand(), c.envCommand()}},
 		{"The server:", []*cobra.Command{c.serveCommand(), c.clockCommand(), c.resetCommand(), c.versionCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})

@@ -18,18 +18,23 @@ func (c *cli) triggerCommand() *cobra.Command {
 	want := api.Trigger{Count: new(1)}
 	var sets []string
 	var noWait bool
+	var own ownFlags
 	cmd := &cobra.Command{
 		Use: "trigger PLATFORM EVENT", Short: "Fire an event, and show what the receiver answered", Args: takes(2, 2),
 		Long: "Makes an event happen on a platform, and shows what was sent and what came back.\n" +
 			"Exits with 1 if a receiver does not acknowledge it. With --to it needs no running server.",
 		Example: `  tillhook trigger {platform} {event}
   tillhook trigger {platform} {event} --set note='Ring twice' --to http://localhost:3000/webhooks
-  tillhook trigger {platform} {event} --count 500`,
+  tillhook trigger {platform} {event} --count 500
+  tillhook trigger {platform} {event} --from saved.json`,
 		ValidArgsFunction: c.completing(eventsAt(0, 0)),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			ctx := cmd.Context()
 			want.Platform, want.Event = args[0], args[1]
 			if want.SetText, err = parseSets(sets); err != nil {
+				return err
+			}
+			if err := own.fill(&want); err != nil {
 				return err
 			}
 			alone := want.To != "" && !strings.HasPrefix(want.To, "/") && c.serverIsDown(ctx)
@@ -57,6 +62,7 @@ func (c *cli) triggerCommand() *cobra.Command {
 	flags.StringVar(&want.Edition, "edition", "", "with --to: deliver by the rules of this `EDITION`")
 	flags.StringVar(&want.Secret, "secret", "", "with --to: sign with this `KEY`")
 	flags.BoolVar(&noWait, "no-wait", false, "return once the deliveries are queued")
+	own.register(cmd)
 	accountFlag(cmd, &want.Account)
 	c.addSettings(cmd, throwawaySettings...)
 	return c.client(cmd)
@@ -125,6 +131,10 @@ func failed(d api.Delivery) bool { return len(d.Attempts) > 0 && d.State != api.
 
 func (c *cli) describeFired(fired api.Fired, deliveries []api.Delivery, failures int, inFull bool) {
 	const mostInFull, mostListed = 4, 30
+	if len(fired.Records) > 0 {
+		c.out.loaded(fired.Loaded)
+		c.out.line("")
+	}
 	switch {
 	case len(deliveries) == 0:
 		events := slices.Concat(fired.Events, fired.Also)

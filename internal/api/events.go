@@ -18,6 +18,13 @@ type Trigger struct {
 	Account ID                `json:"account,omitempty"`
 	Edition string            `json:"edition,omitempty"` // of the delivery to To
 	Secret  string            `json:"secret,omitempty"`  // signs the delivery to To
+
+	// What the user brings:
+	Record  json.RawMessage            `json:"record,omitempty"` // as [Load] has it; the event is about that record
+	Add     map[string]json.RawMessage `json:"add,omitempty"`    // like Set, for fields that the model may lack
+	Body    *string                    `json:"body,omitempty"`   // is sent as it is, under any event name
+	Base64  bool                       `json:"base64,omitempty"` // of Body
+	Headers Headers                    `json:"headers,omitempty"`
 }
 
 // NoValue ends a path in SetText for which the user gave no value. It is always refused, with the
@@ -47,6 +54,7 @@ type Fired struct {
 	Also       []Event `json:"also,omitempty"` // those that the platform sends along with them
 	Deliveries []int64 `json:"delivery_ids"`
 	Note       string  `json:"note,omitempty"` // why nothing is delivered
+	Loaded             // of a saved record
 
 	// Of a scenario that waits:
 	Advanced   Duration `json:"advanced,omitempty"` // how far it moved the clock
@@ -58,7 +66,8 @@ type Fired struct {
 type Composed struct {
 	Events  []Event `json:"events"`
 	Headers Headers `json:"headers"`
-	Body    string  `json:"body"`
+	Content
+	Loaded // of a saved record
 }
 
 // State is how far a delivery has come.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strings"
 
 	"github.com/tidwall/sjson"
@@ -162,3 +163,5 @@ func noSuch(kind, id string) error {
 	return notFound(strings.ToUpper(kind[:1])+kind[1:]+" with such id does not exist",
 		"there is no %s %.80s here: it was deleted, or the id is another record's or another store's", kind, id)
 }
+
+var storeInPath = regexp.MustCompile(`^/[^/]+/(\d+)/`)

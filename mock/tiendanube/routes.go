@@ -133,7 +133,14 @@ func admit(c *platform.Call) *platform.Reply {
 	turnAway := func(status int, description, hint string, args ...any) *platform.Reply {
 		return new(failure(status, description).WithHint(hint, args...))
 	}
-	switch store := c.Vars["store_id"]; {
+	store := c.Vars["store_id"]
+	if store == "" { // a stub answers the route
+		store = c.Account.ID
+		if named := storeInPath.FindStringSubmatch(c.Path); named != nil {
+			store = named[1]
+		}
+	}
+	switch {
 	case store != c.Account.ID:
 		return turnAway(http.StatusUnauthorized, badToken, "the token is store %s's, but the path names store %.40s", c.Account.ID, store)
 	case c.Flag(appState) == uninstalled:

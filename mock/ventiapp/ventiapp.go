@@ -46,6 +46,7 @@ func Platform() *platform.Platform {
 			Marks: []string{"internalStatus", "billingDate", "baseStock"}, Recognize: recognize,
 			NewID: func(s *platform.Shop) string { return idText(s.Next("webhook", 1_200_450_001)) },
 		},
+		Saved: platform.Saved{Unwrap: unwrap, Pending: pending, Announce: announce},
 		Policies: []platform.Policy{{
 			CheckURL: platform.HTTPSOnly,
 			Headers:  api.Headers{{Name: "Content-Type", Value: jsonType}},

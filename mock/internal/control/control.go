@@ -24,6 +24,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/scenario"
+	"github.com/tillhook/tillhook/mock/internal/stub"
 )
 
 // API is the control API of one server.
@@ -33,6 +34,7 @@ type API struct {
 	Engine   *delivery.Engine
 	Catcher  *catcher.Catcher
 	Faults   *fault.Set
+	Stubs    *stub.Set
 	Player   *scenario.Player
 	Auditor  *check.Auditor
 	Stream   func(http.ResponseWriter, *http.Request) error

@@ -24,12 +24,12 @@ func (c *call) trigger(want api.Trigger) (any, error) {
 
 func (c *call) compose(want api.Trigger) (any, error) {
 	want.To = c.Resolve(want.To)
-	out, err := c.Shops.Compose(want)
+	out, loaded, err := c.Shops.Compose(want)
 	if err != nil {
 		return nil, err
 	}
-	body := out.Policy.Body(out.Events)
-	return api.Composed{Events: out.Events, Headers: out.Sign(body, out.Subscription.Secret), Body: string(body)}, nil
+	body := out.Body()
+	return api.Composed{Events: out.Events, Headers: out.Sign(body, out.Subscription.Secret), Content: api.ContentOf(body), Loaded: loaded}, nil
 }
 
 func (c *call) listEvents() (any, error) {

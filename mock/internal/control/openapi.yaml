@@ -182,6 +182,18 @@ paths:
           description: What the account now holds
           content: {application/json: {schema: {$ref: "#/components/schemas/Filled"}}}
         default: *error
+  /api/records/{platform}:
+    parameters: [*platform]
+    post:
+      tags: [Accounts]
+      operationId: loadRecords
+      summary: Store records of your own under their ids, without events
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Load"}}}}
+      responses:
+        "201":
+          description: What was stored, and where it differs from Tillhook's model
+          content: {application/json: {schema: {$ref: "#/components/schemas/Loaded"}}}
+        default: *error
   /api/records/{platform}/{kind}:
     parameters:
       - *platform
@@ -542,6 +554,37 @@ paths:
       summary: End a fault
       parameters: [*number]
       responses: {"200": *count, default: *error}
+  /api/stubs:
+    get:
+      tags: [Faults]
+      operationId: listStubs
+      summary: List the stubs
+      parameters: [*ofPlatform]
+      responses:
+        "200":
+          description: The stubs, newest first
+          content: {application/json: {schema: {$ref: "#/components/schemas/Stubs"}}}
+        default: *error
+    post:
+      tags: [Faults]
+      operationId: addStub
+      summary: Answer a route in a platform's place until the stub is removed or the server restarts
+      description: It sits behind the platform's login and rate limit, and wins over a built-in route and over older stubs.
+      requestBody: {required: true, content: &stub {application/json: {schema: {$ref: "#/components/schemas/Stub"}}}}
+      responses: {"201": {description: The stub with its id, content: *stub}, default: *error}
+    delete:
+      tags: [Faults]
+      operationId: clearStubs
+      summary: Remove all stubs
+      parameters: [*ofPlatform]
+      responses: {"200": *count, default: *error}
+  /api/stubs/{id}:
+    delete:
+      tags: [Faults]
+      operationId: removeStub
+      summary: Remove a stub
+      parameters: [*number]
+      responses: {"200": *count, default: *error}
   /api/hints:
     get:
       tags: [Requests]
@@ -793,6 +836,37 @@ components:
       <<: *object
       required: [kind, id, data]
       properties: {kind: *text, id: *text, data: {type: object, description: As the platform's API shows it}}
+    Load:
+      <<: *object
+      required: [record]
+      properties:
+        account: *account
+        kind: {type: string, description: "Default: the one that the records look like"}
+        record: &savedRecord
+          description: >-
+            A record as the platform's API returned it, or a webhook's body; to load, also a list reply.
+            It may be a string that holds that JSON, which keeps every digit
+    Loaded:
+      <<: *object
+      properties:
+        records: &stored {type: array, items: {$ref: "#/components/schemas/Stored"}}
+        differences: &differences {type: array, items: {$ref: "#/components/schemas/Difference"}}
+    Stored:
+      <<: *object
+      required: [kind, id]
+      properties:
+        kind: *text
+        id: *text
+        invented: {type: boolean, description: "The webhook held only the id, so the record was made up"}
+    Difference:
+      <<: *object
+      description: Where a saved record is not as Tillhook's model would have it
+      required: [path, kind]
+      properties:
+        path: {type: string, description: With * for any index}
+        kind: {type: string, enum: [extra, absent, type, value]}
+        file: {type: string, description: The start of the file's value}
+        model: {type: string, description: The model's type or value}
     NewSubscription:
       <<: *object
       required: [platform, url]
@@ -850,6 +924,14 @@ components:
         to: {type: string, description: A URL that gets the event instead of the subscribers}
         edition: {type: string, description: Of the request that is sent to that URL or composed}
         secret: {type: string, description: Signs that request}
+        record: *savedRecord
+        add:
+          type: object
+          additionalProperties: true
+          description: Fields to add by path, which Tillhook need not know; they are stored with the record
+        body: {type: string, description: "Is sent exactly, under any event name, and touches no record"}
+        base64: {type: boolean, description: The body is in base64}
+        headers: *headers
     Fired:
       <<: *object
       required: [events, delivery_ids]
@@ -858,6 +940,8 @@ components:
         also: {<<: *events, description: Other events that came of those asked for}
         delivery_ids: {type: array, items: *int}
         note: {type: string, description: Why nothing is delivered}
+        records: *stored
+        differences: *differences
         advanced: {<<: *duration, description: How far a scenario moved the clock}
         left_behind: *leftBehind
         loops: *loops
@@ -868,6 +952,9 @@ components:
         events: *events
         headers: *headers
         body: {type: string, description: The signed text; POST it unchanged}
+        base64: {type: boolean, description: The body is in base64}
+        records: *stored
+        differences: *differences
     Events: {<<: *object, required: [events], properties: {events: *events, next_cursor: *next}}
     Event:
       <<: *object
@@ -1137,6 +1224,20 @@ components:
           minimum: 0
           maximum: 1
           description: "Of each hit, drawn from the seed. 0, the default, means always"
+    Stubs: {<<: *object, required: [stubs], properties: {stubs: {type: array, items: {$ref: "#/components/schemas/Stub"}}}}
+    Stub:
+      <<: *object
+      required: [id, platform, route, replies]
+      properties:
+        id: {<<: *int, readOnly: true}
+        platform: *text
+        account: {<<: *id, description: "Default: every account"}
+        route: {type: string, description: As a fault's, example: GET */gift_cards/*}
+        replies:
+          type: array
+          items: {$ref: "#/components/schemas/BinReply"}
+          description: Given in order, and the last one from then on
+        hits: {type: integer, readOnly: true, description: So far; absent if none}
     Hints: {<<: *object, required: [hints], properties: {hints: {type: array, items: {$ref: "#/components/schemas/Hint"}}}}
     Hint:
       <<: *object

@@ -161,6 +161,12 @@ func TestTheSchemasHaveExactlyTheFields(t *testing.T) {
 		api.Faults{},
 		api.FaultType{},
 		api.Fault{},
+		api.Stubs{},
+		api.Stub{},
+		api.Load{},
+		api.Loaded{},
+		api.Stored{},
+		api.Difference{},
 		api.Check{},
 		api.Report{},
 		api.Probe{},
@@ -207,6 +213,7 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	}
 	d.call(200, "GET /api/checks", "")
 	d.useRates()
+	d.useOwn()
 	d.call(200, "GET /api/hints?after=1", "")
 	d.useBins()
 	d.useRequests()
@@ -290,6 +297,17 @@ func (d *described) useFaults(platform string) {
 	d.call(200, "DELETE /api/faults/"+fault.Get("id").Raw, "")
 	d.call(200, "DELETE /api/faults?platform="+platform, "")
 	d.call(200, "POST /api/checks", fmt.Sprintf(`{"platform":%q,"url":%q,"patience":"1ms"}`, platform, testkit.NewReceiver(d.t).URL))
+}
+
+func (d *described) useOwn() {
+	const order = `{"orderId":7,"total":"1.50","x":1}`
+	d.call(201, "POST /api/records/ventiapp", `{"kind":"order","record":`+order+`}`)
+	d.call(201, "POST /api/events", `{"platform":"ventiapp","event":"orders/updated","add":{"y":2},"record":`+order+`}`)
+	d.call(201, "POST /api/events/compose", `{"platform":"ventiapp","event":"x","body":"/w==","base64":true,"headers":[{"name":"A","value":"b"}]}`)
+	stub := d.call(201, "POST /api/stubs", `{"platform":"qvo","route":"GET /x","replies":[{"body":"{}"}]}`)
+	d.call(200, "GET /api/stubs?platform=qvo", "")
+	d.call(200, "DELETE /api/stubs/"+stub.Get("id").Raw, "")
+	d.call(200, "DELETE /api/stubs", "")
 }
 
 func (d *described) useRates() {

@@ -131,6 +131,13 @@ func (c *call) fill(want api.Fill) (any, error) {
 	return c.inShop(c.Shops.Update, c.vars["platform"], c.vars["id"], func(s *platform.Shop) (any, error) { return s.Fill(want) })
 }
 
+func (c *call) loadRecords(want api.Load) (any, error) {
+	if want.Record == nil {
+		return nil, api.Invalid(`the body needs "record": what the platform's API returned, or a webhook's body`)
+	}
+	return c.inShop(c.Shops.Update, c.vars["platform"], string(want.Account), func(s *platform.Shop) (any, error) { return s.Load(want) })
+}
+
 func (c *call) inTable(fn func(*platform.Shop, platform.Browsable) (any, error)) (any, error) {
 	return c.inShop(c.viewShop, c.vars["platform"], c.query.Get("account"), func(s *platform.Shop) (any, error) {
 		table, err := s.Platform.Table(c.vars["kind"])

@@ -27,6 +27,7 @@ func routes() []route {
 		{post, "/api/accounts", created, "", with((*call).createAccount)},
 		{patch, "/api/accounts/{platform}/{id}", ok, "", with((*call).editAccount)},
 		{post, "/api/accounts/{platform}/{id}/fill", ok, "", with((*call).fill)},
+		{post, "/api/records/{platform}", created, "", with((*call).loadRecords)},
 		{get, "/api/records/{platform}/{kind}", ok, "account" + paged, (*call).listRecords},
 		{get, "/api/records/{platform}/{kind}/{id}", ok, "account", (*call).getRecord},
 
@@ -69,6 +70,12 @@ func routes() []route {
 		{post, "/api/faults", created, "", with((*call).addFault)},
 		{remove, "/api/faults", ok, "platform", (*call).clearFaults},
 		{remove, "/api/faults/{id}", ok, "", (*call).removeFault},
+
+		{get, "/api/stubs", ok, "platform", (*call).listStubs},
+		{post, "/api/stubs", created, "", with((*call).addStub)},
+		{remove, "/api/stubs", ok, "platform", (*call).clearStubs},
+		{remove, "/api/stubs/{id}", ok, "", (*call).removeStub},
+
 		{post, "/api/rates", ok, "", untilReset(with((*call).rates))},
 		{get, "/api/checks", ok, "", (*call).listChecks},
 		{post, "/api/checks", ok, "", untilReset(with((*call).check))},

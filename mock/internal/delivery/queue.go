@@ -96,7 +96,7 @@ func (e *Engine) releaseOvertaken(tx *store.Tx, j *job) {
 
 // plan signs a request and lets the faults in force have their way with it.
 func (e *Engine) plan(out platform.Outgoing) []draft {
-	hits, body, secret := e.faults.OnDelivery(out), out.Policy.Body(out.Events), out.Subscription.Secret
+	hits, body, secret := e.faults.OnDelivery(out), out.Body(), out.Subscription.Secret
 	if hits.Has(api.CorruptSignature) {
 		secret = "not " + secret
 	}

@@ -17,12 +17,15 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/snippet"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/stub"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Gateway answers calls to the platforms of one server.
@@ -31,6 +34,7 @@ type Gateway struct {
 	Timeline *timeline.Timeline
 	Engine   *delivery.Engine
 	Faults   *fault.Set
+	Stubs    *stub.Set
 	Log      *slog.Logger
 	MaxBody  int64
 	Budget   *wire.Budget
@@ -50,6 +54,7 @@ type exchange struct {
 	call     platform.Call
 	entry    timeline.Entry
 	hits     fault.Hits
+	stubbed  bool
 	cause    *delivery.Cause
 	route    string // its path as the docs list it
 }
@@ -86,7 +91,7 @@ func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Me
 	e := &x.entry
 	g.tell(Called{
 		ID: e.ID, Platform: p.Name, Account: e.Account, Method: e.Method, Target: e.Target, Route: cmp.Or(x.route, at.Path),
-		Status: e.Status, Hint: e.Hint, Fault: e.Fault, Reply: content,
+		Status: e.Status, Hint: e.Hint, Fault: x.hits.Label(), Reply: content,
 	})
 	body.Release() // the client may be slow to take its reply
 	if reply.Status == 0 {
@@ -117,8 +122,12 @@ func (x *exchange) answer() (platform.Reply, error) {
 		return p.Refuse(platform.Refusal{Reason: reason}, hint), nil
 	}
 	route, vars, miss := p.Match(c.HTTP.Method, c.Path)
-	if route == nil {
+	asked := stub.Call{Platform: p, Method: c.HTTP.Method, Path: c.Path, Route: route}
+	mayBeStubbed := x.Stubs.Covers(asked)
+	if route == nil && !mayBeStubbed {
 		return refuse(miss, x.notEmulated(miss))
+	} else if route == nil {
+		route = &platform.Route{Method: c.HTTP.Method, Path: c.Path}
 	}
 	c.Vars, x.entry.ResourceID = vars, vars["id"]
 	_, x.route, _ = strings.Cut(route.String(), " ")
@@ -137,12 +146,20 @@ func (x *exchange) answer() (platform.Reply, error) {
 		}
 	}
 	x.findCause()
-	if route.Open && x.Faults.NeedAccount(p.Name, route, c.Path) {
+	if route.Open && (mayBeStubbed || x.Faults.NeedAccount(p.Name, route, c.Path)) {
 		x.entry.Account = x.Shops.Whose(p, route, c.Request, vars)
 	}
 	x.hits = x.Faults.OnCall(p.Name, x.entry.Account, route, c.Path)
 	if reply, injected := x.misbehave(); injected {
 		return reply, nil
+	}
+	if mayBeStubbed {
+		if reply, err := x.askStub(asked, route); reply != nil || err != nil {
+			return values.Deref(reply), err
+		}
+	}
+	if asked.Route == nil { // only another account has the stub
+		return refuse(miss, x.notEmulated(miss))
 	}
 	reply, account, err := x.Shops.Serve(p, route, c)
 	x.entry.Account = cmp.Or(account, x.entry.Account)
@@ -168,9 +185,11 @@ func (x *exchange) notEmulated(why platform.Reason) string {
 	x.entry.Detail.NotEmulated = asked
 	hint := fmt.Sprintf("Tillhook does not emulate %.200s on %s", asked, x.platform.Title)
 	if why == platform.NotEmulated {
-		return hint + ", although the platform has it"
+		hint += ", although the platform has it"
+	} else {
+		hint += "; the nearest route is " + x.platform.NearestRoute(asked)
 	}
-	return hint + "; the nearest route is " + x.platform.NearestRoute(asked)
+	return hint + "; to answer it yourself: " + snippet.Command([]string{"tillhook", "stub", "add", x.platform.Name, stub.Suggest(asked), "--body", "{}"})
 }
 
 // authenticate sets the call's grant, or returns a reason to refuse with a hint.
@@ -232,12 +251,8 @@ func (g *Gateway) Reset() {
 // misbehave carries out the faults that hit the call, and reports whether they answer it.
 func (x *exchange) misbehave() (platform.Reply, bool) {
 	if f, ok := x.hits.Get(api.Latency); ok {
-		x.body.Release() // other bodies must not wait for a delay that is on purpose
-		select {
-		case <-time.After(time.Duration(f.Delay)):
-		case <-x.call.HTTP.Context().Done():
-		case <-x.Interrupted().Done():
-			return x.platform.Refuse(platform.Refusal{Reason: platform.Failure, Status: http.StatusServiceUnavailable}, "Tillhook was reset or shut down meanwhile"), true
+		if interrupted := x.delay(f.Delay); interrupted != nil {
+			return *interrupted, true
 		}
 	}
 	const hint = "injected on purpose, by the fault "
@@ -252,6 +267,19 @@ func (x *exchange) misbehave() (platform.Reply, bool) {
 		return x.platform.Refuse(platform.Refusal{Reason: platform.ExpiredToken}, hint+api.ExpiredToken), true
 	}
 	return platform.Reply{}, false
+}
+
+// delay holds the call up on purpose. It returns a refusal if a reset cuts that short.
+func (x *exchange) delay(by api.Duration) *platform.Reply {
+	x.body.Release() // other bodies must not wait meanwhile
+	select {
+	case <-time.After(time.Duration(by)):
+	case <-x.call.HTTP.Context().Done():
+	case <-x.Interrupted().Done():
+		refusal := platform.Refusal{Reason: platform.Failure, Status: http.StatusServiceUnavailable}
+		return new(x.platform.Refuse(refusal, "Tillhook was reset or shut down meanwhile"))
+	}
+	return nil
 }
 
 // dress sets a reply's headers and returns its body.
@@ -276,6 +304,9 @@ func (x *exchange) dress(header http.Header, reply platform.Reply) []byte {
 func (x *exchange) note(outcome *api.Outcome, hint string) {
 	e := &x.entry
 	e.Status, e.Hint, e.Fault, e.Detail.Reply = outcome.Status, hint, x.hits.Label(), outcome
+	if x.stubbed {
+		e.Fault = strings.TrimPrefix(e.Fault+","+api.Stubbed, ",")
+	}
 	if err := x.Timeline.Append(e); err != nil {
 		x.Log.Error("cannot record a call in the timeline", "error", err)
 	}

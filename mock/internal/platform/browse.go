@@ -1,8 +1,9 @@
 package platform
 
 import (
-	"encoding/json"
 	"reflect"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
 )
@@ -17,6 +18,13 @@ type Browsable interface {
 	recordType() reflect.Type
 	describeIndex() string
 	reindex(s *Shop)
+
+	has(s *Shop, id string) bool
+	shown(s *Shop, id string) any
+	idPath() string
+	idIn(file gjson.Result) string
+	putSaved(s *Shop, from Source)
+	override(file string, overrides []override) (string, error)
 }
 
 func (tb Table[T]) kind() string { return tb.Kind }
@@ -49,11 +57,14 @@ func (tb Table[T]) Record(s *Shop, id string) (api.Record, error) {
 }
 
 func (tb Table[T]) describe(s *Shop, record *T) api.Record {
-	var shown any = record
-	if tb.Show != nil {
-		shown = tb.Show(s, record)
-	}
-	data, err := s.Platform.JSON(shown)
-	s.tx.Fail(err)
-	return api.Record{Kind: tb.Kind, ID: tb.ID(record), Data: json.RawMessage(data)}
+	return api.Record{Kind: tb.Kind, ID: tb.ID(record), Data: s.JSON(tb.show(s, record))}
 }
+
+func (tb Table[T]) show(s *Shop, record *T) any {
+	if tb.Show == nil {
+		return record
+	}
+	return tb.Show(s, record)
+}
+
+func (tb Table[T]) shown(s *Shop, id string) any { return tb.show(s, tb.Get(s, id)) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/mock/internal/saved"
 )
 
 // recordCache holds the records that a transaction has touched. Each is decoded once, and
@@ -13,15 +14,18 @@ type recordCache struct {
 	entries map[recordKey]*cached
 	dirty   map[string][]*cached // by kind, in the order first Put, which becomes the order of creation
 	recent  map[string][]string  // by kind: the newest ids, newest first
+
+	originals map[string]map[string]saved.Original // by id, and then by kind
 }
 
 type recordKey struct{ kind, id string }
 
 type cached struct {
 	recordKey
-	record any   // *T; nil if there is none
-	seq    int64 // 0 until stored
-	dirty  bool
+	record  any   // *T; nil if there is none
+	seq     int64 // 0 until stored
+	dirty   bool
+	removed bool // at some time in the transaction
 
 	keysOf func(record any) []string // nil if the table has no keys
 	keys   []string                  // as stored
@@ -77,7 +81,7 @@ func (c *recordCache) remove(s *Shop, key recordKey) {
 		entry.storeKeys(s, nil)
 		s.state.Counters[countOf(key.kind)]--
 	}
-	entry.record = nil
+	entry.record, entry.removed = nil, true
 	delete(c.recent, key.kind)
 }
 

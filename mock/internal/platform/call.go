@@ -2,6 +2,7 @@ package platform
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -120,6 +121,9 @@ func (w *Shops) Serve(p *Platform, route *Route, c *Call) (reply Reply, account 
 		s.tx.Label = p.Title + "'s " + c.HTTP.Method + " " + c.Path
 		reply = c.word(c.answer(route))
 		account = s.Account.ID
+		if _, raw := reply.Body.([]byte); s.hasOriginals() && !raw && reply.Body != nil {
+			reply.Body = json.RawMessage(s.JSON(reply.Body))
+		}
 		if !s.writable {
 			return nil // a long page is serialised after the database has been let go
 		}
@@ -200,17 +204,39 @@ func collectKeys(typ reflect.Type, keys map[string]bool, seen map[reflect.Type]b
 }
 
 func (c *Call) answer(route *Route) Reply {
-	if admit := c.Platform.API.Admit; admit != nil && !route.Open {
-		if refusal := admit(c); refusal != nil {
-			return *refusal
-		}
-	}
-	if !route.Open && !c.Grant.Allows(route.Scopes...) {
-		return c.Platform.Refuse(Refusal{Reason: MissingScope, Scope: route.Scopes[0]},
-			fmt.Sprintf("this route needs the scope %s; the token has %s", strings.Join(route.Scopes, " or "), cmp.Or(strings.Join(c.Grant.Scopes, ", "), "none")))
+	if refusal := c.admit(route); refusal != nil {
+		return *refusal
 	}
 	c.handled = true
 	return route.Handle(c)
+}
+
+func (c *Call) admit(route *Route) *Reply {
+	if route.Open {
+		return nil
+	}
+	if admit := c.Platform.API.Admit; admit != nil {
+		if refusal := admit(c); refusal != nil {
+			return refusal
+		}
+	}
+	if c.Grant.Allows(route.Scopes...) {
+		return nil
+	}
+	return new(c.Platform.Refuse(Refusal{Reason: MissingScope, Scope: route.Scopes[0]}, fmt.Sprintf("this route needs the scope %s; the token has %s",
+		strings.Join(route.Scopes, " or "), cmp.Or(strings.Join(c.Grant.Scopes, ", "), "none"))))
+}
+
+// Admit returns the platform's refusal of a call with a valid token, or nil. It does not run the route.
+func (w *Shops) Admit(p *Platform, route *Route, c *Call) (refusal *Reply, err error) {
+	err = w.View(c.HTTP.Context(), p, c.Grant.Account, func(s *Shop) error {
+		c.Shop = s
+		if refusal = c.admit(route); refusal != nil {
+			*refusal = c.word(*refusal)
+		}
+		return nil
+	})
+	return refusal, err
 }
 
 // Serialise turns a reply's body into bytes.
@@ -220,7 +246,12 @@ func (p *Platform) Serialise(reply Reply) (Reply, error) {
 	}
 	body, err := p.JSON(reply.Body)
 	reply.Body = body
-	return reply.WithHeader("Content-Type", cmp.Or(p.API.ContentType, "application/json; charset=utf-8")), err
+	return reply.WithHeader("Content-Type", p.ContentType()), err
+}
+
+// ContentType labels the platform's JSON.
+func (p *Platform) ContentType() string {
+	return cmp.Or(p.API.ContentType, "application/json; charset=utf-8")
 }
 
 // Credential returns what follows one of the schemes, in any letter case, in an authorization

@@ -33,9 +33,21 @@ type Outgoing struct {
 	Events       []api.Event
 	At           time.Time
 	Cause        int64 // the delivery that the app answered with the write that fired this, or 0
+
+	exact   []byte      // the user's body, if not nil
+	headers api.Headers // the user's
 }
 
-// Sign returns the headers of the request with a body: the platform's, and those of the subscription that do not clash with them.
+// Body returns the bytes to send.
+func (out Outgoing) Body() []byte {
+	if out.exact != nil {
+		return out.exact
+	}
+	return out.Policy.Body(out.Events)
+}
+
+// Sign returns the headers of the request with a body: the platform's, those of the subscription
+// that do not clash with them, and those of the trigger, which replace any other.
 func (out Outgoing) Sign(body []byte, secret string) api.Headers {
 	headers := out.Policy.Sign(body, secret)
 	for _, h := range out.Subscription.Headers.Without("Host", "Content-Length", "Transfer-Encoding", "Connection") {
@@ -43,7 +55,10 @@ func (out Outgoing) Sign(body []byte, secret string) api.Headers {
 			headers = append(headers, h)
 		}
 	}
-	return headers
+	for _, h := range out.headers {
+		headers = headers.Without(h.Name)
+	}
+	return append(headers, out.headers...)
 }
 
 // Occurrence is an event as a platform emits it.
@@ -67,6 +82,10 @@ type mail struct {
 
 	// While oneOff is set, it gets the event named in it and nobody else gets anything.
 	oneOff *Subscription
+	// What the user has given the trigger in progress:
+	trigger *Trigger
+	body    []byte
+	headers api.Headers
 
 	events   []api.Event
 	withheld string
@@ -94,11 +113,18 @@ func (s *Shop) Emit(o Occurrence) {
 	if _, err := s.Platform.Event(o.Event); err != nil {
 		s.tx.Fail(fmt.Errorf("emitting: %s", err.Error()))
 	}
+	payload := s.JSON(o.Payload)
+	if t := s.mail.trigger; t != nil && t.Event == o.Event && !t.addUsed { // it is about no record
+		added, err := addAll(string(payload), t.additions)
+		payload, t.addErr = []byte(added), err
+	}
+	s.emit(o, payload)
+}
+
+func (s *Shop) emit(o Occurrence, payload []byte) {
 	if o.ID == "" {
 		o.ID = "ev_" + s.eventPrefix() + "_" + strconv.FormatInt(s.Next(eventCounter, 1), 10)
 	}
-	payload, err := s.Platform.JSON(o.Payload)
-	s.tx.Fail(err)
 	event := api.Event{ID: o.ID, Platform: s.Platform.Name, Account: s.Account.ID, Name: o.Event, ResourceID: o.ResourceID, At: s.Now, Payload: payload}
 	s.mail.events = append(s.mail.events, event)
 	if s.mail.withheld = cmp.Or(s.mail.withheld, o.Withheld); o.Withheld != "" {
@@ -151,7 +177,7 @@ func (s *Shop) address(sub Subscription, event api.Event) {
 	sub.Secret = cmp.Or(sub.Secret, s.Account.Secret)
 	m.outgoing = append(m.outgoing, Outgoing{
 		Platform: s.Platform, Account: s.Account.ID, Subscription: sub, Policy: s.Policy(sub.Edition),
-		Events: []api.Event{event}, At: s.Now, Cause: m.cause,
+		Events: []api.Event{event}, At: s.Now, Cause: m.cause, exact: m.body, headers: m.headers,
 	})
 }
 

@@ -73,13 +73,27 @@ func typed(path, text string) override {
 // Override applies the user's overrides to a value that is no stored record, such as a payload.
 func Override[T any](t *Trigger, value *T) error {
 	t.setUsed = true
-	return applyAll(value, t.overrides)
+	if err := applyAll(value, t.overrides); err != nil {
+		return err
+	}
+	if len(t.additions) == 0 || t.Platform.kindOf(t.Event) == "" {
+		return nil
+	}
+	// It is a part of a record, such as a payment, and is known by its own id.
+	return t.amendOriginal(recordKey{id: gjson.GetBytes(t.JSON(value), "id").String()}, value)
 }
 
 // Set applies the user's overrides to the trigger's record, and then lets it settle if it is a
 // [Settler]. Call it before the record is stored and emitted. A record that is still new also gets
 // the id that the user named.
 func (tb Table[T]) Set(t *Trigger, record *T) error {
+	if err := tb.set(t, record); err != nil {
+		return err
+	}
+	return t.amendOriginal(recordKey{tb.Kind, tb.ID(record)}, record)
+}
+
+func (tb Table[T]) set(t *Trigger, record *T) error {
 	t.setUsed = true
 	overrides, id := t.overrides, tb.ID(record)
 	if t.id != "" && t.id != id && tb.IDPath != "" && tb.Get(t.Shop, id) == nil {
@@ -193,7 +207,7 @@ func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, err
 		}
 		if !ok || part == "" || part[0] == '$' {
 			nearest := suggest.Nearest(o.path, paths("", doc), 3)
-			return nil, api.Invalid("cannot set %.200q: there is no such field; did you mean %s?", o.path, strings.Join(nearest, ", or "))
+			return nil, api.Invalid("cannot set %.200q: there is no such field; did you mean %s? For a field that Tillhook lacks, use --add", o.path, strings.Join(nearest, ", or "))
 		}
 		typ, at = next, at.Get(gjson.Escape(part))
 	}

@@ -39,6 +39,7 @@ type Platform struct {
 	// Unfired names the events that can be subscribed to, but whose payload nobody has published.
 	Unfired  []string
 	Webhooks Webhooks
+	Saved    Saved
 	Policies []Policy // one for each edition, the default first
 
 	// Timers are what [Shop.Schedule] can name. Each runs with Shop.Now at its due time.
@@ -191,7 +192,7 @@ func (p *Platform) Event(name string) (*Event, error) {
 		return &p.Events[i], nil
 	}
 	if slices.Contains(p.Unfired, name) {
-		return nil, api.Invalid("%s's event %s is known, but its payload is not, so it cannot be fired", p.Title, name)
+		return nil, api.Invalid("%s's event %s is known, but its payload is not, so it can be fired only with a body of your own", p.Title, name)
 	}
 	return nil, api.Unknown(p.Title+" event", name, p.EventNames())
 }

@@ -133,6 +133,7 @@ func Fingerprint(names ...string) uint64 {
 
 func (s *Shop) close() {
 	s.records.flushAll(s)
+	s.dropOriginals()
 	s.post()
 	if s.posted != nil {
 		s.posted()

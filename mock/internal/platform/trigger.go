@@ -3,6 +3,7 @@ package platform
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -22,6 +23,9 @@ type Trigger struct {
 
 	id        string
 	overrides []override
+	additions []addition
+	addUsed   bool
+	addErr    error
 	idUsed    bool
 	setUsed   bool
 	picked    map[string]bool // by the earlier firings of a bulk trigger
@@ -119,25 +123,29 @@ func (w *Shops) Fire(ctx context.Context, want api.Trigger) (api.Fired, error) {
 		}
 		fired.Deliveries = append(fired.Deliveries, shop.mail.queued...)
 	}
+	fired.Loaded = f.loaded
 	return fired, nil
 }
 
 // Compose makes an event happen once, and returns its request to the caller instead of sending it.
-func (w *Shops) Compose(want api.Trigger) (out Outgoing, err error) {
+func (w *Shops) Compose(want api.Trigger) (out Outgoing, loaded api.Loaded, err error) {
 	f, err := w.prepare(want)
 	if err != nil {
-		return out, err
+		return out, loaded, err
 	}
 	err = w.Update(f.platform, string(want.Account), func(s *Shop) (err error) {
 		out, err = f.compose(s, want)
 		return err
 	})
-	return out, err
+	return out, f.loaded, err
 }
 
 func (f *firing) compose(s *Shop, want api.Trigger) (out Outgoing, err error) {
 	if batch := max(s.Policy(want.Edition).Batch, 1); f.count > batch {
 		return out, api.Invalid("one %s request carries at most %d of them, not %d events", f.platform.Title, batch, f.count)
+	}
+	if f.body != nil && f.count > 1 {
+		return out, api.Invalid("a body is one request, so it cannot be composed %d times", f.count)
 	}
 	s.mail.oneOff = s.OneOff(want)
 	if err := f.fire(s, f.count); err != nil {
@@ -156,6 +164,11 @@ type firing struct {
 	event    *Event
 	count    int
 	trigger  Trigger
+
+	record  json.RawMessage
+	body    []byte
+	headers api.Headers
+	loaded  api.Loaded
 }
 
 func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
@@ -163,7 +176,10 @@ func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
 	if f.platform, err = w.Platforms.Find(want.Platform); err != nil {
 		return nil, err
 	}
-	if f.event, err = f.platform.Event(want.Event); err != nil {
+	if f.event, err = f.platform.Event(want.Event); err != nil && want.Body != nil {
+		f.event, err = anyEvent(want.Event)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if _, err = f.platform.Edition(want.Edition); err != nil {
@@ -180,20 +196,32 @@ func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
 			return nil, err
 		}
 	}
-	f.trigger.overrides, err = overridesOf(want)
-	return f, err
+	if f.trigger.overrides, err = overridesOf(want); err != nil {
+		return nil, err
+	}
+	return f, f.takeOwn(want)
 }
 
 func (f *firing) fire(s *Shop, times int) error {
 	t := &f.trigger
 	t.Shop = s
 	s.tx.Label = "firing " + t.Event + " on " + f.platform.Title
+	s.mail.trigger, s.mail.headers = t, f.headers
+	if f.record != nil {
+		return f.fireSaved(s)
+	}
 	for range times {
+		if f.body != nil {
+			f.sendBody(s)
+			continue
+		}
 		before := len(s.mail.events)
 		if err := f.event.Fire(t); err != nil {
 			return t.explain(err)
 		}
 		switch {
+		case t.addErr != nil:
+			return t.addErr
 		case t.id != "" && !t.idUsed:
 			return api.Invalid("%s takes no record id", t.Event)
 		case len(t.overrides) > 0 && !t.setUsed:

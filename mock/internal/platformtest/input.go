@@ -127,6 +127,7 @@ func (env Env) reach(pattern string, call func(path string) testkit.Response) (p
 		}
 	}
 	// A record's own id is the likeliest for the first variable, and the ids inside it for the others.
+	groups = slices.DeleteFunc(groups, func(ids []string) bool { return len(ids) == 0 })
 	for _, own := range []bool{true, false} {
 		for _, ids := range groups {
 			firsts := ids[:1]

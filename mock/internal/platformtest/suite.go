@@ -40,6 +40,8 @@ type Suite struct {
 	// Consistent checks that totals, stock and references hold across all of a shop's records.
 	Consistent func(env Env)
 
+	Saved Saved
+
 	// Path, if set, fills in the variables of a route's path that no record's id fits, such as a version.
 	// It may add a query string that the route cannot do without.
 	Path func(env Env, method, path string) string
@@ -148,6 +150,10 @@ func Run(t *testing.T, s Suite) {
 		"a clean call has no hint":                  s.cleanCalls,
 		"a seed and a time repeat every byte":       s.repeats,
 		"a missing route is no record's id":         s.missingRoutes,
+		"a saved record comes back equal":           s.savedComeBack,
+		"a saved record can be fired":               s.savedAreFired,
+		"a saved record works like any other":       s.savedWork,
+		"a saved webhook can be loaded":             s.webhooksAreLoaded,
 		"the doc page is true":                      s.docs,
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -57,6 +57,16 @@ func Platform() *platform.Platform {
 			Marks:     []string{"acme_event"},
 			Recognize: recognize,
 		},
+		Saved: platform.Saved{
+			Unwrap: func(_ string, webhook gjson.Result) gjson.Result { return webhook.Get("ticket") },
+			Pending: func(s *platform.Shop, event, id string) bool {
+				return event == "ticket.used" && !tickets.Get(s, id).Used
+			},
+			Announce: func(s *platform.Shop, event, id string) error {
+				save(s, event, tickets.Get(s, id))
+				return nil
+			},
+		},
 		Policies: []platform.Policy{{
 			CheckURL:  platform.HTTPSOnly,
 			Headers:   api.Headers{{Name: "Content-Type", Value: "application/json"}},

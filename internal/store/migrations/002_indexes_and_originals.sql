@@ -38,3 +38,14 @@ CREATE TABLE delivery_calls (
   call     INTEGER NOT NULL,
   PRIMARY KEY (delivery, call)
 ) WITHOUT ROWID;
+
+-- What is kept beside a record that the user brought or added to: the user's JSON, and the model's at that time.
+CREATE TABLE originals (
+  account INTEGER NOT NULL,
+  id      TEXT NOT NULL,
+  kind    TEXT NOT NULL,
+  id_key  TEXT NOT NULL,
+  file    TEXT NOT NULL,
+  model   TEXT NOT NULL,
+  PRIMARY KEY (account, id, kind)
+);

@@ -1,0 +1,69 @@
+package client
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/strictjson"
+)
+
+// ReadFile returns a file's bytes. The name - stands for standard input.
+func ReadFile(name string) (data []byte, err error) {
+	if name == "-" {
+		data, err = io.ReadAll(os.Stdin)
+	} else {
+		data, err = os.ReadFile(name)
+	}
+	if err != nil {
+		return nil, api.Invalid("%v", err)
+	}
+	return data, nil
+}
+
+// ReadJSON is [ReadFile] and then [JSON].
+func ReadJSON(name string) (json.RawMessage, error) {
+	data, err := ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	if name == "-" {
+		name = "standard input"
+	}
+	return JSON(name, data)
+}
+
+// JSON returns a file's JSON in UTF-8. The file may be in UTF-16, and may have a byte-order mark.
+func JSON(name string, data []byte) (json.RawMessage, error) {
+	// UTF-16 without a byte-order mark gives itself away by the zero half of its first letter.
+	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
+		if len(data) > 1 && data[at] == 0 {
+			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+		}
+	}
+	text := content.Text(nil, data)
+	err := strictjson.Check(text)
+	syntax, broken := errors.AsType[*json.SyntaxError](err)
+	switch start := bytes.TrimSpace(text); {
+	case err == nil:
+		return text, nil
+	case len(start) == 0:
+		return nil, api.Invalid("%s is empty", name)
+	case bytes.HasPrefix(start, []byte("HTTP/")) || bytes.HasPrefix(start, []byte("POST ")):
+		return nil, api.Invalid("%s looks like a whole HTTP message; keep only its body", name)
+	case bytes.HasPrefix(start, []byte("```")):
+		return nil, api.Invalid("%s:1: not valid JSON: remove the Markdown fence", name)
+	case bytes.HasPrefix(start, []byte("<")):
+		return nil, api.Invalid("%s looks like HTML or XML, and not like JSON", name)
+	case broken:
+		line := 1 + bytes.Count(text[:min(max(syntax.Offset-1, 0), int64(len(text)))], []byte("\n"))
+		return nil, api.Invalid("%s:%d: not valid JSON: %v", name, line, syntax)
+	}
+	return nil, api.Invalid("%s is %v", name, err)
+}

@@ -1,0 +1,147 @@
+package platform
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/saved"
+)
+
+// Saved tells how a platform deals with a record that the user brings.
+type Saved struct {
+	// Unwrap returns the record inside a webhook, or inside one element of a batch. Where it is nil
+	// or finds nothing, the webhook holds only the record's id.
+	Unwrap func(event string, webhook gjson.Result) gjson.Result
+	// Pending reports whether an event has yet to change a stored record, such as to pay or to delete
+	// it. If so, the event is fired with the record's id. An event that only says that a record was
+	// created or changed is never pending.
+	Pending func(s *Shop, event, id string) bool
+	// Announce emits an event that is not pending, and changes nothing.
+	Announce func(s *Shop, event, id string) error
+}
+
+// Adopter is a record that needs more than the keys of the user's file to work like any other.
+type Adopter interface {
+	// Adopt runs before the record is stored, so its table still has the one that it replaces, if any.
+	// It fills in the private keys, and stores the relatives that are missing. It changes nothing that
+	// another record shows, and fires no event. Any key but the id may have been absent or unreadable.
+	Adopt(s *Shop, from Source)
+}
+
+// Source is where a saved record was found.
+type Source struct {
+	Record  gjson.Result
+	Webhook gjson.Result // that it was inside, if any
+}
+
+// Load stores the records in a file, and fires no events.
+func (s *Shop) Load(want api.Load) (api.Loaded, error) {
+	s.tx.Label = "loading records on " + s.Platform.Title
+	found, err := s.readFile(want.Record, want.Kind)
+	if err != nil {
+		return api.Loaded{}, err
+	}
+	return s.store(found)
+}
+
+// store adopts every record before it keeps any original, since one may show another.
+func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
+	loaded.Records = []api.Stored{}
+	for _, f := range found {
+		stored := api.Stored{Kind: f.table.kind(), ID: f.id}
+		s.Quietly(func() {
+			if f.Record.Exists() {
+				f.table.putSaved(s, f.Source)
+			} else if !f.table.has(s, f.id) {
+				stored.Invented, err = true, s.invent(f.table, f.id)
+			}
+		})
+		if err != nil {
+			return loaded, err
+		}
+		loaded.Records = append(loaded.Records, stored)
+	}
+	for _, f := range found {
+		if !f.Record.Exists() {
+			continue
+		}
+		model, err := s.Platform.JSON(f.table.shown(s, f.id))
+		if err != nil {
+			return loaded, err
+		}
+		original := saved.Original{IDKey: idKeyIn(string(model), f.id), File: f.Record.Raw, Model: string(model)}
+		if original.IDKey == "" {
+			return loaded, fmt.Errorf("a %s does not show its id %s", f.table.kind(), f.id)
+		}
+		s.keepOriginal(recordKey{f.table.kind(), f.id}, original)
+		loaded.Differences = original.Differences(loaded.Differences)
+	}
+	return loaded, nil
+}
+
+// invent makes up a record for an id. The first event about a kind is the one that creates it.
+func (s *Shop) invent(table Browsable, id string) error {
+	for _, event := range s.Platform.Events {
+		if event.Kind != table.kind() {
+			continue
+		}
+		t := &Trigger{Shop: s, Event: event.Name, overrides: []override{typed(table.idPath(), id)}, picked: map[string]bool{}}
+		if err := event.Fire(t); err == nil && table.has(s, id) {
+			return nil
+		}
+		break
+	}
+	return api.Invalid("the webhook holds only the id %.80s, and no %s could be made up for it; load the %[2]s itself first", id, table.kind())
+}
+
+func (tb Table[T]) has(s *Shop, id string) bool { return tb.Get(s, id) != nil }
+
+func (tb Table[T]) idPath() string {
+	if tb.IDPath == "" {
+		return "id"
+	}
+	return tb.IDPath
+}
+
+// idIn returns the id of the record in a file, or "".
+func (tb Table[T]) idIn(file gjson.Result) string {
+	if id := tb.ID(saved.Decode[T](file)); id != tb.ID(saved.Decode[T](gjson.Result{})) {
+		return id
+	}
+	return ""
+}
+
+func (tb Table[T]) putSaved(s *Shop, from Source) {
+	// The record must be as it will be read back, or what is lost in storing would count as a change.
+	record := new(T)
+	data, err := marshal(saved.Decode[T](from.Record), false)
+	if err == nil {
+		err = json.Unmarshal(data, record)
+	}
+	s.tx.Fail(err)
+	if adopter, ok := any(record).(Adopter); ok {
+		adopter.Adopt(s, from)
+	}
+	tb.Put(s, record)
+}
+
+// override returns a file with the user's overrides in it. They are as strict as on any record.
+func (tb Table[T]) override(file string, overrides []override) (string, error) {
+	record := saved.Decode[T](gjson.Parse(file))
+	if err := applyAll(record, overrides); err != nil {
+		return "", err
+	}
+	data, err := marshal(record, false)
+	if err != nil {
+		return "", err
+	}
+	for _, o := range overrides {
+		if file, err = saved.Put(file, o.path, saved.At(string(data), o.path).Raw); err != nil {
+			return "", api.Invalid("cannot set %s: in the file, %v", o.path, err)
+		}
+	}
+	return file, nil
+}

@@ -1,0 +1,82 @@
+package saved
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/api"
+)
+
+const mostDifferences = 200
+
+// Differences adds to a list where the file differs from the model. A path has * for any index, and
+// is listed once for each way in which it differs.
+func (o Original) Differences(list []api.Difference) []api.Difference {
+	return differ(list, "", gjson.Parse(o.File), gjson.Parse(o.Model))
+}
+
+func differ(list []api.Difference, path string, file, model gjson.Result) []api.Difference {
+	add := func(kind string) []api.Difference {
+		d := api.Difference{Path: strings.TrimPrefix(path, "."), Kind: kind}
+		known := func(other api.Difference) bool { return other.Path == d.Path && other.Kind == kind }
+		if len(list) == mostDifferences || slices.ContainsFunc(list, known) {
+			return list
+		}
+		if kind != api.Absent {
+			d.File = brief(file)
+		}
+		if kind == api.OtherType {
+			d.Model = typeOf(model)
+		} else if kind == api.OtherValue {
+			d.Model = brief(model)
+		}
+		return append(list, d)
+	}
+	switch {
+	case !model.Exists():
+		return add(api.Extra)
+	case !file.Exists():
+		return add(api.Absent)
+	case typeOf(file) != typeOf(model):
+		return add(api.OtherType)
+	case file.IsObject():
+		theirs, ours := membersOf(file), membersOf(model)
+		for _, key := range slices.Concat(theirs.keys, slices.DeleteFunc(ours.keys, theirs.has)) {
+			list = differ(list, path+"."+key, theirs.values[key], ours.values[key])
+		}
+	case file.IsArray() && len(file.Array()) == len(model.Array()):
+		ours := model.Array()
+		for i, element := range file.Array() {
+			list = differ(list, path+".*", element, ours[i])
+		}
+	case file.Raw != model.Raw && (file.Type != gjson.String || file.Str != model.Str):
+		return add(api.OtherValue)
+	}
+	return list
+}
+
+func typeOf(value gjson.Result) string {
+	switch {
+	case value.IsObject():
+		return "an object"
+	case value.IsArray():
+		return "a list"
+	case value.IsBool():
+		return "true or false"
+	case value.Type == gjson.Number:
+		return "a number"
+	case value.Type == gjson.String:
+		return "a string"
+	}
+	return "null"
+}
+
+func brief(value gjson.Result) string {
+	const most = 40
+	if len(value.Raw) > most {
+		return string(api.Clip([]byte(value.Raw), most)) + "…"
+	}
+	return value.Raw
+}

@@ -1,0 +1,57 @@
+package ventiapp
+
+import (
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/platform"
+)
+
+// unwrap has nothing to do: a webhook's body is the record.
+func unwrap(_ string, webhook gjson.Result) gjson.Result { return webhook }
+
+// pending reports whether an event has yet to change a saved record.
+func pending(s *platform.Shop, event, id string) bool {
+	switch event {
+	case orderCancelled:
+		return orders.Get(s, id).InternalStatus != cancelled
+	case "orders/tracking":
+		return orders.Get(s, id).Shipping.TrackingID == nil
+	case "orders/shipment":
+		st := orders.Get(s, id).InternalStatus
+		return st == created || st == cancelled
+	case "orders/returned":
+		return orders.Get(s, id).InternalStatus != returned
+	case "orders/redeemed":
+		return orders.Get(s, id).InternalStatus != delivered
+	}
+	return event == productDeleted
+}
+
+func announce(s *platform.Shop, event, id string) error {
+	switch described, _ := s.Platform.Event(event); described.Kind {
+	case orders.Kind:
+		emitOrder(s, event, orders.Get(s, id))
+	case bills.Kind:
+		s.Emit(platform.Occurrence{Event: event, ResourceID: id, Payload: bills.Get(s, id).billPayload})
+	default:
+		saveProduct(s, event, products.Get(s, id))
+	}
+	return nil
+}
+
+// Adopt implements [platform.Adopter]. The order took its stock elsewhere, so it holds none of this shop's.
+func (o *order) Adopt(s *platform.Shop, _ platform.Source) {
+	if o.InternalStatus == 0 {
+		o.InternalStatus = created
+	}
+	if o.OrderStatus == "" {
+		o.OrderStatus = o.InternalStatus.orderStatus()
+	}
+	o.shareCart(s)
+}
+
+// Adopt implements [platform.Adopter].
+func (b *bill) Adopt(*platform.Shop, platform.Source) { b.Stamped = b.ExternalReference != "" }
+
+// Adopt implements [platform.Adopter].
+func (p *product) Adopt(*platform.Shop, platform.Source) { p.publish() }
