@@ -967,8 +967,7 @@ components:
         at: *time
         resource_id: {type: string, description: Empty if it is about no record}
         payload:
-          type: object
-          description: The webhook's body or one element of a batch; left out of what a trigger or scenario returns
+          description: The webhook's body or one element of a batch; a string if that is not JSON; left out of what a trigger or scenario returns
     Scenarios:
       <<: *object
       required: [scenarios]
