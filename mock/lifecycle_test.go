@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -114,10 +115,29 @@ func TestResetAdvanceAndCloseInTheMiddleOfTraffic(t *testing.T) {
 }
 
 // testdata/format-1 was written by the first release. Every later one must open it whole.
-func TestADataFolderOfTheFirstFormatOpens(t *testing.T) {
+func TestADataFolderOfEveryFormatOpens(t *testing.T) {
 	t.Parallel()
+	folders, _ := filepath.Glob("testdata/format-*")
+	migrations, _ := filepath.Glob("../internal/store/migrations/*.sql")
+	require.Len(t, folders, len(migrations), "each format has a folder")
+	for _, folder := range folders {
+		t.Run(folder, func(t *testing.T) { opensWhole(t, folder) })
+	}
+}
+
+func TestTheSecondFormatKeepsSavedRecordsAndCauses(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format-2")))
+	_, control := open(t, mock.Options{DataDir: dir, Forward: map[string]string{"http://127.0.0.1:1": testkit.NewReceiver(t).URL}})
+	assert.Equal(t, `{"orderId":77,"total":"10.50","giftWrap":null}`, control.Get("/records/ventiapp/order/77").Get("data").Raw)
+	fetched := control.Get("/deliveries?q=path:/fetching").Get("deliveries.0.id").Raw
+	assert.EqualValues(t, 200, control.Get("/deliveries/"+fetched).Get("calls.0.status").Int())
+}
+
+func opensWhole(t *testing.T, folder string) {
 	dir, app := t.TempDir(), testkit.NewReceiver(t)
-	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/format-1")))
+	require.NoError(t, os.CopyFS(dir, os.DirFS(folder)))
 	server, control := open(t, mock.Options{DataDir: dir, Forward: map[string]string{"http://127.0.0.1:1": app.URL}})
 	root := testkit.Client{T: t, Base: server.URL(), Headers: []string{"Authorization: Bearer dev-token"}}
 
@@ -126,6 +146,10 @@ func TestADataFolderOfTheFirstFormatOpens(t *testing.T) {
 	root.Get("/catch/keep").Must(t, 202)
 	assert.EqualValues(t, 6, control.Get("/accounts").Get("accounts.#").Int())
 	assert.Equal(t, "1d", control.Get("/clock").Get("offset").Str)
+
+	opened := control.Get("/records/tiendanube/order").Get(`records.#(data.status=="open")#.id`).Array()
+	require.NotEmpty(t, opened)
+	assert.Len(t, root.Get("/tiendanube/v1/123456/orders?status=open").Must(t, 200).Get("@this").Array(), len(opened), "its records are indexed")
 
 	for _, p := range control.Get("/platforms").Get("platforms").Array() {
 		name := p.Get("name").Str

@@ -67,7 +67,15 @@ test("a fault is set, labels what it touches, and is removed", async ({ ui, till
 });
 
 test("a check reports on a receiver, and leads to the requests that it sent", async ({ ui, receiver, page }) => {
+  // It stores every order, but never looks at a signature.
+  const stored = new Set<string>();
+  receiver.answer = ({ body }) => {
+    if (!body.length) return { status: 200, body: [...stored].join("\n") };
+    for (const { data } of JSON.parse(body.toString())) if (data.order) stored.add(data.order.id);
+    return { status: 200 };
+  };
   await ui.open("check");
+  await ui.field("State URL").fill(receiver.url);
   await ui.field("Platform").selectOption("Orderspace");
   await ui.field("Receiver URL").fill(receiver.url);
   await ui.button("Run the check").click();
@@ -76,8 +84,12 @@ test("a check reports on a receiver, and leads to the requests that it sent", as
   });
   const probe = (title: string) => page.getByRole("group").filter({ hasText: title });
   await expect(probe("Every event is acknowledged")).toContainText("passed");
-  await expect(probe("A duplicate is processed once")).toContainText("not observable");
-  await expect(probe("A wrong signature is refused")).toContainText(/failed.*Sent.*Got.*Why it matters.*Fix/);
+  await expect(probe("A duplicate is processed once")).toContainText("passed");
+  await expect(probe("An older payload")).toContainText("not observable");
+  await expect(page.getByText(/Its answers; its state/)).toBeVisible();
+  await expect(probe("A wrong signature is refused")).toContainText(
+    /failed.*Sent.*Got.*Why it matters.*Fix.*--probe signature-wrong/,
+  );
 
   await probe("A wrong signature is refused").getByRole("link").first().click();
   await expect(ui.detail).toContainText("check: signature-wrong");
@@ -89,14 +101,25 @@ test("a delivery lists what the app did about it, and each call links back", asy
   receiver.answer = async ({ body }) => {
     const { event, id } = JSON.parse(body.toString());
     const path = `/tiendanube/v1/123456/products/${id}`;
-    const headers = (token: string) => ["Authentication", `bearer ${token}`, "User-Agent", "App", "Content-Type", "application/json"];
+    const headers = (token: string) => [
+      "Authentication",
+      `bearer ${token}`,
+      "User-Agent",
+      "App",
+      "Content-Type",
+      "application/json",
+    ];
     if (event === "product/created") {
       await tillhook.send(path, { method: "GET", headers: headers("stale") });
       await tillhook.send(path, { method: "PUT", headers: headers("dev-token"), body: '{"tags":"seen"}' });
     }
     return { status: 200 };
   };
-  await tillhook.api("POST", "subscriptions", { platform: "tiendanube", url: receiver.url, events: ["product/updated"] });
+  await tillhook.api("POST", "subscriptions", {
+    platform: "tiendanube",
+    url: receiver.url,
+    events: ["product/updated"],
+  });
   const { id } = await tillhook.deliver("tiendanube", "product/created", receiver.url);
   await ui.show(id);
   await expect(ui.detail.getByRole("region", { name: "What the app did" }).getByRole("listitem")).toHaveText([

@@ -231,6 +231,36 @@ paths:
           description: The record
           content: {application/json: {schema: {$ref: "#/components/schemas/Record"}}}
         default: *error
+  /api/records/{platform}/{kind}/{id}/events:
+    parameters:
+      - *platform
+      - *recordKind
+      - {name: id, in: path, required: true, schema: *text}
+      - *inAccount
+    get:
+      tags: [Accounts]
+      operationId: listFittingEvents
+      summary: Name the events that can happen to a record as it is now
+      responses:
+        "200":
+          description: Their names
+          content: {application/json: {schema: {<<: *object, required: [events], properties: {events: *texts}}}}
+        default: *error
+  /api/paths/{platform}/{kind}:
+    parameters:
+      - *platform
+      - *recordKind
+      - {name: id, in: query, schema: *text, description: A record whose own paths to add}
+      - *inAccount
+    get:
+      tags: [Accounts]
+      operationId: listPaths
+      summary: List the paths that a trigger can override in a kind of record
+      responses:
+        "200":
+          description: The paths
+          content: {application/json: {schema: {<<: *object, required: [paths], properties: {paths: *texts}}}}
+        default: *error
   /api/subscriptions:
     get:
       tags: [Subscriptions]

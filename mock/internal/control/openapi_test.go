@@ -304,6 +304,8 @@ func (d *described) useOwn() {
 	d.call(201, "POST /api/records/ventiapp", `{"kind":"order","record":`+order+`}`)
 	d.call(201, "POST /api/events", `{"platform":"ventiapp","event":"orders/updated","add":{"y":2},"record":`+order+`}`)
 	d.call(201, "POST /api/events/compose", `{"platform":"ventiapp","event":"x","body":"/w==","base64":true,"headers":[{"name":"A","value":"b"}]}`)
+	d.call(200, "GET /api/records/ventiapp/order/7/events", "")
+	d.call(200, "GET /api/paths/ventiapp/order?id=7", "")
 	stub := d.call(201, "POST /api/stubs", `{"platform":"qvo","route":"GET /x","replies":[{"body":"{}"}]}`)
 	d.call(200, "GET /api/stubs?platform=qvo", "")
 	d.call(200, "DELETE /api/stubs/"+stub.Get("id").Raw, "")

@@ -138,6 +138,21 @@ func (c *call) loadRecords(want api.Load) (any, error) {
 	return c.inShop(c.Shops.Update, c.vars["platform"], string(want.Account), func(s *platform.Shop) (any, error) { return s.Load(want) })
 }
 
+func (c *call) fittingEvents() (any, error) {
+	if _, err := c.getRecord(); err != nil {
+		return nil, err
+	}
+	p, _ := c.Shops.Platforms.Find(c.vars["platform"])
+	names, err := c.Shops.Fitting(p, c.query.Get("account"), c.vars["kind"], c.vars["id"])
+	return map[string][]string{"events": names}, err
+}
+
+func (c *call) listPaths() (any, error) {
+	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) {
+		return map[string][]string{"paths": s.Paths(table, c.query.Get("id"))}, nil
+	})
+}
+
 func (c *call) inTable(fn func(*platform.Shop, platform.Browsable) (any, error)) (any, error) {
 	return c.inShop(c.viewShop, c.vars["platform"], c.query.Get("account"), func(s *platform.Shop) (any, error) {
 		table, err := s.Platform.Table(c.vars["kind"])

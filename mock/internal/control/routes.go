@@ -30,6 +30,8 @@ func routes() []route {
 		{post, "/api/records/{platform}", created, "", with((*call).loadRecords)},
 		{get, "/api/records/{platform}/{kind}", ok, "account" + paged, (*call).listRecords},
 		{get, "/api/records/{platform}/{kind}/{id}", ok, "account", (*call).getRecord},
+		{get, "/api/records/{platform}/{kind}/{id}/events", ok, "account", (*call).fittingEvents},
+		{get, "/api/paths/{platform}/{kind}", ok, "account id", (*call).listPaths},
 
 		{get, "/api/subscriptions", ok, "platform account" + paged, (*call).listSubscriptions},
 		{post, "/api/subscriptions", created, "", with((*call).subscribe)},

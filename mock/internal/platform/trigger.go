@@ -26,6 +26,7 @@ type Trigger struct {
 	additions []addition
 	addUsed   bool
 	addErr    error
+	namedKind string // of the record that the id turned out to name
 	idUsed    bool
 	setUsed   bool
 	picked    map[string]bool // by the earlier firings of a bulk trigger
@@ -56,6 +57,7 @@ func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T
 		if why := unfit(record); why != "" {
 			return nil, Impossible("%s cannot happen to %s %s: %s", t.Event, tb.Kind, id, why)
 		}
+		t.namedKind = tb.Kind
 		return record, nil
 	}
 	// When a record last had to be made for this event, no older one would do, so the search ends there.

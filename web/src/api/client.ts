@@ -7,6 +7,7 @@ type Noted = { note?: string };
 export type Shop = { platform: string; account: string };
 
 const segment = encodeURIComponent;
+const recordPath = (shop: Shop, kind: string, id: string) => `records/${shop.platform}/${segment(kind)}/${segment(id)}`;
 
 export const requests = {
   list: (filter: T.Filter, limit: number, cursor?: number) => get<T.Rows>("requests", { ...filter, limit, cursor }),
@@ -39,10 +40,21 @@ export const platforms = {
   fill: (shop: Shop) => send("POST", `accounts/${shop.platform}/${segment(shop.account)}/fill`),
   records: (shop: Shop, kind: string, limit: number, cursor?: string) =>
     getExact<T.Records>(`records/${shop.platform}/${segment(kind)}`, "data", { account: shop.account, limit, cursor }),
+  record: (shop: Shop, kind: string, id: string) =>
+    getExact<T.Records["records"][number]>(recordPath(shop, kind, id), "data", { account: shop.account }),
+  fitting: async (shop: Shop, kind: string, id: string) =>
+    (await get<{ events: string[] }>(`${recordPath(shop, kind, id)}/events`, { account: shop.account })).events,
+  paths: async (shop: Shop, kind: string, id?: string) =>
+    (await get<{ paths: string[] }>(`paths/${shop.platform}/${segment(kind)}`, { account: shop.account, id })).paths,
+  load: (shop: Shop, record: string, kind?: string) =>
+    send<T.Loaded>("POST", `records/${shop.platform}`, { account: shop.account || undefined, kind, record }),
   scenarios: async (platform: string) => (await get<{ scenarios: T.Scenario[] }>("scenarios", { platform })).scenarios,
-  fire: (trigger: object) => send<T.Fired>("POST", "events", trigger),
+  /** `add` is the text of a JSON object, which keeps its numbers' digits. */
+  fire: (trigger: object, add = "{}") =>
+    send<T.Fired>("POST", "events", new Blob([JSON.stringify(trigger).slice(0, -1), `,"add":${add}}`])),
   play: (run: object) => send<T.Fired>("POST", "scenarios/run", run),
   check: (check: object) => send<T.Report>("POST", "checks", check),
+  checking: async () => (await get<{ checks: { doing: string }[] }>("checks")).checks,
 };
 
 export const subscriptions = {
@@ -64,4 +76,10 @@ export const faults = {
   add: (fault: Omit<T.Fault, "id">) => send("POST", "faults", fault),
   remove: (id: number) => send("DELETE", `faults/${id}`),
   clear: () => send("DELETE", "faults"),
+};
+
+export const stubs = {
+  list: async () => (await get<{ stubs: T.Stub[] }>("stubs")).stubs,
+  add: (stub: Omit<T.Stub, "id">) => send("POST", "stubs", stub),
+  remove: (id: number) => send("DELETE", `stubs/${id}`),
 };

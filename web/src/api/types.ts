@@ -44,6 +44,7 @@ export interface Request extends Row {
   incomplete?: boolean;
   reply?: Outcome;
   forward?: Outcome;
+  not_emulated?: string;
   caused_by?: number;
   after_answer?: boolean;
   fired?: Call["events"];
@@ -186,7 +187,28 @@ export interface Scenario {
   source: string;
 }
 
-export interface Fired {
+export interface Loaded {
+  records?: { kind: string; id: string; invented?: boolean }[];
+  differences?: Difference[];
+}
+
+export interface Difference {
+  path: string;
+  kind: "extra" | "absent" | "type" | "value";
+  file?: string;
+  model?: string;
+}
+
+export interface Stub {
+  id: number;
+  platform: string;
+  account?: string;
+  route: string;
+  replies: BinReply[];
+  hits?: number;
+}
+
+export interface Fired extends Loaded {
   events: { event: string; resource_id: string }[];
   delivery_ids: number[] | null;
   note?: string;
@@ -237,6 +259,9 @@ export interface Probe {
   got: string;
   why: string;
   fix: string;
+  url: string;
+  notes?: string[];
+  repeat: string;
   request_ids: number[];
 }
 
@@ -244,5 +269,17 @@ export interface Report {
   platform: string;
   url: string;
   passed: boolean;
+  receivers: Receiver[];
+  advice?: string[];
+  failed_calls?: { route: string; status: number; count: number; hint?: string; request_id: number }[];
   probes: Probe[];
+}
+
+export interface Receiver {
+  url: string;
+  acts_on: string[];
+  subject: string;
+  lag_ms: number;
+  witnesses: string[];
+  diagnosis?: string;
 }

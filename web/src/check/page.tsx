@@ -10,11 +10,27 @@ import { ReportView } from "./report";
 const lastUrl = stored("check-url");
 // Kept outside the page, so that it is still there after a look at a probe's requests.
 const report = signal<Report | undefined>(undefined);
+const doing = signal("");
 
 async function run(entries: Entries) {
   lastUrl.value = entries.text("url");
   report.value = undefined;
-  report.value = await api.platforms.check({
+  doing.value = "";
+  const watching = setInterval(showProgress, 400);
+  try {
+    report.value = await api.platforms.check(checkIn(entries));
+  } finally {
+    clearInterval(watching);
+  }
+}
+
+async function showProgress() {
+  const running = await api.platforms.checking().catch(() => []); // the check itself reports a server that has gone
+  doing.value = running.at(-1)?.doing ?? "";
+}
+
+function checkIn(entries: Entries): object {
+  return {
     platform: entries.text("platform"),
     url: entries.text("url"),
     account: entries.optional("account"),
@@ -22,8 +38,11 @@ async function run(entries: Entries) {
     events: entries.all("events"),
     secret: entries.optional("secret"),
     state_url: entries.optional("state"),
+    effects_bin: entries.optional("effects"),
+    install_url: entries.optional("install"),
+    multi_store: entries.has("stores"),
     patience: entries.optional("patience"),
-  });
+  };
 }
 
 export function CheckPage() {
@@ -34,25 +53,35 @@ export function CheckPage() {
       title="Check a receiver"
       lead="Sends your running app what the platform will one day send it: duplicates, wrong signatures, events out of order."
     >
-      <Form submit="Run the check" working="Checking…" onSubmit={run}>
+      <Form submit="Run the check" working={doing.value ? `Checking: ${doing.value}…` : "Checking…"} onSubmit={run}>
         <div class="fields lopsided">
           <PlatformSelect platform={platform} onChange={choose} />
-          <Input
-            label="Receiver URL"
-            name="url"
-            initial={lastUrl.peek()}
-            placeholder="http://localhost:3000/webhooks"
-            required
-          />
+          <Input label="Receiver URL" name="url" initial={lastUrl.peek()} placeholder="Every URL that is subscribed" />
         </div>
+        <Fields>
+          <Input
+            label="State URL"
+            name="state"
+            help="Lists what the app has stored. Without it, most probes see only that a webhook was acknowledged."
+          />
+          <Input
+            label="Effects bin"
+            name="effects"
+            help="The name of a bin that stands in for the app's mailer or courier."
+          />
+        </Fields>
         <details key={platform.name}>
           <summary>Options</summary>
           <div class="form">
             <Input
-              label="State URL"
-              name="state"
-              help="Fetched before and after a probe, to see whether a duplicate took effect twice or a batch was read whole."
+              label="Install first, through"
+              name="install"
+              placeholder="http://localhost:3000/auth/callback"
+              help="The app's OAuth callback, if it gets its token by being installed."
             />
+            <label class="check">
+              <input type="checkbox" name="stores" /> The app serves several stores, so try a second one
+            </label>
             <Fields>
               <AccountSelect platform={platform} blank="Default" />
               <EditionSelect platform={platform} />
@@ -66,7 +95,7 @@ export function CheckPage() {
                 help="How long to wait for what your app does after answering."
               />
             </Fields>
-            <EventChecklist platform={platform} legend="Events (choose none for the usual ones)" />
+            <EventChecklist platform={platform} legend="Events (choose none for those that it is subscribed to)" />
           </div>
         </details>
       </Form>

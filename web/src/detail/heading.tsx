@@ -1,13 +1,24 @@
 import { requests } from "../api/client";
 import { root } from "../api/http";
 import type { Request } from "../api/types";
+import { patternOf, StubDialog } from "../faults/stubs";
 import { brief, dayAndTime, printable, sentence } from "../lib/format";
 import { useKeys } from "../lib/hooks";
+import { keepAsRecord } from "../platforms/saved";
 import { feed, invalidate } from "../state/link";
-import { attempt, copy, toast } from "../state/overlay";
+import { attempt, copy, openDialog, toast } from "../state/overlay";
 import { titleOf } from "../state/platforms";
 import { href, recordHref, select } from "../state/route";
-import { FaultTag, kindNames, probeOf, Result, SignatureTag, shortTarget } from "../timeline/labels";
+import {
+  FaultTag,
+  faultsOf,
+  isStubbed,
+  kindNames,
+  probeOf,
+  Result,
+  SignatureTag,
+  shortTarget,
+} from "../timeline/labels";
 import { Button } from "../ui/button";
 import { Icon } from "../ui/icon";
 import { Note } from "../ui/layout";
@@ -59,7 +70,8 @@ export function Heading({ request }: { request: Request }) {
 }
 
 function Hints({ request }: { request: Request }) {
-  const { hint, fault, status, state, signature } = request;
+  const { hint, status, state, signature } = request;
+  const fault = faultsOf(request);
   const troubled = status >= 300 || status === 0 || state === "failed" || state === "pending" || signature;
   const text = hint && printable(sentence(hint));
   if (fault && hint?.includes("on purpose")) return <Note tone="fault">{text}</Note>;
@@ -70,14 +82,19 @@ function Hints({ request }: { request: Request }) {
           Sent by a <a href="#/check">check</a>.
         </Note>
       )}
-      {fault && !probeOf(request) && <Note tone="fault">Tampered with on purpose, by the fault {fault}</Note>}
+      {isStubbed(request) && (
+        <Note>
+          Answered by one of your <a href="#/faults">stubs</a>.
+        </Note>
+      )}
+      {fault && <Note tone="fault">Tampered with on purpose, by the fault {fault}</Note>}
       {text && <Note tone={troubled ? "warn" : "plain"}>{text}</Note>}
     </>
   );
 }
 
 function Actions({ request }: { request: Request }) {
-  const { id, pinned = false } = request;
+  const { id, kind, platform, not_emulated: missing, pinned = false } = request;
   const replay = () => openReplay(request, false);
   const edit = () => openReplay(request, true);
   const copyCurl = async () => copy((await requests.snippets(id)).curl, "as curl");
@@ -112,6 +129,16 @@ function Actions({ request }: { request: Request }) {
       <Button icon="copy" shortcut="c" onClick={copyCurl}>
         Copy as curl
       </Button>
+      {kind === "caught" && platform && request.event && (
+        <Button icon="plus" onClick={() => keepAsRecord(request)}>
+          Keep as a record
+        </Button>
+      )}
+      {missing && (
+        <Button icon="plus" onClick={() => openDialog(<StubDialog platform={platform} route={patternOf(missing)} />)}>
+          Stub this route
+        </Button>
+      )}
       <span class="spacer" />
       <Button icon="link" label="Copy permalink" onClick={() => copy(root + href(["requests", id]), "the permalink")} />
       <Button icon="pin" label="Pin" shortcut="p" pressed={pinned} onClick={pin} />

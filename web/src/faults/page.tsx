@@ -10,6 +10,7 @@ import { Button } from "../ui/button";
 import { Blank, Page, Section, Tag, When } from "../ui/layout";
 import { Table } from "../ui/table";
 import { FaultDialog } from "./dialog";
+import { Stubs } from "./stubs";
 
 export function FaultsPage() {
   const loaded = useLoad(faults.list, [epoch.value, pulse.value]);
@@ -29,6 +30,7 @@ export function FaultsPage() {
             <InForce list={inForce ?? []} />
             <Types title="In deliveries" types={types.filter(({ affects }) => affects === "deliveries")} />
             <Types title="In the platform's API" types={types.filter(({ affects }) => affects === "api")} />
+            <Stubs />
           </>
         )}
       </When>

@@ -22,3 +22,18 @@ export function hexLines(bytes: Uint8Array, width: number): string[] {
     return `${hex(line * width, 6)}  ${digits.padEnd(width * 3)}  ${letters}`;
   });
 }
+
+export const toBase64 = (bytes: Uint8Array) => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+
+/** Decodes a text file in UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decodeFile(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  let encoding = "utf-8";
+  if (first === 0xff || second === 0) encoding = "utf-16le";
+  else if (first === 0xfe || first === 0) encoding = "utf-16be";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new Error("The file is neither UTF-8 nor UTF-16. Save it as UTF-8.");
+  }
+}

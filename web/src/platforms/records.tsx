@@ -1,17 +1,17 @@
 import { useState } from "preact/hooks";
 import * as api from "../api/client";
-import type { Platform, Records as RecordPage } from "../api/types";
-import { JsonTree } from "../body/json-tree";
+import type { Records as Listed, Platform } from "../api/types";
 import { plural, printable } from "../lib/format";
 import { useLoad } from "../lib/hooks";
-import { formatJson, type Json, textOf } from "../lib/json";
+import { type Json, textOf } from "../lib/json";
 import { epoch, invalidate } from "../state/link";
-import { copy, openDialog } from "../state/overlay";
-import { go, href, recordHref, route } from "../state/route";
+import { openDialog } from "../state/overlay";
+import { href, route } from "../state/route";
 import { Button } from "../ui/button";
 import { Icon } from "../ui/icon";
 import { Blank, Nav, Section, When } from "../ui/layout";
-import { FireDialog } from "./fire";
+import { RecordBody, RecordPage } from "./record";
+import { LoadDialog } from "./saved";
 
 type Props = { platform: Platform; shop: api.Shop };
 
@@ -20,6 +20,7 @@ const pageSize = 50;
 export function Records({ platform, shop }: Props) {
   const usual = platform.events.find(({ name }) => name === platform.sample_event)?.record_kind;
   const kind = route.value.path[2] ?? usual ?? platform.record_kinds[0] ?? "";
+  const id = route.value.path[3];
   const kinds = platform.record_kinds.map((name) => ({
     label: name,
     href: href(["platforms", platform.name, "records", name], route.value.params),
@@ -28,7 +29,7 @@ export function Records({ platform, shop }: Props) {
   return (
     <>
       <Nav look="segments" label="Kind of record" items={kinds} />
-      <RecordList key={kind} {...{ platform, shop, kind }} />
+      {id ? <RecordPage {...{ platform, shop, kind, id }} /> : <RecordList key={kind} {...{ platform, shop, kind }} />}
     </>
   );
 }
@@ -37,9 +38,14 @@ function RecordList({ platform, shop, kind }: Props & { kind: string }) {
   const [cursors, setCursors] = useState<string[]>([]);
   const loaded = useLoad(() => api.platforms.records(shop, kind, pageSize, cursors.at(-1)), [cursors, epoch.value]);
   const fill = (
-    <Button icon="plus" onClick={() => api.platforms.fill(shop).then(invalidate)}>
-      Add sample data
-    </Button>
+    <>
+      <Button icon="upload" onClick={() => openDialog(<LoadDialog platform={platform} shop={shop} />)}>
+        Load your own
+      </Button>
+      <Button icon="plus" onClick={() => api.platforms.fill(shop).then(invalidate)}>
+        Add sample data
+      </Button>
+    </>
   );
   return (
     <When loaded={loaded}>
@@ -78,11 +84,8 @@ function RecordView({
   shop,
   kind,
   record: { id, data },
-}: Props & { kind: string; record: RecordPage["records"][number] }) {
+}: Props & { kind: string; record: Listed["records"][number] }) {
   const [open, setOpen] = useState(false);
-  const events = platform.events.filter(({ record_kind }) => record_kind === kind);
-  // The first event of a kind is usually the one that creates it, and this record exists.
-  const event = (events[1] ?? events[0])?.name;
   return (
     <div class="fold">
       <button type="button" class="fold-head" aria-expanded={open} onClick={() => setOpen(!open)}>
@@ -90,24 +93,7 @@ function RecordView({
         <code>{printable(id)}</code>
         <span class="preview">{printable(preview(data, id))}</span>
       </button>
-      {open && (
-        <div class="outcome">
-          <div class="actions">
-            {event && (
-              <Button icon="bolt" onClick={() => openDialog(<FireDialog shop={shop} event={event} record={id} />)}>
-                Fire an event about it
-              </Button>
-            )}
-            <Button icon="search" onClick={() => go(recordHref(platform.name, id))}>
-              Find in the timeline
-            </Button>
-            <Button icon="copy" onClick={() => copy(formatJson(data), "the record")}>
-              Copy
-            </Button>
-          </div>
-          <JsonTree root={data} />
-        </div>
-      )}
+      {open && <RecordBody {...{ platform, shop, kind, id, data }} linked />}
     </div>
   );
 }

@@ -52,7 +52,17 @@ export function SignatureTag({ row: { signature } }: { row: Row }) {
 /** The name of the probe, if a check sent the row. */
 export const probeOf = (row: Row) => row.fault?.match(/^probe:\s*(.*)/)?.[1];
 
+export const isStubbed = (row: Row) => /(^|,)stub$/.test(row.fault ?? "");
+
+/** The faults that hit the row. Its label also names a check or a stub. */
+export const faultsOf = (row: Row) => (probeOf(row) ? "" : (row.fault ?? "").replace(/(^|,)stub$/, ""));
+
 export function FaultTag({ row }: { row: Row }) {
-  if (!row.fault) return null;
-  return probeOf(row) ? <Tag>check: {probeOf(row)}</Tag> : <Tag tone="fault">fault: {row.fault}</Tag>;
+  return (
+    <>
+      {probeOf(row) && <Tag>check: {probeOf(row)}</Tag>}
+      {faultsOf(row) && <Tag tone="fault">fault: {faultsOf(row)}</Tag>}
+      {isStubbed(row) && <Tag tone="fault">stub</Tag>}
+    </>
+  );
 }

@@ -11,6 +11,7 @@ export class Entries {
   raw = (name: string) => this.all(name)[0] ?? "";
   text = (name: string) => this.raw(name).trim();
   optional = (name: string) => this.text(name) || undefined;
+  file = (name: string) => this.data.getAll(name).find((entry): entry is File => entry instanceof File && !!entry.name);
   number = (name: string) => (this.text(name) ? Number(this.text(name)) : undefined);
 }
 
@@ -97,9 +98,10 @@ interface InputProps extends FieldProps {
   required?: boolean;
   focus?: boolean;
   suggestions?: string[];
+  onInput?: (text: string) => void;
 }
 
-export function Input({ initial, placeholder, required, focus, suggestions, ...field }: InputProps) {
+export function Input({ initial, placeholder, required, focus, suggestions, onInput, ...field }: InputProps) {
   const list = useId();
   const control = (props: ControlProps) => (
     <>
@@ -109,6 +111,7 @@ export function Input({ initial, placeholder, required, focus, suggestions, ...f
         defaultValue={initial}
         autofocus={focus}
         list={suggestions && list}
+        onInput={(event) => onInput?.(event.currentTarget.value)}
       />
       {suggestions && <Suggestions id={list} values={suggestions} />}
     </>
@@ -138,6 +141,13 @@ export function NumberInput({ initial, placeholder, min, max, ...field }: Number
 export function TextArea({ initial, placeholder, focus, rows, ...field }: InputProps & { rows: number }) {
   const control = (props: ControlProps) => (
     <textarea {...props} {...{ placeholder, rows }} defaultValue={initial} autofocus={focus} />
+  );
+  return <Field {...field} control={control} />;
+}
+
+export function FileInput({ onChange, ...field }: FieldProps & { onChange: (chosen: boolean) => void }) {
+  const control = (props: ControlProps) => (
+    <input {...props} type="file" onChange={(event) => onChange(!!event.currentTarget.files?.length)} />
   );
   return <Field {...field} control={control} />;
 }

@@ -68,6 +68,17 @@ export async function* tour(ui: Inspector, tillhook: Tillhook, app: Receiver): A
   await ui.link("Records").click();
   await ui.button(/^or_/).first().click();
   yield "records";
+  await ui.button("Load your own").click();
+  await ui
+    .field("Records")
+    .fill('{"order":{"id":"or_saved","number":"1042","status":"new","gift_note":"Happy birthday"}}');
+  await ui.field("Kind").selectOption("order");
+  await ui.submit("Load");
+  await shows("Stored the order");
+  yield "loaded";
+  await ui.link("Show the record").click();
+  await shows("Happy birthday");
+  yield "record";
 
   await tillhook.api("PUT", "bins/staging", {
     replies: [{ status: 503, times: 2, body: "busy" }, { status: 200 }],
@@ -83,6 +94,10 @@ export async function* tour(ui: Inspector, tillhook: Tillhook, app: Receiver): A
   yield "faults";
   await ui.button(/^error/).click();
   yield "fault";
+  await ui.press("Escape");
+
+  await ui.button("Add a stub").click();
+  yield "stub";
   await ui.press("Escape");
 
   await ui.open("check");
