@@ -114,7 +114,7 @@ func TestResetAdvanceAndCloseInTheMiddleOfTraffic(t *testing.T) {
 	traffic.Wait()
 }
 
-// testdata/format-1 was written by the first release. Every later one must open it whole.
+// Each testdata/format-N was written by the release that began that format. Every later one must open it whole.
 func TestADataFolderOfEveryFormatOpens(t *testing.T) {
 	t.Parallel()
 	folders, _ := filepath.Glob("testdata/format-*")
