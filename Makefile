@@ -1,6 +1,6 @@
 GOLANGCI = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: help run test race lint fmt web watch browser fuzz bench screenshot release ci
+.PHONY: help run test race lint fmt web watch browser schemas fuzz bench screenshot release ci
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  %-11s %s\n", $$1, $$2 }' Makefile
@@ -33,6 +33,9 @@ browser: web ## Test it in Chromium
 
 screenshot: web ## Make the README's picture
 	cd web && npm run screenshot
+
+schemas: ## Write the JSON Schemas of the config file and of scenarios
+	go test ./mock -run TestTheSchemasFollowTheTypes -update-schemas
 
 fuzz: ## Fuzz each parser for half a minute
 	@grep -rHo --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=: read -r file name; do \

@@ -182,6 +182,6 @@ func (c *Catcher) CatchRefused(refused wire.Refusal) {
 
 func (c *Catcher) log(e *timeline.Entry) {
 	if c.parts.Log.Enabled(context.Background(), slog.LevelInfo) {
-		c.parts.Log.Info(string(api.Caught), "bin", e.Bin, "platform", e.Platform, "event", e.Event, "method", e.Method, "target", e.Target, "status", e.Status, "hint", e.Hint)
+		c.parts.Log.Info(string(api.Caught), "at", e.At, "bin", e.Bin, "platform", e.Platform, "event", e.Event, "method", e.Method, "target", e.Target, "status", e.Status, "hint", e.Hint)
 	}
 }

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/scenario.schema.json
 platform: tiendanube
 summary: An order is paid two days after it was placed
 steps:

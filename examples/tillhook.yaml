@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schemas/tillhook.schema.json
 # Any flag can be set here.
 seed: 1
 strict: true
@@ -8,7 +9,7 @@ forward:
 credentials:
   tiendanube:
     id: 987654
-    secret: my-client-secret
+    secret: ${APP_SECRET:-my-client-secret}
     fill: { products: 12, orders: 30 } # only when the account is created
 
 accounts:

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/internal/yamlfile"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -51,9 +52,10 @@ type declarations struct {
 	Bins          map[string]api.Bin            `json:"bins"`
 	Policies      map[string]api.PolicyOverride `json:"policies"`
 	Faults        []api.Fault                   `json:"faults"`
-	Scenarios     []string                      `json:"scenarios"` // files, or patterns of them
+	Scenarios     []string                      `json:"scenarios"` // files, folders or patterns
 
 	file *yamlfile.File
+	path string
 }
 
 type account struct {
@@ -62,22 +64,29 @@ type account struct {
 }
 
 // Load reads a config file over the options. Paths in the file are relative to the file.
+// A reset reads it again, and applies all but the flags in it.
 func (o *Options) Load(path string) error {
-	data, err := os.ReadFile(path)
+	c, err := readConfig(path)
 	if err != nil {
-		return api.Invalid("reading the config file: %v", err)
-	}
-	var c configFile
-	if c.file, err = yamlfile.Decode(path, data, &c); err != nil {
 		return err
 	}
-	for _, paths := range [][]string{c.Trust, c.Scenarios} {
-		for i := range paths {
-			paths[i] = beside(path, paths[i])
-		}
+	o.source = configSource{started: c}
+	if o.source.path, err = filepath.Abs(c.path); err != nil {
+		return err
 	}
-	if o.DataDir = cmp.Or(beside(path, c.DataDir), o.DataDir); values.Deref(c.Memory) {
+	dataDir, err := c.resolve("data_dir", c.DataDir)
+	if err != nil {
+		return err
+	}
+	if o.DataDir = cmp.Or(dataDir, o.DataDir); values.Deref(c.Memory) {
 		o.DataDir = ""
+	}
+	for i, written := range c.Trust {
+		file, err := c.resolve("trust."+strconv.Itoa(i), written)
+		if err != nil {
+			return err
+		}
+		o.Trust = append(slices.Clip(o.Trust), file)
 	}
 	o.Addr, o.PublicURL, o.Targets = cmp.Or(c.Addr, o.Addr), cmp.Or(c.PublicURL, o.PublicURL), cmp.Or(c.Targets, o.Targets)
 	o.Seed, o.Keep, o.AdminToken = cmp.Or(c.Seed, o.Seed), cmp.Or(c.Keep, o.Keep), cmp.Or(c.AdminToken, o.AdminToken)
@@ -89,9 +98,9 @@ func (o *Options) Load(path string) error {
 		o.Now = time.Time(*c.Now)
 	}
 	if c.Forward != nil {
-		o.Forward = c.Forward
+		o.Forward = maps.Clone(c.Forward)
 	}
-	o.Trust, o.AllowHosts, o.declared = slices.Concat(o.Trust, c.Trust), slices.Concat(o.AllowHosts, c.AllowHost), &c.declarations
+	o.AllowHosts, o.declared = slices.Concat(o.AllowHosts, c.AllowHost), &c.declarations
 	for _, problem := range o.problems() {
 		if problem.err != nil {
 			return c.file.At(problem.key, problem.err)
@@ -100,11 +109,49 @@ func (o *Options) Load(path string) error {
 	return nil
 }
 
-func beside(file, path string) string {
-	if path == "" || filepath.IsAbs(path) {
-		return path
+func readConfig(path string) (*configFile, error) {
+	path, err := expand.Home(path)
+	if err != nil {
+		return nil, api.Invalid("reading the config file: %v", err)
 	}
-	return filepath.Join(filepath.Dir(file), path)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, api.Invalid("reading the config file: %v", err)
+	}
+	c := &configFile{}
+	c.path = path
+	c.file, err = yamlfile.Decode(path, data, c, expand.Environment().In)
+	return c, err
+}
+
+// resolve returns the path that one in the file stands for.
+func (d *declarations) resolve(key, written string) (string, error) {
+	path, err := expand.Home(written)
+	if err != nil {
+		return "", d.file.At(key, api.Invalid("%v", err))
+	}
+	if path == "" || filepath.IsAbs(path) {
+		return path, nil
+	}
+	return filepath.Join(filepath.Dir(d.path), path), nil
+}
+
+// keyOf returns the key under which a mapping by platform has one, or else the platform's name.
+func keyOf[V any](byPlatform map[string]V, p *platform.Platform) string {
+	for _, key := range slices.Sorted(maps.Keys(byPlatform)) {
+		if p.Is(key) {
+			return key
+		}
+	}
+	return p.Name
+}
+
+// onlyKey refuses a key that is a second name for a platform.
+func onlyKey[V any](byPlatform map[string]V, p *platform.Platform, key string) error {
+	if first := keyOf(byPlatform, p); first != key {
+		return api.Invalid("%s and %s are the same platform; keep one of them", first, key)
+	}
+	return nil
 }
 
 // apply gives every platform its default account, and makes the state hold what is declared.
@@ -115,8 +162,9 @@ func (s *Server) apply(tx *store.Tx) error {
 	s.stubs.Reset()
 	s.shops.Overrides.Clear()
 	for _, p := range s.shops.Platforms {
-		if err := s.declareAccount(tx, p, "", d.Credentials[p.Name]); err != nil {
-			return d.file.At("credentials."+p.Name, err)
+		key := keyOf(d.Credentials, p)
+		if err := s.declareAccount(tx, p, "", d.Credentials[key]); err != nil {
+			return d.file.At("credentials."+key, err)
 		}
 	}
 	// each runs fn with the platform that an item names, and adds the item's line to any error.
@@ -129,10 +177,15 @@ func (s *Server) apply(tx *store.Tx) error {
 		failure = cmp.Or(failure, d.file.At(key, err))
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Credentials)) {
-		each("credentials."+name, name, func(*platform.Platform) error { return nil })
+		each("credentials."+name, name, func(p *platform.Platform) error { return onlyKey(d.Credentials, p, name) })
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Policies)) {
-		each("policies."+name, name, func(p *platform.Platform) error { return s.shops.Overrides.Set(p, d.Policies[name]) })
+		each("policies."+name, name, func(p *platform.Platform) error {
+			if err := onlyKey(d.Policies, p, name); err != nil {
+				return err
+			}
+			return s.shops.Overrides.Set(p, d.Policies[name])
+		})
 	}
 	for i, a := range d.Accounts {
 		each("accounts."+strconv.Itoa(i), a.Platform, func(p *platform.Platform) error {
@@ -187,8 +240,12 @@ func (s *Server) declareAccount(tx *store.Tx, p *platform.Platform, id string, w
 
 // scenarios reads the declared scenario files. One that has no name takes its file's.
 func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.Scenario, err error) {
-	for i, pattern := range values.Deref(d).Scenarios {
-		files, _ := filepath.Glob(pattern)
+	for i, written := range values.Deref(d).Scenarios {
+		pattern, err := d.resolve("scenarios."+strconv.Itoa(i), written)
+		if err != nil {
+			return nil, err
+		}
+		files := scenarioFiles(pattern)
 		if len(files) == 0 {
 			return nil, d.file.At("scenarios."+strconv.Itoa(i), api.Invalid("there is no scenario file %s", pattern))
 		}
@@ -197,7 +254,7 @@ func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.
 			if err != nil {
 				return nil, d.file.At("scenarios."+strconv.Itoa(i), err)
 			}
-			s, err := scenario.Parse(platforms, file, source, "")
+			s, err := scenario.Parse(platforms, file, source, "", expand.Environment())
 			if err != nil {
 				return nil, err
 			}
@@ -205,4 +262,23 @@ func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.
 		}
 	}
 	return list, nil
+}
+
+// scenarioFiles returns the file at a path, the YAML files in the folder there, or else those that match it.
+func scenarioFiles(path string) (files []string) {
+	info, err := os.Stat(path)
+	if err != nil {
+		files, _ = filepath.Glob(path)
+		return files
+	}
+	if !info.IsDir() {
+		return []string{path}
+	}
+	entries, _ := os.ReadDir(path)
+	for _, entry := range entries {
+		if yamlfile.Named(entry.Name()) {
+			files = append(files, filepath.Join(path, entry.Name()))
+		}
+	}
+	return files
 }

@@ -105,7 +105,10 @@ func TestConfigErrorsGiveTheLine(t *testing.T) {
 		"```yaml\nseed: 1\n```":                                                     `tillhook.yaml:1: not valid YAML: remove the Markdown fence`,
 		"seed: 1\n# caf\xe9":                                                        `tillhook.yaml:2: not UTF-8`,
 		"scenarios: [missing.yaml]":                                                 `tillhook.yaml:1: there is no scenario file`,
-		"- a list":                                                                  `tillhook.yaml:1: the file wants keys with values`,
+		"\ncredentials: {qvo: {secret: ${APP_SECRET}}}":                             `tillhook.yaml:2: not valid YAML: inside { } or [ ], put a variable in quotes`,
+		"\nadmin_token: ${NO_SUCH_ONE:?ask Inés}":                                   `tillhook.yaml:2: the variable NO_SUCH_ONE has no value: ask Inés`,
+		"credentials:\n  nuvemshop: {}\n  tiendanube: {}":                           `tillhook.yaml:3: nuvemshop and tiendanube are the same platform`,
+		"- a list": `tillhook.yaml:1: the file wants keys with values`,
 	} {
 		options := mock.Options{Targets: "loopback"}
 		err := options.Load(write(t, t.TempDir(), "tillhook.yaml", config))

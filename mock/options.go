@@ -76,6 +76,7 @@ type Options struct {
 		Dial(ctx context.Context, network, address string) (net.Conn, error)
 	}
 
+	source    configSource
 	declared  *declarations     // from a config file
 	platforms platform.Registry // nil: the built-in ones
 }

@@ -34,7 +34,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	path := r.URL.EscapedPath()
 	prefix, _, _ := strings.Cut(strings.TrimLeft(path, "/"), "/")
 	for _, p := range s.shops.Platforms {
-		if p.Name == prefix {
+		if p.Is(prefix) {
 			base := s.baseURL(r) + "/" + p.Name
 			s.gateway.Serve(w, r, message, p, platform.Request{Base: base, BrowserBase: base, Path: strings.TrimLeft(path, "/")[len(prefix):]})
 			return

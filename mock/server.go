@@ -14,6 +14,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -59,6 +60,7 @@ type Server struct {
 	control   *control.API
 	proxy     *proxy.Proxy
 	guard     access.Guard
+	scenarios atomic.Pointer[[]*scenario.Scenario] // the config file's
 
 	ctx     context.Context // ends at Close
 	cancel  context.CancelCauseFunc
@@ -95,7 +97,7 @@ func New(options Options) (*Server, error) {
 			if err := s.shops.Upgrade(tx); err != nil {
 				return err
 			}
-			return s.apply(tx)
+			return s.declare(tx)
 		})
 	}
 	if err == nil {
@@ -104,6 +106,7 @@ func New(options Options) (*Server, error) {
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
+	options.source.warnOfSecondFile(options.Logger)
 	s.serve()
 	return s, nil
 }
@@ -127,6 +130,8 @@ func (s *Server) assemble() error {
 		return err
 	}
 
+	s.scenarios.Store(&scenarios)
+
 	var hosts []string
 	for _, p := range o.platforms {
 		hosts = append(hosts, p.Hosts...)
@@ -136,6 +141,7 @@ func (s *Server) assemble() error {
 		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, Insecure: o.Insecure,
 		Roots: func() *x509.CertPool { return s.roots(trusted) },
 	}
+	sending.InContainer = outbound.InContainer(os.DirFS("/"), os.Getenv)
 	if o.Network != nil {
 		sending.Dial = o.Network.Dial
 		sending.Resolve = func(_ context.Context, _, host string) ([]netip.Addr, error) {
@@ -161,7 +167,7 @@ func (s *Server) assemble() error {
 	})
 	s.control = &control.API{
 		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Stubs: &s.stubs, Log: log,
-		Player: &scenario.Player{Shops: s.shops, Engine: s.engine, Own: scenarios},
+		Player: &scenario.Player{Shops: s.shops, Engine: s.engine, Own: func() []*scenario.Scenario { return *s.scenarios.Load() }},
 		Auditor: &check.Auditor{
 			Shops: s.shops, Engine: s.engine, Gateway: s.gateway, Timeline: s.timeline, Faults: s.faults, Client: s.client, Server: s,
 		},
@@ -230,26 +236,44 @@ func (s *Server) beginEpoch() {
 
 func (s *Server) interrupted() context.Context { return s.epoch.Load().ctx }
 
-// reset returns to the state of a first start. It is one transaction, so a request sees either
-// the old state or the new.
-func (s *Server) reset() error {
+// reset returns to the state of a first start, with the config file as it is now. It is one
+// transaction, so a request sees either the old state or the new.
+func (s *Server) reset() (note string, err error) {
 	s.turn.Lock()
 	defer s.turn.Unlock()
 	if s.ctx.Err() != nil {
-		return store.ErrClosed
+		return "", store.ErrClosed
 	}
+	config, err := s.reload()
+	if err != nil {
+		return "", notReset(err)
+	}
+	before := s.options.declared
 	s.beginEpoch()
 	s.engine.Stop()
 	s.gateway.Reset()
-	err := s.db.Write(func(tx *store.Tx) error {
+	err = s.db.Write(func(tx *store.Tx) error {
 		tx.Wipe()
 		s.timeline.Reset(tx)
 		s.catcher.Reset(tx)
 		s.engine.Reset(tx)
 		s.shops.Clock.Reset(tx)
-		return s.apply(tx)
+		forgetMade(tx)
+		s.options.declared = config.declared
+		tx.OnRollback(func() { s.options.declared = before })
+		tx.OnCommit(func() { s.scenarios.Store(&config.scenarios) })
+		return s.declare(tx)
 	})
-	return errors.Join(err, s.engine.Start())
+	return config.note, errors.Join(err, s.engine.Start())
+}
+
+// declare applies the config file, and notes what that has made.
+func (s *Server) declare(tx *store.Tx) error {
+	if err := s.apply(tx); err != nil {
+		return err
+	}
+	s.noteMade(tx)
+	return nil
 }
 
 // Close stops the server and waits for its work to end. Deliveries that it cuts off stay pending.

@@ -104,7 +104,7 @@ steps:
 	for source, want := range map[string]string{
 		"steps:\n- event: ticket.sold\n- evnt: ticket.used":                                                             `story:3: unknown key "evnt"; did you mean "event"?`,
 		"steps:\n- event: ticket.sold\n- event: ticket.usd":                                                             `story:3: unknown Acme event "ticket.usd"`,
-		"steps:\n- {event: ticket.sold, as: one}\n- event: ticket.used\n  id: ${on}":                                    `story:3: unknown name`,
+		"steps:\n- {event: ticket.sold, as: one}\n- event: ticket.used\n  id: ${on}":                                    `story:4: unknown name`,
 		"steps:\n- {event: ticket.sold, as: one}\n- {event: ticket.used, id: one}":                                      `write id: ${one}`,
 		"steps:\n- {event: ticket.sold, wait: 1h}":                                                                      `story:2: a step has either an event or a wait`,
 		"steps:\n- wait: a while":                                                                                       `story:2: steps.0.wait: "a while" is not a duration`,

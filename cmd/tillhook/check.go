@@ -58,7 +58,7 @@ func (c *cli) checkCommand() *cobra.Command {
 	flags.StringVar(&k.want.StateURL, "state-url", "", "a `URL` that lists what the app has stored")
 	flags.StringVar(&k.stateCmd, "state-cmd", "", "a shell `COMMAND` that prints what the app has stored")
 	flags.StringVar(&k.want.EffectsBin, "effects-bin", "", "the bin of this `NAME` stands in for the app's mailer or courier")
-	flags.StringVar(&k.logFile, "log", "", "show new errors in the app's log `FILE` under the probe that caused them")
+	flags.Var(pathFlag{&k.logFile}, "log", "show new errors in the app's log `FILE` under the probe that caused them")
 	flags.StringVar(&k.install, "install", "", "install the app first; the `URL` is its OAuth callback, if the account has no redirect_url")
 	flags.Lookup("install").NoOptDefVal = byRedirectURL
 	flags.BoolVar(&k.want.MultiStore, "multi-store", false, "the app serves several stores, so try a second one")
@@ -67,7 +67,7 @@ func (c *cli) checkCommand() *cobra.Command {
 	flags.StringVar(&k.want.Secret, "secret", "", "the signing `KEY` that the receiver expects")
 	flags.StringVar(&k.want.Edition, "edition", "", "judge by the rules of this `EDITION`")
 	flags.Var(duration{&k.want.Patience}, "patience", "how long to wait for what the receiver does after answering (default 2s)")
-	flags.StringVar(&k.junit, "junit", "", "write JUnit XML to `FILE`; - prints it instead of the report")
+	flags.Var(pathFlag{&k.junit}, "junit", "write JUnit XML to `FILE`; - prints it instead of the report")
 	flags.BoolVarP(&k.verbose, "verbose", "v", false, "explain the probes that pass, too")
 	accountFlag(cmd, &k.want.Account)
 	c.addSettings(cmd, append([]string{"forward", "no-tunnel"}, throwawaySettings...)...)
@@ -90,7 +90,7 @@ func (k *checkRun) readArguments(cmd *cobra.Command, args []string) error {
 	if k.stateCmd != "" && k.want.StateURL != "" {
 		return api.Invalid("--state-url and --state-cmd contradict each other")
 	}
-	k.want.Platform, k.want.URL = args[0], strings.Join(args[1:], "")
+	k.want.Platform, k.want.URL = k.platformNamed(args[0]), strings.Join(args[1:], "")
 	k.want.Install = k.install != ""
 	if k.install != byRedirectURL {
 		k.want.InstallURL = k.install

@@ -71,13 +71,18 @@ func (c *cli) noteLeftBehind(urls, loops []string) {
 
 func (c *cli) resetCommand() *cobra.Command {
 	return c.client(&cobra.Command{
-		Use: "reset", Short: "Delete all state, and apply the config again", Args: takes(0, 0), Example: "  tillhook reset",
+		Use: "reset", Short: "Delete all state, and read the config file again", Args: takes(0, 0), Example: "  tillhook reset",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var health api.Health
 			if err := c.do(cmd.Context(), http.MethodPost, "/api/reset", nil, &health); err != nil {
 				return err
 			}
-			return c.show(health, func() { c.out.line("%s is as it was when it first started", health.URL) })
+			return c.show(health, func() {
+				c.out.line("%s has been reset", health.URL)
+				if health.Note != "" {
+					c.err.note("%s", health.Note)
+				}
+			})
 		},
 	})
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/client"
+	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/mock"
 )
@@ -29,7 +30,7 @@ func (c *cli) connect() error {
 	if c.api != nil {
 		return nil
 	}
-	options, err := c.options()
+	options, err := c.optionsOver(c.loadAddress)
 	if err != nil {
 		return err
 	}
@@ -103,7 +104,8 @@ func (c *cli) throwaway(addr string) error {
 		return err
 	}
 	options.Addr, options.DataDir, options.PublicURL = addr, "", ""
-	options.Logger = warningsTo(c.err)
+	c.warnings = &folder{to: c.err}
+	options.Logger = warningsTo(c.warnings)
 	server, err := mock.New(options)
 	if err == nil {
 		c.servers, c.api = append(c.servers, server), client.Of(server)
@@ -147,6 +149,16 @@ func (c *cli) platforms() []api.Platform {
 	return list.Platforms
 }
 
+// platformNamed returns the name of the platform that a word means, or else the word.
+func (c *cli) platformNamed(word string) string {
+	for _, p := range c.platforms() {
+		if p.Is(word) {
+			return p.Name
+		}
+	}
+	return word
+}
+
 // fillExample gives an example a real platform and event.
 func (c *cli) fillExample(example string) string {
 	p := showcase(c.platforms())
@@ -162,7 +174,7 @@ func (c *cli) completing(follow func(p api.Platform, args []string) []string) co
 		for _, p := range c.platforms() {
 			if len(args) == 0 {
 				choices = append(choices, cobra.CompletionWithDesc(p.Name, p.Title))
-			} else if args[0] == p.Name && follow != nil {
+			} else if p.Is(args[0]) && follow != nil {
 				choices = follow(p, args[1:])
 			}
 		}
@@ -180,6 +192,17 @@ func eventsAt(first, last int) func(api.Platform, []string) []string {
 		}
 		return choices
 	}
+}
+
+// pathFlag is a flag that takes ~ and variables, which a shell leaves alone after an equals sign or in quotes.
+type pathFlag struct{ path *string }
+
+func (p pathFlag) String() string { return *p.path }
+func (pathFlag) Type() string     { return "string" }
+
+func (p pathFlag) Set(text string) (err error) {
+	*p.path, err = expand.Path(text)
+	return err
 }
 
 // duration is a flag that also takes days.

@@ -44,26 +44,27 @@ func (c *console) Handle(_ context.Context, record slog.Record) error {
 func (c *console) start() (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	done := make(chan struct{}, 2)
-	drain := func(queue chan slog.Record, p *printer, format func(*printer, slog.Record)) {
-		defer func() { done <- struct{}{} }()
+	drain := func(queue chan slog.Record, p *printer, lineOf func(slog.Record) logLine) {
+		lines := &folder{to: p}
 		for ctx.Err() == nil || len(queue) > 0 {
 			select {
 			case record := <-queue:
-				var text strings.Builder
-				batch := p.into(&text)
-				for format(batch, record); len(queue) > 0 && text.Len() < 64<<10; {
-					format(batch, <-queue)
+				batch := []logLine{lineOf(record)}
+				for len(queue) > 0 && len(batch) < cap(queue) {
+					batch = append(batch, lineOf(<-queue))
 				}
+				lines.add(batch...)
 				if n := c.dropped.Swap(0); n > 0 {
-					batch.note("%d lines were not printed, to keep up", n)
+					p.note("%d lines were not printed, to keep up", n)
 				}
-				p.raw(text.String())
 			case <-ctx.Done():
 			}
 		}
+		lines.flush()
+		done <- struct{}{}
 	}
-	go drain(c.requests, c.out, printRequest)
-	go drain(c.others, c.err, printProblem)
+	go drain(c.requests, c.out, requestLine)
+	go drain(c.others, c.err, problemLine)
 	return func() {
 		cancel()
 		patience := time.After(time.Second)
@@ -77,12 +78,14 @@ func (c *console) start() (stop func()) {
 	}
 }
 
-func printRequest(p *printer, record slog.Record) {
+func requestLine(record slog.Record) logLine {
 	row := api.Row{Kind: api.Kind(record.Message), At: record.Time, Method: "POST"}
 	fields := map[string]*string{"bin": &row.Bin, "platform": &row.Platform, "event": &row.Event, "method": &row.Method, "target": &row.Target, "fault": &row.Fault, "hint": &row.Hint}
 	record.Attrs(func(a slog.Attr) bool {
 		if field := fields[a.Key]; field != nil {
 			*field = a.Value.String()
+		} else if a.Key == "at" {
+			row.At = a.Value.Time()
 		} else if a.Key == "status" {
 			row.Status, _ = strconv.Atoi(a.Value.String())
 		} else if a.Key == "attempt" {
@@ -91,12 +94,21 @@ func printRequest(p *printer, record slog.Record) {
 		return true
 	})
 	if row.Attempts > 2 {
-		row.Hint, _, _ = strings.Cut(row.Hint, ";") // the cause, without the advice that the first attempts gave
+		row.Hint = withoutAdvice(row.Hint)
 	}
-	p.row(row)
+	return rowLine(row)
 }
 
-func printProblem(p *printer, record slog.Record) {
+// withoutAdvice leaves of a hint the cause, and what the last attempt led to. The first attempts gave the rest.
+func withoutAdvice(hint string) string {
+	cause, _, _ := strings.Cut(hint, ";")
+	if i := strings.Index(hint, "; that was the last attempt"); i >= 0 {
+		return cause + hint[i:]
+	}
+	return cause
+}
+
+func problemLine(record slog.Record) logLine {
 	text := record.Message
 	record.Attrs(func(a slog.Attr) bool {
 		if value := a.Value.String(); value != "" {
@@ -104,5 +116,12 @@ func printProblem(p *printer, record slog.Record) {
 		}
 		return true
 	})
-	p.block(p.paint(dim, record.Time.Format(time.TimeOnly))+" "+p.paint(red, strings.ToLower(record.Level.String()))+" ", "  ", text)
+	// A warning that repeats differs only in numbers: a port, an id, how long something took.
+	return logLine{like: withoutDigits(text), at: record.Time, print: func(p *printer, repeats string) {
+		label := p.paint(dim, record.Time.Format(time.TimeOnly)) + " " + p.paint(red, strings.ToLower(record.Level.String())) + " "
+		if repeats != "" {
+			label += p.paint(bold, "("+repeats+")") + " "
+		}
+		p.block(label, "  ", text)
+	}}
 }

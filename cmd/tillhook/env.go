@@ -64,7 +64,7 @@ func (c *cli) envCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&shell, "shell", "sh", "write for the `SHELL` sh, fish or powershell")
-	cmd.Flags().StringVar(&dir, "dir", "", "write the CA bundle to `DIR` (default: in your cache folder)")
+	cmd.Flags().Var(pathFlag{&dir}, "dir", "write the CA bundle to `DIR` (default: in your cache folder)")
 	return c.client(cmd)
 }
 

@@ -19,7 +19,7 @@ func (c *cli) eventsCommand() *cobra.Command {
 			var events []event
 			var rows [][]string
 			for _, p := range c.platforms() {
-				if names = append(names, p.Name); len(args) == 1 && args[0] != p.Name {
+				if names = append(names, p.Name); len(args) == 1 && !p.Is(args[0]) {
 					continue
 				}
 				for _, e := range p.Events {

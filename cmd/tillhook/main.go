@@ -31,6 +31,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
 	c := &cli{out: newPrinter(os.Stdout), err: newPrinter(os.Stderr)}
+	surviveClosedPipes()
 	ctx := c.untilInterrupted()
 	defer c.close()
 	root := c.command()
@@ -51,6 +52,10 @@ func run(args []string) int {
 	}
 	return exitFailure
 }
+
+// surviveClosedPipes makes a write to a closed pipe an error instead of the end of the process.
+// Ignoring the signal would do that too, but children would inherit it.
+func surviveClosedPipes() { signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) }
 
 // untilInterrupted returns a context that the first Ctrl-C or SIGTERM ends. The second ends the
 // process, whatever it is doing, unless a child is running: then the signals are the child's.

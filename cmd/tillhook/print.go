@@ -23,16 +23,20 @@ import (
 type printer struct {
 	w                io.Writer
 	terminal, colour bool
-	width            int // 0 if unknown
+	width            int    // 0 if unknown
+	onClosed         func() // if set, called when a write fails
 }
 
 func newPrinter(f *os.File) *printer {
 	terminal := term.IsTerminal(int(f.Fd()))
 	width, _, _ := term.GetSize(int(f.Fd()))
-	return &printer{f, terminal, terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb", width}
+	colour := terminal && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	return &printer{w: f, terminal: terminal, colour: colour, width: width}
 }
 
-func (p *printer) into(w io.Writer) *printer { return &printer{w, p.terminal, p.colour, p.width} }
+func (p *printer) into(w io.Writer) *printer {
+	return &printer{w: w, terminal: p.terminal, colour: p.colour, width: p.width}
+}
 
 type style string
 
@@ -54,7 +58,11 @@ func (p *printer) paint(s style, text string) string {
 	return "\x1b[" + string(s) + "m" + text + "\x1b[0m"
 }
 
-func (p *printer) raw(text string) { _, _ = io.WriteString(p.w, text) }
+func (p *printer) raw(text string) {
+	if _, err := io.WriteString(p.w, text); err != nil && p.onClosed != nil {
+		p.onClosed()
+	}
+}
 
 // words prints painted parts with spaces between, leaving out the empty ones.
 func (p *printer) words(parts ...string) {
@@ -120,7 +128,18 @@ func (p *printer) table(rows [][]string) {
 }
 
 // row prints one request of the timeline.
-func (p *printer) row(r api.Row) {
+func (p *printer) row(r api.Row) { p.repeatedRow(r, "") }
+
+// timeOfDay adds the date to a time that is not of today, as after an advance.
+func timeOfDay(t time.Time) string {
+	if t = t.Local(); t.Format(time.DateOnly) != time.Now().Format(time.DateOnly) {
+		return t.Format(time.DateTime)
+	}
+	return t.Format(time.TimeOnly)
+}
+
+// repeatedRow prints a row that stands for several, as repeats says.
+func (p *printer) repeatedRow(r api.Row, repeats string) {
 	verdict, id, attempt, fault := red, "", "", ""
 	if r.Status/100 == 2 && (r.Kind != api.Sent || r.State == api.Delivered || r.Hint == "") {
 		verdict = green
@@ -135,12 +154,16 @@ func (p *printer) row(r api.Row) {
 	if r.Attempts > 1 {
 		attempt = fmt.Sprintf("(attempt %d)", r.Attempts)
 	}
+	if repeats != "" {
+		repeats = "(" + repeats + ")"
+	}
 	if r.Fault != "" {
 		fault = "[" + r.Fault + "]"
 	}
-	p.words(p.paint(dim, r.At.Local().Format(time.TimeOnly)), p.paint(dim, id), p.paint(plain, pad(string(r.Kind), 8)), p.paint(verdict, r.Result()),
+	p.words(p.paint(dim, timeOfDay(r.At)), p.paint(dim, id), p.paint(plain, pad(string(r.Kind), 8)), p.paint(verdict, r.Result()),
 		p.paint(cyan, r.Platform), p.paint(bold, api.Brief(r.Event)), p.paint(plain, api.Brief(r.ResourceID)),
-		p.paint(plain, r.Method+" "+string(api.Clip([]byte(target), 300))), p.paint(dim, attempt), p.paint(yellow, fault), p.paint(dim, r.Hint))
+		p.paint(plain, r.Method+" "+string(api.Clip([]byte(target), 300))), p.paint(dim, attempt), p.paint(bold, repeats),
+		p.paint(yellow, fault), p.paint(dim, r.Hint))
 }
 
 // body prints the start of a body, indented.

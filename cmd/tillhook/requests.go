@@ -33,7 +33,13 @@ func (c *cli) tailCommand() *cobra.Command {
 		Example: `  tillhook tail
   tillhook tail bin:demo --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx, search := cmd.Context(), searchOf(args)
+			search := searchOf(args)
+			// Printing is all that this command does, so it ends when its reader has: tillhook tail | head -1.
+			ctx, stop := context.WithCancel(cmd.Context())
+			defer stop()
+			c.out.onClosed = stop
+			rows := &folder{to: c.out}
+			defer rows.flush()
 			var newest, page api.Rows
 			if err := c.get(ctx, "/api/requests?kind=all&limit=1", &newest); err != nil {
 				return err
@@ -43,10 +49,11 @@ func (c *cli) tailCommand() *cobra.Command {
 				return err
 			}
 			for _, row := range slices.Backward(page.Requests[:min(max(last, 0), len(page.Requests))]) {
-				c.printRow(row)
+				c.printRow(rows, row)
+				rows.flush()
 			}
 			for connected := true; ; {
-				if c.follow(ctx, search, &after) || connected {
+				if c.follow(ctx, rows, search, &after) || connected {
 					connected = false
 					if ctx.Err() == nil {
 						c.err.note("lost the server at %s; trying again", c.api.URL)
@@ -64,16 +71,16 @@ func (c *cli) tailCommand() *cobra.Command {
 	return c.client(cmd)
 }
 
-func (c *cli) printRow(row api.Row) {
+func (c *cli) printRow(rows *folder, row api.Row) {
 	if c.json {
 		_ = c.out.encode(row, "")
 	} else {
-		c.out.row(row)
+		rows.add(rowLine(row))
 	}
 }
 
 // follow prints the stream until it breaks, keeping after up to date. It reports whether it got through at all.
-func (c *cli) follow(ctx context.Context, search string, after *int64) bool {
+func (c *cli) follow(ctx context.Context, rows *folder, search string, after *int64) bool {
 	url := "ws" + strings.TrimPrefix(c.api.URL, "http") + client.Path("/api/stream", "q", search, "after", fmt.Sprint(*after))
 	conn, response, err := new(websocket.Dialer).DialContext(ctx, url, http.Header{"Authorization": {"Bearer " + c.api.Token}})
 	if err != nil {
@@ -92,7 +99,7 @@ func (c *cli) follow(ctx context.Context, search string, after *int64) bool {
 		}
 		for _, row := range m.Rows {
 			if row.State != api.Pending || row.Attempts > 0 { // one that is only queued comes again when it is tried
-				c.printRow(row)
+				c.printRow(rows, row)
 			}
 		}
 	}
@@ -168,7 +175,7 @@ func (c *cli) replayCommand() *cobra.Command {
 	flags.StringVar(&edits.To, "to", "", "send it to exactly this `URL`")
 	flags.StringVarP(&edits.Method, "method", "X", "", "use this `METHOD`")
 	flags.StringArrayVarP(&headers, "header", "H", nil, "set a header, as `'Name: value'`; 'Name:' removes it; repeatable")
-	flags.StringVar(&bodyFile, "body", "", "send the bytes of `FILE` instead; - is standard input")
+	flags.Var(pathFlag{&bodyFile}, "body", "send the bytes of `FILE` instead; - is standard input")
 	flags.BoolVar(&edits.Resign, "resign", false, "sign it again, as its platform would")
 	flags.StringVar(&edits.Secret, "secret", "", "sign it again with this `KEY`")
 	return c.client(cmd)

@@ -23,8 +23,9 @@ type cli struct {
 	url      string
 	given    []given // the server's settings, as they stood on the command line
 
-	api     *client.Client // of the server that the command talks to
-	servers []*mock.Server // started by the command itself
+	api      *client.Client // of the server that the command talks to
+	servers  []*mock.Server // started by the command itself
+	warnings *folder        // theirs
 
 	supervising atomic.Bool // a child is running
 }
@@ -32,6 +33,9 @@ type cli struct {
 func (c *cli) close() {
 	for _, server := range c.servers {
 		_ = server.Close()
+	}
+	if c.warnings != nil {
+		c.warnings.flush()
 	}
 }
 

@@ -59,17 +59,17 @@ func (c *cli) runCommand() *cobra.Command {
 	return cmd
 }
 
-// warningsTo returns the log of a temporary server. It prints each warning at once, since the command may end at any moment.
-func warningsTo(p *printer) *slog.Logger { return slog.New(warnings{to: p}) }
+// warningsTo returns the log of a temporary server. It has no queue, since the command may end at any moment.
+func warningsTo(f *folder) *slog.Logger { return slog.New(warnings{to: f}) }
 
-type warnings struct{ to *printer }
+type warnings struct{ to *folder }
 
 func (w warnings) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
 func (w warnings) WithAttrs([]slog.Attr) slog.Handler               { return w }
 func (w warnings) WithGroup(string) slog.Handler                    { return w }
 
 func (w warnings) Handle(_ context.Context, record slog.Record) error {
-	printProblem(w.to, record)
+	w.to.add(problemLine(record))
 	return nil
 }
 

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -29,7 +31,7 @@ func (c *cli) scenarioCommand() *cobra.Command {
 			return names
 		}),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if len(args) == 1 && !slices.ContainsFunc(c.platforms(), func(p api.Platform) bool { return p.Name == args[0] }) {
+			if len(args) == 1 && !slices.ContainsFunc(c.platforms(), func(p api.Platform) bool { return p.Is(args[0]) }) {
 				args = []string{"", args[0]} // a file names its platform, and a name may belong to only one
 			}
 			args = append(args, "", "")
@@ -47,6 +49,7 @@ func (c *cli) scenarioCommand() *cobra.Command {
 				return err
 			}
 			defer c.noteLeftBehind(fired.LeftBehind, fired.Loops)
+			defer c.noteAdvance(cmd.Context(), fired)
 			return c.report(cmd.Context(), fired, true, false)
 		},
 	}
@@ -54,6 +57,22 @@ func (c *cli) scenarioCommand() *cobra.Command {
 	cmd.Flags().Var(duration{&run.Timeout}, "timeout", "how much real time each wait may take (default 2m)")
 	accountFlag(cmd, &run.Account)
 	return c.client(cmd)
+}
+
+// noteAdvance says what a scenario's waits did to the clock, which every account shares.
+func (c *cli) noteAdvance(ctx context.Context, fired api.Fired) {
+	if fired.Advanced == 0 || c.json {
+		return
+	}
+	moved := "the clock moved forward by " + fired.Advanced.String()
+	var clock api.Clock
+	if c.get(ctx, "/api/clock", &clock) == nil {
+		moved += ", to " + clock.Now.Format(time.RFC3339)
+	}
+	c.out.line("%s", moved)
+	if fired.ExpiredTokens > 0 {
+		c.err.note("%s expired on the way, so the app must log in again", plural(fired.ExpiredTokens, "access token", "access tokens"))
+	}
 }
 
 func (c *cli) listScenarios(cmd *cobra.Command, platform string) (err error) {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock"
@@ -19,7 +20,6 @@ import (
 const (
 	defaultAddr    = api.DefaultAddr
 	defaultDataDir = ".tillhook"
-	defaultConfig  = "tillhook.yaml"
 	envPrefix      = "TILLHOOK_"
 )
 
@@ -37,9 +37,9 @@ func (s setting) variable() string {
 func settings() []setting {
 	return []setting{
 		{"addr", "listen on `HOST:PORT`; port 0 picks a free one (default " + defaultAddr + ")", false, text(func(o *mock.Options) *string { return &o.Addr })},
-		{"data-dir", "keep state in `DIR` (default " + defaultDataDir + ")", false, text(func(o *mock.Options) *string { return &o.DataDir })},
+		{"data-dir", "keep state in `DIR` (default " + defaultDataDir + ")", false, asPath(text(func(o *mock.Options) *string { return &o.DataDir }))},
 		{"memory", "keep nothing on disk", false, setMemory},
-		{"config", "read `FILE` (default " + defaultConfig + ", if there is one)", false, func(*mock.Options, string) error { return nil }},
+		{"config", "read `FILE` (default tillhook.yaml or tillhook.yml, if there is one)", false, func(*mock.Options, string) error { return nil }},
 		{"strict", "refuse local URLs where the platform would, and enforce rate limits", false, toggle(func(o *mock.Options) *bool { return &o.Strict })},
 		{"targets", "send requests only to `WHERE`: loopback, private or any (default private)", false, text(func(o *mock.Options) *string { return &o.Targets })},
 		{"forward", "deliver what is addressed to one URL prefix to another: `FROM=TO`", true, addForward},
@@ -48,7 +48,7 @@ func settings() []setting {
 		{"keep", "keep `N` requests of each kind; 0 keeps all (default 100000)", false, number(func(o *mock.Options, n int64) { o.Keep = new(int(n)) })},
 		{"keep-bytes", "keep at most `SIZE` of history (default 1GiB)", false, size(func(o *mock.Options) *int64 { return &o.KeepBytes })},
 		{"max-body", "refuse request bodies over `SIZE` (default 25MiB)", false, size(func(o *mock.Options) *int64 { return &o.MaxBody })},
-		{"trust", "accept receivers' certificates from the PEM `FILE`", true, list(func(o *mock.Options) *[]string { return &o.Trust })},
+		{"trust", "accept receivers' certificates from the PEM `FILE`", true, asPath(list(func(o *mock.Options) *[]string { return &o.Trust }))},
 		{"insecure", "accept any certificate from receivers", false, toggle(func(o *mock.Options) *bool { return &o.Insecure })},
 		{"no-tunnel", "as a proxy, refuse every host but the platforms'", false, toggle(func(o *mock.Options) *bool { return &o.NoTunnel })},
 		{"public-url", "the `URL` under which others reach this server", false, text(func(o *mock.Options) *string { return &o.PublicURL })},
@@ -72,6 +72,17 @@ func list(field func(*mock.Options) *[]string) func(*mock.Options, string) error
 	return func(o *mock.Options, value string) error {
 		*field(o) = append(*field(o), value)
 		return nil
+	}
+}
+
+// asPath expands a value as a path before it is applied.
+func asPath(apply func(*mock.Options, string) error) func(*mock.Options, string) error {
+	return func(o *mock.Options, value string) error {
+		path, err := expand.Path(value)
+		if err != nil {
+			return err
+		}
+		return apply(o, path)
 	}
 }
 
@@ -171,6 +182,16 @@ func (c *cli) addSettings(cmd *cobra.Command, names ...string) {
 
 // options applies, over the defaults, the config file, then the variables, then the flags.
 func (c *cli) options() (mock.Options, error) {
+	return c.optionsOver(func(o *mock.Options, path string) error {
+		if path == "" {
+			return o.LoadFrom(".")
+		}
+		return o.Load(path)
+	})
+}
+
+// optionsOver is options with a given way to read the config file. Its path is empty unless the user named it.
+func (c *cli) optionsOver(load func(o *mock.Options, path string) error) (mock.Options, error) {
 	o := mock.Options{Addr: defaultAddr, DataDir: defaultDataDir}
 	layers, config := [][]given{fromEnvironment(), c.given}, ""
 	for _, g := range slices.Concat(layers...) {
@@ -178,10 +199,12 @@ func (c *cli) options() (mock.Options, error) {
 			config = g.value
 		}
 	}
-	if _, err := os.Stat(defaultConfig); config != "" || err == nil {
-		if err := o.Load(cmp.Or(config, defaultConfig)); err != nil {
-			return o, err
-		}
+	config, err := expand.Path(config)
+	if err != nil {
+		return o, api.Invalid("--config: %v", err)
+	}
+	if err := load(&o, config); err != nil {
+		return o, err
 	}
 	for _, layer := range layers {
 		sources := map[string]string{}

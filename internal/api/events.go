@@ -60,6 +60,8 @@ type Fired struct {
 	Advanced   Duration `json:"advanced,omitempty"` // how far it moved the clock
 	LeftBehind []string `json:"left_behind,omitempty"`
 	Loops      []string `json:"loops,omitempty"`
+
+	ExpiredTokens int `json:"expired_tokens,omitempty"` // access tokens that ran out during the waits
 }
 
 // Composed is an event's request, signed but not sent.
@@ -201,6 +203,8 @@ type Run struct {
 	Name     string `json:"name,omitempty"`
 	Source   string `json:"source,omitempty"`
 	Account  ID     `json:"account,omitempty"`
+	// Variables are those that Source may use. The server's own environment is not for callers to read.
+	Variables map[string]string `json:"variables,omitempty"`
 	// Timeout is that of each wait's advance.
 	Timeout Duration `json:"timeout,omitempty"`
 	// Set and SetText apply to the first step.

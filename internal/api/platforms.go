@@ -2,6 +2,8 @@ package api
 
 import (
 	"encoding/json"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -14,12 +16,15 @@ type Health struct {
 	Targets  string `json:"targets"`
 	Seed     int64  `json:"seed"`
 	NoTunnel bool   `json:"no_tunnel"`
+	// Note, after a reset, names the changes in the config file that need a restart.
+	Note string `json:"note,omitempty"`
 }
 
 // Platform describes one emulated platform.
 type Platform struct {
 	Name     string      `json:"name"`
 	Title    string      `json:"title"`
+	Aliases  []string    `json:"aliases,omitempty"`
 	BaseURL  string      `json:"base_url"`
 	Hosts    []string    `json:"hosts"`
 	Sample   string      `json:"sample_event"`
@@ -29,6 +34,12 @@ type Platform struct {
 	Kinds    []string    `json:"record_kinds"`
 	Policies []Policy    `json:"policies"`
 	Settings []Setting   `json:"settings"`
+}
+
+// Is reports whether a name, in any letter case, is the platform's or one of its aliases.
+func (p Platform) Is(name string) bool {
+	same := func(own string) bool { return strings.EqualFold(own, name) }
+	return same(p.Name) || slices.ContainsFunc(p.Aliases, same)
 }
 
 // Platforms lists them.

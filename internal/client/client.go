@@ -11,10 +11,9 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/yamlfile"
 )
 
@@ -130,14 +129,19 @@ func Path(path string, pairs ...string) string {
 
 // LoadScenario reads the run's source from a file, if its name is that of a YAML file.
 func LoadScenario(run *api.Run) error {
-	if extension := strings.ToLower(filepath.Ext(run.Name)); extension != ".yaml" && extension != ".yml" {
+	if !yamlfile.Named(run.Name) {
 		return nil
 	}
-	data, err := os.ReadFile(run.Name)
+	path, err := expand.Path(run.Name)
+	if err != nil {
+		return api.Invalid("reading the scenario: %v", err)
+	}
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return api.Invalid("reading the scenario: %v", err)
 	}
 	text, err := yamlfile.Text(run.Name, data)
 	run.Source = string(text) + "\n" // never empty, which would mean a built-in one
+	run.Variables = expand.Environment().Mentioned(run.Source)
 	return err
 }

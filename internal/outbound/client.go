@@ -24,6 +24,9 @@ import (
 
 // Config is how a Client reaches receivers.
 type Config struct {
+	// InContainer adds, to a failure to reach localhost, that this is not the host's.
+	InContainer bool
+
 	Targets  Targets
 	Forwards map[string]string // URL prefix to URL prefix
 

@@ -96,6 +96,10 @@ func TestARefusedConnectionNamesTheAddress(t *testing.T) {
 	t.Setenv("HTTP_PROXY", testkit.NewReceiver(t).URL)
 	outcome := outbound.New(outbound.Config{Targets: outbound.Loopback}).Send(t.Context(), request("http://app.localhost:1/"))
 	assert.Contains(t, outcome.Error, "127.0.0.1:1")
+	assert.Contains(t, outcome.Error, "is the app listening there?")
+	assert.NotContains(t, outcome.Error, "container")
+
+	outcome = outbound.New(outbound.Config{Targets: outbound.Loopback, InContainer: true}).Send(t.Context(), request(testkit.Refusing))
 	assert.Contains(t, outcome.Error, "host.docker.internal")
 }
 

@@ -92,7 +92,7 @@ func (c *Client) Dial(ctx context.Context, targets Targets, address string) (net
 			return c.own.track(ctx, conn), nil
 		}
 		if ip.IsLoopback() && ctx.Err() == nil {
-			err = fmt.Errorf("%w; is the app listening there? Inside a container, localhost is the container itself: use host.docker.internal to reach the host", err)
+			err = fmt.Errorf("%w; %s", err, c.loopbackAdvice())
 		}
 		failure = cmp.Or(failure, err)
 	}

@@ -79,7 +79,10 @@ func fits(doc gjson.Result, typ reflect.Type, path string) (err error) {
 		return fmt.Errorf("%s: %s", path[1:], problem)
 	}
 	object := typ.Kind() == reflect.Struct || typ.Kind() == reflect.Map
-	if nested := object && doc.IsObject() || typ.Kind() == reflect.Slice && doc.IsArray(); !nested || Opaque(typ) {
+	list := typ.Kind() == reflect.Slice && doc.IsArray()
+	// A list of structs may read other forms itself, as headers do. In this form its keys are still checked.
+	opaque := Opaque(typ) && (!list || typ.Elem().Kind() != reflect.Struct)
+	if nested := object && doc.IsObject() || list; !nested || opaque {
 		err := json.Unmarshal([]byte(doc.Raw), reflect.New(typ).Interface())
 		if _, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return fail(fmt.Sprintf("wants %s, not %.40s", Describe(typ), doc.Raw))

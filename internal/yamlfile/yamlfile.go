@@ -36,6 +36,7 @@ type File struct {
 	lines       map[string]int
 	words       []word
 	nodes, text int
+	expand      Expander // nil while text is to stay as written
 }
 
 // At puts the position of a path, such as "steps.2", before an error. It passes nil through.
@@ -71,10 +72,17 @@ type Value struct {
 	Plain string
 }
 
+// Expander replaces the variables in a value.
+type Expander func(text string) (string, error)
+
+// verbatimKey names the fields that hold a message's bytes, which are never expanded.
+const verbatimKey = "body"
+
 // Decode reads data into the struct that v points to, by the fields' JSON keys. A key may be
-// spelt with dashes for its underscores.
-func Decode(name string, data []byte, v any) (*File, error) {
-	f := &File{name: name, lines: map[string]int{}}
+// spelt with dashes for its underscores. Values, and the keys of maps, pass through expand unless
+// that is nil. The file has been parsed by then, so a variable cannot change its structure.
+func Decode(name string, data []byte, v any, expand Expander) (*File, error) {
+	f := &File{name: name, lines: map[string]int{}, expand: expand}
 	text, err := Text(name, data)
 	if err != nil {
 		return nil, err
@@ -101,6 +109,8 @@ func Decode(name string, data []byte, v any) (*File, error) {
 
 var parserError = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
+var bareVariable = regexp.MustCompile(`(^|[\[{,]|: ) *[^\s"']*\$\{`)
+
 // syntaxError adds the causes that cannot be seen in an editor, which the parser does not name.
 func syntaxError(name, text string, err error) error {
 	m := parserError.FindStringSubmatch(err.Error())
@@ -115,6 +125,8 @@ func syntaxError(name, text string, err error) error {
 			return api.Invalid("%s:%d: not valid YAML: remove the Markdown fence", name, i+1)
 		case strings.HasPrefix(line, "\u00a0") || strings.Contains(line, ":\u00a0"):
 			return api.Invalid("%s:%d: not valid YAML: there is a no-break space, as in text copied from a web page", name, i+1)
+		case bareVariable.MatchString(line) && strings.Contains(cause, "expected ','"):
+			return api.Invalid(`%s:%d: not valid YAML: inside { } or [ ], put a variable in quotes, as "${NAME}"`, name, i+1)
 		}
 	}
 	return api.Invalid("%s:%d: not valid YAML: %s", name, number, cause)
@@ -162,6 +174,25 @@ func (f *File) enter(n *yaml.Node, path string) (*yaml.Node, error) {
 	return n, nil
 }
 
+// expanded returns a scalar with its variables replaced. The file's own node is left alone, since
+// an alias may lead to it again.
+func (f *File) expanded(n *yaml.Node) (*yaml.Node, error) {
+	if f.expand == nil || n.Kind != yaml.ScalarNode {
+		return n, nil
+	}
+	text, err := f.expand(n.Value)
+	if err != nil {
+		return nil, f.fail(n, "%v", err)
+	}
+	if text == n.Value {
+		return n, nil
+	}
+	if f.text += len(text); f.text > maxText {
+		return nil, f.fail(n, "the file expands to more than 4 MiB")
+	}
+	return &yaml.Node{Kind: yaml.ScalarNode, Value: text, Line: n.Line}, nil
+}
+
 func (f *File) decode(n *yaml.Node, v reflect.Value, path string) error {
 	n, err := f.enter(n, path)
 	if err != nil {
@@ -169,23 +200,14 @@ func (f *File) decode(n *yaml.Node, v reflect.Value, path string) error {
 	}
 	switch kind := v.Kind(); {
 	case v.Type() == reflect.TypeFor[Value]():
-		value := Value{}
-		if value.JSON, err = f.json(n, path); n.Kind == yaml.ScalarNode && n.Style == 0 && n.Tag != "!!null" {
-			value.Plain = n.Value
-		}
-		v.Set(reflect.ValueOf(value))
-		return err
+		return f.value(n, v.Addr().Interface().(*Value), path)
 	case n.Tag == "!!null":
 		return nil
 	case kind == reflect.Pointer:
 		v.Set(reflect.New(v.Type().Elem()))
 		return f.decode(n, v.Elem(), path)
 	case v.Type() == reflect.TypeFor[api.Headers]() && n.Kind == yaml.MappingNode:
-		return f.pairs(n, func(key, value *yaml.Node) error {
-			h := api.Header{Name: key.Value}
-			defer func() { v.Set(reflect.Append(v, reflect.ValueOf(h))) }()
-			return f.decode(value, reflect.ValueOf(&h.Value).Elem(), path+"."+key.Value)
-		})
+		return f.headers(n, v.Addr().Interface().(*api.Headers), path)
 	case kind == reflect.Slice:
 		return f.list(n, v, path)
 	case (kind == reflect.Struct || kind == reflect.Map) && !strictjson.Opaque(v.Type()) && n.Kind == yaml.MappingNode:
@@ -194,7 +216,39 @@ func (f *File) decode(n *yaml.Node, v reflect.Value, path string) error {
 	return f.scalar(n, v, path)
 }
 
+func (f *File) value(n *yaml.Node, into *Value, path string) (err error) {
+	if into.JSON, err = f.json(n, path); err != nil {
+		return err
+	}
+	if n.Kind != yaml.ScalarNode || n.Style != 0 || n.Tag == "!!null" {
+		return nil
+	}
+	if n, err = f.expanded(n); err != nil {
+		return err
+	}
+	into.Plain = n.Value
+	return nil
+}
+
+// headers reads a mapping of names, each to a value or to a list of them.
+func (f *File) headers(n *yaml.Node, into *api.Headers, path string) error {
+	return f.pairs(n, func(key, value *yaml.Node) error {
+		lines := []string{""} // what a name without a value keeps
+		if err := f.decode(value, reflect.ValueOf(&lines).Elem(), path+"."+key.Value); err != nil {
+			return err
+		}
+		for _, line := range lines {
+			*into = append(*into, api.Header{Name: key.Value, Value: line})
+		}
+		return nil
+	})
+}
+
 func (f *File) scalar(n *yaml.Node, v reflect.Value, path string) error {
+	n, err := f.expanded(n)
+	if err != nil {
+		return err
+	}
 	label := strings.TrimPrefix(path, ".")
 	if label == "" {
 		label = "the file"
@@ -254,6 +308,12 @@ func (f *File) object(n *yaml.Node, v reflect.Value, path string) error {
 		name := key.Value
 		if v.Kind() == reflect.Struct {
 			name = strings.ReplaceAll(name, "-", "_")
+		} else {
+			expanded, err := f.expanded(key)
+			if err != nil {
+				return err
+			}
+			name = expanded.Value
 		}
 		if line := seen[name]; line != 0 {
 			return f.fail(key, "%.80q is given twice; it is also on line %d", key.Value, line)
@@ -268,6 +328,10 @@ func (f *File) object(n *yaml.Node, v reflect.Value, path string) error {
 		field, ok := strictjson.Fields(v.Type())[name]
 		if !ok {
 			return f.fail(key, "%s", strictjson.UnknownKey(key.Value, v.Type()))
+		}
+		if name == verbatimKey {
+			defer func(expand Expander) { f.expand = expand }(f.expand)
+			f.expand = nil
 		}
 		return f.decode(value, v.FieldByIndex(field.Index), path+"."+name)
 	})
@@ -285,6 +349,9 @@ func (f *File) json(n *yaml.Node, path string) (json.RawMessage, error) {
 			return json.RawMessage("null"), nil
 		case n.Tag != "!!str" && json.Valid([]byte(strings.ToLower(n.Value))):
 			return json.RawMessage(strings.ToLower(n.Value)), nil
+		}
+		if n, err = f.expanded(n); err != nil {
+			return nil, err
 		}
 		return json.Marshal(n.Value)
 	}

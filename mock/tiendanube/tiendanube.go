@@ -23,7 +23,7 @@ const (
 // Platform describes Tiendanube to package mock.
 func Platform() *platform.Platform {
 	return &platform.Platform{
-		Name: "tiendanube", Title: "Tiendanube",
+		Name: "tiendanube", Title: "Tiendanube", Aliases: []string{"nuvemshop"},
 		Hosts: []string{"api.tiendanube.com", "api.nuvemshop.com.br", "api.nuvemshop.com", "www.tiendanube.com", "www.nuvemshop.com.br"},
 		API: platform.API{
 			ContentType: "application/json; charset=UTF-8",

@@ -47,7 +47,7 @@ type API struct {
 	BaseURL func(*http.Request) string
 	// Self is the server's root as it can reach itself.
 	Self  string
-	Reset func() error
+	Reset func() (note string, err error)
 	// Interrupted returns a context that ends when the server is reset or closed.
 	Interrupted func() context.Context
 	CA          func() (pem []byte, err error)

@@ -25,6 +25,9 @@ x-shorthand: # YAML anchors for the rest of this file
   - &state {type: string, enum: [pending, delivered, failed, cancelled]}
   - &next {type: string, description: The cursor of the next page; absent on the last}
   - &headers {$ref: "#/components/schemas/Headers"}
+  - &givenHeaders
+    description: A list, or a mapping of each name to a value or to a list of values. Replies have the list
+    oneOf: [*headers, {type: object, additionalProperties: true}]
   - &error {$ref: "#/components/responses/Error"}
   - &count {$ref: "#/components/responses/Count"}
   - &bytes {application/octet-stream: {schema: {type: string, format: binary}}}
@@ -52,7 +55,8 @@ paths:
     post:
       tags: [Server]
       operationId: reset
-      summary: Go back to the state after start-up and cancel work in flight
+      summary: Delete all state, cancel work in flight, and read the config file again
+      description: If the config file cannot be applied, the answer is 400 and nothing changes.
       responses: {"200": *health, default: *error}
   /api/clock:
     get:
@@ -719,6 +723,7 @@ components:
         strict: {type: boolean, description: Whether rate limits hold and local URLs get no exception}
         targets: {type: string, enum: [loopback, private, any], description: Where requests may be sent}
         no_tunnel: {type: boolean, description: Whether the proxy refuses every host that is not a platform's}
+        note: {type: string, description: After a reset; the changes in the config file that need a restart}
     Advance:
       <<: *object
       oneOf: [{required: [by]}, {required: [to]}]
@@ -766,6 +771,7 @@ components:
       properties:
         name: *text
         title: *text
+        aliases: {<<: *texts, description: Other names that are taken for it. Any name may be in any letter case}
         record_kinds: *texts
         missing_routes: {<<: *texts, description: Routes that the vendor has and that are not emulated}
         routes: {<<: *texts, description: "Such as GET /orders/{id}"}
@@ -972,6 +978,7 @@ components:
         note: {type: string, description: Why nothing is delivered}
         records: *stored
         differences: *differences
+        expired_tokens: {type: integer, description: How many access tokens ran out while a scenario waited}
         advanced: {<<: *duration, description: How far a scenario moved the clock}
         left_behind: *leftBehind
         loops: *loops
@@ -1015,6 +1022,7 @@ components:
       <<: *object
       description: Either platform and name or source
       properties:
+        variables: {type: object, additionalProperties: *text, description: "The values of the ${NAME} variables in source"}
         platform: *text
         name: *text
         account: *account
@@ -1179,7 +1187,7 @@ components:
       properties:
         to: {type: string, description: The whole URL; the original path is not added}
         method: *text
-        headers: *headers
+        headers: *givenHeaders
         body: *text
         base64: *base64
         resign: {type: boolean, description: Signs it again as its platform would}
@@ -1213,7 +1221,7 @@ components:
       <<: *object
       properties:
         status: {type: integer, minimum: 200, maximum: 599}
-        headers: *headers
+        headers: *givenHeaders
         body: *text
         base64: *base64
         delay: {<<: *duration, description: Real time; at most 10m}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -45,6 +46,16 @@ func (c *call) id() (int64, error) {
 		return 0, api.NotFound("%.40q is not an id; ids here are whole numbers", c.vars["id"])
 	}
 	return id, nil
+}
+
+// canonicalPlatforms gives the platforms in the query the names that they are stored under.
+func (c *call) canonicalPlatforms() {
+	if name := c.query.Get("platform"); name != "" {
+		c.query.Set("platform", c.Shops.Platforms.Canonical(name))
+	}
+	if search := c.query.Get("q"); search != "" {
+		c.query.Set("q", timeline.RenamePlatforms(search, c.Shops.Platforms.Canonical))
+	}
 }
 
 // platforms returns the platform that the query names, or all.

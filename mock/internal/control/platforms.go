@@ -22,7 +22,7 @@ func (c *call) listPlatforms() (any, error) {
 
 func (c *call) describe(p *platform.Platform) api.Platform {
 	d := api.Platform{
-		Name: p.Name, Title: p.Title, BaseURL: c.base(p), Hosts: p.Hosts, Sample: p.Webhooks.Sample,
+		Name: p.Name, Title: p.Title, Aliases: p.Aliases, BaseURL: c.base(p), Hosts: p.Hosts, Sample: p.Webhooks.Sample,
 		Routes: p.RouteNames(), Missing: p.MissingNames(), Kinds: p.Kinds(), Settings: append([]api.Setting{}, p.Accounts.Settings...),
 	}
 	for _, e := range p.Events {

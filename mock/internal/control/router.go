@@ -95,5 +95,6 @@ func (c *call) route() (route, error) {
 			return found, api.Unknown("query parameter", name, known)
 		}
 	}
+	c.canonicalPlatforms()
 	return found, nil
 }

@@ -8,17 +8,20 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 )
 
-func (c *call) health() (any, error) {
+func (c *call) health() (any, error) { return c.healthWith(""), nil }
+
+func (c *call) healthWith(note string) api.Health {
 	health := c.Health
-	health.Status, health.URL = "ok", c.BaseURL(c.r)
-	return health, nil
+	health.Status, health.URL, health.Note = "ok", c.BaseURL(c.r), note
+	return health
 }
 
 func (c *call) reset() (any, error) {
-	if err := c.Reset(); err != nil {
+	note, err := c.Reset()
+	if err != nil {
 		return nil, err
 	}
-	return c.health()
+	return c.healthWith(note), nil
 }
 
 func (c *call) clock() (any, error) { return c.Engine.Clock(), nil }
@@ -26,7 +29,9 @@ func (c *call) clock() (any, error) { return c.Engine.Clock(), nil }
 func (c *call) advance(step api.Advance) (any, error) { return c.Engine.Advance(c.ctx, step) }
 
 func (c *call) stream() (any, error) {
-	return nil, c.Stream(c.w, c.r)
+	r := c.r.Clone(c.r.Context())
+	r.URL.RawQuery = c.query.Encode()
+	return nil, c.Stream(c.w, r)
 }
 
 func (c *call) certificate() (any, error) {

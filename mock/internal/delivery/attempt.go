@@ -171,7 +171,7 @@ func (e *Engine) record(j *job, a *api.Attempt) error {
 	})
 	if err == nil && e.log.Enabled(context.Background(), slog.LevelInfo) {
 		e.log.Info(string(api.Sent), "platform", j.platform.Name, "event", j.event, "target", j.url,
-			"status", a.Status, "attempt", a.Number, "fault", j.fault, "hint", hint)
+			"status", a.Status, "attempt", a.Number, "at", a.At, "fault", j.fault, "hint", hint)
 	}
 	return err
 }

@@ -54,6 +54,7 @@ func (s *Set) Add(p *platform.Platform, f api.Fault) (api.Fault, error) {
 	if i < 0 {
 		return f, api.Unknown("fault type", f.Type, types)
 	}
+	f.Platform = p.Name
 	a := &active{Fault: f, inAPI: api.FaultTypes()[i].Affects == "api"}
 	if err := a.check(p); err != nil {
 		return f, err

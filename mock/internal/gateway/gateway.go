@@ -310,5 +310,5 @@ func (x *exchange) note(outcome *api.Outcome, hint string) {
 	if err := x.Timeline.Append(e); err != nil {
 		x.Log.Error("cannot record a call in the timeline", "error", err)
 	}
-	x.Log.Info(string(api.Called), "platform", e.Platform, "method", e.Method, "target", e.Target, "status", e.Status, "fault", e.Fault, "hint", hint)
+	x.Log.Info(string(api.Called), "at", e.At, "platform", e.Platform, "method", e.Method, "target", e.Target, "status", e.Status, "fault", e.Fault, "hint", hint)
 }

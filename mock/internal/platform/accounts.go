@@ -182,7 +182,7 @@ func HasAccount(tx *store.Tx, p *Platform, id string) bool {
 }
 
 func (a *Account) amend(tx *store.Tx, p *Platform, want api.Account) error {
-	if want.Platform != "" && want.Platform != p.Name {
+	if want.Platform != "" && !p.Is(want.Platform) {
 		return api.Invalid("this account is on %s, not on %.80s", p.Name, want.Platform)
 	}
 	a.Token, a.ClientID = cmp.Or(want.Token, a.Token), cmp.Or(string(want.ClientID), a.ClientID)

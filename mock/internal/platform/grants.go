@@ -67,3 +67,18 @@ func (w *Shops) Authenticate(ctx context.Context, p *Platform, token string) (g 
 	})
 	return g, found, err
 }
+
+// TokensExpired counts the access tokens, of any account, that ran out after one time and by another.
+func (w *Shops) TokensExpired(ctx context.Context, after, by time.Time) (count int, err error) {
+	err = w.DB.Read(ctx, func(tx *store.Tx) error {
+		for row := range tx.Query(`SELECT data FROM grants WHERE kind = ? AND instr(data, '"expires":')`, AccessToken) {
+			var g Grant
+			row.Scan(store.JSON(&g))
+			if g.Expired(by) && !g.Expired(after) {
+				count++
+			}
+		}
+		return nil
+	})
+	return count, err
+}

@@ -25,6 +25,8 @@ type Platform struct {
 	Name  string   // in URLs and commands: "acme"
 	Title string   // for people: "Acme Commerce"
 	Hosts []string // the real host names, the API's first
+	// Aliases are the other names that people know it by. Any of them does for Name on input.
+	Aliases []string
 
 	API    API
 	Routes []Route
@@ -216,9 +218,24 @@ func (p *Platform) Table(kind string) (Browsable, error) {
 // Registry is the platforms that a server emulates.
 type Registry []*Platform
 
-// Find finds a platform by name.
+// Is reports whether a name, in any letter case, is the platform's or one of its aliases.
+func (p *Platform) Is(name string) bool {
+	return api.Platform{Name: p.Name, Aliases: p.Aliases}.Is(name)
+}
+
+// Canonical returns the Name of the platform that a name means, or else the name as it is.
+func (r Registry) Canonical(name string) string {
+	for _, p := range r {
+		if p.Is(name) {
+			return p.Name
+		}
+	}
+	return name
+}
+
+// Find finds a platform by any of its names.
 func (r Registry) Find(name string) (*Platform, error) {
-	if i := slices.IndexFunc(r, func(p *Platform) bool { return p.Name == name }); i >= 0 {
+	if i := slices.IndexFunc(r, func(p *Platform) bool { return p.Is(name) }); i >= 0 {
 		return r[i], nil
 	}
 	return nil, api.Unknown("platform", name, values.Map(r, func(p *Platform) string { return p.Name }))

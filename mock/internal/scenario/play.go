@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -20,13 +21,13 @@ import (
 type Player struct {
 	Shops  *platform.Shops
 	Engine *delivery.Engine
-	Own    []*Scenario // the user's, which hide built-in ones of the same name
+	Own    func() []*Scenario // the user's, which hide built-in ones of the same name
 }
 
 // List returns a platform's scenarios.
 func (pl *Player) List(p *platform.Platform) ([]*Scenario, error) {
 	all, err := builtIn(p)
-	for _, own := range pl.Own {
+	for _, own := range pl.Own() {
 		if own.platform == p {
 			all = append(slices.DeleteFunc(all, func(s *Scenario) bool { return s.Name == own.Name }), own)
 		}
@@ -36,7 +37,7 @@ func (pl *Player) List(p *platform.Platform) ([]*Scenario, error) {
 
 func (pl *Player) find(run api.Run) (*Scenario, error) {
 	if run.Source != "" {
-		return Parse(pl.Shops.Platforms, cmp.Or(run.Name, "scenario"), []byte(run.Source), run.Platform)
+		return Parse(pl.Shops.Platforms, cmp.Or(run.Name, "scenario"), []byte(run.Source), run.Platform, given(run.Variables))
 	}
 	platforms := pl.Shops.Platforms
 	if run.Platform != "" {
@@ -96,6 +97,9 @@ func (pl *Player) Play(ctx context.Context, run api.Run) (api.Fired, error) {
 			err = p.wait(ctx, step.Wait)
 		} else {
 			err = p.fire(ctx, step)
+		}
+		if err != nil && p.fired.Advanced > 0 {
+			err = fmt.Errorf("%w; the earlier steps moved the clock forward by %s", err, p.fired.Advanced)
 		}
 		if err != nil {
 			return p.fired, s.at(i, err)
@@ -163,7 +167,11 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 
 // lookUp resolves ${name} to a record's id, and ${name.path} to a field of the record as it is now.
 func (p *playing) lookUp(ctx context.Context, m []string) (string, error) {
-	event, path := p.named[m[1]], m[2]
+	event, isRecord := p.named[m[1]]
+	if !isRecord {
+		return m[0], nil // it is text; see step.check
+	}
+	path := m[2]
 	if path == "" {
 		return event.ResourceID, nil
 	}
@@ -194,11 +202,17 @@ func (p *playing) wait(ctx context.Context, by *api.Duration) error {
 	if err != nil {
 		return err
 	}
+	before := p.Shops.Clock.Now()
 	clock, err := p.Engine.Advance(ctx, api.Advance{By: by, Timeout: p.run.Timeout})
 	if err != nil {
 		return err
 	}
 	p.fired.Advanced += *by
+	expired, err := p.Shops.TokensExpired(ctx, before, clock.Now)
+	if err != nil {
+		return err
+	}
+	p.fired.ExpiredTokens += expired
 	p.fired.LeftBehind = slices.Compact(slices.Sorted(slices.Values(append(p.fired.LeftBehind, clock.LeftBehind...))))
 	p.fired.Loops = slices.Compact(slices.Sorted(slices.Values(append(p.fired.Loops, clock.Loops...))))
 	events, cursors, err := p.Shops.Events(ctx, name, account, math.MaxInt64, mostTimed)

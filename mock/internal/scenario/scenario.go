@@ -3,6 +3,7 @@
 package scenario
 
 import (
+	"errors"
 	"io/fs"
 	"path/filepath"
 	"regexp"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/yamlfile"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
@@ -40,23 +42,26 @@ type step struct {
 }
 
 var (
-	reference = regexp.MustCompile(`\$\{([\w-]+)(?:\.([^{}]+))?\}`)
-	validName = regexp.MustCompile(`^[\w-]+$`)
+	reference    = regexp.MustCompile(`\$\{([\w-]+)(?:\.([^{}]+))?\}`)
+	likeVariable = regexp.MustCompile(`^\$\{[A-Za-z_]\w*\}$`)
+	validName    = regexp.MustCompile(`^[\w-]+$`)
 )
 
 const maxSteps = 1000
 
 // Parse reads a scenario. Unless it says otherwise, it has its file's name, and fallback is its platform.
-func Parse(platforms platform.Registry, filename string, source []byte, fallback string) (*Scenario, error) {
+// ${name} means a record if a step gives that name, and else one of the variables.
+func Parse(platforms platform.Registry, filename string, source []byte, fallback string, variables expand.Variables) (*Scenario, error) {
 	s := &Scenario{Name: strings.TrimSuffix(filepath.Base(filename), filepath.Ext(filename)), Platform: fallback, source: string(content.Text(nil, source))}
 	var err error
-	if s.file, err = yamlfile.Decode(filename, source, s); err != nil {
+	if s.file, err = yamlfile.Decode(filename, source, s, s.expander(variables)); err != nil {
 		return nil, err
 	}
 	if s.platform, err = platforms.Find(s.Platform); err != nil {
 		return nil, s.file.At("platform", err)
 	}
-	if fallback != "" && s.Platform != fallback {
+	s.Platform = s.platform.Name
+	if fallback != "" && !s.platform.Is(fallback) {
 		return nil, s.file.At("platform", api.Invalid("this scenario is for %s, not %s", s.Platform, fallback))
 	}
 	if len(s.Steps) == 0 || len(s.Steps) > maxSteps {
@@ -64,7 +69,7 @@ func Parse(platforms platform.Registry, filename string, source []byte, fallback
 	}
 	var named []string
 	for i, step := range s.Steps {
-		if err := step.check(s.platform, named); err != nil {
+		if err := step.check(s, named); err != nil {
 			return nil, s.at(i, err)
 		}
 		if step.As != "" {
@@ -74,9 +79,43 @@ func Parse(platforms platform.Registry, filename string, source []byte, fallback
 	return s, nil
 }
 
+// expander is for use while s is being decoded, when it has the steps up to the value in hand.
+func (s *Scenario) expander(variables expand.Variables) yamlfile.Expander {
+	variables.Reserved = func(name string) bool { return slices.Contains(s.names(), name) }
+	return func(text string) (string, error) {
+		text, err := variables.In(text)
+		// Variables are in upper case by custom, so any other name is more likely a record's.
+		if unset, ok := errors.AsType[expand.UnsetError](err); ok && unset.Name != strings.ToUpper(unset.Name) {
+			return "", unknownName(unset.Name, s.names())
+		}
+		return text, err
+	}
+}
+
+func (s *Scenario) names() (names []string) {
+	for _, step := range s.Steps {
+		if step.As != "" {
+			names = append(names, step.As)
+		}
+	}
+	return names
+}
+
+func unknownName(name string, known []string) error {
+	return api.Unknown(`name (an earlier step gives one with "as")`, name, known)
+}
+
+// given returns variables that come from nowhere but a map.
+func given(values map[string]string) expand.Variables {
+	return expand.Variables{Lookup: func(name string) (string, bool) {
+		value, set := values[name]
+		return value, set
+	}}
+}
+
 func (s *Scenario) at(step int, err error) error { return s.file.At("steps."+strconv.Itoa(step), err) }
 
-func (st step) check(p *platform.Platform, named []string) error {
+func (st step) check(s *Scenario, named []string) error {
 	switch {
 	case (st.Event == "") == (st.Wait == nil):
 		return api.Invalid("a step has either an event or a wait")
@@ -94,11 +133,13 @@ func (st step) check(p *platform.Platform, named []string) error {
 		texts = append(texts, string(value.JSON))
 	}
 	for _, m := range reference.FindAllStringSubmatch(strings.Join(texts, " "), -1) {
-		if !slices.Contains(named, m[1]) {
-			return api.Unknown(`name (an earlier step gives one with "as")`, m[1], named)
+		// What still looks like a variable was escaped, or came out of one.
+		literal := likeVariable.MatchString(m[0]) && !slices.Contains(s.names(), m[1])
+		if !literal && !slices.Contains(named, m[1]) {
+			return unknownName(m[1], named)
 		}
 	}
-	_, err := p.Event(st.Event)
+	_, err := s.platform.Event(st.Event)
 	return err
 }
 
@@ -122,7 +163,7 @@ func builtIn(p *platform.Platform) (scenarios []*Scenario, err error) {
 	files, _ := fs.Glob(p.Scenarios, "scenarios/*.yaml")
 	for _, file := range files {
 		source, _ := fs.ReadFile(p.Scenarios, file)
-		s, err := Parse(platform.Registry{p}, file, source, p.Name)
+		s, err := Parse(platform.Registry{p}, file, source, p.Name, given(nil))
 		if err != nil {
 			return nil, err
 		}
