@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/client"
 	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/internal/yamlfile"
@@ -52,6 +53,8 @@ type declarations struct {
 	Bins          map[string]api.Bin            `json:"bins"`
 	Policies      map[string]api.PolicyOverride `json:"policies"`
 	Faults        []api.Fault                   `json:"faults"`
+	Stubs         []api.Stub                    `json:"stubs"`
+	Records       []savedRecords                `json:"records"`
 	Scenarios     []string                      `json:"scenarios"` // files, folders or patterns
 
 	file *yamlfile.File
@@ -212,6 +215,20 @@ func (s *Server) apply(tx *store.Tx) error {
 			})
 		})
 	}
+	for i, stub := range d.Stubs {
+		each("stubs."+strconv.Itoa(i), stub.Platform, func(p *platform.Platform) error {
+			return s.shops.Within(tx, p, string(stub.Account), func(*platform.Shop) error {
+				_, err := s.stubs.Add(p, stub)
+				return err
+			})
+		})
+	}
+	for i, want := range d.Records {
+		key := "records." + strconv.Itoa(i)
+		each(key, want.Platform, func(p *platform.Platform) error {
+			return s.shops.Within(tx, p, string(want.Account), func(shop *platform.Shop) error { return d.load(shop, key, want) })
+		})
+	}
 	for name, bin := range d.Bins {
 		bin.Name, bin.Forward = name, s.control.Resolve(bin.Forward)
 		failure = cmp.Or(failure, d.file.At("bins."+name, s.catcher.SetBin(tx, bin)))
@@ -254,7 +271,7 @@ func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.
 			if err != nil {
 				return nil, d.file.At("scenarios."+strconv.Itoa(i), err)
 			}
-			s, err := scenario.Parse(platforms, file, source, "", expand.Environment())
+			s, err := parseScenario(platforms, file, source)
 			if err != nil {
 				return nil, err
 			}
@@ -262,6 +279,19 @@ func (d *declarations) scenarios(platforms platform.Registry) (list []*scenario.
 		}
 	}
 	return list, nil
+}
+
+func parseScenario(platforms platform.Registry, file string, source []byte) (*scenario.Scenario, error) {
+	s, err := scenario.Parse(platforms, file, source, "", expand.Environment())
+	if err != nil {
+		return nil, err
+	}
+	text, _ := yamlfile.Text(file, source) // it has just been parsed
+	files, err := client.ScenarioFiles(file, text)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Attach(files)
 }
 
 // scenarioFiles returns the file at a path, the YAML files in the folder there, or else those that match it.

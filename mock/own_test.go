@@ -166,3 +166,44 @@ func TestAStubAnswersBehindTheLoginAndTheRateLimit(t *testing.T) {
 	env.Control.Post("/reset", "").Must(t, 200)
 	assert.Empty(t, env.Control.Get("/stubs").Get("stubs").Array())
 }
+
+func TestConfigAndScenarioFilesBringRecordsBodiesAndStubs(t *testing.T) {
+	dir, app := t.TempDir(), testkit.NewReceiver(t)
+	write := func(name, text string) string {
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		return filepath.Join(dir, name)
+	}
+	write("orders.json", `{"results": [{"orderId": 1, "gift": true}, {"orderId": 2}]}`)
+	write("order.json", "\ufeff"+`{"orderId": 3, "internalStatus": 1, "total": 1.500}`)
+	write("body.bin", "\xff\r\n")
+	story := write("story.yaml", `
+platform: ventiapp
+steps:
+  - {event: orders/updated, from: order.json, as: order}
+  - {event: orders/updated, record: {orderId: 4}, add: {after: "${order}"}, headers: {X-Step: two}}
+  - {event: orders/melted, body_file: body.bin}
+  - {event: orders/updated, body: "${as written}"}
+`)
+	config := write("tillhook.yaml", `
+records: [{platform: ventiapp, kind: order, file: orders.json}]
+stubs: [{platform: ventiapp, route: GET /api/coupons, replies: [{body: "[]"}]}]
+scenarios: [story.yaml]
+`)
+	env := platformtest.New(t, "ventiapp", fixtures.WithConfig(config))
+	for _, name := range []string{story, "story"} {
+		assert.Equal(t, "[]", env.API.Get("/api/coupons").Must(t, 200).Body)
+		assert.JSONEq(t, `{"orderId":1,"gift":true}`, string(env.Shop.Record("order", "1")))
+		assert.Empty(t, env.EventNames())
+
+		env.Shop.Subscribe(app.URL, "orders/updated")
+		assert.Len(t, env.Shop.Scenario(name), 4)
+		assert.Contains(t, app.Next().Body, `"total":1.500}`)
+		second := app.Next()
+		assert.JSONEq(t, `{"orderId":4,"after":"3"}`, second.Body)
+		assert.Equal(t, "two", second.Header.Get("X-Step"))
+		assert.Equal(t, "${as written}", app.Next().Body)
+		env.Control.Post("/reset", "").Must(t, 200)
+	}
+	refusal := env.Control.Post("/scenarios/run", `{"source":"{platform: ventiapp, steps: [{event: orders/updated, from: order.json}]}"}`)
+	assert.Contains(t, refusal.Must(t, 400).Body, "did not come with the scenario")
+}

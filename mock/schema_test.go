@@ -35,6 +35,8 @@ var (
 		"config.accounts":      {"platform", "id"},
 		"config.subscriptions": {"platform", "url"},
 		"config.faults":        {"platform", "type"},
+		"config.stubs":         {"platform", "route", "replies"},
+		"config.records":       {"platform", "file"},
 	}
 	// The control API's types have keys that only its replies use.
 	readOnlyKeys = map[string][]string{
@@ -42,6 +44,7 @@ var (
 		"config.credentials.*": {"default", "credentials", "example"},
 		"config.bins.*":        {"name", "requests"},
 		"config.faults":        {"id", "hits"},
+		"config.stubs":         {"id", "hits"},
 	}
 	descriptions = map[string]string{
 		"config.addr":                  "Where to listen, as HOST:PORT. Port 0 picks a free one.",
@@ -73,6 +76,15 @@ var (
 		"config.policies":              "By platform: changes to its delivery rules.",
 		"config.policies.*.retries":    "The gap before each retry, or [] for none.",
 		"config.faults":                "Ways in which a platform misbehaves on purpose.",
+		"config.stubs":                 "Your own replies to a platform's routes.",
+		"config.stubs.route":           "A method and a path, with * for any text.",
+		"config.records":               "Files of your own records, to store without events.",
+		"config.records.kind":          "The default is the one that the records look like.",
+		"scenario.steps.from":          "A file with the record or webhook that the event is about.",
+		"scenario.steps.record":        "The record that the event is about.",
+		"scenario.steps.add":           "Adds fields that Tillhook lacks, by path.",
+		"scenario.steps.body":          "Is sent as written, under any event name.",
+		"scenario.steps.body_file":     "A file whose bytes are sent, under any event name.",
 		"config.scenarios":             "Scenario files, folders or patterns, to play by name.",
 		"scenario.name":                "The default is the file's name.",
 		"scenario.steps":               "Each step either fires an event or waits.",
@@ -210,7 +222,10 @@ func schemas(t *testing.T) map[string]*schema {
 	story := infer[scenario.Scenario](t, "scenario", "Tillhook scenario")
 	story.Properties["steps"].AnyOf[0].Items.OneOf = []*schema{{Required: []string{"event"}}, {Required: []string{"wait"}}}
 	byPlatform(story, func(fired, _ []string) map[string]*schema {
-		return map[string]*schema{"steps": {Items: &schema{Properties: map[string]*schema{"event": oneOf(fired)}}}}
+		return map[string]*schema{"steps": {Items: anyOf(
+			&schema{Properties: map[string]*schema{"event": oneOf(fired)}},
+			&schema{Required: []string{"body"}}, &schema{Required: []string{"body_file"}},
+		)}}
 	})
 	return map[string]*schema{"tillhook": config, "scenario": story}
 }

@@ -205,6 +205,8 @@ type Run struct {
 	Account  ID     `json:"account,omitempty"`
 	// Variables are those that Source may use. The server's own environment is not for callers to read.
 	Variables map[string]string `json:"variables,omitempty"`
+	// Files are those that Source names.
+	Files map[string]Content `json:"files,omitempty"`
 	// Timeout is that of each wait's advance.
 	Timeout Duration `json:"timeout,omitempty"`
 	// Set and SetText apply to the first step.

@@ -141,7 +141,11 @@ func LoadScenario(run *api.Run) error {
 		return api.Invalid("reading the scenario: %v", err)
 	}
 	text, err := yamlfile.Text(run.Name, data)
+	if err != nil {
+		return err
+	}
 	run.Source = string(text) + "\n" // never empty, which would mean a built-in one
 	run.Variables = expand.Environment().Mentioned(run.Source)
+	run.Files, err = ScenarioFiles(path, text)
 	return err
 }

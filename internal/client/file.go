@@ -6,11 +6,14 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path/filepath"
 
+	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
+	"github.com/tillhook/tillhook/internal/expand"
 	"github.com/tillhook/tillhook/internal/strictjson"
 )
 
@@ -18,7 +21,7 @@ import (
 func ReadFile(name string) (data []byte, err error) {
 	if name == "-" {
 		data, err = io.ReadAll(os.Stdin)
-	} else {
+	} else if name, err = expand.Home(name); err == nil {
 		data, err = os.ReadFile(name)
 	}
 	if err != nil {
@@ -66,4 +69,33 @@ func JSON(name string, data []byte) (json.RawMessage, error) {
 		return nil, api.Invalid("%s:%d: not valid JSON: %v", name, line, syntax)
 	}
 	return nil, api.Invalid("%s is %v", name, err)
+}
+
+// ScenarioFiles reads the files that a scenario's steps name, which are relative to the scenario.
+func ScenarioFiles(path string, text []byte) (map[string]api.Content, error) {
+	var scenario struct{ Steps []map[string]any }
+	_ = yaml.Unmarshal(text, &scenario) // whoever plays it says what is wrong with it
+	files := map[string]api.Content{}
+	for _, step := range scenario.Steps {
+		for _, key := range []string{"from", "body_file", "body-file"} {
+			written, _ := step[key].(string)
+			name, err := expand.Environment().In(written)
+			if name == "" || err != nil {
+				continue
+			}
+			file, err := expand.Home(name)
+			if err != nil {
+				return nil, api.Invalid("%s: %s: %v", path, key, err)
+			}
+			if !filepath.IsAbs(file) {
+				file = filepath.Join(filepath.Dir(path), file)
+			}
+			data, err := os.ReadFile(file)
+			if err != nil {
+				return nil, api.Invalid("%s: %s: %v", path, key, err)
+			}
+			files[name] = api.ContentOf(data)
+		}
+	}
+	return files, nil
 }

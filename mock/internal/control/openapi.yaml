@@ -1023,6 +1023,10 @@ components:
       description: Either platform and name or source
       properties:
         variables: {type: object, additionalProperties: *text, description: "The values of the ${NAME} variables in source"}
+        files:
+          type: object
+          description: The files that source names with from or body_file
+          additionalProperties: {<<: *object, required: [body], properties: {body: *text, base64: *base64}}
         platform: *text
         name: *text
         account: *account

@@ -37,7 +37,11 @@ func (pl *Player) List(p *platform.Platform) ([]*Scenario, error) {
 
 func (pl *Player) find(run api.Run) (*Scenario, error) {
 	if run.Source != "" {
-		return Parse(pl.Shops.Platforms, cmp.Or(run.Name, "scenario"), []byte(run.Source), run.Platform, given(run.Variables))
+		s, err := Parse(pl.Shops.Platforms, cmp.Or(run.Name, "scenario"), []byte(run.Source), run.Platform, given(run.Variables))
+		if err != nil {
+			return nil, err
+		}
+		return s, s.Attach(run.Files)
 	}
 	platforms := pl.Shops.Platforms
 	if run.Platform != "" {
@@ -126,6 +130,7 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 			return value
 		})
 	}
+	st.fill(&trigger, func(text string) string { return expand(text, true) })
 	trigger.ResourceID = api.ID(expand(st.ID, false))
 	for path, value := range st.Set {
 		if whole := gjson.ParseBytes(value.JSON).Str; value.Plain != "" || whole != "" && reference.FindString(whole) == whole {
@@ -149,6 +154,8 @@ func (p *playing) fire(ctx context.Context, st step) (err error) {
 	if err != nil {
 		return err
 	}
+	p.fired.Records = append(p.fired.Records, fired.Records...)
+	p.fired.Differences = append(p.fired.Differences, fired.Differences...)
 	p.named[st.As] = fired.Events[0]
 	p.fired.Events = append(p.fired.Events, fired.Events...)
 	p.fired.Also = append(p.fired.Also, fired.Also...)
@@ -176,7 +183,10 @@ func (p *playing) lookUp(ctx context.Context, m []string) (string, error) {
 		return event.ResourceID, nil
 	}
 	var record api.Record
-	kind, _ := p.scenario.platform.Event(event.Name)
+	kind, err := p.scenario.platform.Event(event.Name)
+	if err != nil {
+		return "", api.Invalid("cannot read %s: its event is about no record", m[0])
+	}
 	table, err := p.scenario.platform.Table(kind.Kind)
 	if err == nil {
 		err = p.Shops.View(ctx, p.scenario.platform, event.Account, func(s *platform.Shop) (err error) {

@@ -5,6 +5,7 @@ package scenario
 import (
 	"errors"
 	"io/fs"
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -37,6 +38,7 @@ type step struct {
 	As    string                    `json:"as"` // names the event's record, for ${name} and ${name.path}
 	Set   map[string]yamlfile.Value `json:"set"`
 	Count *int                      `json:"count"`
+	own
 
 	Wait *api.Duration `json:"wait"`
 }
@@ -119,17 +121,19 @@ func (st step) check(s *Scenario, named []string) error {
 	switch {
 	case (st.Event == "") == (st.Wait == nil):
 		return api.Invalid("a step has either an event or a wait")
-	case st.Wait != nil && (st.ID != "" || st.As != "" || st.Set != nil || st.Count != nil):
+	case st.Wait != nil && (st.ID != "" || st.As != "" || st.Set != nil || st.Count != nil || st.sources()+len(st.Add)+len(st.Headers) > 0):
 		return api.Invalid("a wait is a step of its own, and takes nothing else")
 	case st.Wait != nil:
 		return nil
+	case st.sources() > 1:
+		return api.Invalid("a step has only one of from, record, body and body_file")
 	case st.As != "" && !validName.MatchString(st.As):
 		return api.Invalid("as takes a name of letters, digits and dashes, not %.40q", st.As)
 	case slices.Contains(named, st.ID):
 		return api.Invalid("to mean the record named %[1]s, write id: ${%[1]s}", st.ID)
 	}
 	texts := []string{st.ID}
-	for _, value := range st.Set {
+	for _, value := range slices.Concat(slices.Collect(maps.Values(st.Set)), slices.Collect(maps.Values(st.Add))) {
 		texts = append(texts, string(value.JSON))
 	}
 	for _, m := range reference.FindAllStringSubmatch(strings.Join(texts, " "), -1) {
@@ -138,6 +142,9 @@ func (st step) check(s *Scenario, named []string) error {
 		if !literal && !slices.Contains(named, m[1]) {
 			return unknownName(m[1], named)
 		}
+	}
+	if st.Body != nil || st.BodyFile != "" {
+		return nil // its event may have any name
 	}
 	_, err := s.platform.Event(st.Event)
 	return err
