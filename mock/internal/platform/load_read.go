@@ -146,7 +146,7 @@ func (s *Shop) unwrap(value gjson.Result, depth int) []gjson.Result {
 	if !value.IsObject() || depth == 0 {
 		return nil
 	}
-	if like := s.likeliest(value); like.table != nil && (like.table.idIn(value) != "" || like.known > 4) {
+	if like := s.likeliest(value); like.table != nil && (value.Get(like.table.idPath()).Exists() || like.table.idIn(value) != "" || like.known > 4) {
 		return []gjson.Result{value}
 	}
 	for _, member := range value.ForEach {
