@@ -8,7 +8,8 @@ func checks() platform.Checks {
 		Events: []string{orderCreated, orderUpdated, orderCancelled}, Pair: [2]string{orderCreated, orderUpdated},
 		Text: "comments", NumericIDs: true,
 		Nulls: []string{
-			"comments", "cartId", "items.0.variationId", "items.0.variationName", "shipping.shippingId", "shipping.shippingStatus",
+			"comments", "cartId", "items.0.variationId", "items.0.variationName",
+			"shipping.shippingId", "shipping.shippingStatus", "shipping.shippingTrackingId",
 		},
 		Markers: []platform.Marker{
 			{Path: "externalId", Format: "%d"},

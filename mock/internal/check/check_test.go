@@ -135,6 +135,9 @@ func TestASoundReceiverIsNeverFailed(t *testing.T) {
 		{traits: "works 3s late", platforms: everywhere},
 		{traits: "tries again at the next webhook", platforms: fetching},
 		{traits: "lists periodically", platforms: fetching},
+		{traits: "answers first, retries after 30s", platforms: fetching},
+		{traits: "keeps only the status", platforms: "ventiapp qvo"},
+		{traits: "keeps only the id, keeps an audit log", platforms: signing, unseen: "duplicate-effect concurrent-duplicate stale-payload"},
 		{traits: "puts off a simultaneous copy", platforms: "tiendanube qvo"},
 		{traits: "acts on one event", platforms: everywhere, unseen: "stale-payload"},
 		{traits: "acts on one event, refuses other events", platforms: signing, unseen: "out-of-order stale-payload"},
@@ -180,6 +183,7 @@ func TestABugFailsItsProbe(t *testing.T) {
 		{traits: "stores every copy, shows a count", platforms: "centry ventiapp", failures: "duplicate-effect concurrent-duplicate", says: "raised the count"},
 		{traits: "rewrites one file", platforms: everywhere, failures: "burst", says: "of 12 records", setup: only("duplicate-effect", "burst", "unknown-fields")},
 		{traits: "lets the last one win", platforms: carrying, failures: "stale-payload", says: "went back"},
+		{traits: "lets the last one win, keeps only the status", platforms: "ventiapp qvo", failures: "stale-payload", says: "lost the newer"},
 		{traits: "acts on the event's name", platforms: "tiendanube", failures: "stale-event", says: "all the same"},
 		{traits: "ignores store_id", platforms: "tiendanube", failures: "second-store", says: "token of the store 123456", setup: func(_ *app, want *api.Check) { want.MultiStore = true }},
 		{traits: "fetches first", platforms: "tiendanube", failures: "slow-api", says: "within 3s", setup: func(_ *app, want *api.Check) { want.Edition = "current" }},
@@ -242,6 +246,21 @@ func TestNoPassProvesNothing(t *testing.T) {
 		assert.Contains(t, probe(report, "unknown-fields").Got, "acknowledged only")
 		assert.Contains(t, report.Advice[0], "--state-url")
 	})
+	each(t, signing, "with a part of the record stored twice", func(t *testing.T, platform string) {
+		report := audit(t, platform, "adds the lines of every copy", only("duplicate-effect", "concurrent-duplicate"))
+		assert.Empty(t, withVerdict(report, api.Pass))
+		assert.Contains(t, probe(report, "duplicate-effect").Got, "id 5 times, where one event leads to 3")
+	})
+	each(t, "orderspace", "with a state that no update changes", func(t *testing.T, platform string) {
+		report := audit(t, platform, "lets the last one win, keeps only the status", only("stale-payload"))
+		assert.Equal(t, api.NotObservable, report.Probes[0].Verdict)
+		assert.Contains(t, report.Probes[0].Got, "let it show the record's customer_note")
+	})
+	each(t, "orderspace", "with one event lost to an error", func(t *testing.T, platform string) {
+		report := audit(t, platform, "throws on a creation", only("processed"))
+		require.Len(t, report.Probes[0].Notes, 1)
+		assert.Contains(t, report.Probes[0].Notes[0], "nothing was kept of order.created")
+	})
 	each(t, fetching, "with nothing but a fetch", func(t *testing.T, platform string) {
 		report := audit(t, platform, "throws on null", blindly)
 		assert.Subset(t, withVerdict(report, api.NotObservable), []string{"processed", "null-fields", "duplicate-effect", "burst"})
@@ -271,6 +290,21 @@ func TestEverySubscribedURLIsCheckedAndTheRemovalGoesLast(t *testing.T) {
 	assert.Equal(t, []string{"product/updated"}, report.Receivers[2].Events)
 	assert.Contains(t, withVerdict(report, api.Pass), "fetch-failure")
 	assert.Contains(t, report.Probes[0].Notes[0], "app/uninstalled, store/redact went last")
+}
+
+func TestAProductThatAnOrderNamesIsNotTakenForProcessed(t *testing.T) {
+	t.Parallel()
+	report := audit(t, "tiendanube", "keeps the first item", only("processed"))
+	assert.Equal(t, []string{"order/created", "order/paid", "order/cancelled"}, report.Receivers[0].ActsOn)
+}
+
+func TestA202IsOneFailureThatNamesTheEditionWhichTakesIt(t *testing.T) {
+	t.Parallel()
+	report := audit(t, "tiendanube", "answers 202")
+	assert.Equal(t, []string{"acknowledge"}, withVerdict(report, api.Fail), story(report))
+	assert.Equal(t, []string{"order/created", "order/paid", "order/cancelled"}, report.Receivers[0].ActsOn)
+	assert.Contains(t, strings.Join(probe(report, "acknowledge").Notes, "\n"), "--edition current")
+	assert.Contains(t, probe(report, "out-of-order").Got, "got 202")
 }
 
 func TestADeadReceiverFailsOnce(t *testing.T) {

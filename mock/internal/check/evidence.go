@@ -215,18 +215,23 @@ func (f *footprint) covers(usual *footprint, rec *record) bool {
 }
 
 // exceeds says how a record shows more often than usual, or returns "".
-func (f *footprint) exceeds(usual *footprint) string {
+//
+// It is sure only of a whole second copy, which doubles every marker. Anything less may be a line in
+// an audit log, or may be a second copy of the record's items, and the two look alike from outside.
+func (f *footprint) exceeds(usual *footprint) (how string, sure bool) {
 	if f.effects > usual.effects && usual.effects > 0 {
-		return fmt.Sprintf("%d outward requests name the record, where one event leads to %d", f.effects, usual.effects)
+		return fmt.Sprintf("%d outward requests name the record, where one event leads to %d", f.effects, usual.effects), true
 	}
-	// A list of the webhooks that arrived has only some markers twice. A second copy of the record has all of them.
 	paths := usual.paths()
-	if len(paths) == 0 || slices.ContainsFunc(paths, func(path string) bool { return path != eventMarker && f.shown[path] <= usual.shown[path] }) {
-		return ""
+	if len(paths) > 1 { // the event's id is often kept once, in a list of those that were seen
+		paths = slices.DeleteFunc(paths, func(path string) bool { return path == eventMarker })
 	}
-	path := paths[len(paths)-1]
-	if f.shown[path] <= usual.shown[path] {
-		return ""
+	sure = true
+	for _, path := range paths {
+		if f.shown[path] > usual.shown[path] {
+			how = fmt.Sprintf("the state has the record's %s %d times, where one event leads to %d", path, f.shown[path], usual.shown[path])
+		}
+		sure = sure && f.shown[path] >= 2*usual.shown[path]
 	}
-	return fmt.Sprintf("the state has the record's %s %d times, where one event leads to %d", path, f.shown[path], usual.shown[path])
+	return how, sure && how != ""
 }

@@ -2,11 +2,14 @@ package check
 
 import (
 	"slices"
+	"strings"
 	"time"
+
+	"github.com/tillhook/tillhook/mock/internal/gateway"
 )
 
-// lastResort is how long a check waits for a first sign of work before it fails a receiver for showing
-// none. It is for a worker that wakes every half minute, and holds only if the user chose no patience.
+// lastResort is how long a check waits for a first sign of work, or for a retry, before it fails a receiver for
+// showing none. It is for a worker that wakes every half minute, and holds only if the user chose no patience.
 const lastResort = 35 * time.Second
 
 // learn finds which events the receiver acts on, how late it works, and which witnesses respond.
@@ -89,7 +92,8 @@ func (r *receiver) witnessed(stateMoved func() bool) bool {
 func (r *receiver) longestLag() time.Duration { return r.patience * 9 / 4 }
 
 func (r *receiver) awaitWitnesses(stateMoved func() bool) {
-	if !slices.ContainsFunc(r.first, func(rec *record) bool { return rec.answer.Accepted }) {
+	// An app that answers 202 works on the event, even where the platform counts that as a failure.
+	if !slices.ContainsFunc(r.first, func(rec *record) bool { return rec.answer.Status/100 == 2 }) {
 		r.settle() // what it refused, it will not work on later
 		return
 	}
@@ -129,7 +133,7 @@ func (r *receiver) awaitLastResort(stateMoved func() bool) {
 // noteTraces records what each event has led to, and chooses the one that shows the most as the subject.
 func (r *receiver) noteTraces() {
 	for _, rec := range r.first {
-		if r.actedOn(rec) && (rec.answer.Accepted || r.traces[rec.event] == nil) {
+		if r.actedOn(rec) && !r.borrowed(rec) && (rec.answer.Accepted || r.traces[rec.event] == nil) {
 			r.traces[rec.event] = r.evidence.footprintOf(rec)
 		}
 	}
@@ -148,6 +152,21 @@ func (r *receiver) noteTraces() {
 	if len(r.first) > 0 {
 		r.subject = slices.MaxFunc(r.first, func(a, b *record) int { return rank(a) - rank(b) }).event
 	}
+}
+
+// borrowed reports whether a record may show only because another one refers to it, as an order does to its products.
+func (r *receiver) borrowed(rec *record) bool {
+	e := r.evidence
+	fetchedByID := slices.ContainsFunc(e.callsAbout(rec), func(call gateway.Called) bool { return rec.namedIn(unescaped(call.Target)) })
+	if r.aboutMain(rec.event) || fetchedByID {
+		return false
+	}
+	e.mu.Lock()
+	records := slices.Clone(e.records)
+	e.mu.Unlock()
+	return slices.ContainsFunc(records, func(main *record) bool {
+		return r.aboutMain(main.event) && rec.namedIn(strings.ToLower(string(main.data))) && r.actedOn(main)
+	})
 }
 
 // measure sends one more ordinary event. Once that has been processed, so have those before it, and

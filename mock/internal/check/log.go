@@ -45,7 +45,7 @@ func (l *appLog) addErrors(lines []string) []string {
 	for line := range strings.Lines(text) {
 		line = strings.TrimRight(line, "\r\n")
 		inside = complaint.MatchString(line) && !allIsWell.MatchString(line) || inside && stackLine.MatchString(line)
-		if shape := number.ReplaceAllString(line, ""); inside && !seen[shape] {
+		if shape := number.ReplaceAllString(line, ""); inside && !seen[shape] && !underlines(line) {
 			seen[shape] = true
 			lines = append(lines, line[:min(len(line), 300)])
 		}
@@ -55,3 +55,6 @@ func (l *appLog) addErrors(lines []string) []string {
 	}
 	return lines
 }
+
+// underlines reports whether a line only marks a place in the one above it.
+func underlines(line string) bool { return strings.Trim(line, " ^~") == "" }

@@ -40,6 +40,11 @@ func acknowledge(t *trial) {
 	}
 	t.fail("%s%s", strings.Join(refusals, "; "), t.diagnosed())
 	t.result.Log, t.log = t.log, nil
+	for _, other := range t.platform.Policies {
+		if a := t.ordinary().answer; !a.Accepted && other.Accepts(a.Outcome) {
+			t.remark("the edition %s takes %d as received; if the app is written for that one, add --edition %[1]s", other.Edition, a.Status)
+		}
+	}
 	if t.unreachable != "" && !t.first[0].answer.TimedOut {
 		t.result.Fix = "Start the receiver, or correct the URL. The other probes were not tried."
 	}
@@ -99,6 +104,20 @@ func processed(t *trial) {
 		t.unseen("fetched, but what the app made of the record does not show")
 	default:
 		t.pass("%s", t.evidenceOf())
+		t.remarkOnDropped()
+	}
+}
+
+// remarkOnDropped points out events that may have been lost to an error. They may as well be of no interest to the app.
+func (t *trial) remarkOnDropped() {
+	var dropped []*record
+	for _, rec := range t.first {
+		if trace := t.traces[rec.event]; rec.answer.Accepted && t.aboutMain(rec.event) && (trace == nil || !trace.kept()) {
+			dropped = append(dropped, rec)
+		}
+	}
+	if len(dropped) > 0 && len(t.log) > 0 {
+		t.remark("nothing was kept of %s, and the app logged an error; if it should act on such an event, name that with --event", eventsOf(dropped))
 	}
 }
 

@@ -124,11 +124,16 @@ func fetchFailure(t *trial) {
 		t.send(t.fresh()) // some apps try again when the next webhook comes
 		expected++
 	}
-	t.awaitFor(2*t.limit(), recovered)
+	waited := 2 * t.limit()
+	if !t.awaitFor(waited, recovered) && answers[0].Accepted && t.want.Patience == 0 {
+		t.doing("no second fetch yet; waiting %s for a late retry", lastResort)
+		t.awaitFor(lastResort, recovered)
+		waited += lastResort
+	}
 	switch {
 	case !slices.ContainsFunc(records, t.recovered) && answers[0].Accepted:
 		t.fail("the webhook was acknowledged with %d, and no second fetch came within %s, not even after another event. If the app tries again later, use --patience",
-			answers[0].Status, rounded(2*t.limit()))
+			answers[0].Status, rounded(waited))
 	case !slices.ContainsFunc(records, t.recovered):
 		t.fail("the webhook got %s, but when it came again the record was not fetched: the event was marked as seen too early", answers[0])
 	case !recovered():

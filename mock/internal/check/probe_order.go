@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"time"
@@ -26,6 +27,8 @@ func duplicate(t *trial) {
 }
 
 const nothingKept = "acknowledged only: neither a state nor an effects bin shows what the app does with a record"
+
+const logOrCopy = "%s. That is harmless in a log of the webhooks, and a bug anywhere else; leave such logs out of the state to tell which"
 
 func duplicateEffect(t *trial) {
 	if !t.baseline() || !t.visible() {
@@ -64,14 +67,20 @@ func duplicateEffect(t *trial) {
 	if !t.catchUp() {
 		return
 	}
+	doubt := ""
 	for i, rec := range records {
 		once[i].effects = max(once[i].effects, t.traces[rec.event].effects)
-		if twice := t.evidence.footprintOf(rec).exceeds(once[i]); twice != "" {
+		twice, sure := t.evidence.footprintOf(rec).exceeds(once[i])
+		if sure {
 			t.fail("after the second %s, %s", rec.event, twice)
 		}
+		doubt = cmp.Or(doubt, twice)
 	}
 	if t.uncounted(since, 1) < 0 {
 		t.fail("the second raised the count in the state again")
+	}
+	if doubt != "" {
+		t.unseen(logOrCopy, doubt)
 	}
 	if was, is := doubled(row, t.rowOf(records[0])); was != "" {
 		t.unseen("the record is in the state once, but a number beside it went from %s to %s, which may or may not be harmless", was, is)
@@ -136,13 +145,19 @@ func concurrentDuplicate(t *trial) {
 	if !t.catchUp() {
 		return
 	}
+	doubt := ""
 	for _, rec := range records {
-		if twice := t.evidence.footprintOf(rec).exceeds(t.trace()); twice != "" {
+		twice, sure := t.evidence.footprintOf(rec).exceeds(t.trace())
+		if sure {
 			t.fail("both copies were processed: %s", twice)
 		}
+		doubt = cmp.Or(doubt, twice)
 	}
 	if t.uncounted(since, rounds+1) < 0 {
 		t.fail("both copies raised the count in the state")
+	}
+	if doubt != "" {
+		t.unseen(logOrCopy, doubt)
 	}
 	if !t.trace().kept() {
 		t.remark("whether both copies were processed does not show")
@@ -230,10 +245,13 @@ func (t *trial) pair(events [2]string, set map[string]string) (older, newer *rec
 
 func outOfOrder(t *trial) {
 	events := t.platform.Checks.Pair
-	if !t.handlesPair(events) || !t.baseline() {
+	if !t.baseline() || !t.handlesPair(events) {
 		return
 	}
 	t.sending("%s, and only then %s for the same record", events[1], events[0])
+	if events[0] == events[1] {
+		t.sending("the %s of a record's change, and only then that of its creation", events[0])
+	}
 	since := t.mark()
 	older, newer := t.pair(events, nil)
 	if !t.mustAccept("the early "+events[1], newer) || !t.mustAccept("the late "+events[0], older) || !t.visible() || !t.catchUp() {
@@ -245,37 +263,6 @@ func outOfOrder(t *trial) {
 		t.pass("both acknowledged, and the record was processed")
 	}
 	t.unseen("acknowledged only: nothing shows that the record was processed")
-}
-
-func stalePayload(t *trial) {
-	checks := t.platform.Checks
-	if !t.handlesPair(checks.Pair) || !t.baseline() || !t.visible() {
-		return
-	}
-	if later := t.traces[checks.Pair[1]]; later == nil || later.shown[checks.Text] == 0 {
-		t.unseen("acknowledged only: no state shows the %s that %s brings", checks.Text, checks.Pair[1])
-		return
-	}
-	t.sending("%s with a new %s, and then the older %s", checks.Pair[1], checks.Text, checks.Pair[0])
-	value, marker := newMarker("Changed to %s")
-	older, newer := t.pair(checks.Pair, map[string]string{checks.Text: value})
-	shows := func(marker string) bool { return occurrences(t.evidence.state.text, marker) > 0 }
-	if !t.send(newer).Accepted || !t.await(func() bool { return shows(marker) }) {
-		t.unseen("even the newer payload never appeared in the state")
-		return
-	}
-	if !t.send(older).Accepted {
-		t.unseen("the older payload was refused")
-	}
-	switch {
-	case !t.catchUp():
-	case shows(older.markers[checks.Text]) && !shows(marker):
-		t.fail("the state went back to the older %s", checks.Text)
-	case shows(older.markers[checks.Text]) || !shows(marker):
-		t.unseen("the state does not show which of the two payloads counts")
-	default:
-		t.pass("the state kept the newer %s", checks.Text)
-	}
 }
 
 // oneRequest returns one request with the events of some records.

@@ -113,7 +113,7 @@ func (t *trial) mustRefuse(rec *record) {
 	switch {
 	case acted != "":
 		t.fail("it was %s with %d, and %s", map[bool]string{true: "accepted", false: "answered"}[a.Status/100 == 2], a.Status, acted)
-	case a.Status/100 == 2 && !accepts:
+	case a.Status/100 == 2 && t.ordinary().answer.Status/100 != 2:
 		t.fail("it was accepted with %d, although a correctly signed one is not", a.Status)
 	case !t.baseline():
 	case a.Status/100 != 2:

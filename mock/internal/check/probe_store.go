@@ -42,6 +42,8 @@ func secondStore(t *trial) {
 		t.pass("fetched from that store")
 	case wrong >= 0:
 		t.fail("it was fetched with the token of the store %s: %s %s got %d", t.account.ID, calls[wrong].Method, calls[wrong].Target, calls[wrong].Status)
+	case t.want.Install:
+		t.unseen("it got %s and was not fetched, although the app was installed in that store", a)
 	default:
 		t.unseen("it got %s and was not fetched; the app has no token for that store, so add --install", a)
 	}

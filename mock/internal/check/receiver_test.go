@@ -38,6 +38,7 @@ type app struct {
 	tokens   map[string]string // by store
 	rows     map[string]row
 	copies   []row
+	extras   []string // the ids in a table beside the orders
 	mailed   map[string]bool
 	seen     map[string]bool
 	handling map[string]bool
@@ -47,8 +48,8 @@ type app struct {
 }
 
 type row struct {
-	ID, Email, Note string
-	version         string
+	ID, Email, Note, Status, Item string
+	version                       string
 }
 
 // notice is one event, whatever the platform.
@@ -90,7 +91,7 @@ func (a *app) state(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	rows := slices.Concat(slices.Collect(maps.Values(a.rows)), a.copies)
-	_ = json.NewEncoder(w).Encode(map[string]any{"at": time.Now(), "orders": rows})
+	_ = json.NewEncoder(w).Encode(map[string]any{"at": time.Now(), "orders": rows, "other": a.extras})
 }
 
 // work runs the app's background jobs until the test ends.
@@ -132,6 +133,9 @@ func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusRequestEntityTooLarge)
 	case a.is("a worker every 150ms") || a.is("a worker every 30s"):
 		a.queue <- func() { a.retrying(handle) }
+	case a.is("answers 202"):
+		time.AfterFunc(500*time.Millisecond, func() { handle() })
+		w.WriteHeader(http.StatusAccepted)
 	case a.is("answers first"):
 		go a.retrying(handle)
 	case a.is("works 3s late"):
@@ -146,7 +150,7 @@ func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 
 func (a *app) retrying(handle func() int) {
 	if a.ctx.Err() == nil && handle() == http.StatusBadGateway {
-		a.sleep(time.Second)
+		a.sleep(map[bool]time.Duration{true: 30 * time.Second, false: time.Second}[a.is("retries after 30s")])
 		handle()
 	}
 }
@@ -296,7 +300,8 @@ func first(order gjson.Result, paths ...string) (found gjson.Result) {
 func (a *app) store(n notice) {
 	o := n.order
 	optional := first(o, "contact_identification", "buyer_dni", "shipping.shippingStatus", "order_lines.0.tax_rate_id", "customer.name")
-	if a.is("throws") || a.is("throws on null") && optional.Type == gjson.Null || a.is("throws on a large id") && gjson.Parse(n.id).Int() > math.MaxInt32 {
+	always := a.is("throws") || a.is("throws on a creation") && n.name == "order.created"
+	if always || a.is("throws on null") && optional.Type == gjson.Null || a.is("throws on a large id") && gjson.Parse(n.id).Int() > math.MaxInt32 {
 		a.locked(func() {
 			a.log.WriteString("got " + n.id + "\nTypeError: Cannot read properties of null\n    at store (app.js:12:3)\nanswered 200\n")
 		})
@@ -305,6 +310,15 @@ func (a *app) store(n notice) {
 	r := row{
 		ID: n.id, Email: first(o, "contact_email", "buyer_email", "buyer.email", "email_addresses.orders", "customer.email").Str,
 		Note: first(o, "note", "comments", "customer_note", "description").Str, version: first(o, "dateModified", "updated_at").Str,
+	}
+	if a.is("keeps only the status") {
+		r.Email, r.Note, r.Status = "", "", first(o, "shipping.shippingStatus", "status").Str
+	}
+	if a.is("keeps only the id") {
+		r.Email, r.Note = "", ""
+	}
+	if a.is("keeps the first item") {
+		r.Item = first(o, "products.0.product_id").String()
 	}
 	if a.is("rewrites one file") {
 		var rows map[string]row
@@ -324,6 +338,12 @@ func (a *app) store(n notice) {
 			a.copies = append(a.copies, r)
 		} else if !older || a.is("lets the last one win") {
 			a.rows[n.id] = r
+		}
+		if a.is("keeps an audit log") {
+			a.extras = append(a.extras, n.id)
+		}
+		if a.is("adds the lines of every copy") {
+			a.extras = append(a.extras, n.id, n.id)
 		}
 		if !known || a.is("stores every copy") {
 			a.count++

@@ -169,3 +169,24 @@ func (s *state) rowOf(marker string) []string {
 	}
 	return number.FindAllString(times.ReplaceAllString(rest[:min(len(rest), 500)], " "), -1)
 }
+
+// rowsOf returns the parts of the state that name a record, one to a line. A part is a row of an HTML
+// table, a JSON object as far as the next brace, or else a line.
+func (s *state) rowsOf(rec *record) string {
+	var parts []string
+	switch text := strings.TrimSpace(s.text); {
+	case strings.Contains(text, "</tr>"):
+		parts = strings.Split(text, "</tr>")
+	case strings.HasPrefix(text, "{") || strings.HasPrefix(text, "["):
+		parts = strings.Split(text, "}")
+	default:
+		parts = strings.Split(text, "\n")
+	}
+	var rows strings.Builder
+	for _, part := range parts {
+		if rec.namedIn(part) {
+			rows.WriteString(strings.ReplaceAll(part, "\n", " ") + "\n")
+		}
+	}
+	return rows.String()
+}

@@ -240,7 +240,7 @@ func (t *trial) evidenceOf() string {
 			signs = append(signs, sign.word)
 		}
 	}
-	return strings.Join(signs, " and ")
+	return strings.Replace(strings.Join(signs, " and "), " and ", ", ", max(len(signs)-2, 0))
 }
 
 // lost waits for records to be processed. It returns how many were not, and what did not happen to
