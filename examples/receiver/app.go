@@ -9,28 +9,36 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"strings"
 	"sync"
 )
 
 // order is the part of an order that this app keeps.
 type order struct {
+	Status        string  `json:"status"`
+	Email         string  `json:"contact_email"`
 	PaymentStatus string  `json:"payment_status"`
 	Total         string  `json:"total"`
 	Note          *string `json:"note"` // may be null
 }
 
-// app keeps a copy of a store's orders.
+// app keeps a copy of a store's orders, and thanks the buyer of each paid one.
 type app struct {
 	client             *http.Client
 	api, token, secret string
+	mailer             string // the URL of a mail service; without one, no mail is sent
 
-	mu     sync.Mutex
-	orders map[int64]order // ids outgrow 32 bits
+	mu      sync.Mutex
+	orders  map[int64]order // ids outgrow 32 bits
+	thanked map[int64]bool
 }
 
 func newApp(client *http.Client, token, secret string) *app {
-	return &app{client: client, api: "https://api.tiendanube.com", token: token, secret: secret, orders: map[int64]order{}}
+	return &app{
+		client: client, api: "https://api.tiendanube.com", token: token, secret: secret,
+		orders: map[int64]order{}, thanked: map[int64]bool{},
+	}
 }
 
 // ServeHTTP handles a webhook.
@@ -86,6 +94,30 @@ func (a *app) sync(ctx context.Context, store json.Number, id int64) error {
 		return err
 	}
 	a.orders[id] = fetched
+	return a.thank(ctx, id, fetched)
+}
+
+// thank mails the buyer once. It goes by the order as it was fetched, since an "order/paid" can
+// arrive after the order has been cancelled.
+func (a *app) thank(ctx context.Context, id int64, o order) error {
+	if a.mailer == "" || a.thanked[id] || o.PaymentStatus != "paid" || o.Status == "cancelled" {
+		return nil
+	}
+	mail := url.Values{"to": {o.Email}, "subject": {fmt.Sprintf("Thank you for order %d", id)}}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, a.mailer, strings.NewReader(mail.Encode()))
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	response, err := a.client.Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode/100 != 2 {
+		return fmt.Errorf("mailing about order %d: %s", id, response.Status)
+	}
+	a.thanked[id] = true
 	return nil
 }
 
