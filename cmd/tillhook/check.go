@@ -107,6 +107,9 @@ func (k *checkRun) run(ctx context.Context) (report api.Report, err error) {
 		witnesses.log = tail(k.logFile)
 	}
 	if k.app != nil {
+		// The app is in a process group of its own, so it would outlive a second Ctrl-C that ended this process at once.
+		k.supervising.Store(true)
+		defer k.supervising.Store(false)
 		app, err := k.startApp(ctx)
 		if err != nil {
 			return report, err
