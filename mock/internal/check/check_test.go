@@ -138,6 +138,7 @@ func TestASoundReceiverIsNeverFailed(t *testing.T) {
 		{traits: "answers first, retries after 30s", platforms: fetching},
 		{traits: "keeps only the status", platforms: "ventiapp qvo"},
 		{traits: "keeps only the id, keeps an audit log", platforms: signing, unseen: "duplicate-effect concurrent-duplicate stale-payload"},
+		{traits: "keeps a row for each line", platforms: "orderspace"},
 		{traits: "puts off a simultaneous copy", platforms: "tiendanube qvo"},
 		{traits: "acts on one event", platforms: everywhere, unseen: "stale-payload"},
 		{traits: "acts on one event, refuses other events", platforms: signing, unseen: "out-of-order stale-payload"},

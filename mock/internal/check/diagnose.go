@@ -77,11 +77,12 @@ func (r *receiver) investigate(stateMoved func() bool) {
 // diagnose notes a variant that works. A receiver that takes a webhook without a signature takes one
 // under any other header too, so those say nothing more.
 func (r *receiver) diagnose(v variant, rec *record) {
-	if r.diagnosis == nil {
+	switch {
+	case r.diagnosis == nil:
 		r.diagnosis = &diagnosis{text: v.finding, signature: v.signature}
-	} else if v.finding == unsigned {
+	case v.finding == unsigned:
 		r.diagnosis.text += "; " + v.finding
-	} else {
+	default:
 		return
 	}
 	r.diagnosis.requests = append(r.diagnosis.requests, rec.answer.id)

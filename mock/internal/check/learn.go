@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -151,6 +152,7 @@ func (r *receiver) noteTraces() {
 	}
 	if len(r.first) > 0 {
 		r.subject = slices.MaxFunc(r.first, func(a, b *record) int { return rank(a) - rank(b) }).event
+		r.lines = cmp.Or(r.linesOf(r.ordinary()), r.lines)
 	}
 }
 

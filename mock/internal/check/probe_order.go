@@ -145,8 +145,10 @@ func concurrentDuplicate(t *trial) {
 	if !t.catchUp() {
 		return
 	}
+	// A record with more items than the ordinary one may rightly show more often.
+	alike := slices.DeleteFunc(records, func(rec *record) bool { return t.linesOf(rec) != t.linesOf(t.ordinary()) })
 	doubt := ""
-	for _, rec := range records {
+	for _, rec := range alike {
 		twice, sure := t.evidence.footprintOf(rec).exceeds(t.trace())
 		if sure {
 			t.fail("both copies were processed: %s", twice)
@@ -158,6 +160,9 @@ func concurrentDuplicate(t *trial) {
 	}
 	if doubt != "" {
 		t.unseen(logOrCopy, doubt)
+	}
+	if len(alike) == 0 {
+		t.unseen("no record had as many items as the ordinary one, so there is nothing to compare them with")
 	}
 	if !t.trace().kept() {
 		t.remark("whether both copies were processed does not show")

@@ -72,7 +72,7 @@ func respell(body []byte) []byte {
 	return []byte(strings.Join(lines, "\r\n") + "\n")
 }
 
-func wrongKey(t *trial, rec *record) { rec.headers = rec.out.Sign(rec.body, "not the key") }
+func wrongKey(_ *trial, rec *record) { rec.headers = rec.out.Sign(rec.body, "not the key") }
 
 // forged returns a webhook about a record that does not exist. An app can hear of it in no other way.
 func (t *trial) forged(alter func(*trial, *record)) *record {

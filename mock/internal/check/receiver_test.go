@@ -234,7 +234,7 @@ func (a *app) read(event gjson.Result) (n notice, wanted bool) {
 		}
 		n.name, n.id = event.Get("event").Str, event.Get("id").String()
 		n.url = "https://api.tiendanube.com/v1/" + n.store + "/orders/" + n.id
-		wanted = strings.HasPrefix(n.name, "order/") && !(a.is("wants store_id as a string") && event.Get("store_id").Type != gjson.String)
+		wanted = strings.HasPrefix(n.name, "order/") && (!a.is("wants store_id as a string") || event.Get("store_id").Type == gjson.String)
 	case "ventiapp":
 		n.id, n.order, wanted = event.Get("orderId").String(), event, event.Get("orderId").Exists()
 	case "orderspace":
@@ -341,6 +341,9 @@ func (a *app) store(n notice) {
 		}
 		if a.is("keeps an audit log") {
 			a.extras = append(a.extras, n.id)
+		}
+		if a.is("keeps a row for each line") && !known {
+			a.extras = append(a.extras, slices.Repeat([]string{n.id}, len(first(o, "order_lines", "products", "items").Array()))...)
 		}
 		if a.is("adds the lines of every copy") {
 			a.extras = append(a.extras, n.id, n.id)

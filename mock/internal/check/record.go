@@ -97,15 +97,15 @@ func newMarker(format string) (value, marker string) {
 	return fmt.Sprintf(format, word), string(word)
 }
 
-// draw makes an event happen to a new record. The main records of an audit all have as many items,
-// so that an app which stores a row for each shows every record equally often.
+// draw makes an event happen to a new record. It tries to give the main records of an audit as many items
+// each, so that an app which stores a row for each shows every record equally often. With a rare number, it may not succeed.
 func (r *receiver) draw(event string, how recipe) (rec *record, err error) {
 	const draws = 40
 	for range draws {
 		if rec, err = r.drawOnce(event, how); err != nil || !r.aboutMain(event) || r.platform.Checks.Lines == "" || rec.data == nil {
 			break
 		}
-		lines := int(gjson.GetBytes(rec.data, r.platform.Checks.Lines+".#").Int())
+		lines := r.linesOf(rec)
 		if r.lines == 0 {
 			r.lines = lines
 		}
@@ -117,6 +117,14 @@ func (r *receiver) draw(event string, how recipe) (rec *record, err error) {
 		r.evidence.follow(rec)
 	}
 	return rec, err
+}
+
+// linesOf returns how many items a record has.
+func (a *audit) linesOf(rec *record) int {
+	if a.platform.Checks.Lines == "" {
+		return 0
+	}
+	return int(gjson.GetBytes(rec.data, a.platform.Checks.Lines+".#").Int())
 }
 
 func (r *receiver) drawOnce(event string, how recipe) (*record, error) {
