@@ -26,9 +26,10 @@ type bin struct {
 
 // plan is what to do with one request.
 type plan struct {
-	reply   *reply // nil: the forward's, or the default
-	delay   time.Duration
-	forward string
+	reply    *reply // nil: the forward's, or the default
+	delay    time.Duration
+	forward  string
+	keepHost bool
 }
 
 func (c *Catcher) plan(name string) plan {
@@ -39,7 +40,7 @@ func (c *Catcher) plan(name string) plan {
 		return plan{}
 	}
 	step := ReplyAt(b.Replies, b.served.Add(1))
-	p := plan{forward: b.Forward, delay: time.Duration(step.Delay)}
+	p := plan{forward: b.Forward, keepHost: b.KeepHost, delay: time.Duration(step.Delay)}
 	if step.Status != 0 || step.Headers != nil || step.Body != "" {
 		body, _ := step.Bytes() // checked by SetBin
 		p.reply = &reply{status: cmp.Or(step.Status, http.StatusOK), headers: step.Headers, body: body, exact: len(step.Headers) > 0}
@@ -94,6 +95,9 @@ func check(settings api.Bin) error {
 		if _, err := outbound.ParseURL(settings.Forward); err != nil {
 			return err
 		}
+	}
+	if settings.KeepHost && settings.Forward == "" {
+		return api.Invalid("keep_host is for a forward, and the bin has none")
 	}
 	return CheckReplies(settings.Replies)
 }

@@ -1,8 +1,12 @@
 package catcher_test
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"fmt"
+	"io"
 	"net"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -127,7 +131,8 @@ func TestWhatCannotBeReadStillLeavesARow(t *testing.T) {
 		"too large, chunked": {"POST /catch/b HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n401\r\n" + large + "\r\n0\r\n\r\n", "--max-body", 413},
 		"broken chunk":       {"POST /catch/b HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nab\r\nzz\r\n", "broke off after 2 bytes", 400},
 		"cut short":          {"POST /catch/b HTTP/1.1\r\nHost: x\r\nContent-Length: 9\r\n\r\nabc", "broke off after 3 bytes", 400},
-		"bad escape":         {"GET /catch/b/100% HTTP/1.1\r\nHost: x\r\n\r\n", "not HTTP that can be read", 400},
+		"bad escape":         {"GET /catch/b/100% HTTP/1.1\r\nHost: x\r\n\r\n", `the bad escape "%"; a percent sign is written %25`, 400},
+		"space":              {"GET /catch/b/a b HTTP/1.1\r\nHost: x\r\n\r\n", "the URL has a space", 400},
 		"no host":            {"GET /catch/b HTTP/1.1\r\n\r\n", "missing required Host header", 400},
 		"huge header":        {"GET /catch/b HTTP/1.1\r\nHost: x\r\nBig: " + strings.Repeat("y", 270_000) + "\r\n\r\n", "Header Fields Too Large", 431},
 	} {
@@ -156,4 +161,46 @@ func TestBrowsersMayPostToABin(t *testing.T) {
 
 	refused := api.Do("OPTIONS", "/reset", "", asking...).Must(t, 403)
 	assert.Empty(t, refused.Header.Get("Access-Control-Allow-Origin"))
+}
+
+func TestAPageMayReadABinsOwnHeaders(t *testing.T) {
+	server, api := start(t)
+	api.Do("PUT", "/bins/b", `{"replies":[{"headers":[{"name":"X-Order","value":"7"},{"name":"Retry-After","value":"1"}]}]}`).Must(t, 200)
+	reply := testkit.Do(t, "GET", server.BinURL("b"), "", "Origin: https://shop.example")
+	assert.Equal(t, "X-Order, Retry-After", reply.Header.Get("Access-Control-Expose-Headers"))
+}
+
+func TestABinNeedsAName(t *testing.T) {
+	server, _ := start(t)
+	for _, path := range []string{"/catch", "/catch/", "/catch/?a=1", "/catch//x"} {
+		assert.Contains(t, testkit.Do(t, "POST", server.URL+path, "").Must(t, 404).Hint(), "a bin's name must follow /catch/", path)
+	}
+}
+
+func TestAClientThatSpeaksOnlyHTTP2IsCaught(t *testing.T) {
+	server, api := start(t)
+	roots := x509.NewCertPool()
+	roots.AppendCertsFromPEM([]byte(api.Get("/ca.pem").Body))
+	transport := &http.Transport{Protocols: new(http.Protocols), TLSClientConfig: &tls.Config{RootCAs: roots}}
+	transport.Protocols.SetHTTP2(true)
+	transport.Protocols.SetUnencryptedHTTP2(true)
+	defer transport.CloseIdleConnections()
+	app := testkit.NewReceiver(t)
+	api.Do("PUT", "/bins/b", `{"forward":"`+app.URL+`","replies":[{"status":202,"headers":[{"name":"X-Own","value":"1"}]}]}`).Must(t, 200)
+
+	for _, scheme := range []string{"http", "https"} {
+		transport.CloseIdleConnections() // or both schemes share one
+		url := scheme + strings.TrimPrefix(server.BinURL("b"), "http") + "/x?a=1"
+		unsized := io.MultiReader(strings.NewReader("{ }"))
+		reply, err := (&http.Client{Transport: transport}).Post(url, "application/json", unsized)
+		require.NoError(t, err)
+		require.NoError(t, reply.Body.Close())
+		assert.Equal(t, "202 Accepted 1", reply.Status+" "+reply.Header.Get("X-Own"))
+
+		row := api.Get("/requests/latest")
+		assert.Equal(t, `["HTTP/2.0","/catch/b/x?a=1",3]`, row.Get("[proto,target,size]").Raw)
+		assert.Equal(t, "application/json", row.Get(`headers.#(name=="content-type").value`).Str)
+		assert.Equal(t, scheme == "https", row.Get("tls").Bool())
+		assert.Equal(t, "{ }", app.Next().Body)
+	}
 }

@@ -7,6 +7,7 @@ package catcher
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -130,7 +131,7 @@ func (c *Catcher) carryOut(r *http.Request, e *timeline.Entry, plan plan, rest s
 	interrupted := c.parts.Interrupted()
 	answer := plan.reply
 	if plan.forward != "" {
-		relayed := c.forward(interrupted, r, e, plan.forward, rest)
+		relayed := c.forward(interrupted, r, e, plan, rest)
 		answer = cmp.Or(answer, relayed)
 	}
 	e.Body = nil // it is stored, and a delay may be long
@@ -171,13 +172,29 @@ func (c *Catcher) CatchRefused(refused wire.Refusal) {
 		Detail: api.Detail{Remote: refused.Remote, Incomplete: true, Reply: &api.Outcome{Status: refused.Status}},
 		Row: api.Row{
 			Kind: api.Caught, At: c.parts.Clock.Now(), Bin: name, Method: head.Method, Target: head.Target, Status: refused.Status,
-			Hint: fmt.Sprintf("not HTTP that can be read (%s), so only the head was kept", refused.Reason),
+			Hint: fmt.Sprintf("not HTTP that can be read (%s), so only the head was kept", whyRefused(head, refused.Reason)),
 		},
 	}
 	if err := c.parts.Timeline.Append(e); err != nil {
 		c.parts.Log.Error("cannot store a caught request", "bin", name, "error", err)
 	}
 	c.log(e)
+}
+
+// whyRefused names the faults of a request for which net/http says no more than "Bad Request".
+func whyRefused(head wire.Head, reason string) string {
+	path, _, _ := strings.Cut(head.Target, "?")
+	_, err := url.PathUnescape(path)
+	if escape, ok := errors.AsType[url.EscapeError](err); ok {
+		return fmt.Sprintf("the path has the bad escape %q; a percent sign is written %%25", string(escape))
+	}
+	if strings.Contains(head.Target, " ") {
+		return "the URL has a space, which is written %20"
+	}
+	if err := wire.CheckHeaders(head.Headers); err != nil {
+		return err.Error()
+	}
+	return reason
 }
 
 func (c *Catcher) log(e *timeline.Entry) {

@@ -109,36 +109,3 @@ func TestTheCurlLineSendsTheSameRequestAndNothingElse(t *testing.T) {
 		assert.NoError(t, err)
 	}
 }
-
-func TestAnArchiveTravelsBetweenServers(t *testing.T) {
-	server, api := start(t)
-	sent := []string{post("/catch/a/x%2Fy?k=1", "SHOP-TOKEN: a\r\nSHOP-TOKEN: b\r\n", "\x00\xff"), chunked, post("/catch/a", "", `{"p":1.10}`)}
-	for _, raw := range sent {
-		testkit.Dial(t, server.URL).Send(raw).Reply()
-	}
-	archive := api.Get("/har").Must(t, 200)
-	assert.Equal(t, `["1.2","http://localhost/catch/a/x%2Fy?k=1",200]`, archive.Get("log.[version,entries.0.request.url,entries.0.response.status]").Raw)
-	assert.EqualValues(t, 1, api.Get("/har?bin=b").Get("log.entries.#").Int())
-
-	other := testkit.Client{T: t, Base: fixtures.New(t).URL + "/api"}
-	assert.EqualValues(t, 3, other.Post("/har", "\ufeff"+archive.Body).Must(t, 201).Get("count").Int())
-	for i, raw := range sent {
-		assert.Equal(t, raw, other.Get(fmt.Sprint("/requests/", i+1, "/raw")).Body)
-	}
-	assert.EqualValues(t, 2, other.Get("/requests?bin=a").Get("total").Int())
-}
-
-func TestABrowsersArchiveIsImported(t *testing.T) {
-	_, api := start(t)
-	api.Post("/har?bin=mine", `{"log":{"entries":[{"startedDateTime":"2025-02-01T10:00:00.123+01:00","time":1.5,"timings":{"ssl":-1},
-		"request":{"method":"POST","url":"https://shop.example/pay?x=1","httpVersion":"h2","cookies":[{"name":"a","value":"b"}],
-			"headers":[{"name":":authority","value":"shop.example"},{"name":"accept","value":"*/*"}],
-			"postData":{"mimeType":"application/x-www-form-urlencoded","params":[{"name":"a b","value":"ñ"}]}},
-		"response":{"status":302,"content":{"size":0}}}]}}`).Must(t, 201)
-	assert.Equal(t, "POST /pay?x=1 HTTP/1.1\r\nHost: shop.example\r\naccept: */*\r\nContent-Length: 10\r\n\r\na+b=%C3%B1", api.Get("/requests/1/raw").Body)
-
-	assert.Contains(t, api.Post("/har", `{"entries":[]}`).Must(t, 400).Body, "no log.entries")
-	assert.Contains(t, api.Post("/har", `{"log":{"entries":[{"request":{"method":"GET","url":"http://a.example/"}},{"request":{"method":"GET","url":"/x"}}]}}`).Must(t, 400).Body, "entry 2")
-	api.Post("/har", `{"log":{"entries":[{"startedDateTime":"9999-12-31T23:59:59-05:00","request":{"method":"GET","url":"http://a.example/"}}]}}`).Must(t, 400)
-	assert.EqualValues(t, 1, api.Get("/requests").Get("total").Int(), "a refused archive adds nothing")
-}

@@ -5,8 +5,10 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
 	"github.com/tillhook/tillhook/internal/wire"
 )
 
@@ -46,14 +48,14 @@ func preflight(r *http.Request) *reply {
 
 func (a *reply) outcome() *api.Outcome {
 	outcome := &api.Outcome{Status: a.status, Headers: a.headers}
-	outcome.SetBody(a.body)
+	content.SetReply(outcome, a.body)
 	return outcome
 }
 
 func (a *reply) write(w http.ResponseWriter, r *http.Request) {
 	headers := a.headers
-	if origin := r.Header.Get("Origin"); origin != "" && headers.Get("Access-Control-Allow-Origin") == "" {
-		headers = headers.With("Access-Control-Allow-Origin", origin).With("Access-Control-Allow-Credentials", "true")
+	if origin := r.Header.Get("Origin"); origin != "" {
+		headers = a.readableFrom(origin)
 	}
 	if a.exact && a.writeRaw(w, r, headers) {
 		return
@@ -63,6 +65,27 @@ func (a *reply) write(w http.ResponseWriter, r *http.Request) {
 	}
 	w.WriteHeader(a.status)
 	_, _ = w.Write(a.body)
+}
+
+// readableFrom returns the reply's headers with those that let a page read all of it.
+// An app behind a forward that has CORS rules of its own keeps them.
+func (a *reply) readableFrom(origin string) api.Headers {
+	headers := a.headers
+	if headers.Get("Access-Control-Allow-Origin") == "" {
+		headers = headers.With("Access-Control-Allow-Origin", origin).With("Access-Control-Allow-Credentials", "true")
+	} else if !a.exact {
+		return headers
+	}
+	var names []string // listed, since "*" does not hold for a request with credentials
+	for _, h := range a.headers.Without("Content-Type", "Set-Cookie") {
+		if !strings.HasPrefix(strings.ToLower(h.Name), "access-control-") && !slices.Contains(names, h.Name) {
+			names = append(names, h.Name)
+		}
+	}
+	if _, given := headers.Lookup("Access-Control-Expose-Headers"); given || len(names) == 0 {
+		return headers
+	}
+	return headers.With("Access-Control-Expose-Headers", strings.Join(names, ", "))
 }
 
 // writeRaw goes round net/http, which sorts headers, at the price of the connection. It reports

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -136,4 +137,18 @@ func TestTheOldestAreDroppedButNotThePinned(t *testing.T) {
 	assert.Equal(t, "[3,[11,10,2]]", send(3, 12_000), "the size counts too")
 	api.Do("PATCH", "/requests/2", `{"pinned":false}`)
 	assert.Equal(t, "[3,[12,11,10]]", send(1, 1))
+}
+
+func TestSearchByTime(t *testing.T) {
+	server, api := start(t, fixtures.WithOptions(func(o *mock.Options) { o.Now = time.Date(2026, 3, 1, 9, 0, 0, 0, time.UTC) }))
+	testkit.Do(t, "POST", server.BinURL("old"), "")
+	server.Advance(time.Hour)
+	testkit.Do(t, "POST", server.BinURL("new"), "")
+	for search, want := range map[string]string{
+		"after:5m": `["new"]`, "before:5m": `["old"]`, "-after:5m": `["old"]`, "after:2d": `["new","old"]`, "before:2026-03-01": `[]`,
+		"after:2026-03-01T06:30:00-03:00": `["new"]`, `after:2026-03-01 before:"2026-03-01 10:00"`: `["old"]`,
+	} {
+		assert.Equal(t, want, api.Get("/requests?q="+url.QueryEscape(search)).Must(t, 200).Get("requests.#.bin").Raw, search)
+	}
+	assert.Contains(t, api.Get("/requests?q=after:yesterday").Must(t, 400).Body, "a duration such as 5m")
 }

@@ -28,13 +28,13 @@ const (
 func exactly(e *timeline.Entry, to string) outbound.Exact {
 	return outbound.Exact{
 		Request: outbound.Request{Method: e.Method, URL: to, Headers: wire.ParseHead(e.Head).Headers, Body: e.Body, Timeout: sendTimeout},
-		Chunks:  e.Detail.Chunks, Trailers: e.Detail.Trailers,
+		Target:  e.Target, Chunks: e.Detail.Chunks, Trailers: e.Detail.Trailers,
 	}
 }
 
 // forward passes a request on, notes the outcome in its entry, and returns it as a reply.
-func (c *Catcher) forward(ctx context.Context, r *http.Request, e *timeline.Entry, to, rest string) *reply {
-	to = extend(to, rest)
+func (c *Catcher) forward(ctx context.Context, r *http.Request, e *timeline.Entry, plan plan, rest string) *reply {
+	to := extend(plan.forward, rest)
 	failed := func(status int, why string) *reply {
 		e.Hint = "not forwarded: " + why
 		e.Detail.Forward = cmp.Or(e.Detail.Forward, &api.Outcome{URL: to, Error: why})
@@ -51,6 +51,10 @@ func (c *Catcher) forward(ctx context.Context, r *http.Request, e *timeline.Entr
 		return failed(http.StatusServiceUnavailable, strconv.Itoa(maxForwards)+" forwards are waiting for replies; is there a loop?")
 	}
 	request := exactly(e, to)
+	request.Headers = wire.WithLength(request.Headers, len(e.Body)) // HTTP/2 needs none
+	if plan.keepHost {
+		request.Host = r.Host
+	}
 	request.MaxReply = c.parts.MaxBody + 1
 	outcome, body := c.parts.Client.SendExact(outbound.WithHops(ctx, hops+1), request)
 	if e.Detail.Forward = &outcome; outcome.Error != "" || outcome.Status < http.StatusOK {
@@ -65,6 +69,7 @@ func (c *Catcher) forward(ctx context.Context, r *http.Request, e *timeline.Entr
 
 // extend adds the path and the query that followed a bin's name to the URL that it forwards to.
 func extend(to, rest string) string {
+	to, _, _ = strings.Cut(to, "#")
 	base, query, _ := strings.Cut(to, "?")
 	path, more, _ := strings.Cut(rest, "?")
 	if path != "" && path != "/" {
@@ -105,7 +110,14 @@ func (c *Catcher) edit(e *timeline.Entry, edits api.Replay) (r outbound.Exact, e
 		return r, api.Invalid("%.40q is not an HTTP method", r.Method)
 	}
 	if edits.Headers != nil {
+		edits.KeepHost = edits.KeepHost || edits.Headers.Get("Host") != r.Headers.Get("Host")
 		r.Headers = edits.Headers
+	}
+	if edits.KeepHost {
+		r.Host = r.Headers.Get("Host")
+	}
+	if !httpguts.ValidHostHeader(r.Host) {
+		return r, api.Invalid("%.100q is not a value for Host; write it like shop.test or shop.test:8080", r.Host)
 	}
 	if edits.Body != nil {
 		if r.Body, err = (api.Content{Body: *edits.Body, Base64: edits.Base64}).Bytes(); err != nil {
@@ -114,11 +126,7 @@ func (c *Catcher) edit(e *timeline.Entry, edits api.Replay) (r outbound.Exact, e
 	} else if e.Detail.Incomplete {
 		return r, api.Conflict("request %d was not kept whole (%s); give a body to replay it", e.ID, e.Hint)
 	}
-	if framing := (wire.Head{Headers: r.Headers}).Framing(); framing == "length" || framing == "none" && len(r.Body) > 0 {
-		if declared, err := strconv.Atoi(r.Headers.Get("Content-Length")); err != nil || declared != len(r.Body) {
-			r.Headers = r.Headers.With("Content-Length", strconv.Itoa(len(r.Body)))
-		}
-	}
+	r.Headers = wire.WithLength(r.Headers, len(r.Body))
 	if !bytes.Equal(r.Body, e.Body) {
 		r.Chunks = nil
 	}

@@ -1,7 +1,10 @@
 package mock_test
 
 import (
+	"log/slog"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -99,4 +102,21 @@ func TestAServerIsAPlainHandlerToo(t *testing.T) {
 	testkit.Do(t, "POST", front.URL+"/catch/b?x=1", "hello", "X-One: 1").Must(t, 200)
 	raw := testkit.Do(t, "GET", front.URL+"/api/requests/latest/raw", "").Body
 	assert.Regexp(t, `(?s)^POST /catch/b\?x=1 HTTP/1.1\r\nHost: .*\r\nX-One: 1\r\n\r\nhello$`, raw)
+}
+
+func TestAProxyThatRewritesHostIsToldTheFlag(t *testing.T) {
+	const advice = "--allow-host editor.example:8443"
+	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
+	require.NoError(t, err)
+	defer log.Close()
+	env := start(t, "acme", with(func(o *mock.Options) { o.Logger = slog.New(slog.NewTextHandler(log, nil)) }))
+
+	assert.Contains(t, env.Control.Get("/stream", "Origin: https://editor.example:8443").Must(t, 403).Body, advice)
+	asked := env.Control.Get("/stream", "Sec-Fetch-Site: same-origin", "X-Tillhook-Origin: https://editor.example:8443")
+	assert.Contains(t, asked.Must(t, 403).Body, advice)
+	logged, _ := os.ReadFile(log.Name())
+	assert.Equal(t, 1, strings.Count(string(logged), advice))
+
+	env.Control.Get("/health", "Origin: https://elsewhere.example", "X-Tillhook-Origin: "+env.Server.URL).Must(t, 403)
+	env.Control.Get("/health", "Sec-Fetch-Site: cross-site", "X-Tillhook-Origin: "+env.Server.URL).Must(t, 403)
 }

@@ -42,6 +42,8 @@ type configFile struct {
 	AllowHost  []string          `json:"allow_host"`
 	Quiet      *bool             `json:"quiet"`
 
+	ForwardKeepHost *bool `json:"forward_keep_host"`
+
 	declarations
 }
 
@@ -103,6 +105,7 @@ func (o *Options) Load(path string) error {
 	if c.Forward != nil {
 		o.Forward = maps.Clone(c.Forward)
 	}
+	o.ForwardKeepHost = *cmp.Or(c.ForwardKeepHost, &o.ForwardKeepHost)
 	o.AllowHosts, o.declared = slices.Concat(o.AllowHosts, c.AllowHost), &c.declarations
 	for _, problem := range o.problems() {
 		if problem.err != nil {

@@ -43,6 +43,8 @@ type Options struct {
 	Targets string
 	// Forward delivers what is addressed to a URL prefix (the key) to another instead.
 	Forward map[string]string
+	// ForwardKeepHost makes those requests keep the Host header of the URL that they were addressed to.
+	ForwardKeepHost bool
 	// Trust lists PEM files with certificates to accept from receivers, beside the system's.
 	Trust []string
 	// Insecure accepts any certificate from a receiver.

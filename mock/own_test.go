@@ -125,7 +125,7 @@ func TestAnExactBodyIsSignedAndRetriedAndTouchesNoRecord(t *testing.T) {
 	event := env.Shop.Trigger("ticket.melted", fixtures.Body([]byte("x")), fixtures.Header("X-Trace", "7"), fixtures.To(env.Server.BinURL("flaky")))
 	env.Server.Advance(time.Hour)
 	assert.Len(t, env.Shop.WaitDelivered(event).Attempts, 2)
-	assert.EqualValues(t, 2, env.Control.Get("/requests?bin=flaky&q=header:x-trace").Get("total").Int())
+	assert.EqualValues(t, 2, env.Control.Get("/requests?bin=flaky&q=header.x-trace:7").Get("total").Int())
 	assert.Empty(t, env.Records("ticket"))
 	assert.Len(t, env.EventNames(), 4)
 }

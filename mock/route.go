@@ -105,6 +105,9 @@ func (s *Server) serveGuarded(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) nothingAt(r *http.Request) string {
+	if strings.HasPrefix(r.URL.Path+"/", "/catch/") {
+		return "a bin's name must follow /catch/, as in /catch/demo; any name will do"
+	}
 	prefixes, meant := []string{"/catch/", "/api/"}, []string{}
 	for _, p := range s.shops.Platforms {
 		prefixes = append(prefixes, "/"+p.Name+"/")

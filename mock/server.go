@@ -59,7 +59,7 @@ type Server struct {
 	catcher   *catcher.Catcher
 	control   *control.API
 	proxy     *proxy.Proxy
-	guard     access.Guard
+	guard     *access.Guard
 	scenarios atomic.Pointer[[]*scenario.Scenario] // the config file's
 
 	ctx     context.Context // ends at Close
@@ -138,7 +138,7 @@ func (s *Server) assemble() error {
 	}
 	s.authority = authority.New(o.DataDir, hosts, log)
 	sending := outbound.Config{
-		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, Insecure: o.Insecure,
+		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, KeepHost: o.ForwardKeepHost, Insecure: o.Insecure,
 		Roots: func() *x509.CertPool { return s.roots(trusted) },
 	}
 	sending.InContainer = outbound.InContainer(os.DirFS("/"), os.Getenv)
@@ -211,9 +211,9 @@ func (s *Server) roots(trusted []byte) *x509.CertPool {
 	return pool
 }
 
-func (s *Server) newGuard() access.Guard {
+func (s *Server) newGuard() *access.Guard {
 	o := &s.options
-	guard := access.Guard{Token: o.AdminToken, Client: s.client}
+	guard := &access.Guard{Token: o.AdminToken, Client: s.client, Log: o.Logger}
 	if guard.Token == "" && !o.NoAuth && s.sockets.exposed {
 		guard.Token = strings.ToLower(rand.Text())
 	}

@@ -79,11 +79,15 @@ func (k *sockets) url() string {
 func (s *Server) serve() {
 	s.authority.CheckStored() // only now, since a start that fails may never print its log
 	k := &s.sockets
+	// To net/http every connection is unencrypted, since TLS ends beneath the recording.
+	var protocols http.Protocols
+	protocols.SetHTTP1(true)
+	protocols.SetUnencryptedHTTP2(true)
 	start := func(handler http.Handler, listeners ...net.Listener) {
 		server := &http.Server{
 			Handler: handler, ConnContext: wire.ConnContext, ConnState: wire.ConnState, DisableGeneralOptionsHandler: true,
 			MaxHeaderBytes: maxHeaderBytes, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout,
-			ErrorLog: slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelError),
+			Protocols: &protocols, ErrorLog: slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelError),
 		}
 		k.servers = append(k.servers, server)
 		for _, listener := range listeners {
@@ -104,11 +108,19 @@ const handshakeAdvice = "a client gave up on TLS; does it trust the local CA? Se
 	"A client with its own CA file needs the one in $CURL_CA_BUNDLE; " +
 	"for PHP's Requests library, call Requests::set_certificate_path(getenv('CURL_CA_BUNDLE'))"
 
+// handshakeFailure blames the CA only if the client got as far as seeing a certificate.
+func handshakeFailure(err error) string {
+	if strings.HasPrefix(err.Error(), "tls: ") && !strings.Contains(err.Error(), "bad record MAC") {
+		return "a client and Tillhook could not agree on TLS; Tillhook speaks TLS 1.2 and 1.3, with HTTP/1 or HTTP/2"
+	}
+	return handshakeAdvice
+}
+
 // accept lets a connection speak TLS if it wants to, and records what it sends.
 func (s *Server) accept(conn net.Conn, early []byte, host string) net.Conn {
 	return wire.Record(s.authority.Accept(s.ctx, conn, early, host, func(err error) {
 		if s.ctx.Err() == nil {
-			s.options.Logger.Warn(handshakeAdvice, "host", host, "error", strings.TrimPrefix(err.Error(), "remote error: "))
+			s.options.Logger.Warn(handshakeFailure(err), "host", host, "error", strings.TrimPrefix(err.Error(), "remote error: "))
 		}
 	}), s.catcher.CatchRefused)
 }

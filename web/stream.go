@@ -43,7 +43,7 @@ func NewStream(tl *timeline.Timeline, c *clock.Clock) *Stream {
 // error only if it has not answered. The caller has checked the request's origin.
 func (s *Stream) Serve(w http.ResponseWriter, r *http.Request) error {
 	params := r.URL.Query()
-	q, err := timeline.Search(params.Get("q"), params.Get("bin"), params.Get("kind"), "")
+	q, err := timeline.Search(params.Get("q"), params.Get("bin"), params.Get("kind"), "", s.clock.Now())
 	if err != nil {
 		return err
 	}
@@ -60,14 +60,15 @@ func (s *Stream) Serve(w http.ResponseWriter, r *http.Request) error {
 		}
 		after = min(after, int64(asked)) // a later id is from before a restart with other data
 	}
-	if !websocket.IsWebSocketUpgrade(r) {
-		return api.Invalid("this route is a websocket")
-	}
 	select {
 	case s.viewers <- struct{}{}:
 		defer func() { <-s.viewers }()
 	default:
 		return &api.Error{Status: http.StatusTooManyRequests, Code: "too_many_viewers", Message: "the stream has " + strconv.Itoa(maxViewers) + " viewers, which is the most; close a tab"}
+	}
+	// This comes last, so that a page can learn any other reason for a refusal from a plain request.
+	if !websocket.IsWebSocketUpgrade(r) {
+		return api.Invalid("this route is a websocket")
 	}
 	conn, err := (&websocket.Upgrader{CheckOrigin: func(*http.Request) bool { return true }}).Upgrade(w, r, nil)
 	if err != nil {

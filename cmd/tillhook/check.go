@@ -70,7 +70,7 @@ func (c *cli) checkCommand() *cobra.Command {
 	flags.Var(pathFlag{&k.junit}, "junit", "write JUnit XML to `FILE`; - prints it instead of the report")
 	flags.BoolVarP(&k.verbose, "verbose", "v", false, "explain the probes that pass, too")
 	accountFlag(cmd, &k.want.Account)
-	c.addSettings(cmd, append([]string{"forward", "no-tunnel"}, throwawaySettings...)...)
+	c.addSettings(cmd, append([]string{"forward", "forward-keep-host", "no-tunnel"}, throwawaySettings...)...)
 	return c.client(cmd)
 }
 

@@ -191,6 +191,9 @@ func (p *printer) outcome(o api.Outcome, good bool, remark string) {
 	if location := o.Headers.Get("Location"); location != "" {
 		p.line("  Location: %s", location)
 	}
+	for _, note := range o.Notes {
+		p.block("  ", "  ", note)
+	}
 	p.body(o.Content)
 }
 

@@ -20,7 +20,8 @@ import (
 )
 
 const searchHelp = "A search is free words and terms such as bin:demo, method:POST, path:/orders, status:5xx, platform:,\n" +
-	"event:, header.NAME:, json.a.b: and sig:bad. A minus negates one; put -- before the first such."
+	"event:, header.NAME:, json.a.b:, sig:bad, after:5m and before:2026-03-01.\n" +
+	"A minus negates one; put -- before the first such."
 
 // searchOf joins arguments into a search. Several terms may also come as one argument.
 func searchOf(args []string) string { return strings.Join(args, " ") }
@@ -175,6 +176,7 @@ func (c *cli) replayCommand() *cobra.Command {
 	flags.StringVar(&edits.To, "to", "", "send it to exactly this `URL`")
 	flags.StringVarP(&edits.Method, "method", "X", "", "use this `METHOD`")
 	flags.StringArrayVarP(&headers, "header", "H", nil, "set a header, as `'Name: value'`; 'Name:' removes it; repeatable")
+	flags.BoolVar(&edits.KeepHost, "keep-host", false, "send its original Host header, not the URL's host")
 	flags.Var(pathFlag{&bodyFile}, "body", "send the bytes of `FILE` instead; - is standard input")
 	flags.BoolVar(&edits.Resign, "resign", false, "sign it again, as its platform would")
 	flags.StringVar(&edits.Secret, "secret", "", "sign it again with this `KEY`")
@@ -191,6 +193,7 @@ func edit(edits *api.Replay, headers api.Headers, lines []string, bodyFile strin
 			headers = headers.Without(name)
 		}
 		edits.Headers = headers
+		edits.KeepHost = edits.KeepHost || strings.EqualFold(name, "Host")
 	}
 	var body []byte
 	switch bodyFile {

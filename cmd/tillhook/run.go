@@ -54,7 +54,7 @@ func (c *cli) runCommand() *cobra.Command {
 	}
 	cmd.Flags().SetInterspersed(false) // the command's flags are its own
 	cmd.Flags().StringVar(&c.url, "url", "", "use the server at this `URL` (default $TILLHOOK_URL)")
-	c.addSettings(cmd, append([]string{"addr", "strict", "forward", "no-tunnel", "max-body", "keep", "admin-token"}, throwawaySettings...)...)
+	c.addSettings(cmd, append([]string{"addr", "strict", "forward", "forward-keep-host", "no-tunnel", "max-body", "keep", "admin-token"}, throwawaySettings...)...)
 	cmd.Flags().Lookup("addr").Usage = "listen on `HOST:PORT` (default: a free port on 127.0.0.1)"
 	return cmd
 }

@@ -43,6 +43,7 @@ func settings() []setting {
 		{"strict", "refuse local URLs where the platform would, and enforce rate limits", false, toggle(func(o *mock.Options) *bool { return &o.Strict })},
 		{"targets", "send requests only to `WHERE`: loopback, private or any (default private)", false, text(func(o *mock.Options) *string { return &o.Targets })},
 		{"forward", "deliver what is addressed to one URL prefix to another: `FROM=TO`", true, addForward},
+		{"forward-keep-host", "let what --forward diverts keep its original Host header", false, toggle(func(o *mock.Options) *bool { return &o.ForwardKeepHost })},
 		{"seed", "make ids and records repeatable from the number `N`", false, number(func(o *mock.Options, n int64) { o.Seed = &n })},
 		{"now", "start the platform clock at `TIME`, and move it only when advanced", false, setNow},
 		{"keep", "keep `N` requests of each kind; 0 keeps all (default 100000)", false, number(func(o *mock.Options, n int64) { o.Keep = new(int(n)) })},

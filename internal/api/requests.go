@@ -86,19 +86,21 @@ type Outcome struct {
 	Status int    `json:"status"`
 	Error  string `json:"error"`
 	// TimedOut marks an Error that is the receiver taking too long. It is not stored.
-	TimedOut bool    `json:"-"`
-	Headers  Headers `json:"headers,omitempty"`
-	Content
-	Truncated  bool    `json:"truncated,omitempty"`
-	DurationMS float64 `json:"duration_ms"`
+	TimedOut  bool    `json:"-"`
+	Headers   Headers `json:"headers,omitempty"`
+	Content           // decoded for reading
+	Truncated bool    `json:"truncated,omitempty"`
+	// Notes say how the body was decoded, and what else was not sent or kept as one might expect.
+	Notes      []string `json:"notes,omitempty"`
+	DurationMS float64  `json:"duration_ms"`
 }
 
-// keptReply is how much of a reply's body is stored.
-const keptReply = 64 << 10
+// KeptReply is how much of a reply's body is stored.
+const KeptReply = 64 << 10
 
 // SetBody keeps the start of a reply's body.
 func (o *Outcome) SetBody(body []byte) {
-	o.Content, o.Truncated = ContentOf(Clip(body, keptReply)), len(body) > keptReply
+	o.Content, o.Truncated = ContentOf(Clip(body, KeptReply)), len(body) > KeptReply
 }
 
 // Clip keeps no more than n bytes of the reply's body.
@@ -147,8 +149,10 @@ type Replay struct {
 	Headers Headers `json:"headers,omitzero"`
 	Body    *string `json:"body,omitempty"`
 	Base64  bool    `json:"base64,omitempty"`
-	Resign  bool    `json:"resign,omitempty"`
-	Secret  string  `json:"secret,omitempty"` // signs in place of the known key
+	// KeepHost sends the Host header in place of the URL's host. An edit of that header does so too.
+	KeepHost bool   `json:"keep_host,omitempty"`
+	Resign   bool   `json:"resign,omitempty"`
+	Secret   string `json:"secret,omitempty"` // signs in place of the known key
 }
 
 // Hint is a piece of advice, and how many rows of the timeline have it.
@@ -175,13 +179,22 @@ type Count struct {
 	Count int `json:"count"`
 }
 
+// Imported says what became of the entries of a HAR file.
+type Imported struct {
+	Count   int `json:"count"`
+	Skipped int `json:"skipped"`
+	// Notes explain the entries that were skipped, and then those that were changed or are incomplete.
+	Notes []string `json:"notes,omitempty"`
+}
+
 // Bin is how a bin answers.
 type Bin struct {
 	Name string `json:"name,omitempty"`
 	// Replies are given in order, and the last one from then on.
 	Replies  []BinReply `json:"replies,omitempty"`
 	Forward  string     `json:"forward,omitempty"`
-	Requests int        `json:"requests,omitempty"` // read-only
+	KeepHost bool       `json:"keep_host,omitempty"` // the forward sends the sender's Host
+	Requests int        `json:"requests,omitempty"`  // read-only
 }
 
 // BinReply is one step of a bin's replies.

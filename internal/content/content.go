@@ -1,14 +1,10 @@
-// Package content decodes bodies for display and search. What it returns is never stored or sent on.
+// Package content decodes bodies for display and search. What it returns is never sent on.
 package content
 
 import (
 	"bytes"
-	"compress/flate"
-	"compress/gzip"
-	"compress/zlib"
 	"encoding/json"
 	"fmt"
-	"io"
 	"mime"
 	"net/http"
 	"regexp"
@@ -32,7 +28,7 @@ const (
 func View(headers api.Headers, body []byte) api.View {
 	d := decoder{headers: headers}
 	d.view.MediaType, d.params, _ = mime.ParseMediaType(headers.Get("Content-Type"))
-	data := d.decompress(body)
+	data := d.decompress(body, maxDecompressed)
 	d.view.Size = len(data)
 	sniffed := http.DetectContentType(data)
 	switch {
@@ -53,7 +49,7 @@ func View(headers api.Headers, body []byte) api.View {
 func Text(headers api.Headers, body []byte) []byte {
 	d := decoder{headers: headers}
 	_, d.params, _ = mime.ParseMediaType(headers.Get("Content-Type"))
-	return d.toUTF8(d.decompress(body))
+	return d.toUTF8(d.decompress(body, maxDecompressed))
 }
 
 type decoder struct {
@@ -64,40 +60,6 @@ type decoder struct {
 
 func (d *decoder) note(format string, args ...any) {
 	d.view.Notes = append(d.view.Notes, fmt.Sprintf(format, args...))
-}
-
-func (d *decoder) decompress(body []byte) []byte {
-	var reader io.Reader
-	var err error
-	coding := strings.ToLower(d.headers.Get("Content-Encoding"))
-	switch {
-	case len(body) == 0, coding == "", coding == "identity":
-		return body
-	case coding == "gzip", coding == "x-gzip":
-		reader, err = gzip.NewReader(bytes.NewReader(body))
-	case coding == "deflate": // properly with a zlib header, but often sent without
-		if reader, err = zlib.NewReader(bytes.NewReader(body)); err != nil {
-			reader, err = flate.NewReader(bytes.NewReader(body)), nil
-		}
-	default:
-		d.note("Content-Encoding %.40q is not one that Tillhook decodes; shown as sent.", coding)
-		return body
-	}
-	var data []byte
-	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(reader, maxDecompressed+1))
-	}
-	switch {
-	case err != nil:
-		d.note("Labelled %s, but it does not decompress (%v); shown as sent.", coding, err)
-		return body
-	case len(data) > maxDecompressed:
-		d.view.Truncated = true
-		d.note("Decompressed from %s, as far as the limit of %s.", coding, humanize.IBytes(maxDecompressed))
-		return data[:maxDecompressed]
-	}
-	d.note("Decompressed from %s: %s sent, %s shown.", coding, size(len(body)), size(len(data)))
-	return data
 }
 
 var xmlEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([\w.-]+)["']`)
@@ -132,6 +94,8 @@ func (d *decoder) toUTF8(data []byte) []byte {
 	return text
 }
 
+const noCharset = "Not valid UTF-8, and no other charset is named; shown as Windows-1252."
+
 func (d *decoder) text(data []byte) {
 	text := d.toUTF8(data)
 	valid := utf8.Valid(text) || d.view.Truncated
@@ -140,7 +104,7 @@ func (d *decoder) text(data []byte) {
 		return
 	}
 	if !valid {
-		d.note("Not valid UTF-8, and no other charset is named; shown as Windows-1252.")
+		d.note(noCharset)
 		text, _ = charmap.Windows1252.NewDecoder().Bytes(text)
 	}
 	d.view.Format, d.view.Text = "text", string(api.Clip(text, maxShown))

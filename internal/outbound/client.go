@@ -3,6 +3,7 @@ package outbound
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -13,12 +14,12 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/content"
 	"github.com/tillhook/tillhook/internal/wire"
 )
 
@@ -29,6 +30,7 @@ type Config struct {
 
 	Targets  Targets
 	Forwards map[string]string // URL prefix to URL prefix
+	KeepHost bool              // a request that a forward rule diverts keeps the Host of its own URL
 
 	// Roots returns the certificates to trust, or nil for the system's. It is called once,
 	// before the first TLS connection.
@@ -51,6 +53,7 @@ type Client struct {
 type Request struct {
 	Method  string
 	URL     string
+	Host    string // sent in place of the URL's host, if set. A Host among the headers only marks its place.
 	Headers api.Headers
 	Body    []byte
 	Timeout time.Duration
@@ -111,51 +114,27 @@ func (c *Client) dialTLS(ctx context.Context, address string, protocols ...strin
 	return conn, nil
 }
 
-// ParseURL accepts an absolute http or https URL.
-func ParseURL(raw string) (*url.URL, error) {
-	u, err := url.Parse(raw)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || strings.Contains(raw, " ") || len(raw) > 8192 {
-		return nil, api.Invalid("%.200q is not an http or https URL; write it like http://localhost:3000/webhooks", raw)
-	}
-	if port, err := strconv.Atoi(u.Port()); u.Port() != "" && (err != nil || port < 1 || port > 65535) {
-		return nil, api.Invalid("the port in %.200q is not between 1 and 65535", raw)
-	}
-	return u, nil
-}
-
-// Forwarded returns where a request for a URL goes: the longest forward rule applies.
-func (c *Client) Forwarded(raw string) string {
-	target, longest := raw, 0
-	for from, to := range c.config.Forwards {
-		rest, ok := strings.CutPrefix(raw, from)
-		// A prefix that ends in the host must end with it: app.example.com is not app.example.com.mx.
-		if ok && strings.Count(from, "/") == 2 && rest != "" && !strings.ContainsAny(rest[:1], "/?#") {
-			continue
-		}
-		if !ok || len(from) <= longest {
-			continue
-		}
-		if strings.HasSuffix(from, "/") || strings.HasPrefix(rest, "/") {
-			to, rest = strings.TrimSuffix(to, "/"), "/"+strings.TrimPrefix(rest, "/")
-		}
-		target, longest = to+rest, len(from)
-	}
-	return target
-}
-
 // Send makes one request to where the forward rules point, over a kept-alive connection.
 // Header names keep their letter case.
 func (c *Client) Send(ctx context.Context, r Request) api.Outcome {
+	if original, err := url.Parse(r.URL); err == nil && c.config.KeepHost {
+		r.Host = cmp.Or(r.Host, original.Host)
+	}
 	r.URL = c.Forwarded(r.URL)
 	outcome, _ := c.exchange(ctx, r, maxReply, c.viaTransport)
 	return outcome
 }
 
-func (c *Client) viaTransport(ctx context.Context, r Request) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, r.Method, r.URL, bytes.NewReader(r.Body))
+// sender is a means of sending a request that has been addressed to u.
+type sender func(ctx context.Context, r Request, u *url.URL) (*http.Response, error)
+
+func (c *Client) viaTransport(ctx context.Context, r Request, u *url.URL) (*http.Response, error) {
+	u.RawQuery = escapeLetters(u.RawQuery) // net/http does this for the path only
+	request, err := http.NewRequestWithContext(ctx, r.Method, u.String(), bytes.NewReader(r.Body))
 	if err != nil {
 		return nil, err
 	}
+	request.Host = r.Headers.Get("Host")
 	request.Header["User-Agent"] = nil // or net/http adds its own
 	for _, h := range r.Headers.Without("Host", "Content-Length", "Transfer-Encoding", "Connection", "Upgrade") {
 		if strings.EqualFold(h.Name, "User-Agent") {
@@ -163,26 +142,26 @@ func (c *Client) viaTransport(ctx context.Context, r Request) (*http.Response, e
 		}
 		request.Header[h.Name] = append(request.Header[h.Name], h.Value)
 	}
-	if _, given := r.Headers.Lookup("Authorization"); !given && request.URL.User != nil {
-		password, _ := request.URL.User.Password()
-		request.SetBasicAuth(request.URL.User.Username(), password)
-	}
 	return c.transport.RoundTrip(request)
 }
 
 // exchange sends a request by the given means and reads up to limit bytes of the reply.
-func (c *Client) exchange(ctx context.Context, r Request, limit int64, send func(context.Context, Request) (*http.Response, error)) (api.Outcome, []byte) {
+// It returns those as they came, and decoded in the outcome.
+func (c *Client) exchange(ctx context.Context, r Request, limit int64, send sender) (api.Outcome, []byte) {
+	u, notes, err := r.address()
+	if err != nil {
+		return api.Outcome{URL: r.URL, Error: err.Error()}, nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
 	defer cancel()
 	started := time.Now()
-	outcome := api.Outcome{URL: r.URL}
+	outcome := api.Outcome{URL: r.URL, Notes: notes}
 	var body []byte
-	response, err := send(ctx, r)
+	response, err := send(ctx, r, u)
 	if err == nil {
 		outcome.Status, outcome.Headers = response.StatusCode, wire.HeadersOf(response.Header)
 		body, err = io.ReadAll(io.LimitReader(response.Body, limit))
 		_ = response.Body.Close()
-		outcome.SetBody(body)
 	}
 	outcome.SetDuration(time.Since(started))
 	switch {
@@ -193,6 +172,7 @@ func (c *Client) exchange(ctx context.Context, r Request, limit int64, send func
 	default:
 		outcome.Error = explain(err)
 	}
+	content.SetReply(&outcome, body)
 	return outcome, body
 }
 

@@ -21,28 +21,31 @@ type Exact struct {
 	Request
 	Chunks   []string
 	Trailers api.Headers
+	// Target is the one that the request first came with. If it had unescaped letters, the URL's stay so too.
+	Target string
 	// MaxReply is how much of the reply's body to return; 0 is enough for the outcome.
 	MaxReply int64
 }
 
 // SendExact writes a request byte for byte to exactly its URL, on a connection of its own.
-// Only the request target and Host follow the URL. A receiver that speaks nothing but HTTP/2
-// gets the request as faithfully as that allows.
+// Only the request target, Host and credentials follow the URL. A receiver that speaks nothing but
+// HTTP/2 gets the request as faithfully as that allows.
 func (c *Client) SendExact(ctx context.Context, r Exact) (api.Outcome, []byte) {
-	return c.exchange(ctx, r.Request, max(r.MaxReply, maxReply), func(ctx context.Context, _ Request) (*http.Response, error) {
-		u, err := ParseURL(r.URL)
-		if err != nil {
-			return nil, err
-		}
+	target := wire.OriginForm(r.URL)
+	if escapeLetters(r.Target) == r.Target {
+		target = escapeLetters(target)
+	}
+	limit := max(r.MaxReply, maxReply)
+	return c.exchange(ctx, r.Request, limit, func(ctx context.Context, addressed Request, u *url.URL) (*http.Response, error) {
 		conn, err := c.dialHTTP1(ctx, u)
 		if errors.Is(err, errOnlyHTTP2) {
-			return c.viaTransport(ctx, r.Request)
+			return c.viaTransport(ctx, addressed, u)
 		} else if err != nil {
 			return nil, err
 		}
 		context.AfterFunc(ctx, func() { _ = conn.Close() }) // exchange always ends ctx
 
-		head := wire.Head{Method: r.Method, Target: wire.OriginForm(r.URL), Proto: "HTTP/1.1", Headers: r.Headers.With("Host", u.Host)}
+		head := wire.Head{Method: r.Method, Target: target, Proto: "HTTP/1.1", Headers: addressed.Headers}
 		go func() { // a receiver may answer before it has read everything
 			_, _ = (&net.Buffers{head.Bytes(), head.Frame(r.Body, r.Chunks, r.Trailers)}).WriteTo(conn)
 		}()

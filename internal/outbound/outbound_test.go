@@ -41,6 +41,8 @@ func TestTargets(t *testing.T) {
 		{"loopback", "db.example.com", "", "db.example.com (10.1.2.3), a private address; --targets private would allow it"},
 		{"loopback", "app.example.com", "", "--targets any would allow it"},
 		{"loopback", "unknown.example.com", "", "also needs --targets any"},
+		{"loopback", "shop.test", "", "cannot look up the name shop.test: no such host; for a local server"},
+		{"any", "[64:ff9b::cb00:7107]", "[64:ff9b::cb00:7107]:80", ""},
 		{"private", "db.example.com", "10.1.2.3:80", ""},
 		{"private", "[fd12::1]", "[fd12::1]:80", ""},
 		{"private", "[::ffff:203.0.113.7]", "", "a public address"},
@@ -75,6 +77,31 @@ func TestTargets(t *testing.T) {
 	}
 }
 
+// No socket is opened and no name is looked up: both are stand-ins.
+func TestMetadataAddressesAreRefusedUnderEverySetting(t *testing.T) {
+	for _, address := range []string{
+		"fd20:ce::254", "fd00:c1::a9fe:a9fe", "168.63.129.16", "fd00:ec2::254", "fd00:ec2::23", "100.100.100.200", "192.0.0.192",
+		"::ffff:168.63.129.16", "64:ff9b::169.254.169.254", "64:ff9b::169.254.170.2", "64:ff9b::168.63.129.16", "64:ff9b:1::100.100.100.200",
+		"64:ff9b:1:a9fe:a9:fe00::", "64:ff9b:1:a9:fe:a9fe::", "64:ff9b:1:0:a9:fea9:fe00:0", "2001:db8:64::169.254.169.254",
+		"::169.254.169.254", "::ffff:0:169.254.169.254", "2002:a9fe:a9fe::1",
+	} {
+		for _, targets := range outbound.TargetNames() {
+			client := outbound.New(outbound.Config{
+				Targets: outbound.Targets(targets),
+				Dial: func(context.Context, string, string) (net.Conn, error) {
+					return nil, errors.New("the guard let it through")
+				},
+				Resolve: func(context.Context, string, string) ([]netip.Addr, error) {
+					return []netip.Addr{netip.MustParseAddr(address)}, nil
+				},
+			})
+			for _, host := range []string{net.JoinHostPort(address, "80"), "named.example.com"} {
+				assert.Contains(t, client.Send(t.Context(), request("http://"+host)).Error, "under every --targets setting", address)
+			}
+		}
+	}
+}
+
 func TestForwardRules(t *testing.T) {
 	client := outbound.New(outbound.Config{Forwards: map[string]string{
 		"https://app.example.com":        "http://localhost:3000/",
@@ -82,11 +109,13 @@ func TestForwardRules(t *testing.T) {
 		"https://old.example.com/hook":   "http://localhost:5000/new",
 	}})
 	for from, to := range map[string]string{
-		"https://app.example.com/hooks?a=1": "http://localhost:3000/hooks?a=1",
-		"https://app.example.com":           "http://localhost:3000/",
-		"https://app.example.com/admin/x":   "http://localhost:4000/x",
-		"https://old.example.com/hook?a=1":  "http://localhost:5000/new?a=1",
-		"https://app.example.com.example/x": "https://app.example.com.example/x",
+		"https://app.example.com/hooks?a=1":       "http://localhost:3000/hooks?a=1",
+		"https://app.example.com":                 "http://localhost:3000/",
+		"https://app.example.com/admin/x":         "http://localhost:4000/x",
+		"https://old.example.com/hook?a=1":        "http://localhost:5000/new?a=1",
+		"https://app.example.com.example/x":       "https://app.example.com.example/x",
+		"https://dev:pw@app.example.com/a@b":      "http://dev:pw@localhost:3000/a@b",
+		"https://app.example.com@other.example/x": "https://app.example.com@other.example/x",
 	} {
 		assert.Equal(t, to, client.Forwarded(from))
 	}

@@ -36,9 +36,6 @@ func ParseTargets(name string) (Targets, error) {
 	return Targets(name), nil
 }
 
-// metadata are the cloud metadata services that are not in the link-local ranges.
-var metadata = []netip.Addr{netip.MustParseAddr("fd00:ec2::254"), netip.MustParseAddr("100.100.100.200")}
-
 // permit returns why an address may not be dialled, or nil.
 func (t Targets) permit(host string, ip netip.Addr) error {
 	name := ip.String()
@@ -46,7 +43,7 @@ func (t Targets) permit(host string, ip netip.Addr) error {
 		name = host + " (" + name + ")"
 	}
 	switch {
-	case ip.IsLinkLocalUnicast() || ip.IsMulticast() || slices.Contains(metadata, ip.WithZone("")):
+	case forbidden(ip):
 		return fmt.Errorf("refused to dial %s: link-local, multicast and metadata addresses are refused under every --targets setting", name)
 	case ip.IsLoopback() || ip.IsUnspecified() || t == Any || ip.IsPrivate() && t == Private:
 		return nil
@@ -76,10 +73,7 @@ func (c *Client) Dial(ctx context.Context, targets Targets, address string) (net
 	}
 	ips, err := c.resolve(ctx, host)
 	if err != nil {
-		if targets != Any && !IsLocalHost(host) {
-			err = fmt.Errorf("%w; a public host also needs --targets any, or --forward to a local app", err)
-		}
-		return nil, err
+		return nil, lookupFailed(host, targets, err)
 	}
 	var refusal, failure error
 	for _, ip := range ips {
@@ -97,6 +91,23 @@ func (c *Client) Dial(ctx context.Context, targets Targets, address string) (net
 		failure = cmp.Or(failure, err)
 	}
 	return nil, cmp.Or(failure, refusal, errors.New(host+" has no address"))
+}
+
+func lookupFailed(host string, targets Targets, err error) error {
+	cause := err.Error()
+	if dns, ok := errors.AsType[*net.DNSError](err); ok {
+		cause = dns.Err
+	}
+	advice := "for a local server that answers to this name, send to its address and name it in Host: " +
+		"use --forward with --forward-keep-host, a bin's keep_host, or replay -H 'Host: " + host + "'"
+	switch {
+	case IsLocalHost(host):
+	case targets == Any:
+		advice = "check its spelling"
+	default:
+		advice = "a public host also needs --targets any, or --forward to a local app"
+	}
+	return fmt.Errorf("cannot look up the name %s: %s; %s", host, cause, advice)
 }
 
 func (c *Client) resolve(ctx context.Context, host string) ([]netip.Addr, error) {

@@ -70,7 +70,7 @@ func (row *candidate) mentions(word string) bool {
 		}
 	}
 	if strings.IndexFunc(word, func(r rune) bool { return r >= utf8.RuneSelf }) < 0 {
-		return containsFold(head, word) || containsFold(body, word) || isPacked(body) && containsFold(decoded(head, body), word)
+		return containsFold(head, word) || containsFold(body, word) || isPacked(head, body) && containsFold(decoded(head, body), word)
 	}
 	// Senders spell other letters in many ways: as they are, escaped for JSON, or for a URL.
 	for _, part := range []string{string(head), string(decoded(head, body))} {
@@ -99,9 +99,12 @@ func anyString(doc gjson.Result, word string) bool {
 	}
 }
 
-// isPacked reports the start of gzip, zlib or UTF-16, in which even ASCII is unreadable.
-func isPacked(body []byte) bool {
-	return len(body) > 1 && (body[0] == 0x1f || body[0] >= 0xfe || body[0] == 0x78 && (0x7800+int(body[1]))%31 == 0)
+// isPacked reports a body that is compressed or in UTF-16, in which even ASCII is unreadable.
+func isPacked(head, body []byte) bool {
+	if len(body) < 2 || body[0] == '{' {
+		return false
+	}
+	return body[0] >= 0xfe || containsFold(head, "content-encoding")
 }
 
 func decoded(head, body []byte) []byte { return content.Text(wire.ParseHead(head).Headers, body) }

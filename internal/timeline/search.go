@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -47,7 +48,8 @@ var columns = map[string]column{
 
 // Parse reads the search syntax: terms that must all hold, each a free word or key:value,
 // negated by a leading minus, with double quotes around text that has spaces.
-func Parse(text string) (Query, error) {
+// A duration in it counts back from now.
+func Parse(text string, now time.Time) (Query, error) {
 	var q Query
 	if len(text) > maxQuery {
 		return q, api.Invalid("the search is longer than %d bytes", maxQuery)
@@ -61,7 +63,7 @@ func Parse(text string) (Query, error) {
 		}
 		var t term
 		t, text = cutTerm(text)
-		if err := q.add(t); err != nil {
+		if err := q.add(t, now); err != nil {
 			return q, err
 		}
 	}
@@ -102,7 +104,7 @@ func endsTerm(rest string) bool {
 	return rest == "" || unicode.IsSpace(next)
 }
 
-func (q *Query) add(t term) error {
+func (q *Query) add(t term, now time.Time) error {
 	switch {
 	case t.key == "kind":
 		return q.narrowKinds(t.value, t.negated)
@@ -115,7 +117,7 @@ func (q *Query) add(t term) error {
 		q.columns = slices.Compact(slices.Sorted(slices.Values(slices.Concat(q.columns, needed))))
 		return nil
 	}
-	condition, args, err := t.compile()
+	condition, args, err := t.compile(now)
 	if err != nil {
 		return err
 	}
@@ -144,7 +146,7 @@ func (t term) test() (test, []column) {
 	return nil, nil
 }
 
-func (t term) compile() (condition string, args []any, err error) {
+func (t term) compile(now time.Time) (condition string, args []any, err error) {
 	oneOf := func(column string, choices []string) (string, []any, error) {
 		if !slices.Contains(choices, strings.ToLower(t.value)) {
 			return "", nil, api.Unknown(t.key+": value", t.value, choices)
@@ -162,6 +164,8 @@ func (t term) compile() (condition string, args []any, err error) {
 		return oneOf("iif(pinned, 'pinned', '')", []string{"pinned"})
 	case t.key == "status":
 		return compileStatus(strings.ToLower(t.value))
+	case t.key == "after" || t.key == "before":
+		return compileTime(t.key, t.value, now)
 	case t.key == "id" || t.key == "attempts":
 		for text := range strings.SplitSeq(t.value, ",") {
 			n, err := strconv.ParseUint(text, 10, 63)
@@ -172,7 +176,8 @@ func (t term) compile() (condition string, args []any, err error) {
 		}
 		return "(" + t.key + " IN (?" + strings.Repeat(", ?", len(args)-1) + "))", args, nil
 	}
-	keys := append(slices.Sorted(maps.Keys(columns)), "path", "status", "header", "json", "sig", "kind", "state", "is", "id", "attempts")
+	keys := append(slices.Sorted(maps.Keys(columns)), "path", "status", "header", "json", "sig", "kind", "state", "is", "id", "attempts",
+		"after", "before")
 	if slices.Contains(keys, t.key) {
 		return "", nil, api.Invalid("%s: needs a value after the colon", t.key)
 	}
@@ -191,6 +196,22 @@ func compileStatus(value string) (string, []any, error) {
 	}
 	code, _ := strconv.Atoi(value)
 	return "(status = ?)", []any{code}, nil
+}
+
+// compileTime splits the rows at a time, or at a duration ago. A row of that very moment is after it.
+func compileTime(key, value string, now time.Time) (string, []any, error) {
+	var moment api.Instant
+	if ago, err := api.ParseDuration(strings.ToLower(strings.TrimPrefix(value, "-"))); err == nil {
+		moment = api.Instant(now.Add(-time.Duration(ago)))
+	} else if moment.UnmarshalText([]byte(strings.ToUpper(value))) != nil {
+		const forms = "a duration such as 5m or 2d, or a time such as 2026-03-01 or 2026-03-01T09:30:00-03:00"
+		return "", nil, api.Invalid("%s: takes %s; not %.40q", key, forms, value)
+	}
+	args := []any{time.Time(moment).UnixMicro()}
+	if key == "after" {
+		return "(at >= ?)", args, nil
+	}
+	return "(at < ?)", args, nil
 }
 
 // narrowKinds keeps, or drops, the kinds in a list such as "caught,call".
@@ -220,8 +241,8 @@ func (q *Query) inBin(bin string) {
 
 // Search is Parse for the parameters that routes take beside the search: a bin, and kinds.
 // If neither those nor the search name a kind, fallback does.
-func Search(text, bin, kinds, fallback string) (Query, error) {
-	q, err := Parse(text)
+func Search(text, bin, kinds, fallback string, now time.Time) (Query, error) {
+	q, err := Parse(text, now)
 	if err != nil {
 		return q, err
 	}

@@ -4,6 +4,7 @@ import (
 	"log/slog"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -16,7 +17,7 @@ import (
 // split the rows between them.
 func FuzzSearch(f *testing.F) {
 	for _, seed := range []string{
-		"bin:a", `json.a.*.b:"x y"`, "header.x:1", "status:5xx", "ñ", `"un closed`, "path:*a*b", "kind:call", "'; --", "json.#.@this:", "is:pinned", "sig:bad", `"id":7`, "\xa0",
+		"bin:a", `json.a.*.b:"x y"`, "header.x:1", "status:5xx", "ñ", `"un closed`, "path:*a*b", "kind:call", "'; --", "json.#.@this:", "is:pinned", "after:5m", "sig:bad", `"id":7`, "\xa0",
 	} {
 		f.Add(seed, []byte(`{"a":[{"b":"x y \u00f1"}],"id":7}`))
 	}
@@ -32,7 +33,7 @@ func FuzzSearch(f *testing.F) {
 			Row: api.Row{Kind: api.Caught, Bin: "a", Target: "/a/b"}, Head: []byte("POST /a/b HTTP/1.1\r\nX: 1\r\nContent-Encoding: gzip\r\n\r\n"), Body: body,
 		}))
 		total := func(search string) (int, bool) {
-			q, err := timeline.Parse(search)
+			q, err := timeline.Parse(search, time.Now())
 			if err != nil {
 				return 0, false
 			}

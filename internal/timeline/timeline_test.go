@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -67,7 +68,7 @@ func TestALongHistoryIsSearchedAndClearedWhole(t *testing.T) {
 		}
 		return nil
 	}))
-	apples, err := timeline.Parse("apple")
+	apples, err := timeline.Parse("apple", time.Now())
 	require.NoError(t, err)
 	page, err := tl.List(t.Context(), apples, 4, 10)
 	require.NoError(t, err)

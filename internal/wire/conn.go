@@ -21,6 +21,7 @@ type Conn struct {
 	mu      sync.Mutex // net/http also reads in the background while a handler runs
 	pending []byte     // read, but not yet part of any request
 	body    *framer    // of the request whose body is passing through
+	taken   bool       // the first request has been read
 	off     bool
 }
 
@@ -50,8 +51,14 @@ func (c *Conn) Read(p []byte) (int, error) {
 	if !c.off {
 		c.pending = append(c.pending, c.skipBody(p[:n])...)
 	}
+	if !c.taken && bytes.HasPrefix(c.pending, []byte(http2Preface)) {
+		c.off, c.pending = true, nil
+	}
 	return n, err
 }
+
+// http2Preface starts a connection in HTTP/2, whose bytes are frames and no use to record.
+const http2Preface = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
 
 func (c *Conn) skipBody(data []byte) []byte {
 	if c.body != nil {
@@ -107,7 +114,7 @@ func (c *Conn) cutHead() []byte {
 }
 
 // Take returns the bytes behind a request. Without a recorded connection, as when the handler
-// is called in process, it rebuilds them from what net/http kept.
+// is called in process or over HTTP/2, it rebuilds them from what net/http kept.
 func Take(r *http.Request) *Message {
 	c, ok := r.Context().Value(connKey{}).(*Conn)
 	if !ok {
@@ -115,6 +122,10 @@ func Take(r *http.Request) *Message {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if c.off {
+		return rebuild(r)
+	}
+	c.taken = true
 	m := &Message{Head: c.cutHead(), conn: c, body: framer{chunked: len(r.TransferEncoding) > 0, left: max(r.ContentLength, 0)}}
 	c.body = &m.body
 	c.pending = append(c.pending[:0], c.skipBody(c.pending)...)
@@ -134,12 +145,18 @@ func ConnState(conn net.Conn, state http.ConnState) {
 func rebuild(r *http.Request) *Message {
 	header := r.Header.Clone()
 	switch {
+	case r.ProtoMajor == 2: // it has no chunks, and a length that was sent is among the headers
 	case len(r.TransferEncoding) > 0 || r.ContentLength < 0:
 		header.Set("Transfer-Encoding", "chunked")
 	case r.ContentLength > 0:
 		header.Set("Content-Length", strconv.FormatInt(r.ContentLength, 10))
 	}
 	headers := append(HeadersOf(http.Header{"Host": {r.Host}}), HeadersOf(header)...)
+	if r.ProtoMajor == 2 {
+		for i := range headers {
+			headers[i].Name = strings.ToLower(headers[i].Name)
+		}
+	}
 	return &Message{Head: Head{r.Method, Target(r), r.Proto, headers}.Bytes()}
 }
 

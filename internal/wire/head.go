@@ -75,6 +75,17 @@ func (h Head) Framing() string {
 	return "none"
 }
 
+// WithLength returns headers that declare the length of a body, unless they do already or have no need to.
+func WithLength(headers api.Headers, length int) api.Headers {
+	if framing := (Head{Headers: headers}).Framing(); framing == "chunked" || framing == "none" && length == 0 {
+		return headers
+	}
+	if declared, err := strconv.Atoi(headers.Get("Content-Length")); err == nil && declared == length {
+		return headers
+	}
+	return headers.With("Content-Length", strconv.Itoa(length))
+}
+
 // Frame returns the body as it stands on the wire after this head. A chunked one is cut as
 // chunks says, or sent as one chunk if those sizes do not add up to it.
 func (h Head) Frame(body []byte, chunks []string, trailers api.Headers) []byte {

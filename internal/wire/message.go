@@ -19,6 +19,9 @@ type Message struct {
 // Detail describes the connection and, once the body has been read, its chunks and trailers.
 func (m *Message) Detail(r *http.Request) api.Detail {
 	detail := api.Detail{Remote: r.RemoteAddr, TLS: Secure(r)}
+	if m.conn == nil && len(r.Trailer) > 0 {
+		detail.Trailers = HeadersOf(r.Trailer)
+	}
 	if m.conn != nil && m.body.chunked {
 		m.conn.mu.Lock()
 		defer m.conn.mu.Unlock()

@@ -117,6 +117,14 @@ func TestVentiappLogsInToTheReceiver(t *testing.T) {
 	assert.JSONEq(t, `{"User":"venti","Pass":"<s3cret>"}`, login.Body)
 }
 
+func TestALoginMayChooseItsHost(t *testing.T) {
+	env, app := start(t), testkit.NewReceiver(t)
+	tokenURL := testkit.Serve(t, func(w http.ResponseWriter, r *http.Request) { fmt.Fprintf(w, `{"jwt":%q}`, r.Host) })
+	subscribeWithLogin(env, app.URL, tokenURL, `,"headers":[{"Host":"erp.test"}]`).Must(t, 200)
+	env.Shop.WaitDelivered(env.Shop.Trigger("orders/created"))
+	assert.Equal(t, "Bearer erp.test", app.Next().Header.Get("Authorization"))
+}
+
 func TestALoginCanBeAForm(t *testing.T) {
 	env, app := start(t), testkit.NewReceiver(t)
 	tokenURL, logins := tokenServer(t, 200, `{"jwt":"token-{n}"}`)

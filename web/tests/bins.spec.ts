@@ -50,3 +50,13 @@ test("a forwarded request shows on arrival, and the app's reply when it comes", 
   await expect(ui.rows).toHaveText([/202/]);
   await sent;
 });
+
+test("saving a bin keeps its choice of Host", async ({ ui, tillhook, receiver, page }) => {
+  await tillhook.api("PUT", "bins/app", { forward: receiver.url, keep_host: true });
+  await ui.open("bins/app");
+  await expect(page.getByLabel("Keep the sender's Host header")).toBeChecked();
+  await ui.button("Save").click();
+  await expect(page.getByText("Saved")).toBeVisible();
+  await tillhook.send("/catch/app");
+  expect(receiver.received[0]?.headers).toContain(new URL(tillhook.url).host);
+});

@@ -70,3 +70,33 @@ test("the admin token leaves the address bar, and its loss is explained", async 
   await tillhook.restart(["--memory", "--admin-token", "another-token"]);
   await expect(page.getByRole("alert").first()).toContainText("admin token");
 });
+
+test("a proxy that rewrites Host is explained, and the flag that the page names mends it", async ({
+  ui,
+  tillhook,
+  page,
+}) => {
+  const proxy = await startProxy(tillhook.url, "", "rewritten");
+  const { host } = new URL(proxy.url);
+  try {
+    await page.goto(`${proxy.url}/`);
+    await expect(page.getByRole("alert").first()).toContainText(`--allow-host ${host}`);
+    await tillhook.restart(["--memory", "--allow-host", host]);
+    await expect(ui.connection).toHaveText("Live");
+    await expect(page.getByRole("alert")).toHaveCount(0);
+  } finally {
+    proxy.close();
+  }
+});
+
+test("a proxy that drops websockets is explained", async ({ ui, tillhook, page }) => {
+  const proxy = await startProxy(tillhook.url, "", "dropped");
+  try {
+    await tillhook.restart(["--memory", "--allow-host", new URL(proxy.url).host]);
+    await page.goto(`${proxy.url}/`);
+    await expect(page.getByRole("alert").first()).toContainText("must pass on the Upgrade");
+    await expect(ui.connection).toHaveText("Reconnecting");
+  } finally {
+    proxy.close();
+  }
+});

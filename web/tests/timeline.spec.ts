@@ -120,3 +120,16 @@ test("a flood is windowed, and neither moves the selected row nor loses any", as
   }).toPass();
   await expect(page.getByRole("list")).toHaveCSS("height", `${701 * 50}px`);
 });
+
+test("an import explains what it skipped", async ({ ui, page }) => {
+  const entries = ["data:text/plain,hi", "https://shop.example/kept"].map((url) => ({
+    request: { method: "GET", url },
+  }));
+  await ui.open();
+  const chooser = page.waitForEvent("filechooser");
+  await ui.button("Import a HAR file").click();
+  const buffer = Buffer.from(JSON.stringify({ log: { entries } }));
+  await (await chooser).setFiles({ name: "browser.har", mimeType: "application/json", buffer });
+  await expect(ui.dialog).toContainText("Imported 1 request, and skipped 1");
+  await expect(ui.dialog).toContainText("data:text/plain,hi");
+});

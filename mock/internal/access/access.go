@@ -4,12 +4,14 @@ package access
 import (
 	"crypto/subtle"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
@@ -20,9 +22,20 @@ type Guard struct {
 	Hosts  []string // names beyond the local ones
 	Token  string   // empty: none is needed
 	Client *outbound.Client
+	Log    *slog.Logger
+
+	mu     sync.Mutex
+	logged []string
 }
 
-const cookie = "tillhook_token"
+const (
+	cookie = "tillhook_token"
+	// pageOrigin is how the inspector asks why its websocket was refused, which a browser does not tell a page.
+	// The header can only add a reason to refuse.
+	pageOrigin = "X-Tillhook-Origin"
+	// maxLogged bounds the refusals in the log: a page tries again and again, and any site can cause one.
+	maxLogged = 20
+)
 
 // Check returns why a request is refused, or nil.
 func (g *Guard) Check(r *http.Request) *api.Error {
@@ -35,10 +48,21 @@ func (g *Guard) Check(r *http.Request) *api.Error {
 	}
 	// A page can point its own name at 127.0.0.1, and is then of the same origin.
 	if host := Hostname(r.Host); !g.knows(host) {
-		return forbid("the host name %.100q is not a local one; allow it with --allow-host", host)
+		return g.logOnce(forbid("the host name %.100q is not a local one; allow it with --allow-host", host))
 	}
-	if !g.sameOrigin(r) {
-		return forbid("requests from other sites' pages are refused")
+	if crossSite(r) {
+		return forbid(otherSites)
+	}
+	for _, origin := range origins(r) {
+		page, err := url.Parse(origin)
+		if err != nil || page.Host == "" {
+			return forbid(otherSites)
+		}
+		if !g.sameHost(r, page.Host) {
+			const rewritten = ": this one is from a page at %.100s, but its Host is %.100s. If that page is the inspector, " +
+				"behind a proxy that rewrites Host, start Tillhook with --allow-host %.100s"
+			return g.logOnce(forbid(otherSites+rewritten, page.Host, r.Host, page.Host))
+		}
 	}
 	if g.Token != "" && !slices.ContainsFunc(offered(r), g.isToken) {
 		return &api.Error{
@@ -53,20 +77,38 @@ func (g *Guard) knows(host string) bool {
 	return outbound.IsLocalHost(host) && !strings.HasSuffix(host, ".test") || slices.Contains(g.Hosts, host)
 }
 
-func (g *Guard) sameOrigin(r *http.Request) bool {
-	switch r.Header.Get("Sec-Fetch-Site") {
-	case "same-origin", "none":
-		return true
-	case "same-site", "cross-site": // a link to the inspector is harmless
-		return r.Method == http.MethodGet && r.URL.Path == "/" && r.Header.Get("Sec-Fetch-Dest") == "document"
+const otherSites = "requests from other sites' pages are refused"
+
+// crossSite reports a request that the browser itself marks as another site's. A link to the inspector is harmless.
+func crossSite(r *http.Request) bool {
+	site := r.Header.Get("Sec-Fetch-Site")
+	link := r.Method == http.MethodGet && r.URL.Path == "/" && r.Header.Get("Sec-Fetch-Dest") == "document"
+	return (site == "same-site" || site == "cross-site") && !link
+}
+
+// origins returns the origins that must be this server's own. Origin counts only where the browser gives no verdict.
+func origins(r *http.Request) []string {
+	judged := slices.Contains([]string{"same-origin", "none", "same-site", "cross-site"}, r.Header.Get("Sec-Fetch-Site"))
+	if origin := r.Header.Get("Origin"); origin != "" && !judged {
+		return []string{origin}
 	}
-	if r.Header.Get("Origin") == "" {
-		return true
-	}
+	return r.Header.Values(pageOrigin)
+}
+
+func (g *Guard) sameHost(r *http.Request, page string) bool {
 	// No page can set X-Forwarded-Host on a request to another origin without a preflight.
-	origin, err := url.Parse(r.Header.Get("Origin"))
-	return err == nil && origin.Host != "" &&
-		(strings.EqualFold(origin.Host, r.Host) || strings.EqualFold(origin.Host, r.Header.Get("X-Forwarded-Host")) || slices.Contains(g.Hosts, origin.Host))
+	return strings.EqualFold(page, r.Host) || strings.EqualFold(page, r.Header.Get("X-Forwarded-Host")) || slices.Contains(g.Hosts, page)
+}
+
+// logOnce also tells the terminal of a refusal that a flag would lift.
+func (g *Guard) logOnce(refusal *api.Error) *api.Error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if len(g.logged) < maxLogged && !slices.Contains(g.logged, refusal.Message) {
+		g.logged = append(g.logged, refusal.Message)
+		g.Log.Warn(refusal.Message)
+	}
+	return refusal
 }
 
 func offered(r *http.Request) []string {

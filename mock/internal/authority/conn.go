@@ -19,6 +19,7 @@ type Conn struct {
 
 	early   []byte      // read by someone else before the connection came here
 	started func() bool // nil after the first read
+	failed  bool        // the handshake did, so what follows is not HTTP
 	secure  atomic.Pointer[tls.Conn]
 }
 
@@ -34,6 +35,9 @@ func (c *Conn) Read(p []byte) (int, error) {
 	if secure := c.secure.Load(); secure != nil {
 		return secure.Read(p)
 	}
+	if c.failed {
+		return 0, io.EOF
+	}
 	n, err := c.readPlain(p)
 	if c.started == nil {
 		return n, err
@@ -43,12 +47,13 @@ func (c *Conn) Read(p []byte) (int, error) {
 		return n, err
 	}
 	secure := tls.Server(replayed{c.Conn, io.MultiReader(bytes.NewReader(append(bytes.Clone(p[:n]), c.early...)), c.Conn)}, &tls.Config{
-		NextProtos: []string{"http/1.1"},
+		NextProtos: []string{"http/1.1", "http/1.0", "h2"}, // HTTP/2 comes last, since only HTTP/1 is recorded exactly
 		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
 			return c.authority.certificate(cmp.Or(hello.ServerName, c.host))
 		},
 	})
 	if err := secure.Handshake(); err != nil {
+		c.failed = true
 		c.onFailure(err)
 		return 0, io.EOF
 	}

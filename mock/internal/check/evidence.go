@@ -134,7 +134,7 @@ func (e *evidence) readEffects() {
 	if a.want.EffectsBin == "" {
 		return
 	}
-	q, _ := timeline.Search("", a.want.EffectsBin, "", "")
+	q, _ := timeline.Search("", a.want.EffectsBin, "", "", a.Shops.Clock.Now())
 	ids, err := a.Timeline.IDs(a.ctx, q.And(`id > ?`, e.lastEffect), 0, math.MaxInt)
 	a.note(err)
 	for _, id := range slices.Backward(ids) {

@@ -50,6 +50,9 @@ func (a *audit) install(account platform.Account) error {
 		case outcome.Status/100 != 3 || err != nil:
 			return api.Conflict("installing the app ended at %s with %d, before the app got a code", withoutQuery(at), outcome.Status)
 		}
+		if location.User == nil && location.Scheme == at.Scheme && location.Host == at.Host {
+			location.User = at.User // a browser remembers a site's password
+		}
 		next = location.String()
 	}
 	return api.Conflict("installing the app took more than %d redirects", mostRedirects)

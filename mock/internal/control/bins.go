@@ -48,6 +48,7 @@ func (c *call) exportHAR() (any, error) {
 			return nil
 		})
 		if err == nil && e != nil { // or it was pruned meanwhile
+			c.addLastReply(e)
 			err = archive.Write(e)
 		}
 		if err != nil {
@@ -56,6 +57,16 @@ func (c *call) exportHAR() (any, error) {
 	}
 	_ = archive.Close()
 	return nil, nil
+}
+
+// addLastReply gives a delivery the reply to its last attempt, which is stored apart from the timeline.
+func (c *call) addLastReply(e *timeline.Entry) {
+	if e.Kind != api.Sent {
+		return
+	}
+	if d, err := c.Engine.Get(c.ctx, e.ID); err == nil && len(d.Attempts) > 0 {
+		e.Detail.Reply = &d.Attempts[len(d.Attempts)-1].Outcome
+	}
 }
 
 // harBodies is the size of an archive that can be imported, in multiples of the body limit.
@@ -67,24 +78,27 @@ func (c *call) importHAR() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := content.Text(nil, body.Bytes)
-	if err := input.Archive().Check(data); err != nil {
-		return nil, api.Invalid("the HAR file %v", err)
-	}
-	entries, err := har.Read(data)
+	archive, err := har.Read(body.Bytes)
 	if err != nil {
+		// The limits only explain a file that cannot be read. What an import does not use may be of any shape.
+		if crossed := input.Archive().Check(content.Text(nil, body.Bytes)); crossed != nil {
+			return nil, api.Invalid("the HAR file %v", crossed)
+		}
 		return nil, err
 	}
-	for _, e := range entries {
+	for _, e := range archive.Entries {
 		e.Bin = cmp.Or(c.query.Get("bin"), e.Bin, "imported")
 		if e.At.IsZero() {
 			e.At = c.Shops.Clock.Now()
 		}
+		fromFile := e.Hint
 		recognize.Recognizer{Shops: c.Shops}.Label(e)
+		e.Hint = har.JoinHints(fromFile, e.Hint)
 	}
-	return api.Count{Count: len(entries)}, c.Shops.DB.Write(func(tx *store.Tx) error {
+	imported := api.Imported{Count: len(archive.Entries), Skipped: archive.Skipped, Notes: archive.Notes()}
+	return imported, c.Shops.DB.Write(func(tx *store.Tx) error {
 		tx.Label = "importing a HAR file"
-		c.Timeline.Add(tx, entries...)
+		c.Timeline.Add(tx, archive.Entries...)
 		return nil
 	})
 }

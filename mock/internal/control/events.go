@@ -71,7 +71,7 @@ func (c *call) listDeliveries() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	q, err := timeline.Search(c.query.Get("q"), "", string(api.Sent), "")
+	q, err := timeline.Search(c.query.Get("q"), "", string(api.Sent), "", c.Shops.Clock.Now())
 	if err != nil {
 		return nil, err
 	}

@@ -531,7 +531,11 @@ paths:
           in: query
           schema: *text
           description: "Default: the bin that each was exported from, or else imported"
-      responses: {"201": *count, default: *error}
+      responses:
+        "201":
+          description: What became of the entries; one that cannot be used is skipped
+          content: {application/json: {schema: {$ref: "#/components/schemas/Imported"}}}
+        default: *error
   /api/bins:
     get:
       tags: [Bins]
@@ -1094,6 +1098,7 @@ components:
         body: *text
         base64: &base64 {type: boolean, description: body is in base64}
         truncated: {type: boolean, description: body is cut short; at most 64 KiB are kept}
+        notes: {type: array, items: *text, description: How body was decompressed or decoded; what was not sent or kept}
     Attempt:
       <<: *object
       required: [number, at, accepted, status, error, body, duration_ms]
@@ -1194,6 +1199,7 @@ components:
         headers: *givenHeaders
         body: *text
         base64: *base64
+        keep_host: {type: boolean, description: "Sends the Host header in place of the URL's host, as does an edit of that header"}
         resign: {type: boolean, description: Signs it again as its platform would}
         secret: {type: string, description: Signs it again with this key}
     HAR:
@@ -1205,6 +1211,13 @@ components:
           type: object
           required: [entries]
           properties: {entries: {type: array, items: {type: object, required: [request]}}}
+    Imported:
+      <<: *object
+      required: [count, skipped]
+      properties:
+        count: {type: integer, description: How many entries were imported}
+        skipped: {type: integer, description: How many were not}
+        notes: {type: array, items: *text, description: Why entries were skipped; then which were changed or are incomplete}
     Bins:
       <<: *object
       required: [bins]
@@ -1221,6 +1234,7 @@ components:
         forward:
           type: string
           description: A URL that gets each request too; its answer is the bin's unless a reply is set
+        keep_host: {type: boolean, description: The forward sends the sender's Host header in place of its URL's host}
     BinReply:
       <<: *object
       properties:

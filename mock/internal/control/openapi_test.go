@@ -155,6 +155,7 @@ func TestTheSchemasHaveExactlyTheFields(t *testing.T) {
 		api.Field{},
 		api.Snippets{},
 		api.Replay{},
+		api.Imported{},
 		api.Bins{},
 		api.Bin{},
 		api.BinReply{},

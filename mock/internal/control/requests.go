@@ -19,7 +19,7 @@ import (
 
 // search reads q, bin and kind. Unless they say otherwise, it is of caught requests.
 func (c *call) search() (timeline.Query, error) {
-	return timeline.Search(c.query.Get("q"), c.query.Get("bin"), c.query.Get("kind"), string(api.Caught))
+	return timeline.Search(c.query.Get("q"), c.query.Get("bin"), c.query.Get("kind"), string(api.Caught), c.Shops.Clock.Now())
 }
 
 func (c *call) listRequests() (any, error) {

@@ -108,7 +108,7 @@ func (e *Engine) authorise(ctx context.Context, j *job, policy *platform.Policy)
 		return session.headers, nil
 	}
 	headers, ttl, err := policy.Login(j.login, func(r outbound.Request) api.Outcome {
-		r.Timeout = policy.Timeout
+		r.Host, r.Timeout = r.Headers.Get("Host"), policy.Timeout
 		return e.client.Send(ctx, r)
 	})
 	if err = cmp.Or(err, wire.CheckHeaders(headers)); err != nil {

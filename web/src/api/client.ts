@@ -21,7 +21,7 @@ export const requests = {
   remove: (id: number) => send("DELETE", `requests/${id}`),
   clear: (filter: T.Filter) => send<Count>("DELETE", `requests${queryString(filter)}`),
   harUrl: (filter: T.Filter) => apiUrl("har", filter),
-  importHar: (file: Blob) => send<Count>("POST", "har", file),
+  importHar: (file: Blob) => send<T.Imported>("POST", "har", file),
 };
 
 export const deliveries = {

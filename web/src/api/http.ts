@@ -61,3 +61,12 @@ export async function getAll<T>(list: string, params: Params): Promise<T[]> {
 export async function send<T>(method: string, path: string, body?: object): Promise<T> {
   return (await call(apiUrl(path), { method, body: body instanceof Blob ? body : JSON.stringify(body) })).json();
 }
+
+/** A browser does not tell a page why a websocket failed, so this asks the server. It returns nothing if that is down. */
+export async function whyNoStream(): Promise<string | undefined> {
+  const error = await call(apiUrl("stream"), { headers: { "X-Tillhook-Origin": location.origin } }).catch((e) => e);
+  if (!(error instanceof ApiError) || error.status === 0 || error.status >= 500) return undefined;
+  // A 400 says only that this request is not a websocket: the server would have taken one.
+  if (error.status !== 400) return error.message;
+  return "Tillhook answers, but its websocket does not get through. A proxy in between must pass on the Upgrade and Connection headers.";
+}

@@ -58,7 +58,14 @@ export interface Outcome {
   body: string;
   base64?: boolean;
   truncated?: boolean;
+  notes?: string[];
   duration_ms: number;
+}
+
+export interface Imported {
+  count: number;
+  skipped: number;
+  notes?: string[];
 }
 
 export interface View {
@@ -218,6 +225,7 @@ export interface Bin {
   name: string;
   replies?: BinReply[];
   forward?: string;
+  keep_host?: boolean;
   requests?: number;
 }
 

@@ -13,6 +13,7 @@ export function BinSettings({ bin }: { bin: Bin }) {
     await bins.set({
       name: bin.name,
       forward: entries.optional("forward"),
+      keep_host: (entries.has("keep_host") && Boolean(entries.optional("forward"))) || undefined,
       replies: replies.read(entries),
     });
     invalidate();
@@ -45,6 +46,9 @@ export function BinSettings({ bin }: { bin: Bin }) {
           placeholder="http://localhost:3000/webhooks"
           help="Each request is passed on byte for byte, with the path after the bin's name. Your app's reply is recorded."
         />
+        <label class="check">
+          <input type="checkbox" name="keep_host" defaultChecked={bin.keep_host} /> Keep the sender's Host header
+        </label>
       </Section>
     </Form>
   );

@@ -30,12 +30,16 @@ export function OutcomeView({ outcome }: { outcome: Outcome }) {
   );
 }
 
-export function OutcomeContent({ outcome: { error, headers, body, base64, truncated } }: { outcome: Outcome }) {
+export function OutcomeContent({ outcome }: { outcome: Outcome }) {
+  const { error, headers, body, base64, truncated, notes } = outcome;
   const json = useMemo(() => (base64 ? undefined : parseJson(body)), [body, base64]);
   return (
     <>
       {error && <Note tone="bad">{printable(sentence(error))}</Note>}
       {headers && <Pairs pairs={headers} />}
+      {notes?.map((note) => (
+        <Note key={note}>{printable(note)}</Note>
+      ))}
       {json && <JsonTree root={json} />}
       {!json && body && (base64 ? <Hex bytes={fromBase64(body)} /> : <Text text={body} />)}
       {truncated && <Note>Only the start of this reply was kept.</Note>}

@@ -23,6 +23,7 @@ const syntax = {
   "json.order.id:7": "A value in a JSON body",
   "sig:bad": "Signature: ok, bad or missing",
   "state:pending attempts:3": "A delivery's progress",
+  "after:5m before:2026-03-01": "When it came: a duration ago, or a time in UTC",
   "fault:* is:pinned": "Injected faults; pinned rows",
   "-status:2xx": "A minus negates any term",
 };

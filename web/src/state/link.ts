@@ -1,6 +1,6 @@
 // Keeps the feed in step with the server: loads it, follows the stream, and starts again after a break.
 import { signal } from "@preact/signals";
-import { ApiError, apiUrl } from "../api/http";
+import { ApiError, apiUrl, whyNoStream } from "../api/http";
 import type { Filter, Message } from "../api/types";
 import { messageOf } from "../lib/format";
 import { setClock } from "./clock";
@@ -30,6 +30,7 @@ export function watchTimeline(filter: Filter): () => void {
   let retry: number | undefined;
   let stopped = false;
   let failures = 0;
+  let refusedStreams = 0; // in a row, although the rows loaded
   let heardAt = 0;
   let stirred = false;
 
@@ -38,11 +39,12 @@ export function watchTimeline(filter: Filter): () => void {
       const after = await rows.restart();
       if (stopped) return;
       feed.value = rows;
-      refusal.value = undefined;
+      if (refusedStreams < 2) refusal.value = undefined;
       heardAt = Date.now();
       socket = new WebSocket(apiUrl("stream", { ...filter, after: String(after) }).replace(/^http/, "ws"));
       socket.onmessage = (event) => receive(JSON.parse(event.data));
-      socket.onclose = reconnect;
+      socket.onopen = opened;
+      socket.onclose = refused;
     } catch (error) {
       if (stopped) return;
       const status = error instanceof ApiError ? error.status : 0;
@@ -53,10 +55,24 @@ export function watchTimeline(filter: Filter): () => void {
     }
   }
 
+  function opened() {
+    refusedStreams = 0;
+    refusal.value = undefined;
+    if (socket) socket.onclose = reconnect;
+  }
+
+  async function refused() {
+    reconnect();
+    // One failure may be the server stopping.
+    if (++refusedStreams < 2) return;
+    const message = await whyNoStream();
+    if (message && !stopped && refusedStreams > 0) refusal.value = { of: "page", message };
+  }
+
   function disconnect() {
     clearTimeout(retry);
     if (!socket) return;
-    socket.onmessage = socket.onclose = null;
+    socket.onopen = socket.onmessage = socket.onclose = null;
     socket.close();
     socket = undefined;
   }

@@ -1,11 +1,22 @@
 import { useRef } from "preact/hooks";
 import { requests } from "../api/client";
-import { count, plural } from "../lib/format";
+import { count, plural, printable, sentence } from "../lib/format";
 import type { Feed } from "../state/feed";
-import { attempt, toast } from "../state/overlay";
+import { attempt, openDialog, toast } from "../state/overlay";
 import { select, selectedId } from "../state/route";
 import { Button, DownloadLink } from "../ui/button";
-import { confirmFirst } from "../ui/dialog";
+import { confirmFirst, Dialog } from "../ui/dialog";
+import { Note } from "../ui/layout";
+
+function ImportNotes({ title, notes }: { title: string; notes: string[] }) {
+  return (
+    <Dialog title={title} wide>
+      {notes.map((note) => (
+        <Note key={note}>{printable(sentence(note))}</Note>
+      ))}
+    </Dialog>
+  );
+}
 
 export function Footer({ feed }: { feed: Feed }) {
   const picker = useRef<HTMLInputElement>(null);
@@ -14,7 +25,11 @@ export function Footer({ feed }: { feed: Feed }) {
   async function importHar(input: HTMLInputElement) {
     const file = input.files?.[0];
     input.value = "";
-    if (file) toast(`Imported ${plural((await requests.importHar(file)).count, "request")}`);
+    if (!file) return;
+    const { count: imported, skipped, notes } = await requests.importHar(file);
+    const summary = `Imported ${plural(imported, "request")}${skipped ? `, and skipped ${count(skipped)}` : ""}`;
+    if (notes) openDialog(<ImportNotes title={summary} notes={notes} />);
+    else toast(summary);
   }
   function clear() {
     const title = feed.isFiltered ? "Clear the rows that match?" : "Clear the timeline?";

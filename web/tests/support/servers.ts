@@ -40,7 +40,7 @@ export async function startReceiver() {
 export type Receiver = Awaited<ReturnType<typeof startReceiver>>;
 
 /** A reverse proxy that serves its target under a prefix, and tells the target nothing of that. */
-export function startProxy(target: string, prefix: string) {
+export function startProxy(target: string, prefix: string, sockets: "passed" | "rewritten" | "dropped" = "passed") {
   const { hostname, port, host } = new URL(target);
   const server = createServer((incoming, response) => {
     if (!incoming.url?.startsWith(`${prefix}/`)) return response.writeHead(404).end();
@@ -58,6 +58,8 @@ export function startProxy(target: string, prefix: string) {
   });
   server.on("upgrade", (incoming, socket) => {
     if (!incoming.url?.startsWith(`${prefix}/`)) return socket.destroy();
+    if (sockets === "dropped") return socket.destroy();
+    if (sockets === "rewritten") incoming.headers.host = host;
     const upstream = connect(Number(port), hostname).on("error", () => socket.destroy());
     const headers = Object.entries(incoming.headers).map(([name, value]) => `${name}: ${value}\r\n`);
     upstream.write(`GET ${incoming.url.slice(prefix.length)} HTTP/1.1\r\n${headers.join("")}\r\n`);
