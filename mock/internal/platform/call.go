@@ -2,7 +2,6 @@ package platform
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -122,7 +121,7 @@ func (w *Shops) Serve(p *Platform, route *Route, c *Call) (reply Reply, account 
 		reply = c.word(c.answer(route))
 		account = s.Account.ID
 		if _, raw := reply.Body.([]byte); s.hasOriginals() && !raw && reply.Body != nil {
-			reply.Body = json.RawMessage(s.JSON(reply.Body))
+			reply.Body = serialised(s.JSON(reply.Body))
 		}
 		if !s.writable {
 			return nil // a long page is serialised after the database has been let go
@@ -239,10 +238,17 @@ func (w *Shops) Admit(p *Platform, route *Route, c *Call) (refusal *Reply, err e
 	return refusal, err
 }
 
+// serialised is a body that is JSON already. To encode it again would escape the text of a saved record.
+type serialised []byte
+
 // Serialise turns a reply's body into bytes.
 func (p *Platform) Serialise(reply Reply) (Reply, error) {
 	if _, raw := reply.Body.([]byte); raw || reply.Body == nil {
 		return reply, nil
+	}
+	if body, done := reply.Body.(serialised); done {
+		reply.Body = []byte(body)
+		return reply.WithHeader("Content-Type", p.ContentType()), nil
 	}
 	body, err := p.JSON(reply.Body)
 	reply.Body = body
