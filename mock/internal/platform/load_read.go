@@ -76,7 +76,8 @@ func (s *Shop) readWebhook(file gjson.Result, table Browsable) (found []filed, e
 		}
 		return nil, nil
 	}
-	if table != nil && table.idIn(file) != "" && table.idIn(file) != seen[0].ResourceID {
+	// A webhook may have an id of its own, which does not make it a record of the wanted kind.
+	if table != nil && table.idIn(file) != "" && table.idIn(file) != seen[0].ResourceID && !s.likeliest(file).beats(known(table, file)) {
 		return nil, nil
 	}
 	for i, webhook := range file.Array()[:len(seen)] { // an object is its own only element
