@@ -15,6 +15,9 @@ type Saved struct {
 	// Unwrap returns the record inside a webhook, or inside one element of a batch. Where it is nil
 	// or finds nothing, the webhook holds only the record's id.
 	Unwrap func(event string, webhook gjson.Result) gjson.Result
+	// Complete, if set, copies into a stored record what a webhook says of it besides its id, where
+	// Unwrap found nothing. It runs quietly.
+	Complete func(s *Shop, event, id string, webhook gjson.Result)
 	// Pending reports whether an event has yet to change a stored record, such as to pay or to delete
 	// it. If so, the event is fired with the record's id. An event that only says that a record was
 	// created or changed is never pending.
@@ -55,8 +58,13 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 		s.Quietly(func() {
 			if f.Record.Exists() {
 				f.table.putSaved(s, f.Source)
-			} else if !f.table.has(s, f.id) {
+				return
+			}
+			if !f.table.has(s, f.id) {
 				stored.Invented, err = true, s.invent(f.table, f.id)
+			}
+			if complete := s.Platform.Saved.Complete; complete != nil && err == nil {
+				complete(s, f.event, f.id, f.Webhook)
 			}
 		})
 		if err != nil {
