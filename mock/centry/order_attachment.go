@@ -45,10 +45,11 @@ func createAttachment(c *platform.Call, o *order) platform.Reply {
 	if err := a.write(in, o); err != nil {
 		return platform.Reject(err)
 	}
-	if c.In.MediaType() != "multipart/form-data" || in.Get("file").Text() == "" {
+	file := uploaded(c)
+	if len(file.Content) == 0 {
 		return platform.Reject(problem.New(problem.Missing, "file", "is required, as a part of a multipart/form-data body"))
 	}
-	a.describeFile(in.Get("file").Text())
+	a.describeFile(file)
 	o.Attachments = append(o.Attachments, a)
 	orders.Put(c.Shop, o)
 
@@ -73,15 +74,22 @@ func (a *attachment) write(in *input.Value, o *order) (err error) {
 	return cmp.Or(problem.Required("document_type", a.Type), problem.OneOf("document_type", a.Type, attachmentTypes...))
 }
 
-// describeFile fills in what can be told of an upload. Package input keeps neither a part's name nor its
-// type, and has U+FFFD in place of each byte that is not UTF-8. Each U+FFFD is therefore counted as one byte.
-func (a *attachment) describeFile(content string) {
-	const replacement = "\ufffd"
-	a.FileSize = len(content) - strings.Count(content, replacement)*(len(replacement)-1)
-	sum := md5.Sum([]byte(content))
-	a.Fingerprint = hex.EncodeToString(sum[:])
-	a.ContentType, _, _ = strings.Cut(http.DetectContentType([]byte(content)), ";")
-	a.FileName = a.Type + fileExtensions[a.ContentType]
+// uploaded returns a call's file, whether its fields come flat or wrapped. If there is none, it is empty.
+func uploaded(c *platform.Call) input.File {
+	if file, found := c.In.File("document[file]"); found {
+		return file
+	}
+	file, _ := c.In.File("file")
+	return file
+}
+
+// describeFile fills in the facts of an upload. A type or a name that it lacks is guessed.
+func (a *attachment) describeFile(file input.File) {
+	sum := md5.Sum(file.Content)
+	a.FileSize, a.Fingerprint = len(file.Content), hex.EncodeToString(sum[:])
+	media, _, _ := strings.Cut(cmp.Or(file.Type, http.DetectContentType(file.Content)), ";")
+	a.ContentType = strings.TrimSpace(media)
+	a.FileName = cmp.Or(file.Name, a.Type+fileExtensions[a.ContentType])
 }
 
 // withAttachment hands a handler the order, and the place in it of the document that the path names.

@@ -62,6 +62,23 @@ func TestAnOrdersDocuments(t *testing.T) {
 	assert.Equal(t, []string{"on_order_save", "on_order_save"}, s.EventNames(), "the order and its confirmation")
 }
 
+func TestADocumentDescribesTheFileAsItWasSent(t *testing.T) {
+	s := newShop(t)
+	path := "orders/" + id(s.save("order", "", "")) + "/documents.json"
+	send := func(prefix, suffix, fileHeaders string) string {
+		const part = "--cut\r\nContent-Disposition: form-data; name="
+		body := part + `"` + prefix + "document_type" + suffix + "\"\r\n\r\nbill\r\n" +
+			part + `"` + prefix + "file" + suffix + `"` + fileHeaders + "\r\n\r\n%PDF-\xff\ufffd\r\n--cut--\r\n"
+		reply := s.call("POST", path, body, "Content-Type: multipart/form-data; boundary=cut").Must(t, 200)
+		return values(gjson.Parse(reply.Body), "file_file_name,file_content_type,file_file_size,file_fingerprint")
+	}
+	const facts = `9,"05498465b7ff6429db6e2df0c0c995e0"]` // from openssl md5
+	const named = "; filename=\"guía 7.xml\"\r\nContent-Type: application/xml; charset=latin1"
+	assert.Equal(t, `["guía 7.xml","application/xml",`+facts, send("", "", named))
+	assert.Equal(t, `["guía 7.xml","application/xml",`+facts, send("document[", "]", named))
+	assert.Equal(t, `["bill.pdf","application/pdf",`+facts, send("", "", ""))
+}
+
 func TestShippingLabelsComeByChannel(t *testing.T) {
 	s := newShop(t)
 	split, boxes := s.splitOrder()

@@ -36,7 +36,15 @@ func unescape(text string) string {
 	return text
 }
 
-func multipartFields(body []byte, boundary string) fields {
+// File is a part of a multipart body, as it was sent. The tree has the part too, but only as UTF-8 text.
+type File struct {
+	Name    string // without its folders; empty if the part gives none
+	Type    string // the part's Content-Type; empty likewise
+	Content []byte
+}
+
+// multipartFields also adds each part that is whole to files, under its field's name.
+func multipartFields(body []byte, boundary string, files map[string]File) fields {
 	return func(yield func(name, value string) bool) {
 		parts := multipart.NewReader(bytes.NewReader(body), boundary)
 		for {
@@ -44,7 +52,10 @@ func multipartFields(body []byte, boundary string) fields {
 			if err != nil {
 				return
 			}
-			value, _ := io.ReadAll(part) // the next part's error ends the loop
+			value, err := io.ReadAll(part)
+			if err == nil { // otherwise the next part's error ends the loop
+				files[part.FormName()] = File{Name: part.FileName(), Type: part.Header.Get("Content-Type"), Content: value}
+			}
 			if !yield(part.FormName(), string(value)) {
 				return
 			}

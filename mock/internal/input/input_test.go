@@ -175,3 +175,23 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestAnUploadKeepsItsNameTypeAndBytes(t *testing.T) {
+	const part = "--B\r\nContent-Disposition: form-data; name="
+	body := part + "\"doc[file]\"; filename=\"scans/a.pdf\"\r\nContent-Type: application/pdf\r\n\r\n\xff\x00\r\n\xe2\r\n" +
+		part + "cut; filename=b.txt\r\n\r\nnever ends"
+	in, err := read("", "multipart/form-data; boundary=B", body, input.Dialect{})
+	require.NoError(t, err)
+	file, found := in.File("doc[file]")
+	assert.True(t, found)
+	assert.Equal(t, input.File{Name: "a.pdf", Type: "application/pdf", Content: []byte("\xff\x00\r\n\xe2")}, file)
+	for _, field := range []string{"file", "cut"} {
+		_, found = in.File(field)
+		assert.False(t, found, field)
+	}
+
+	in, err = read("file=a", formType, "file=b", input.Dialect{})
+	require.NoError(t, err)
+	_, found = in.File("file")
+	assert.False(t, found, "only a multipart body has files")
+}

@@ -35,6 +35,7 @@ type Request struct {
 	json      *Value // nil unless the body is valid JSON
 	jsonErr   error  // why it is not
 	form      *Value // an empty object if the body is, or starts like, JSON
+	files     map[string]File
 	repeated  []string
 	bodyTaken bool // a handler has asked for the body in a way that suits it
 }
@@ -69,7 +70,11 @@ func (in *Request) parseBody(ctx context.Context, b *builder, body *wire.Body, d
 			return err
 		}
 	}
-	if err := body.Reserve(ctx, treeSize(text)); err != nil {
+	size := treeSize(text)
+	if in.MediaType() == multipartType {
+		size += int64(len(text)) // its parts are kept beside the tree
+	}
+	if err := body.Reserve(ctx, size); err != nil {
 		return fmt.Errorf("was not parsed: %w", err)
 	}
 	if dialect.TrailingCommas && likeJSON {
@@ -82,7 +87,8 @@ func (in *Request) parseBody(ctx context.Context, b *builder, body *wire.Body, d
 	case likeJSON || in.json != nil:
 	case in.MediaType() == multipartType:
 		_, params, _ := mime.ParseMediaType(in.http.Header.Get("Content-Type"))
-		in.form, err = b.form(multipartFields(text, params["boundary"]), Usual())
+		in.files = map[string]File{}
+		in.form, err = b.form(multipartFields(text, params["boundary"], in.files), Usual())
 	default:
 		in.form, err = b.form(encodedFields(string(text)), Usual())
 	}
@@ -148,6 +154,13 @@ func (in *Request) JSON() (*Value, error) {
 func (in *Request) Form() *Value {
 	in.bodyTaken = in.bodyTaken || in.json == nil
 	return in.form
+}
+
+// File returns the last part of a multipart body that has a field's whole name, such as "document[file]".
+// It does not mark the field as read.
+func (in *Request) File(field string) (file File, found bool) {
+	file, found = in.files[field]
+	return file, found
 }
 
 // Params returns a reader of the query string.
