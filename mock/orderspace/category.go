@@ -68,7 +68,9 @@ func writeCategory(s *platform.Shop, c *category, in *input.Value) error {
 	if err := errors.Join(problem.Required("name", c.Name), refers(s, categories, "parent_id", &c.ParentID)); err != nil {
 		return err
 	}
-	for above := c.ParentID; above != nil; above = categories.Get(s, *above).ParentID {
+	seen := map[string]bool{} // saved categories may be inside each other
+	for above := c.ParentID; above != nil && !seen[*above]; above = categories.Get(s, *above).ParentID {
+		seen[*above] = true
 		if *above == c.ID {
 			return invalid("Parent is invalid", problem.Invalid, "parent_id", "would put %s inside itself", c.ID)
 		}
@@ -107,6 +109,9 @@ func (c *category) holdOnly(s *platform.Shop, members []*product) {
 }
 
 func removeCategory(s *platform.Shop, c *category) error {
+	if values.Deref(c.ParentID) == c.ID { // a saved one may be inside itself
+		c.ParentID = nil
+	}
 	for _, child := range categories.By(s, "parent:"+c.ID) {
 		child.ParentID = c.ParentID
 		categories.Put(s, child)

@@ -146,18 +146,20 @@ func customerRoutes() []platform.Route {
 }
 
 func writeCustomer(s *platform.Shop, c *customer, in *input.Value) error {
-	status := c.Status
+	status, buyers := c.Status, slices.Clone(c.Buyers)
+	rate, agreed := values.Deref(c.TaxRateID), values.Deref(c.PaymentTermsID)
+	group, list := values.Deref(c.CustomerGroupID), values.Deref(c.PriceListID)
 	if err := in.AssignExcept(c, "id", "created"); err != nil {
 		return err
 	}
 	c.Status = cmp.Or(c.Status, status) // real clients send null for what they have no value for
 	if err := errors.Join(
-		problem.Required("company_name", c.CompanyName), problem.OneOf("status", c.Status, customerStatuses...), c.checkBuyers(s),
+		problem.Required("company_name", c.CompanyName), problem.OneOf("status", c.Status, customerStatuses...), c.checkBuyers(s, buyers),
 		problem.Within("minimum_spend", values.Deref(c.MinimumSpend).Float(), 0, maxAmount),
-		refers(s, taxRates, "tax_rate_id", &c.TaxRateID),
-		refers(s, paymentTerms, "payment_terms_id", &c.PaymentTermsID),
-		refers(s, customerGroups, "customer_group_id", &c.CustomerGroupID),
-		refers(s, priceLists, "price_list_id", &c.PriceListID),
+		refersAnew(s, taxRates, "tax_rate_id", &c.TaxRateID, rate),
+		refersAnew(s, paymentTerms, "payment_terms_id", &c.PaymentTermsID, agreed),
+		refersAnew(s, customerGroups, "customer_group_id", &c.CustomerGroupID, group),
+		refersAnew(s, priceLists, "price_list_id", &c.PriceListID, list),
 	); err != nil {
 		return err
 	}
@@ -168,8 +170,10 @@ func writeCustomer(s *platform.Shop, c *customer, in *input.Value) error {
 	return nil
 }
 
-func (c *customer) checkBuyers(s *platform.Shop) error {
+func (c *customer) checkBuyers(s *platform.Shop, before []buyer) error {
 	switch {
+	case slices.Equal(c.Buyers, before): // a saved customer may have several
+		return nil
 	case len(c.Buyers) > 1:
 		return invalid("Buyers is too long (maximum is 1)", problem.TooLong, "buyers", "takes at most one, not %d", len(c.Buyers))
 	case len(c.Buyers) == 1 && !strings.Contains(c.Buyers[0].Email, "@"):

@@ -162,7 +162,7 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 	}
 	for range s.Fake.Between(2, 3) {
 		p := products.Any(s)
-		if p == nil || !p.Active || s.Fake.IntN(catalogue) >= products.Count(s) {
+		if p == nil || !p.Active || len(p.Variants) == 0 || s.Fake.IntN(catalogue) >= products.Count(s) {
 			p = addProduct(s)
 		}
 		v := &p.Variants[s.Fake.IntN(len(p.Variants))]

@@ -134,7 +134,7 @@ func (inv *invoice) agree(agreed *terms) {
 	t := values.Deref(agreed)
 	inv.PaymentTerms, inv.DueDate = t.Name, daysAfter(inv.InvoiceDate.Time, t.DaysDue)
 	if t.DepositPercentage != nil {
-		inv.Deposit = &deposit{*t.DepositPercentage, daysAfter(inv.InvoiceDate.Time, *t.DepositDaysDue)}
+		inv.Deposit = &deposit{*t.DepositPercentage, daysAfter(inv.InvoiceDate.Time, values.Deref(t.DepositDaysDue))}
 	}
 }
 

@@ -78,10 +78,13 @@ func saveLevel(s *platform.Shop, l *level) {
 	l.Private.touch(s)
 	levels.Put(s, l)
 	if !s.Quiet() {
-		event := *l
-		event.Private = levelState{}
-		emit(s, levelUpdated, l.SKU, event)
+		emitLevel(s, *l)
 	}
+}
+
+func emitLevel(s *platform.Shop, l level) {
+	l.Private = levelState{}
+	emit(s, levelUpdated, l.SKU, l)
 }
 
 // recount corrects what is on hand, which moves what is available by as much.
@@ -89,6 +92,28 @@ func recount(s *platform.Shop, l *level, by int64) {
 	l.move(by, by)
 	l.Private.Counted = true
 	saveLevel(s, l)
+}
+
+// openTo reports whether a product may have the level's SKU. A level that was saved alone is nobody's yet.
+func (l *level) openTo(p *product) bool {
+	return l.Private.ProductID == p.ID || l.Private.ProductID == ""
+}
+
+func (l *level) giveTo(s *platform.Shop, p *product) {
+	if l.Private.ProductID != p.ID {
+		l.Private.ProductID = p.ID
+		levels.Put(s, l)
+	}
+}
+
+// dropLevel deletes and returns a product's level for an SKU. It is nil if a saved product has taken the SKU over.
+func dropLevel(s *platform.Shop, p *product, sku string) *level {
+	l := levels.Get(s, sku)
+	if l == nil || l.Private.ProductID != p.ID {
+		return nil
+	}
+	levels.Delete(s, l)
+	return l
 }
 
 // syncLevels gives each of a product's SKUs a level, and drops those of the SKUs that it had before
@@ -101,14 +126,17 @@ func syncLevels(s *platform.Shop, p *product, before []variant) {
 	dropped := map[string]*level{} // by variant
 	for _, old := range before {
 		if !kept[old.SKU] {
-			dropped[old.ID] = levels.Get(s, old.SKU)
-			levels.Delete(s, dropped[old.ID])
+			dropped[old.ID] = dropLevel(s, p, old.SKU)
 		}
 	}
 	// Orders may be waiting for an earlier product with the same SKU. Each is counted once, for all its lines.
 	wanted, counted := &movements{}, map[*order]bool{}
 	for _, v := range p.Variants {
-		if levels.Get(s, v.SKU) != nil {
+		if v.SKU == "" { // only a saved variant has none
+			continue
+		}
+		if l := levels.Get(s, v.SKU); l != nil {
+			l.giveTo(s, p)
 			continue
 		}
 		old := values.Deref(dropped[v.ID])

@@ -34,6 +34,8 @@ type order struct {
 	Lines            []orderLine    `json:"order_lines"`
 	totals
 
+	Saved *savedOrder `json:"$saved,omitempty"`
+
 	// shipRest is how Settle tells the trigger that the user's status asks for a dispatch. It is not stored.
 	shipRest bool
 }
@@ -94,6 +96,12 @@ var orders = platform.Table[order]{
 		{Name: "customer_id", Of: func(o *order) any { return o.CustomerID }},
 		{Name: "status", Of: func(o *order) any { return o.Status }},
 	},
+	Show: func(_ *platform.Shop, o *order) any { return o.shown() },
+}
+
+func (o order) shown() order {
+	o.Saved = nil
+	return o
 }
 
 // blankOrder starts a customer's order, without a number or lines.
@@ -181,6 +189,14 @@ func (o *order) open() bool { return o.idle() == "" && o.Status != statusFulfill
 
 // reserved returns the lines that are holding stock for what they have still to ship.
 func (o *order) reserved() []dispatchLine {
+	if o.Saved != nil {
+		return o.Saved.Held
+	}
+	return o.awaited()
+}
+
+// awaited returns the lines that an open order has still to ship from stock.
+func (o *order) awaited() []dispatchLine {
 	if !o.open() {
 		return nil
 	}
@@ -209,7 +225,7 @@ func (o *order) progress() string {
 }
 
 // check validates what totals, stock and later steps rely on, whoever makes the change.
-func (o *order) check(s *platform.Shop) error {
+func (o *order) check() error {
 	if err := cmp.Or(
 		problem.Within("number", o.Number, 1, math.MaxInt64), problem.OneOf("status", o.Status, orderStatuses...),
 		checkDate("delivery_date", o.DeliveryDate), checkCharges("order_lines", o.charges()),
@@ -226,14 +242,17 @@ func (o *order) check(s *platform.Shop) error {
 			return problem.New(problem.Invalid, fmt.Sprint("order_lines.", i), advice, l.Invoiced, l.Paid, l.Dispatched, l.Quantity)
 		}
 	}
-	return unique(s, orders, o, "number", o.Number)
+	return nil
 }
 
 // saveOrder stores an order and moves stock to match. For a stored order, stock starts with what
 // [released] returned before the change; for a new one it is empty.
 func saveOrder(s *platform.Shop, event string, o *order, stock *movements) {
+	if o.Saved != nil {
+		o.Saved.holdAtMost(o.awaited())
+	}
 	orders.Put(s, o)
-	emit(s, event, o.ID, o)
+	emit(s, event, o.ID, o.shown())
 	stock.reserve(o, 1).apply(s)
 }
 

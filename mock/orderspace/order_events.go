@@ -55,7 +55,7 @@ func shipIfFulfilled(s *platform.Shop, o *order, stock *movements) {
 var _ platform.Settler[order] = (*order)(nil)
 
 // Settle lets a customer_id bring the customer's details, and an sku its name and price.
-func (o *order) Settle(s *platform.Shop, _ *order, given platform.Given) error {
+func (o *order) Settle(s *platform.Shop, before *order, given platform.Given) error {
 	c := customers.Get(s, o.CustomerID)
 	moved := c != nil && given("customer_id")
 	if moved {
@@ -87,5 +87,11 @@ func (o *order) Settle(s *platform.Shop, _ *order, given platform.Given) error {
 	if recounted {
 		platform.Derive(given, "status", &o.Status, o.progress())
 	}
-	return o.check(s)
+	if err := o.check(); err != nil {
+		return err
+	}
+	if orders.Get(s, o.ID) != nil && o.Number == before.Number {
+		return nil // a saved order may share its number with one that the shop had
+	}
+	return unique(s, orders, o, "number", o.Number)
 }

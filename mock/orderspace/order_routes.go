@@ -1,6 +1,7 @@
 package orderspace
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -52,7 +53,7 @@ func createOrder(s *platform.Shop, in *input.Value) (*order, error) {
 		return nil, err
 	}
 	o.addUp("order_lines", o.charges(), platform.NothingGiven)
-	if err := o.check(s); err != nil {
+	if err := cmp.Or(o.check(), unique(s, orders, o, "number", o.Number)); err != nil {
 		return nil, err
 	}
 	if err := o.checkAvailable(s); err != nil {

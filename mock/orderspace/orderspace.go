@@ -37,6 +37,7 @@ func Platform() *platform.Platform {
 			categories, priceLists, customerGroups, paymentTerms, taxRates, preorderWindows,
 		},
 		Events: events,
+		Saved:  platform.Saved{Unwrap: recordIn, Complete: takeExcerpt, Pending: pending, Announce: announce},
 		Webhooks: platform.Webhooks{
 			Sample:    orderCreated,
 			NewID:     func(s *platform.Shop) string { return newID(s, "wh") },

@@ -141,6 +141,9 @@ func (known skuFinder) find(s *platform.Shop, sku string) (*product, *variant) {
 		return nil, nil
 	}
 	p := products.Get(s, l.Private.ProductID)
+	if p == nil { // the level was saved without it
+		return nil, nil
+	}
 	if known[sku] == nil {
 		for i := range p.Variants {
 			known[p.Variants[i].SKU] = &p.Variants[i]
@@ -165,7 +168,7 @@ func (p *product) check(s *platform.Shop) error {
 	}
 	seen := map[string]bool{}
 	for i, v := range p.Variants {
-		if l := levels.Get(s, v.SKU); seen[v.SKU] || l != nil && l.Private.ProductID != p.ID {
+		if l := levels.Get(s, v.SKU); seen[v.SKU] || l != nil && !l.openTo(p) {
 			err := invalid("SKU must be unique", problem.Taken, "sku", "is taken: another variant has the SKU %.80q", v.SKU)
 			return problem.Under(err, "product_variants", i)
 		}
@@ -220,7 +223,7 @@ var productDeletion = deletion[product, deletedProduct]{
 
 func deleteProduct(s *platform.Shop, p *product, stub deletedProduct) {
 	for _, v := range p.Variants {
-		levels.Delete(s, levels.Get(s, v.SKU))
+		dropLevel(s, p, v.SKU)
 	}
 	products.Delete(s, p)
 	emit(s, productDeleted, p.ID, stub)

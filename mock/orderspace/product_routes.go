@@ -85,6 +85,7 @@ func (p *product) readVariants(s *platform.Shop, in *input.Value) error {
 }
 
 func (v *variant) read(s *platform.Shop, in *input.Value) error {
+	rate := values.Deref(v.TaxRateID)
 	if err := in.AssignExcept(v, "id", "price_list_prices"); err != nil {
 		return err
 	}
@@ -93,7 +94,7 @@ func (v *variant) read(s *platform.Shop, in *input.Value) error {
 	if err := v.readPrices(s, in.Get("price_list_prices")); err != nil {
 		return problem.Under(err, "price_list_prices")
 	}
-	return refers(s, taxRates, "tax_rate_id", &v.TaxRateID)
+	return refersAnew(s, taxRates, "tax_rate_id", &v.TaxRateID, rate)
 }
 
 // readPrices adds to the variant's prices. The last entry for a price list counts, and a null price removes it.
@@ -102,9 +103,13 @@ func (v *variant) readPrices(s *platform.Shop, in *input.Value) error {
 	if err := in.Assign(&prices); err != nil {
 		return err
 	}
+	had := map[string]bool{} // a saved variant may have prices on lists that the shop does not know
+	for _, old := range v.Prices {
+		had[old.ID] = true
+	}
 	last := map[string]*listPrice{}
 	for i, price := range prices {
-		if _, err := find(s, priceLists, "id", price.ID); err != nil {
+		if _, err := find(s, priceLists, "id", price.ID); err != nil && !had[price.ID] {
 			return problem.Under(err, i)
 		}
 		last[price.ID] = &prices[i]

@@ -31,6 +31,14 @@ func refers[T any](s *platform.Shop, table platform.Table[T], path string, id **
 	return err
 }
 
+// refersAnew is refers for an id that had a value before. A saved record may keep one that the shop does not know.
+func refersAnew[T any](s *platform.Shop, table platform.Table[T], path string, id **string, was string) error {
+	if was != "" && values.Deref(*id) == was {
+		return nil
+	}
+	return refers(s, table, path, id)
+}
+
 // findAll returns the records whose ids the objects of a list in the input have under idKey, each only once.
 func findAll[T any](s *platform.Shop, table platform.Table[T], in *input.Value, key, idKey string) (records []*T, err error) {
 	list, err := elements(in, key, math.MaxInt)
