@@ -41,7 +41,33 @@ func TestContract(t *testing.T) {
 		Writes:     writes(),
 		Consistent: consistent,
 		Path:       fillPath,
+		Saved: platformtest.Saved{
+			Stock: stockOtherKinds, Fetch: fetchSaved,
+			Changing: strings.Fields(`customer.deleted plan.deleted customer.card.deleted customer.subscription.deleted
+				transaction.payment_succeeded transaction.payment_failed transaction.refunded transaction.response_timeout`),
+		},
 	})
+}
+
+func stockOtherKinds(env platformtest.Env) {
+	s := &shop{Env: env}
+	customer, plan := s.Shop.Trigger("customer.created").ResourceID, s.Shop.Trigger("plan.created").ResourceID
+	s.create("/customers/"+customer+"/cards/inscriptions", "return_url=https://tienda.example/")
+	s.create("/subscription_requests", "customer_id="+customer+"&plan_id="+plan)
+	s.create("/withdrawals", "amount=1000")
+}
+
+func fetchSaved(env platformtest.Env, kind, id string, _ gjson.Result) string {
+	s := &shop{Env: env}
+	switch kind {
+	case "subscription_request":
+		return ""
+	case "card":
+		return s.get("/customers/" + s.get("/customers").Get("0.id").Str + "/cards/" + id).Raw
+	case "inscription":
+		return s.get("/customers/" + s.get("/customers").Get("0.id").Str + "/cards/inscriptions/" + id).Raw
+	}
+	return s.get("/" + kind + "s/" + id).Raw
 }
 
 // fillPath makes what a route needs and filling a shop does not: a link, an inscription, an event or a withdrawal.

@@ -62,6 +62,9 @@ func (cu *customer) short() shortCustomer {
 	return shortCustomer{cu.ID, cu.Name, cu.Email, cu.Metadata, cu.Address}
 }
 
+// gatewayTitles is how the transactions inside a customer name their gateways.
+var gatewayTitles = map[string]string{oneclick: "Webpay Oneclick", webpayPlus: "Webpay Plus"}
+
 func (cu *customer) show(s *platform.Shop) any {
 	type subscribed struct {
 		ID     string    `json:"id"`
@@ -78,7 +81,6 @@ func (cu *customer) show(s *platform.Shop) any {
 		Status    string    `json:"status"`
 		CreatedAt timestamp `json:"created_at"`
 	}
-	gatewayTitles := map[string]string{oneclick: "Webpay Oneclick", webpayPlus: "Webpay Plus"}
 	public := *cu
 	public.History = nil
 	public.refresh(s)

@@ -39,6 +39,7 @@ func Platform() *platform.Platform {
 			browsable(transactions), withdrawals, subscriptionRequests, events,
 		},
 		Events: eventTypes(),
+		Saved:  platform.Saved{Unwrap: recordIn, Pending: yetToHappen, Announce: announce},
 		Webhooks: platform.Webhooks{
 			Sample:    paymentSucceeded,
 			NewID:     func(s *platform.Shop) string { return newID(s, "whk_") },

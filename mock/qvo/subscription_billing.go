@@ -26,6 +26,8 @@ type billing struct {
 	Unbilled bool      `json:"unbilled"`
 	Failures int       `json:"failures"` // in a row
 	RetryAt  timestamp `json:"retry_at,omitzero"`
+	// LoadedAt is when a saved subscription came in. What was due before then never runs by itself.
+	LoadedAt timestamp `json:"loaded_at,omitzero"`
 }
 
 // layOut derives the status, first period and end of a subscription that has not begun.
@@ -108,7 +110,7 @@ func (sub *subscription) bill(s *platform.Shop, outcome string) *transaction {
 
 // firstCharge returns the charge that opens a subscription, or nil if it begins without one.
 func (sub *subscription) firstCharge(s *platform.Shop, outcome string) *transaction {
-	if sub.Status != active || sub.owed() == 0 {
+	if sub.Status != active || sub.owed() <= 0 {
 		return nil
 	}
 	return sub.bill(s, outcome)
@@ -181,7 +183,7 @@ func scheduleBilling(s *platform.Shop, sub *subscription) {
 	if sub.live() && sub.End != nil && (due == nil || sub.End.Before(due.Time)) {
 		due = sub.End
 	}
-	if due == nil {
+	if due == nil || due.Before(sub.Billing.LoadedAt.Time) {
 		s.Unschedule(billingTimer, sub.ID)
 		return
 	}

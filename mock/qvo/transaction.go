@@ -206,23 +206,30 @@ func (h history) load(s *platform.Shop) []*transaction {
 	return values.Map(h, func(id string) *transaction { return transactions.Get(s, id) })
 }
 
-// book stores a transaction that is new or has a new status, and carries out what follows for
-// its customer, card and subscription.
-func book(s *platform.Shop, tr *transaction) {
+// remember stores a transaction, and adds it to the histories of its subscription and its customer.
+func remember(s *platform.Shop, tr *transaction) {
 	transactions.Put(s, tr)
-	if tr.Status == waiting {
-		schedule(s, webpayTimer, tr.ID, tr.CreatedAt.Add(webpayPatience))
-	}
 	if sub := tr.subscription(s); sub != nil {
 		sub.History = sub.History.with(tr.ID)
 		subscriptions.Put(s, sub)
+	}
+	if cu := tr.customer(s); cu != nil {
+		cu.History = cu.History.with(tr.ID)
+		customers.Put(s, cu)
+	}
+}
+
+// book stores a transaction that is new or has a new status, and carries out what follows for
+// its customer, card and subscription.
+func book(s *platform.Shop, tr *transaction) {
+	remember(s, tr)
+	if tr.Status == waiting {
+		schedule(s, webpayTimer, tr.ID, tr.CreatedAt.Add(webpayPatience))
 	}
 	cu := tr.customer(s)
 	if cu == nil {
 		return
 	}
-	cu.History = cu.History.with(tr.ID)
-	customers.Put(s, cu)
 	switch tr.Status {
 	case successful:
 		addCredits(s, cu.ID, -tr.Credits)

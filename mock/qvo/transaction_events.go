@@ -87,7 +87,7 @@ func (sub *subscription) unrenewable() string {
 		return "it is cancelled at the end of this period"
 	case sub.PeriodEnd.Year() >= lastYear || sub.End != nil && !sub.Billing.Unbilled && !sub.End.After(sub.PeriodEnd.Time):
 		return "it is in its last cycle"
-	case sub.owed() == 0:
+	case sub.owed() <= 0:
 		return "its plan is free"
 	}
 	return ""

@@ -34,9 +34,9 @@ func emit(s *platform.Shop, eventType, id string, subject, previous any) {
 	if cd, ok := subject.(*card); ok { // a card does not say whose it is, and cannot be fetched without that
 		data[customers.Kind] = customers.Get(s, cd.Customer).short()
 	}
-	e := &event{ID: newID(s, "evt_"), Type: eventType, Data: encode(s, data), CreatedAt: at(s.Now)}
+	e := &event{ID: newID(s, "evt_"), Type: eventType, Data: s.JSON(data), CreatedAt: at(s.Now)}
 	if previous != nil {
-		e.Previous = encode(s, map[string]any{key: previous})
+		e.Previous = s.JSON(map[string]any{key: previous})
 	}
 	events.Put(s, e)
 	s.Emit(platform.Occurrence{ID: e.ID, Event: eventType, ResourceID: id, Payload: e})
