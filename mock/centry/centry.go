@@ -45,6 +45,7 @@ func Platform() *platform.Platform {
 			sizes, colors, brands, categories, genders, attributes,
 		},
 		Events:   events(),
+		Saved:    platform.Saved{Pending: yetToHappen, Announce: announce},
 		Webhooks: platform.Webhooks{Sample: orderSaved, NewID: newWebhookID, Marks: []string{"topic"}, Recognize: recognize, Log: logAttempt},
 		Policies: []platform.Policy{{
 			Headers: api.Headers{{Name: "Content-Type", Value: "application/json"}, {Name: "User-Agent", Value: "Ruby"}},

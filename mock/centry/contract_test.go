@@ -38,7 +38,23 @@ func TestContract(t *testing.T) {
 		Writes:     writes(),
 		Consistent: consistent,
 		Path:       pathToRecord,
+		Saved: platformtest.Saved{
+			Changing: strings.Fields("on_order_delete on_product_delete on_integration_config_delete"),
+			Fetch:    fetchSaved,
+		},
 	})
+}
+
+func fetchSaved(env platformtest.Env, kind, id string, _ gjson.Result) string {
+	switch kind {
+	case "gender":
+		return ""
+	case "company":
+		return shopOf(env).get("company_info.json").Raw
+	case "category":
+		return shopOf(env).get("categories/" + id + ".json").Raw
+	}
+	return shopOf(env).get(kind + "s/" + id + ".json").Raw
 }
 
 var fixedEntry = regexp.MustCompile(`(_rates|_reasons|locations/\w+)/\{id\}`)

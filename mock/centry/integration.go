@@ -58,14 +58,16 @@ const (
 
 var channels = []string{mercadoLibre, falabella, ripley, dafiti, linio, shopify}
 
+var uses, deleteStatuses = []string{"slave", "master"}, []string{"unpublish", "delete"}
+
 var _ platform.Settler[integration] = (*integration)(nil)
 
 // Settle implements [platform.Settler].
 func (config *integration) Settle(*platform.Shop, *integration, platform.Given) error {
 	return cmp.Or(
 		wellFormed("_id", config.ID),
-		problem.OneOf("_use", config.Use, "slave", "master"),
-		problem.OneOf("_delete_status", config.DeleteStatus, "unpublish", "delete"),
+		problem.OneOf("_use", config.Use, uses...),
+		problem.OneOf("_delete_status", config.DeleteStatus, deleteStatuses...),
 	)
 }
 

@@ -108,10 +108,10 @@ func inventProduct(s *platform.Shop) *product {
 	p.PackageWeight = strconv.Itoa((from.Grams + 999) / 1000)
 	p.CategoryID, p.BrandID, p.GenderID = termID(s, categories, from.Category), termID(s, brands, from.Brand), termID(s, genders, "Unisex")
 
-	care := attributes.Get(s, s.Flag(careAttribute))
-	p.AttributeValues = []attributeValue{
-		{AttributeID: s.Flag(materialAttribute), Filled: &from.Material},
-		{AttributeID: care.ID, SelectedIDs: []string{fake.Pick(s.Fake, care.Options...).ID}},
+	p.AttributeValues = []attributeValue{{AttributeID: s.Flag(materialAttribute), Filled: &from.Material}}
+	if care := attributes.Get(s, s.Flag(careAttribute)); len(care.Options) > 0 { // a saved one may have none
+		chosen := fake.Pick(s.Fake, care.Options...)
+		p.AttributeValues = append(p.AttributeValues, attributeValue{AttributeID: care.ID, SelectedIDs: []string{chosen.ID}})
 	}
 	for _, v := range from.Variants {
 		size, colour := oneSize, cmp.Or(v.Value, "Natural")

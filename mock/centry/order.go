@@ -22,6 +22,11 @@ var statuses = []string{pending, shipped, received, cancelled, "cancelled_before
 
 const undefined = "undefined"
 
+var (
+	buyerGenders = []string{undefined, "male", "female", "other"}
+	paymentModes = []string{undefined, "cash", "credit_card", "debit_card", "transfer"}
+)
+
 type order struct {
 	document
 	CompanyID    string  `json:"company_id"`
@@ -156,8 +161,8 @@ func (o *order) check() error {
 	return cmp.Or(
 		wellFormed("_id", o.ID),
 		problem.OneOf("_status", o.Status, statuses...),
-		problem.OneOf("_buyer_gender", o.BuyerGender, undefined, "male", "female", "other"),
-		problem.OneOf("_payment_mode", o.PaymentMode, undefined, "cash", "credit_card", "debit_card", "transfer"),
+		problem.OneOf("_buyer_gender", o.BuyerGender, buyerGenders...),
+		problem.OneOf("_payment_mode", o.PaymentMode, paymentModes...),
 		payable("total_amount", o.TotalAmount),
 		payable("shipping_amount", o.ShippingAmount),
 		payable("discount_amount", values.Deref(o.DiscountAmount)),

@@ -104,16 +104,25 @@ func (it *item) matchSKU(s *platform.Shop) {
 	}
 }
 
-func (o *order) addUp(given platform.Given) {
-	goods := 0.0
+func (o *order) goods() (sum float64) {
 	for _, it := range o.Items {
-		goods += it.amount()
+		sum += it.amount()
 	}
+	return sum
+}
+
+func (o *order) due() float64 {
+	return max(o.TotalAmount.Float()+o.ShippingAmount.Float()-values.Deref(o.DiscountAmount).Float(), 0)
+}
+
+func (o *order) addUp(given platform.Given) {
+	goods := o.goods()
 	if goods != o.Settled.Goods {
 		platform.Derive(given, "total_amount", &o.TotalAmount, pesos(goods))
 	}
-	due := max(o.TotalAmount.Float()+o.ShippingAmount.Float()-values.Deref(o.DiscountAmount).Float(), 0)
-	if o.PaidAmount.Cents() == pesos(o.Settled.Due).Cents() { // an order that was not paid in full does not become so
+	due := o.due()
+	// An order that was not paid in full does not become so.
+	if due != o.Settled.Due && o.PaidAmount.Cents() == pesos(o.Settled.Due).Cents() {
 		platform.Derive(given, "paid_amount", &o.PaidAmount, pesos(due))
 	}
 	o.Settled.Goods, o.Settled.Due = goods, due

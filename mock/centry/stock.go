@@ -18,6 +18,8 @@ type stock struct {
 	CreatedByID *string `json:"created_by_id"`
 	UpdatedByID string  `json:"updated_by_id"`
 	ModifierID  *string `json:"modifier_id"`
+
+	Saved bool `json:"$saved,omitempty"` // it came from the user's file
 }
 
 var stocks = newTable("variant_warehouse", []platform.Field[stock]{
@@ -90,19 +92,7 @@ type claim struct {
 
 // claimStock moves stock to match an order's lines, and returns the products that it changed.
 func claimStock(s *platform.Shop, o *order) (moved []*product) {
-	asked, claimed := map[string]int64{}, placesOf(o.Claims, func(c *claim) string { return c.VariantID })
-	for _, it := range o.Items {
-		if it.VariantID == nil || !o.ModifyStock {
-			continue
-		}
-		id := *it.VariantID
-		if _, found := claimed[id]; !found {
-			claimed[id] = len(o.Claims)
-			o.Claims = append(o.Claims, claim{VariantID: id})
-		}
-		asked[id] += it.Quantity - values.Deref(it.QuantityRestocked)
-	}
-	seen := map[*product]bool{}
+	asked, seen := o.openClaims(), map[*product]bool{}
 	for i := range o.Claims {
 		c := &o.Claims[i]
 		p, v := findVariant(s, c.VariantID)
@@ -116,6 +106,23 @@ func claimStock(s *platform.Shop, o *order) (moved []*product) {
 		}
 	}
 	return moved
+}
+
+// openClaims gives the order a claim on each variant in its lines, and returns the units that they ask of each.
+func (o *order) openClaims() map[string]int64 {
+	asked, claimed := map[string]int64{}, placesOf(o.Claims, func(c *claim) string { return c.VariantID })
+	for _, it := range o.Items {
+		if it.VariantID == nil || !o.ModifyStock {
+			continue
+		}
+		id := *it.VariantID
+		if _, found := claimed[id]; !found {
+			claimed[id] = len(o.Claims)
+			o.Claims = append(o.Claims, claim{VariantID: id})
+		}
+		asked[id] += it.Quantity - values.Deref(it.QuantityRestocked)
+	}
+	return asked
 }
 
 // revise returns the units to take now, which are negative if some go back.

@@ -118,15 +118,11 @@ func recordVariant(s *platform.Shop, p *product, i int, assets map[string]int) {
 	v := &p.Variants[i]
 	d := variantDetails.Get(s, v.ID)
 	if d == nil {
-		user := companyOf(s).UserID
-		d = &variantDetail{document: v.document, ProductID: p.ID, Position: int64(i), Integrations: emptyObject(), CreatedByID: user, UpdatedByID: user}
+		d = newDetail(s, p, i)
 		addStock(s, d, companyOf(s).MainWarehouseID)
 	}
 	links, sum := len(d.Links), v.checksum()
-	d.Links = slices.DeleteFunc(d.Links, func(l link) bool {
-		_, kept := assets[l.AssetID]
-		return !kept
-	})
+	d.keepLinksTo(assets)
 	if sum != d.Checksum {
 		v.touch(s)
 		d.Checksum = sum
@@ -137,6 +133,22 @@ func recordVariant(s *platform.Shop, p *product, i int, assets map[string]int) {
 	}
 	d.document = v.document
 	variantDetails.Put(s, d)
+}
+
+// newDetail returns one for a product's ith variant, without stock.
+func newDetail(s *platform.Shop, p *product, i int) *variantDetail {
+	user := companyOf(s).UserID
+	return &variantDetail{
+		document: p.Variants[i].document, ProductID: p.ID, Position: int64(i), Integrations: emptyObject(), CreatedByID: user, UpdatedByID: user,
+	}
+}
+
+// keepLinksTo drops the links to any image but these.
+func (d *variantDetail) keepLinksTo(assets map[string]int) {
+	d.Links = slices.DeleteFunc(d.Links, func(l link) bool {
+		_, kept := assets[l.AssetID]
+		return !kept
+	})
 }
 
 // checksum tells whether a variant has changed, by whichever route or override.

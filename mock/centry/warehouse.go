@@ -3,6 +3,7 @@ package centry
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -114,7 +115,8 @@ func prioritiesOf(s *platform.Shop, config *integration) (list []priority) {
 			since = config.CreatedAt
 		}
 		// The first half of an id rises with creation, and the second is random.
-		head := document{ID: w.ID[:12] + config.ID[12:], CreatedAt: since, UpdatedAt: since}
+		id := fmt.Sprintf("%024s", w.ID)[:12] + fmt.Sprintf("%024s", config.ID)[12:] // a saved id may be short
+		head := document{ID: id, CreatedAt: since, UpdatedAt: since}
 		list = append(list, priority{document: head, IntegrationID: config.ID, WarehouseID: w.ID, Priority: i})
 	}
 	return list
