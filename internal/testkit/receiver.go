@@ -1,7 +1,9 @@
 package testkit
 
 import (
+	"context"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"sync/atomic"
@@ -77,7 +79,9 @@ func (r *Receiver) Drain() (all []Received) {
 
 // Serve runs a handler on a loopback port until the test ends, and returns its URL.
 func Serve(t testing.TB, handler http.HandlerFunc) string {
-	server := httptest.NewServer(handler)
+	server := httptest.NewUnstartedServer(handler)
+	server.Config.BaseContext = func(net.Listener) context.Context { return t.Context() } // which ends before the cleanup
+	server.Start()
 	t.Cleanup(func() {
 		server.CloseClientConnections()
 		server.Close()

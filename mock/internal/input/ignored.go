@@ -39,11 +39,12 @@ func (in *Request) Ignored(answer Answer) string {
 	}
 	r := &report{Answer: answer, seen: map[string]bool{}}
 	r.walk(in.Query, place{what: "parameter", other: body, elsewhere: "in the body"})
-	if in.Mislabelled() != nil && !in.bodyTaken {
+	switch {
+	case in.Mislabelled() != nil && !in.bodyTaken:
 		r.notes = append(r.notes, "the body: it is JSON, but Content-Type does not say application/json")
-	} else if in.json == nil && !in.bodyTaken {
+	case in.json == nil && !in.bodyTaken:
 		r.notes = append(r.notes, fmt.Sprintf("the body, which this call does not read with the Content-Type %.80q", in.MediaType()))
-	} else {
+	default:
 		r.walkBody(body, in.Query)
 	}
 	for _, key := range in.repeated {
