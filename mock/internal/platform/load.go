@@ -24,6 +24,9 @@ type Saved struct {
 	Pending func(s *Shop, event, id string) bool
 	// Announce emits an event that is not pending, and changes nothing.
 	Announce func(s *Shop, event, id string) error
+	// Invent, if set, may store a record for a webhook that holds only its id. Where it stores none,
+	// the first event about the kind is fired with that id.
+	Invent func(s *Shop, event, id string, webhook gjson.Result)
 }
 
 // Adopter is a record that needs more than the keys of the user's file to work like any other.
@@ -61,7 +64,7 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 				return
 			}
 			if !f.table.has(s, f.id) {
-				stored.Invented, err = true, s.invent(f.table, f.id)
+				stored.Invented, err = true, s.invent(f)
 			}
 			if complete := s.Platform.Saved.Complete; complete != nil && err == nil {
 				complete(s, f.event, f.id, f.Webhook)
@@ -91,7 +94,14 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 }
 
 // invent makes up a record for an id. The first event about a kind is the one that creates it.
-func (s *Shop) invent(table Browsable, id string) error {
+func (s *Shop) invent(f filed) error {
+	table, id := f.table, f.id
+	if s.Platform.Saved.Invent != nil {
+		s.Platform.Saved.Invent(s, f.event, id, f.Webhook)
+	}
+	if table.has(s, id) {
+		return nil
+	}
 	for _, event := range s.Platform.Events {
 		if event.Kind != table.kind() {
 			continue
