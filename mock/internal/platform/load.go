@@ -27,6 +27,9 @@ type Saved struct {
 	// Invent, if set, may store a record for a webhook that holds only its id. Where it stores none,
 	// the first event about the kind is fired with that id.
 	Invent func(s *Shop, event, id string, webhook gjson.Result)
+	// Kinds, if set, tells apart kinds that share most of their keys. It returns those that a record
+	// may be, the likeliest first, or nothing to leave that to the count of its keys.
+	Kinds func(record gjson.Result) []string
 }
 
 // Adopter is a record that needs more than the keys of the user's file to work like any other.
@@ -41,6 +44,7 @@ type Adopter interface {
 type Source struct {
 	Record  gjson.Result
 	Webhook gjson.Result // that it was inside, if any
+	Kind    string       // that it is stored as, for a type that several tables hold
 }
 
 // Load stores the records in a file, and fires no events.
@@ -141,6 +145,7 @@ func (tb Table[T]) putSaved(s *Shop, from Source) {
 	}
 	s.tx.Fail(err)
 	if adopter, ok := any(record).(Adopter); ok {
+		from.Kind = tb.Kind
 		adopter.Adopt(s, from)
 	}
 	tb.Put(s, record)

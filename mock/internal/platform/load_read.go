@@ -201,7 +201,17 @@ func (like likeness) beats(known int) bool {
 	return known == 0 || like.known >= known+2 && 4*like.known > 5*known
 }
 
+func (p *Platform) possibleKinds(record gjson.Result) []string {
+	if p.Saved.Kinds == nil {
+		return nil
+	}
+	return p.Saved.Kinds(record)
+}
+
 func (s *Shop) guessKind(record gjson.Result) (Browsable, error) {
+	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 {
+		return s.Platform.Table(kinds[0])
+	}
 	list := likenesses(s.Platform, record)
 	if len(list) == 0 {
 		return s.Platform.Tables[0], nil // checkKind says what it looks like
@@ -225,6 +235,9 @@ func (s *Shop) checkKind(table Browsable, record gjson.Result) error {
 	}
 	if like := s.likeliest(record); like.table != nil && like.beats(known(table, record)) {
 		return api.Invalid("this looks like %s's %s, and not like %s", like.platform.Title, like.table.kind(), wanted)
+	}
+	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 && !slices.Contains(kinds, table.kind()) {
+		return api.Invalid("this looks like %s's %s, and not like %s", s.Platform.Title, kinds[0], wanted)
 	}
 	if table.idIn(record) != "" {
 		return nil
