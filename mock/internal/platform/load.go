@@ -97,6 +97,20 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 	return loaded, nil
 }
 
+// LoadRelative returns the record that a saved one embeds, such as an order's customer, or nil if it
+// has no id. If the shop lacks it, it is first stored as a saved record of its own.
+func (tb Table[T]) LoadRelative(s *Shop, embedded gjson.Result) *T {
+	id := tb.idIn(embedded)
+	if id == "" {
+		return nil
+	}
+	if !tb.has(s, id) {
+		_, err := s.store([]filed{{Source: Source{Record: embedded}, table: tb, id: id}})
+		s.tx.Fail(err)
+	}
+	return tb.Get(s, id)
+}
+
 // invent makes up a record for an id. The first event about a kind is the one that creates it.
 func (s *Shop) invent(f filed) error {
 	table, id := f.table, f.id
