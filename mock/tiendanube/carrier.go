@@ -47,7 +47,7 @@ func carrierRoutes() []endpoint {
 	return resource[carrier]{
 		Table: carriers, path: "/shipping_carriers/{id}", write: writeCarrier, commit: commitCarrier,
 		blank: func(s *platform.Shop) *carrier {
-			return &carrier{ID: nextID(s, "carrier", 3_300_001), Active: true, dates: madeNow(s)}
+			return &carrier{ID: carrierSerial.next(s), Active: true, dates: madeNow(s)}
 		},
 		list: func(c *platform.Call) platform.Reply { return unpaged(c, carriers, carriers.All(c.Shop)) },
 	}.endpoints()
@@ -78,7 +78,7 @@ func optionRoutes() []endpoint {
 	all := resource[carrierOption]{
 		Table: carrierOptions, path: "/shipping_carriers/{id}/options/{option_id}", write: writeOption,
 		blank: func(s *platform.Shop) *carrierOption {
-			return &carrierOption{ID: nextID(s, "carrier option", 5_900_001), Active: true, dates: madeNow(s)}
+			return &carrierOption{ID: optionSerial.next(s), Active: true, dates: madeNow(s)}
 		},
 		list: func(c *platform.Call) platform.Reply {
 			return unpaged(c, carrierOptions, carrierOptions.By(c.Shop, c.Vars["id"]))

@@ -66,6 +66,16 @@ func (c *category) parent(s *platform.Shop) *category {
 	return storedCategories.Get(s, itoa(*c.Parent))
 }
 
+// insideItself goes by ids, since the category may not be stored yet.
+func (c *category) insideItself(s *platform.Shop) bool {
+	for at := c; at != nil && at.Parent != nil; at = at.parent(s) {
+		if *at.Parent == c.ID {
+			return true
+		}
+	}
+	return false
+}
+
 func (c *category) children(s *platform.Shop) []*category {
 	return storedCategories.By(s, "parent:"+itoa(c.ID))
 }
@@ -73,7 +83,7 @@ func (c *category) children(s *platform.Shop) []*category {
 var _ platform.Settler[category] = (*category)(nil)
 
 // Settle implements [platform.Settler]. Routes call it too.
-func (c *category) Settle(s *platform.Shop, _ *category, given platform.Given) error {
+func (c *category) Settle(s *platform.Shop, before *category, given platform.Given) error {
 	c.followName(s, given)
 	c.tidy(s)
 	if values.Deref(c.Parent) == 0 {
@@ -82,13 +92,12 @@ func (c *category) Settle(s *platform.Shop, _ *category, given platform.Given) e
 	if len(c.Subcategories) > 0 {
 		return problem.New(problem.Invalid, "subcategories", "is read-only; set parent on the child")
 	}
-	if c.Parent != nil && c.parent(s) == nil {
+	moved := values.Deref(c.Parent) != values.Deref(before.Parent) // a saved category may lack its parent
+	if moved && c.Parent != nil && c.parent(s) == nil {
 		return problem.New(problem.UnknownID, "parent", "%d is no category of this store", *c.Parent)
 	}
-	for above := c.parent(s); above != nil; above = above.parent(s) {
-		if above.ID == c.ID {
-			return problem.New(problem.Invalid, "parent", "%d would put the category inside itself", *c.Parent)
-		}
+	if c.insideItself(s) {
+		return problem.New(problem.Invalid, "parent", "%d would put the category inside itself", *c.Parent)
 	}
 	return cmp.Or(c.check(s), problem.OneOf("visibility", c.Visibility, "visible", "hidden"))
 }
@@ -135,12 +144,12 @@ func writeCategory(c *platform.Call, cat *category, in *input.Value) error {
 	if !onV1(c) { // the newer docs say that a PUT clears the texts it leaves out
 		cat.Description, cat.SEOTitle, cat.SEODescription = nil, nil, nil
 	}
-	visibility := cat.Visibility
+	before := category{Visibility: cat.Visibility, Parent: new(values.Deref(cat.Parent))}
 	if err := in.AssignExcept(cat, "id", "subcategories", "visibility_updated_at", "created_at", "updated_at"); err != nil {
 		return err
 	}
-	if cat.Visibility != visibility {
+	if cat.Visibility != before.Visibility {
 		cat.VisibilityUpdatedAt = values.At[rfc3339](c.Now)
 	}
-	return cat.Settle(c.Shop, nil, platform.NothingGiven)
+	return cat.Settle(c.Shop, &before, platform.NothingGiven)
 }

@@ -78,6 +78,14 @@ func TestContract(t *testing.T) {
 		},
 		FetchBack: fetchBack, Writes: writes(), Consistent: consistent,
 		Path: contractPath,
+		Saved: platformtest.Saved{
+			Stock: stockEveryKind, Fetch: fetchSaved,
+			Changing: strings.Fields(`order/paid order/pending order/voided order/in_fraud_analysis order/in_preparation order/packed
+				order/unpacked order/fulfilled order/cancelled fulfillment_order/label_status_updated
+				fulfillment_order/tracking_event_created fulfillment_order/tracking_event_updated fulfillment_order/tracking_event_deleted
+				product/deleted category/deleted customer/deleted location/deleted coupon/deleted
+				order_custom_field/deleted product_variant_custom_field/deleted`),
+		},
 	})
 }
 

@@ -120,9 +120,9 @@ func (k *coupon) discountOn(s *platform.Shop, lines []line) int64 {
 	}
 	switch k.Type {
 	case "percentage":
-		return int64(math.Round(float64(covered) * k.Value.Float() / 100))
+		return int64(math.Round(float64(covered) * values.Deref(k.Value).Float() / 100))
 	case "absolute":
-		return min(k.Value.Cents(), covered)
+		return min(values.Deref(k.Value).Cents(), covered)
 	}
 	return 0
 }

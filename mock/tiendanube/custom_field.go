@@ -108,12 +108,14 @@ func (owner fieldOwner) blankField(s *platform.Shop) *customField {
 	return &customField{fieldHead: head, Source: "app", Values: []string{}, dates: madeNow(s)}
 }
 
+var valueTypes = []string{"text_list", "text", "numeric", "date"}
+
 var _ platform.Settler[customField] = (*customField)(nil)
 
 // Settle implements [platform.Settler]. Routes call it too.
 func (f *customField) Settle(*platform.Shop, *customField, platform.Given) error {
 	return errors.Join(problem.Required("name", f.Name),
-		requiredOneOf("value_type", f.ValueType, "text_list", "text", "numeric", "date"))
+		requiredOneOf("value_type", f.ValueType, valueTypes...))
 }
 
 // checkValue refuses a value that is not of the field's type.

@@ -129,7 +129,7 @@ func (c *customer) tidy(s *platform.Shop) {
 	for i := range c.Addresses {
 		a := &c.Addresses[i]
 		if a.ID == 0 {
-			a.ID = nextID(s, "address", 187_000_001)
+			a.ID = addressSerial.next(s)
 			a.Name, a.Phone = cmp.Or(a.Name, c.Name), cmp.Or(a.Phone, values.Deref(c.Phone))
 		}
 		if a.CreatedAt.IsZero() {

@@ -72,6 +72,8 @@ func recognize(body gjson.Result) []platform.Sighting {
 	event := body.Get("event").Str
 	id := cmp.Or(body.Get("order_id").String(), body.Get("id").String(), body.Get("customer.id").String())
 	switch {
+	case event == domainUpdated:
+		id = body.Get("store_id").String()
 	case eventName.MatchString(event):
 	case body.Get("orders_to_redact").IsArray():
 		event = customersRedact

@@ -30,7 +30,7 @@ type image struct {
 	dates
 }
 
-func nextImageID(s *platform.Shop) int64 { return nextID(s, "image", 905_000_001) }
+func nextImageID(s *platform.Shop) int64 { return imageSerial.next(s) }
 
 // host stands for copying a file to the platform's CDN. Nothing is downloaded or kept: the URL serves a placeholder.
 func (picture *image) host(s *platform.Shop, filename string) {
@@ -125,7 +125,7 @@ func listImages(c *platform.Call, p *product) platform.Reply {
 	if position := q.Int("position", 0); position != 0 {
 		q.Filter = func(picture *image) bool { return picture.Position == position }
 	}
-	return q.inList(p.Images)
+	return q.answer(q.Among(p.Images), partsOf[image](c.Shop, p))
 }
 
 func createImage(c *platform.Call, p *product) platform.Reply {

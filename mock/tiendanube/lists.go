@@ -135,10 +135,6 @@ func (q *search[T]) inTable(table platform.Table[T]) platform.Reply {
 	return q.answer(table.List(q.call.Shop, q.Query), func(record *T) any { return show(q.call, table, record) })
 }
 
-func (q *search[T]) inList(records []*T) platform.Reply {
-	return q.answer(q.Among(records), func(record *T) any { return record })
-}
-
 func (q *search[T]) answer(page platform.Page[T], show func(*T) any) platform.Reply {
 	last := (page.Total + q.Limit - 1) / q.Limit
 	switch {
@@ -148,9 +144,9 @@ func (q *search[T]) answer(page platform.Page[T], show func(*T) any) platform.Re
 		return platform.Reject(pastTheEnd(last))
 	}
 	shown := values.Map(page.Records, show)
-	reply := platform.OK(values.Map(shown, func(record any) any { return chosenFields(q.call, record) }))
+	reply := chosenReply(q.call, values.Map(shown, func(record any) any { return chosenFields(q.call, record) }))
 	if len(shown) > 0 {
-		reply.Hint = unknownField(q.call, shown[0])
+		reply.Hint = unknownField(q.call, shown...)
 	}
 	if last > 1 {
 		reply = reply.WithHeader("Link", q.links(last))
@@ -220,7 +216,17 @@ func show[T any](c *platform.Call, table platform.Table[T], record *T) any {
 
 // get is the reply to a request for one record.
 func get(c *platform.Call, shown any) platform.Reply {
-	return platform.OK(chosenFields(c, shown)).WithHint("%s", unknownField(c, shown))
+	return chosenReply(c, chosenFields(c, shown)).WithHint("%s", unknownField(c, shown))
+}
+
+// chosenReply is a 200 whose records have been through chosenFields. If that has cut them down, the body goes as
+// bytes, so that a saved record does not get its other keys back.
+func chosenReply(c *platform.Call, body any) platform.Reply {
+	if len(commaList(c.In.Params().Get("fields"))) == 0 {
+		return platform.OK(body)
+	}
+	data, _ := c.Platform.JSON(body) // as in project
+	return platform.OK(data)
 }
 
 // chosenFields applies the fields parameter.
@@ -229,24 +235,28 @@ func chosenFields(c *platform.Call, record any) any {
 	if len(wanted) == 0 {
 		return record
 	}
-	return project(c.Shop, record, func(key string) bool { return slices.Contains(wanted, key) })
+	return project(c.Shop, json.RawMessage(c.Shop.JSON(record)), func(key string) bool { return slices.Contains(wanted, key) })
 }
 
-// unknownField describes the first name in the fields parameter that a record lacks, or returns "".
-func unknownField(c *platform.Call, record any) string {
+// unknownField describes the first name in the fields parameter that all of some records lack, or returns "".
+func unknownField(c *platform.Call, records ...any) string {
+	unknown := commaList(c.In.Params().Get("fields"))
 	var keys []string
-	for _, name := range commaList(c.In.Params().Get("fields")) {
-		if keys == nil {
-			project(c.Shop, record, func(key string) bool {
-				keys = append(keys, key)
-				return false
-			})
+	for _, record := range records {
+		if len(unknown) == 0 {
+			break
 		}
-		if !slices.Contains(keys, name) {
-			return suggest.Unknown("field", name, keys)
+		for key := range gjson.ParseBytes(c.Shop.JSON(record)).ForEach {
+			if !slices.Contains(keys, key.Str) {
+				keys = append(keys, key.Str)
+			}
 		}
+		unknown = slices.DeleteFunc(unknown, func(name string) bool { return slices.Contains(keys, name) })
 	}
-	return ""
+	if len(unknown) == 0 {
+		return ""
+	}
+	return suggest.Unknown("field", unknown[0], keys)
 }
 
 // project returns a record's JSON with only some of its keys.

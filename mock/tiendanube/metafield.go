@@ -56,7 +56,7 @@ func metafieldRoutes() []endpoint {
 	all := resource[metafield]{
 		Table: metafields, path: "/metafields/{id}", write: writeMetafield, commit: commitMetafield, created: createdMetafield,
 		blank: func(s *platform.Shop) *metafield {
-			return &metafield{ID: nextID(s, "metafield", 9_100_001), dates: madeNow(s)}
+			return &metafield{ID: metafieldSerial.next(s), dates: madeNow(s)}
 		},
 	}.endpoints()
 	owners := strings.Join(slices.Sorted(maps.Keys(metafieldLists)), "|")
@@ -104,8 +104,10 @@ func writeMetafield(c *platform.Call, m *metafield, in *input.Value) error {
 // commitMetafield counts a change to an order's invoices, which apps keep in the namespace nfe, as a change to the order.
 func commitMetafield(s *platform.Shop, verb string, m *metafield) {
 	putOrDelete(s, metafields, verb, m)
-	if m.OwnerResource == "Order" && m.Namespace == "nfe" {
-		o := orders.Get(s, itoa(m.OwnerID))
+	if m.OwnerResource != "Order" || m.Namespace != "nfe" {
+		return
+	}
+	if o := orders.Get(s, itoa(m.OwnerID)); o != nil { // a saved metafield may lack its owner
 		saving.take(s, o)
 		saving.emit(s, o)
 	}

@@ -127,6 +127,8 @@ type orderState struct {
 	// Captured and Refunded are the sums of its transactions, in hundredths.
 	Captured int64 `json:"captured,omitempty"`
 	Refunded int64 `json:"refunded,omitempty"`
+	// Anonymous marks a saved order that named no customer. It adds to no total_spent, since that change would make it show one.
+	Anonymous bool `json:"anonymous,omitempty"`
 }
 
 type line struct {
@@ -228,7 +230,7 @@ func unnumberedOrder(s *platform.Shop) *order {
 	const zero = "0.00"
 	none := []values.Null{}
 	o := &order{
-		ID: orders.FreeID(s, firstID(s, 1_580_000_001)), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
+		ID: orders.FreeID(s, firstID(s, orderSerial.first)), Token: s.Fake.String(fake.Hex, 40), StoreID: storeID(s),
 		Status: "open", PaymentStatus: "pending", ShippingStatus: "unpacked", PaymentDetails: paymentDetails{Installments: 1},
 		sums: sums{
 			Currency: country(s).Currency, Language: country(s).Language,
@@ -247,7 +249,7 @@ func unnumberedOrder(s *platform.Shop) *order {
 func newLine(s *platform.Shop, p *product, v *variant, quantity int64) line {
 	measure := func(d *decimal) decimal { return cmp.Or(values.Deref(d), "0.00") }
 	l := line{
-		ID: nextID(s, "line", 2_310_000_001), ProductID: p.ID, VariantID: v.ID, Quantity: quantity,
+		ID: lineSerial.next(s), ProductID: p.ID, VariantID: v.ID, Quantity: quantity,
 		Name: p.Name.in(s), NameWithoutVariants: new(p.Name.in(s)), VariantValues: v.valueNames(s), SKU: v.SKU, Barcode: v.Barcode,
 		Price: measure(new(v.asked())), CompareAtPrice: measure(v.Price), Cost: v.Cost, HasPromotionalPrice: positive(v.PromotionalPrice),
 		Weight: measure(v.Weight), Width: measure(v.Width), Height: measure(v.Height), Depth: measure(v.Depth),
@@ -292,15 +294,20 @@ func place(s *platform.Shop, o *order, buyer *customer) {
 	putOrder(s, o)
 }
 
+// spent returns the order's share of its customer's total_spent, in hundredths.
+func (o *order) spent() int64 {
+	if o.PaymentStatus != "paid" || o.Status == "cancelled" || o.State.Anonymous {
+		return 0
+	}
+	return o.Total.Cents()
+}
+
 // putOrder stores an order, and keeps its customer's total_spent true.
 func putOrder(s *platform.Shop, o *order) {
-	spent := int64(0)
-	if o.PaymentStatus == "paid" && o.Status != "cancelled" {
-		spent = o.Total.Cents()
-	}
-	if spent != o.State.Spent {
+	if spent := o.spent(); spent != o.State.Spent {
 		buyer := buyerOf(s, o)
-		buyer.TotalSpent, o.State.Spent = values.Money(buyer.TotalSpent.Cents()+spent-o.State.Spent), spent
+		total := max(buyer.TotalSpent.Cents()+spent-o.State.Spent, 0) // a saved order may never have been added to it
+		buyer.TotalSpent, o.State.Spent = values.Money(total), spent
 		customers.Put(s, buyer)
 	}
 	o.notePayment(s)

@@ -38,7 +38,7 @@ func pageRoutes() []endpoint {
 
 func blankPage(s *platform.Shop) *contentPage {
 	return &contentPage{
-		ID: nextID(s, "page", 2_600_001), StoreID: storeID(s), Published: true, dates: madeNow(s),
+		ID: pageSerial.next(s), StoreID: storeID(s), Published: true, dates: madeNow(s),
 		Name: text(s, ""), Handle: text(s, ""), Content: text(s, ""), SEOTitle: text(s, ""), SEODescription: text(s, ""),
 	}
 }
@@ -106,7 +106,7 @@ func listPages(c *platform.Call) platform.Reply {
 	}
 	q.Limit, q.Offset = size, (q.page-1)*size
 	page := contentPages.List(c.Shop, q.Query)
-	return platform.OK(map[string]any{"pages": map[string]any{
+	return chosenReply(c, map[string]any{"pages": map[string]any{
 		"results": q.results(page, contentPages), "total": page.Total,
 		"page": q.page, "perPage": size, "lastPage": max((page.Total+size-1)/size, 1),
 	}})

@@ -21,8 +21,8 @@ func isPrivacy(event string) bool {
 
 func privacyEvents() []platform.Event {
 	return []platform.Event{
-		{Name: customersDataRequest, Kind: customers.Kind, Summary: "A customer asks what the app holds on them", Fire: aboutCustomer(dataRequest)},
-		{Name: customersRedact, Kind: customers.Kind, Summary: "The app must erase a customer's data", Fire: aboutCustomer(erasureRequest)},
+		{Name: customersDataRequest, Kind: customers.Kind, Summary: "A customer asks what the app holds on them", Fire: firePrivacy},
+		{Name: customersRedact, Kind: customers.Kind, Summary: "The app must erase a customer's data", Fire: firePrivacy},
 		{Name: storeRedact, Summary: "The app must erase the store's data", Fire: func(t *platform.Trigger) error {
 			redactStore(t.Shop)
 			return nil
@@ -45,21 +45,27 @@ type dataSubject struct {
 	} `json:"customer"`
 }
 
-func aboutCustomer(payload func(s *platform.Shop, who dataSubject, orderIDs []int64) any) func(*platform.Trigger) error {
-	return func(t *platform.Trigger) error {
-		c, err := customers.Pick(t, nil, func(s *platform.Shop) *customer { return buyerOf(s, sell(s, newCustomer(s))) })
-		if err != nil {
-			return err
-		}
-		if err := customers.Set(t, c); err != nil {
-			return err
-		}
-		customers.Put(t.Shop, c)
-		who := dataSubject{StoreID: storeID(t.Shop)}
-		who.Customer.ID, who.Customer.Email, who.Customer.Phone, who.Customer.Identification = c.ID, c.Email, c.Phone, c.Identification
-		emit(t.Shop, t.Event, itoa(c.ID), payload(t.Shop, who, append([]int64{}, c.Orders...)))
-		return nil
+func firePrivacy(t *platform.Trigger) error {
+	c, err := customers.Pick(t, nil, func(s *platform.Shop) *customer { return buyerOf(s, sell(s, newCustomer(s))) })
+	if err != nil {
+		return err
 	}
+	if err := customers.Set(t, c); err != nil {
+		return err
+	}
+	customers.Put(t.Shop, c)
+	emitPrivacy(t.Shop, t.Event, c)
+	return nil
+}
+
+func emitPrivacy(s *platform.Shop, event string, c *customer) {
+	payload := dataRequest
+	if event == customersRedact {
+		payload = erasureRequest
+	}
+	who := dataSubject{StoreID: storeID(s)}
+	who.Customer.ID, who.Customer.Email, who.Customer.Phone, who.Customer.Identification = c.ID, c.Email, c.Phone, c.Identification
+	emit(s, event, itoa(c.ID), payload(s, who, orEmpty(c.Orders)))
 }
 
 func erasureRequest(_ *platform.Shop, who dataSubject, orderIDs []int64) any {

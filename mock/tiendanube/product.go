@@ -83,7 +83,7 @@ var productLifecycle = lifecycle[product]{
 
 func blankProduct(s *platform.Shop) *product {
 	return &product{
-		ID: products.FreeID(s, firstID(s, 268_000_001)), Attributes: []i18n{}, Images: []*image{},
+		ID: products.FreeID(s, firstID(s, productSerial.first)), Attributes: []i18n{}, Images: []*image{},
 		Published: true, Visibility: "visible", RequiresShipping: true, dates: madeNow(s),
 	}
 }

@@ -2,11 +2,14 @@ package tiendanube
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -33,15 +36,21 @@ func listProducts(c *platform.Call) platform.Reply {
 	}
 	filterProducts(q)
 	sortProducts(q)
-	if err := checkProductFields(c); err != nil {
+	page := products.List(c.Shop, q.Query)
+	if err := checkProductFields(c, page.Records...); err != nil {
 		return platform.Reject(err)
 	}
-	return q.inTable(products)
+	return q.answer(page, func(p *product) any { return showProduct(c.Shop, p) })
 }
 
-// checkProductFields refuses a name in fields that products lack. Other resources ignore one.
-func checkProductFields(c *platform.Call) error {
-	if unknown := unknownField(c, product{}); unknown != "" {
+// checkProductFields refuses a name in fields that products lack, unless one of those asked for was saved with it.
+// Other resources ignore such a name.
+func checkProductFields(c *platform.Call, asked ...*product) error {
+	if unknownField(c, product{}) == "" {
+		return nil
+	}
+	shown := values.Map(asked, func(p *product) any { return showProduct(c.Shop, p) })
+	if unknown := unknownField(c, append(shown, product{})...); unknown != "" {
 		return problem.New(problem.NotListed, "fields", "has an %s", unknown)
 	}
 	return nil
@@ -102,7 +111,7 @@ func sortProducts(q *search[product]) {
 }
 
 func getProduct(c *platform.Call, p *product) platform.Reply {
-	if err := checkProductFields(c); err != nil {
+	if err := checkProductFields(c, p); err != nil {
 		return platform.Reject(err)
 	}
 	return get(c, showProduct(c.Shop, p))
@@ -216,7 +225,27 @@ func onPart[T any](kind string, find func(*product, int64) *T, handle func(*plat
 	})
 }
 
-func getPart[T any](c *platform.Call, _ *product, part *T) platform.Reply { return get(c, part) }
+func getPart[T any](c *platform.Call, p *product, part *T) platform.Reply {
+	return get(c, partsOf[T](c.Shop, p)(part))
+}
+
+// partsOf returns a function that shows a variant or an image as its product does, which may be a saved one.
+func partsOf[T any](s *platform.Shop, p *product) func(*T) any {
+	key := "variants"
+	if _, isImage := any(new(T)).(*image); isImage {
+		key = "images"
+	}
+	byID := map[string]json.RawMessage{}
+	for _, shown := range gjson.GetBytes(s.JSON(showProduct(s, p)), key).Array() {
+		byID[shown.Get("id").String()] = json.RawMessage(shown.Raw)
+	}
+	return func(part *T) any {
+		if shown, found := byID[gjson.GetBytes(s.JSON(part), "id").String()]; found {
+			return shown
+		}
+		return part
+	}
+}
 
 // partWritten ends a write to a product's variants or images. The reply is sent unless the write,
 // or the product that it leaves, is refused.
@@ -226,6 +255,14 @@ func partWritten(c *platform.Call, p *product, err error, reply platform.Reply) 
 	}
 	if err != nil {
 		return platform.Reject(err)
+	}
+	switch written := reply.Body.(type) {
+	case *image:
+		reply.Body = partsOf[image](c.Shop, p)(written)
+	case *variant:
+		reply.Body = partsOf[variant](c.Shop, p)(written)
+	case []*variant:
+		reply.Body = values.Map(written, partsOf[variant](c.Shop, p))
 	}
 	return reply
 }

@@ -120,5 +120,5 @@ func listScripts(c *platform.Call) platform.Reply {
 		return q.inTable(scripts)
 	}
 	page := scripts.List(c.Shop, q.Query)
-	return platform.OK(map[string]any{"result": q.results(page, scripts), "total": page.Total})
+	return chosenReply(c, map[string]any{"result": q.results(page, scripts), "total": page.Total})
 }

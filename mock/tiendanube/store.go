@@ -1,6 +1,7 @@
 package tiendanube
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -91,7 +92,12 @@ func openStore(s *platform.Shop) {
 	openSubscription(s)
 }
 
-func theStore(s *platform.Shop) *store { return stores.Get(s, s.Account.ID) }
+// savedStore is the flag that holds the id of the user's own store record, once one has been loaded.
+const savedStore = "saved store"
+
+func theStore(s *platform.Shop) *store {
+	return stores.Get(s, cmp.Or(s.Flag(savedStore), s.Account.ID))
+}
 
 // showStore follows a country setting that was changed after the store was made.
 func showStore(s *platform.Shop, st *store) *store {
@@ -105,15 +111,20 @@ func showStore(s *platform.Shop, st *store) *store {
 
 func getStore(c *platform.Call) platform.Reply { return get(c, showStore(c.Shop, theStore(c.Shop))) }
 
+const domainUpdated = "domain/updated"
+
 func storeEvents() []platform.Event {
 	return []platform.Event{
-		{Name: "domain/updated", Kind: stores.Kind, Summary: "The store gets another domain", Fire: fireDomainUpdated},
+		{Name: domainUpdated, Kind: stores.Kind, Summary: "The store gets another domain", Fire: fireDomainUpdated},
 		{Name: "theme/updated", Summary: "The store changes its theme", Fire: fireThemeUpdated},
 	}
 }
 
 func fireDomainUpdated(t *platform.Trigger) error {
-	st, err := stores.Pick(t, nil, theStore)
+	st, err := theStore(t.Shop), error(nil)
+	if t.ID() != "" {
+		st, err = stores.Pick(t, nil, theStore)
+	}
 	if err != nil {
 		return err
 	}
@@ -123,7 +134,7 @@ func fireDomainUpdated(t *platform.Trigger) error {
 		return err
 	}
 	stores.Put(t.Shop, st)
-	emit(t.Shop, t.Event, t.Account.ID, bareNotice(t.Shop, t.Event))
+	emit(t.Shop, t.Event, itoa(st.ID), bareNotice(t.Shop, t.Event))
 	return nil
 }
 

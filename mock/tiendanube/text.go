@@ -106,9 +106,15 @@ func (p *page) followName(s *platform.Shop, given platform.Given) bool {
 	return renamed
 }
 
+const (
+	maxDescription    = 65535
+	maxSEOTitle       = 70
+	maxSEODescription = 320
+)
+
 func (p *page) check(s *platform.Shop) error {
 	return cmp.Or(
-		problem.Required("name", p.Name.in(s)), p.Description.checkLength("description", 65535),
-		p.SEOTitle.checkLength("seo_title", 70), p.SEODescription.checkLength("seo_description", 320),
+		problem.Required("name", p.Name.in(s)), p.Description.checkLength("description", maxDescription),
+		p.SEOTitle.checkLength("seo_title", maxSEOTitle), p.SEODescription.checkLength("seo_description", maxSEODescription),
 	)
 }

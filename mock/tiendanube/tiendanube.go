@@ -63,6 +63,7 @@ func Platform() *platform.Platform {
 			scripts, providers, carriers, carrierOptions, subscriptions, charges, stores,
 		},
 		Events: events(),
+		Saved:  platform.Saved{Unwrap: unwrap, Pending: isPending, Announce: announce, Invent: inventFor, Kinds: possibleKinds},
 		Unfired: []string{
 			"cart/created", "cart/updated", "fulfillment/updated", "navigation/updated",
 			"fulfillment_order/label_created", "fulfillment_order/label_deleted",

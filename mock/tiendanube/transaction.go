@@ -141,7 +141,7 @@ func (t *transaction) take(e transactionEvent) error {
 		return unprocessable("The transaction's status does not allow this event",
 			"a transaction that is %s takes no %s; it takes: %s", cmp.Or(t.Status, "new"), e.Type, cmp.Or(allowed, "nothing more"))
 	}
-	if len(t.Events) == 0 {
+	if t.Status == "" {
 		nothing := &money{Value: "0.00", Currency: e.Amount.Currency}
 		t.Status, t.Captured, t.Refunded, t.Discount = "pending", nothing, nothing, e.Discount
 	}
@@ -173,7 +173,7 @@ func (t *transaction) count(e transactionEvent) error {
 		if cents(e.Amount) < left {
 			t.Status = "partially_refunded"
 		}
-		t.Refunded = &money{Value: values.Money(cents(t.Refunded) + cents(e.Amount)), Currency: t.Refunded.Currency}
+		t.Refunded = &money{Value: values.Money(cents(t.Refunded) + cents(e.Amount)), Currency: cmp.Or(t.Refunded, e.Amount).Currency}
 	}
 	return nil
 }

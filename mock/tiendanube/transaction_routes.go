@@ -126,7 +126,7 @@ func createTransactionEvent(c *platform.Call, o *order, t *transaction) platform
 
 // paymentHint warns of a transaction that is accepted but does not fit its order.
 func paymentHint(o *order, t *transaction) string {
-	if currency := t.Events[0].Amount.Currency; currency != o.Currency {
+	if currency := values.Deref(t.Events[0].Amount).Currency; currency != "" && currency != o.Currency {
 		return fmt.Sprintf("the amount is in %s, but the order is in %s; nothing is converted", currency, o.Currency)
 	}
 	if o.PaymentStatus == "partially_paid" {

@@ -96,11 +96,41 @@ func storeID(s *platform.Shop) int64 { return parseID(s.Account.ID) }
 // firstID is where a store starts to count, given where the default store does. Each has a range
 // of its own, because ids are unique across the real platform and apps rely on that.
 func firstID(s *platform.Shop, first int64) int64 {
-	const ranges, size = 800, 10_000_000
-	return first + (storeID(s)+ranges-firstStore%ranges)%ranges*size
+	const ranges = 800
+	return first + (storeID(s)+ranges-firstStore%ranges)%ranges*idsPerStore
 }
 
 func nextID(s *platform.Shop, kind string, first int64) int64 { return s.Next(kind, firstID(s, first)) }
+
+const idsPerStore = 10_000_000
+
+// serial is a count of ids that a saved record may hold one of.
+type serial struct {
+	name  string
+	first int64
+}
+
+var (
+	orderSerial     = serial{name: "order", first: 1_580_000_001}
+	lineSerial      = serial{name: "line", first: 2_310_000_001}
+	productSerial   = serial{name: "product", first: 268_000_001}
+	variantSerial   = serial{name: "variant", first: 1_190_000_001}
+	imageSerial     = serial{name: "image", first: 905_000_001}
+	addressSerial   = serial{name: "address", first: 187_000_001}
+	metafieldSerial = serial{name: "metafield", first: 9_100_001}
+	pageSerial      = serial{name: "page", first: 2_600_001}
+	carrierSerial   = serial{name: "carrier", first: 3_300_001}
+	optionSerial    = serial{name: "carrier option", first: 5_900_001}
+)
+
+func (c serial) next(s *platform.Shop) int64 { return nextID(s, c.name, c.first) }
+
+// reserve keeps an id from being given out later. One outside the store's range never would be.
+func (c serial) reserve(s *platform.Shop, id int64) {
+	if first := firstID(s, c.first); id >= first && id < first+idsPerStore {
+		s.Next(c.name, id)
+	}
+}
 
 func country(s *platform.Shop) *fake.Country {
 	if s.Account.Settings["country"] == fake.Brazil.Code {

@@ -41,6 +41,11 @@ const (
 	tooManyVariants = "Product is not allowed to have more than 1000 variants"
 )
 
+var (
+	ageGroups = []string{"newborn", "infant", "toddler", "kids", "adult"}
+	genders   = []string{"female", "male", "unisex"}
+)
+
 func blankVariant() *variant {
 	return &variant{Weight: new(decimal("0.000")), Width: centimetres(0), Height: centimetres(0), Depth: centimetres(0), Visible: true}
 }
@@ -120,7 +125,7 @@ func (v *variant) settle(s *platform.Shop, p *product, given platform.Given) {
 
 func (v *variant) tidy(s *platform.Shop, p *product, position int) {
 	if v.ID == 0 {
-		v.ID = nextID(s, "variant", 1_190_000_001)
+		v.ID = variantSerial.next(s)
 	}
 	if v.CreatedAt.IsZero() {
 		v.dates = madeNow(s)
@@ -148,8 +153,8 @@ func (v *variant) check(s *platform.Shop, p *product) error {
 		err := problem.New(problem.Invalid, "values", "needs one for each of the %d attributes, not %d", len(p.Attributes), len(v.Values))
 		return problem.Worded(err, "The values has the wrong number of elements")
 	}
-	ageGroup := problem.OneOf("age_group", cmp.Or(values.Deref(v.AgeGroup), "adult"), "newborn", "infant", "toddler", "kids", "adult")
-	gender := problem.OneOf("gender", cmp.Or(values.Deref(v.Gender), "unisex"), "female", "male", "unisex")
+	ageGroup := problem.OneOf("age_group", cmp.Or(values.Deref(v.AgeGroup), "adult"), ageGroups...)
+	gender := problem.OneOf("gender", cmp.Or(values.Deref(v.Gender), "unisex"), genders...)
 	switch {
 	case ageGroup != nil:
 		return problem.Worded(ageGroup, "The selected age group is invalid")

@@ -12,7 +12,8 @@ import (
 
 func listVariants(c *platform.Call, p *product) platform.Reply {
 	by := commonFieldsOf(func(v *variant) int64 { return v.ID }, func(v *variant) dates { return v.dates })
-	return commonSearch(c, by).inList(p.Variants)
+	q := commonSearch(c, by)
+	return q.answer(q.Among(p.Variants), partsOf[variant](c.Shop, p))
 }
 
 func createVariant(c *platform.Call, p *product) platform.Reply {
