@@ -116,6 +116,9 @@ func (p *Platform) kindOf(event string) string {
 
 func (s *Shop) readReply(file gjson.Result, table Browsable) (found []filed, err error) {
 	records := s.unwrap(file, 3)
+	if len(records) == 0 && table != nil && table.idIn(file) != "" { // the likeliest kind may have another type of id
+		records = []gjson.Result{file}
+	}
 	if len(records) == 0 {
 		return nil, api.Invalid("there is no record in %.60s; it should be a record with its id, a list of them, or a webhook's body", file.Raw)
 	}
