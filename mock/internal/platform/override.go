@@ -72,8 +72,7 @@ func typed(path, text string) override {
 
 // Override applies the user's overrides to a value that is no stored record, such as a payload.
 func Override[T any](t *Trigger, value *T) error {
-	t.setUsed = true
-	if err := applyAll(value, t.overrides); err != nil {
+	if err := OverrideOnly(t, value); err != nil {
 		return err
 	}
 	if len(t.additions) == 0 || t.Platform.kindOf(t.Event) == "" {
@@ -81,6 +80,13 @@ func Override[T any](t *Trigger, value *T) error {
 	}
 	// It is a part of a record, such as a payment, and is known by its own id.
 	return t.amendOriginal(recordKey{id: gjson.GetBytes(t.JSON(value), "id").String()}, value)
+}
+
+// OverrideOnly is [Override] that leaves the user's added fields to the event's payload. It is for a
+// part of a record that the API does not show as it is stored.
+func OverrideOnly[T any](t *Trigger, value *T) error {
+	t.setUsed = true
+	return applyAll(value, t.overrides)
 }
 
 // Set applies the user's overrides to the trigger's record, and then lets it settle if it is a
