@@ -338,6 +338,16 @@ func contractPath(env platformtest.Env, _, path string) string {
 	).Replace(path)
 }
 
+// productWithVariant makes a product if the store has none that shows a variant, as a saved one need not.
+func productWithVariant(env platformtest.Env) gjson.Result {
+	for _, product := range env.Records("product") {
+		if product.Get("variants.0.id").Exists() {
+			return product
+		}
+	}
+	return gjson.Parse(version(env, "v1").Post("/products", `{"name":"Jarra"}`).Must(env.T, 201).Body)
+}
+
 func withRecords(env platformtest.Env, path string) string {
 	api := version(env, "v1")
 	// create makes a record in a collection, if the path has a variable after that.
@@ -351,7 +361,7 @@ func withRecords(env platformtest.Env, path string) string {
 		_, after, _ = strings.Cut(after, "}")
 		path = before + collection + "/" + id + after
 	}
-	product := env.Records("product")[0]
+	product := productWithVariant(env)
 	variant := product.Get("variants.0.id").Raw
 	orderBody := `{"products":[{"variant_id":` + variant + `,"quantity":1}]`
 	create("/orders", orderBody+"}")

@@ -29,7 +29,7 @@ func fireFulfillmentMoved(t *platform.Trigger) error {
 	f := &o.State.Fulfillment
 	id := f.ID
 	f.Status = o.nextStatus()
-	if err := platform.Override(t, f); err != nil {
+	if err := platform.OverrideOnly(t, f); err != nil {
 		return err
 	}
 	if err := checkStatus(f.Status); err != nil {
@@ -70,7 +70,7 @@ func fireTracking(verb string) func(*platform.Trigger) error {
 			last.Description = local(t.Shop, "En el centro de distribución ", "No centro de distribuição ") + t.Fake.Number(2)
 			last.touch(t.Shop)
 		}
-		if err := platform.Override(t, last); err != nil {
+		if err := platform.OverrideOnly(t, last); err != nil {
 			return err
 		}
 		if err := last.check(); err != nil {
@@ -106,7 +106,7 @@ func fireLabelMoved(t *platform.Trigger) error {
 	l := &f.Labels[len(f.Labels)-1]
 	from := l.Status
 	l.Status = cmp.Or(nextLabelStatus[from], "STARTED")
-	if err := platform.Override(t, l); err != nil {
+	if err := platform.OverrideOnly(t, l); err != nil {
 		return err
 	}
 	err = problem.OneOf("status", l.Status, "STARTED", "IN_PROGRESS", "READY_TO_USE", "DOWNLOADED", "FAILED", "CANCELED", "SUSPENDED")

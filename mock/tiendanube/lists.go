@@ -226,7 +226,7 @@ func chosenReply(c *platform.Call, body any) platform.Reply {
 		return platform.OK(body)
 	}
 	data, _ := c.Platform.JSON(body) // as in project
-	return platform.OK(data)
+	return platform.OK(data).WithHeader("Content-Type", c.Platform.ContentType())
 }
 
 // chosenFields applies the fields parameter.

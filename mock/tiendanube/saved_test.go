@@ -121,6 +121,7 @@ func TestSavedProduct(t *testing.T) {
 
 	assert.Equal(t, savedShelf, s.must(200, "GET /categories/1190").Body)
 	most := s.must(200, "GET /categories/1190?fields=id,name,parent,subcategories")
+	assert.Equal(t, "application/json; charset=UTF-8", most.Header.Get("Content-Type"))
 	assert.Equal(t, "-banner", changedKeys(savedShelf, most.Body))
 	assert.Equal(t, `[77,"hidden"]`, s.must(200, `PUT /categories/1190 {"visibility":"hidden"}`).Get("[parent,visibility]").Raw)
 }
@@ -142,6 +143,13 @@ func TestBareRecordsTakeWrites(t *testing.T) {
 		s.Load(kind, `{"id":7}`).Must(t, 201)
 		assert.Contains(t, s.must(200, "PUT %s", write).Body, `"Sí"`, kind)
 	}
+	parcel := parcelPath("7", s.must(200, "GET /orders/7/fulfillment-orders").Get("0.id").Str)
+	assert.Equal(t, "PACKED", s.must(200, `PATCH %s {"status":"PACKED"}`, parcel).Get("status").Str)
+	assert.Equal(t, "shipped", s.must(200, "POST /orders/7/fulfill").Get("shipping_status").Str)
+	assert.Equal(t, "cancelled", s.must(200, "POST /orders/7/cancel").Get("status").Str)
+	s.Load("draft_order", `{"id":8}`).Must(t, 201)
+	s.must(200, "POST /draft_orders/8/confirm")
+	assert.Equal(t, "open", s.must(200, "GET /orders/8").Get("status").Str)
 }
 
 func TestSavedKinds(t *testing.T) {
