@@ -235,7 +235,7 @@ func chosenFields(c *platform.Call, record any) any {
 	if len(wanted) == 0 {
 		return record
 	}
-	return project(c.Shop, json.RawMessage(c.Shop.JSON(record)), func(key string) bool { return slices.Contains(wanted, key) })
+	return project(c.Shop, json.RawMessage(c.JSON(record)), func(key string) bool { return slices.Contains(wanted, key) })
 }
 
 // unknownField describes the first name in the fields parameter that all of some records lack, or returns "".
@@ -246,7 +246,7 @@ func unknownField(c *platform.Call, records ...any) string {
 		if len(unknown) == 0 {
 			break
 		}
-		for key := range gjson.ParseBytes(c.Shop.JSON(record)).ForEach {
+		for key := range gjson.ParseBytes(c.JSON(record)).ForEach {
 			if !slices.Contains(keys, key.Str) {
 				keys = append(keys, key.Str)
 			}
