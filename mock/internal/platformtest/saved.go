@@ -221,7 +221,8 @@ func (s Suite) savedWork(t *testing.T) {
 	}
 	for _, method := range []string{http.MethodGet, http.MethodPut, http.MethodPatch, http.MethodPost, http.MethodDelete} {
 		for _, route := range env.describe().Routes {
-			if its, pattern := s.fixedPath(env, route); its == method {
+			if strings.HasPrefix(route, method+" ") {
+				_, pattern := s.fixedPath(env, route)
 				env.reach(pattern, func(path string) testkit.Response { return env.API.Do(method, path, "{}") })
 			}
 		}
