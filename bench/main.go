@@ -1,7 +1,7 @@
 // Bench measures Tillhook and its baselines in one run, on loopback, and prints the table of
-// docs/performance.md. It needs Linux and wrk, about 3 GB of disk, and a quiet machine.
+// docs/performance.md. It needs Linux, Node and wrk, about 3 GB of disk, and a quiet machine.
 //
-//	go run ./bench [-only catch,start,fixtures,deliver,history,records,polling,stores,flood]
+//	go run ./bench [-only catch,start,fixtures,node,deliver,history,records,polling,stores,flood]
 package main
 
 import (
@@ -45,6 +45,7 @@ func main() {
 		{"catch", b.catching},
 		{"start", b.starting},
 		{"fixtures", b.fixtures},
+		{"node", b.node},
 		{"deliver", b.delivering},
 		{"history", b.history},
 		{"records", b.records},

@@ -21,6 +21,9 @@ func read(t *testing.T, patterns ...string) map[string]string {
 		names, _ := fs.Glob(root, pattern)
 		require.NotEmpty(t, names, pattern)
 		for _, name := range names {
+			if path.Base(name) == "node_modules" {
+				continue
+			}
 			data, err := fs.ReadFile(root, name)
 			require.NoError(t, err)
 			files[name] = strings.ReplaceAll(string(data), "\r\n", "\n")
@@ -57,7 +60,7 @@ func TestTheGuidesQuoteTheExamples(t *testing.T) {
 		examples = append(examples, flatten(code))
 	}
 	for name, text := range read(t, "README.md", "docs/testing-*.md", "docs/config.md", "docs/events.md") {
-		for _, block := range regexp.MustCompile("(?s)```(?:go|python|yaml)\n(.*?)```").FindAllStringSubmatch(text, -1) {
+		for _, block := range regexp.MustCompile("(?s)```(?:go|js|python|yaml)\n(.*?)```").FindAllStringSubmatch(text, -1) {
 			quoted := strings.Contains(strings.Join(examples, "\n"), flatten(block[1]))
 			assert.True(t, quoted, "%s has code that no example has:\n%s", name, block[1])
 		}

@@ -18,7 +18,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 )
 
-var notProduct = regexp.MustCompile(`^([._].+|node_modules|testdata|testkit|platformtest|examples|bench|tests|scripts)$`)
+var notProduct = regexp.MustCompile(`^([._].+|node_modules|dist|testdata|testkit|platformtest|examples|bench|tests|scripts)$`)
 
 // sources calls visit with each file of the product that has one of the extensions.
 func sources(t *testing.T, visit func(file string, text []byte), extensions ...string) {
@@ -85,7 +85,12 @@ func TestOnlyAPlatformsOwnPackageKnowsItsName(t *testing.T) {
 	t.Parallel()
 	names := platformNames(t)
 	comment := regexp.MustCompile(`(?m)^\s*//.*$`)
+	// A generated file has its names from the list of platforms, so a new platform needs no edit there.
+	generated := regexp.MustCompile(`\A// Code generated .* DO NOT EDIT\.`)
 	sources(t, func(file string, text []byte) {
+		if generated.Match(text) {
+			return
+		}
 		code := strings.ToLower(comment.ReplaceAllString(string(text), ""))
 		for _, name := range names {
 			if file != "mock/platforms.go" && !strings.HasPrefix(file, "mock/"+name+"/") {

@@ -68,6 +68,7 @@ func (c *cli) command() *cobra.Command {
 			root.AddCommand(cmd)
 		}
 	}
+	root.AddCommand(c.fixtureCommand())
 	help := root.HelpFunc()
 	root.SetHelpFunc(func(cmd *cobra.Command, args []string) {
 		cmd.Example = c.fillExample(cmd.Example)
@@ -106,7 +107,9 @@ func onlySubcommands(cmd *cobra.Command, args []string) error {
 	}
 	var names []string
 	for _, sub := range cmd.Commands() {
-		names = append(names, sub.Name())
+		if !sub.Hidden {
+			names = append(names, sub.Name())
+		}
 	}
 	return api.Unknown("command", args[0], names)
 }
@@ -158,6 +161,9 @@ func (c *cli) show(result any, describe func()) error {
 func program() string {
 	if strings.Contains(os.Args[0], "go-build") {
 		return "go run ./cmd/tillhook"
+	}
+	if path, _ := os.Executable(); strings.Contains(path, "node_modules") {
+		return "npx tillhook"
 	}
 	return cmp.Or(os.Args[0], "tillhook")
 }
