@@ -11,7 +11,7 @@ run: ## Serve from memory
 test: ## Run the Go tests
 	go test ./...
 
-race: ## Run them with the race detector
+race: ## Run them with the race detector, without the longest sweeps
 	go test -race -short -timeout 30m ./...
 
 lint: web/node_modules fixtures/node/node_modules ## Run the linters and the type checker

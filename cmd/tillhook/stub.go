@@ -120,13 +120,11 @@ func stubBody(text, file string) (api.Content, error) {
 }
 
 func describeStub(stub api.Stub) string {
-	text := fmt.Sprintf("#%d %s %s answers", stub.ID, stub.Platform, api.Printable(stub.Route))
-	for i, reply := range stub.Replies {
-		if i > 0 {
-			text += ", then"
-		}
-		text += fmt.Sprint(" ", max(reply.Status, http.StatusOK))
+	var statuses []string
+	for _, reply := range stub.Replies {
+		statuses = append(statuses, fmt.Sprint(max(reply.Status, http.StatusOK)))
 	}
+	text := fmt.Sprintf("#%d %s %s answers %s", stub.ID, stub.Platform, api.Printable(stub.Route), strings.Join(statuses, ", then "))
 	if stub.Account != "" {
 		text += " in account " + string(stub.Account)
 	}

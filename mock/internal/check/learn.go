@@ -183,7 +183,14 @@ func (r *receiver) measure() {
 		if backlog {
 			ahead = len(r.first) - len(r.traces)
 		}
-		done := r.awaitFor(time.Duration(1+ahead)*r.longestLag(), func() bool { looks++; return len(r.unfinished(rec)) == 0 })
+		usual := *r.trace()
+		if backlog { // the first record's customer may have been named in another event's mail too
+			usual.effects = min(usual.effects, 1)
+		}
+		done := r.awaitFor(time.Duration(1+ahead)*r.longestLag(), func() bool {
+			looks++
+			return r.evidence.footprintOf(rec).covers(&usual, rec)
+		})
 		if done && looks > 1 && !backlog {
 			r.lag = max(r.lag, time.Since(rec.answeredAt))
 		}
@@ -192,6 +199,9 @@ func (r *receiver) measure() {
 			return
 		}
 		r.settle()
+		if done { // it came alone, so all that names it is its own doing
+			r.first[slices.Index(r.first, r.ordinary())] = rec
+		}
 		r.noteTraces()
 	}
 }

@@ -65,7 +65,7 @@ type trial struct {
 	result    api.Probe
 	records   []*record
 	confirmed bool // its failure has shown on two records already
-	crashed   bool // the last webhook found nobody listening
+	crashed   bool // its first webhooks found nobody listening
 }
 
 // put runs a probe. A failure counts only if it happens again with new records.
@@ -188,9 +188,11 @@ func (t *trial) sendAtOnce(records ...*record) []answer {
 		all.Go(func() { answers[i] = t.post(rec.webhook, t.result.Name) })
 	}
 	all.Wait()
+	if len(t.records) == 0 {
+		t.crashed = !slices.ContainsFunc(answers, func(a answer) bool { return a.Status != 0 || a.TimedOut })
+	}
 	for i, a := range answers {
 		t.result.Requests = append(t.result.Requests, a.id)
-		t.crashed = a.Status == 0 && !a.TimedOut && len(t.records) == 0
 		t.records = append(t.records, records[i])
 	}
 	return answers

@@ -1030,7 +1030,7 @@ components:
         files:
           type: object
           description: The files that source names with from or body_file
-          additionalProperties: {<<: *object, required: [body], properties: {body: *text, base64: *base64}}
+          additionalProperties: {<<: *object, required: [body], properties: {body: *text, base64: {type: boolean}}}
         platform: *text
         name: *text
         account: *account

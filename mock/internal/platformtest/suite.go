@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -157,6 +158,9 @@ func Run(t *testing.T, s Suite) {
 		"the doc page is true":                      s.docs,
 	} {
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && (strings.HasPrefix(name, "every route") || strings.HasPrefix(name, "a saved record")) {
+				t.Skip("a long sweep, of one call at a time")
+			}
 			t.Parallel()
 			test(t)
 		})
