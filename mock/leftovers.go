@@ -100,14 +100,14 @@ func (s *Server) noteMade(tx *store.Tx) {
 	if len(events) == 0 {
 		return
 	}
-	text := `the data folder still has what the config file no longer declares; "tillhook reset" deletes it, with all other state:`
+	lines := []string{`the data folder still has what the config file no longer declares; "tillhook reset" deletes it, with all other state:`}
 	for _, thing := range slices.Sorted(maps.Keys(events)) {
-		text += "\n" + thing
-		if events[thing][0] != "" {
-			text += " to " + api.Brief(strings.Join(events[thing], ","))
+		if names := events[thing]; names[0] != "" {
+			thing += " to " + api.Brief(strings.Join(names, ","))
 		}
+		lines = append(lines, thing)
 	}
-	tx.OnCommit(func() { s.options.Logger.Warn(text) })
+	tx.OnCommit(func() { s.options.Logger.Warn(strings.Join(lines, "\n")) })
 }
 
 // holds reports whether a thing is still there. Accounts and their credentials cannot be deleted.

@@ -56,7 +56,7 @@ var (
 		"config.now":                   "Start the platform clock at this time, and move it only when advanced.",
 		"config.targets":               "Where requests may be sent.",
 		"config.forward":               "Deliver what is addressed to one URL prefix (the key) to another.",
-"config.forward_keep_host": "Send the original Host header with what is forwarded.",
+		"config.forward_keep_host":     "Send the original Host header with what is forwarded.",
 		"config.trust":                 "PEM files with certificates to accept from receivers.",
 		"config.insecure":              "Accept any certificate from receivers.",
 		"config.no_tunnel":             "As a proxy, refuse every host but the platforms'.",
@@ -275,7 +275,7 @@ func TestTheSchemasTakeTheProjectsOwnFiles(t *testing.T) {
 		if filepath.Base(file) == "tillhook.yaml" {
 			name = "tillhook"
 		}
-		assert.NoError(t, validator(t, name)(string(source)), file)
+		require.NoError(t, validator(t, name)(string(source)), file)
 		if slices.Contains(examples, file) {
 			assert.Contains(t, string(source), "# yaml-language-server: $schema="+schemaPath(name), file)
 		}

@@ -84,11 +84,13 @@ func requestLine(record slog.Record) logLine {
 	record.Attrs(func(a slog.Attr) bool {
 		if field := fields[a.Key]; field != nil {
 			*field = a.Value.String()
-		} else if a.Key == "at" {
+		}
+		switch a.Key {
+		case "at":
 			row.At = a.Value.Time()
-		} else if a.Key == "status" {
+		case "status":
 			row.Status, _ = strconv.Atoi(a.Value.String())
-		} else if a.Key == "attempt" {
+		case "attempt":
 			row.Attempts, _ = strconv.Atoi(a.Value.String())
 		}
 		return true

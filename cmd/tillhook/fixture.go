@@ -49,7 +49,8 @@ func (c *cli) serveFixture(ctx context.Context) error {
 // fixtureOptions are those of package fixtures, then a config file that is named, then the flags.
 // Variables and a tillhook.yaml in the working folder are meant for the developer's own server.
 func (c *cli) fixtureOptions() (mock.Options, error) {
-	options := mock.Options{Targets: "loopback", Seed: new(int64(1)), NoTunnel: true, Logger: warningsTo(c.err)}
+	c.warnings = &folder{to: c.err}
+	options := mock.Options{Targets: "loopback", Seed: new(int64(1)), NoTunnel: true, Logger: warningsTo(c.warnings)}
 	if at := slices.IndexFunc(c.given, func(g given) bool { return g.name == "config" }); at >= 0 {
 		if err := options.Load(c.given[at].value); err != nil {
 			return options, err

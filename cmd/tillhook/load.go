@@ -61,8 +61,10 @@ func (p *printer) loaded(loaded api.Loaded) {
 		}
 	}
 	for _, group := range [][2]string{{api.Extra, "not in the model"}, {api.Absent, "not in the file"}} {
+		label := group[1] + ":"
 		for some := range slices.Chunk(paths[group[0]], 4) {
-			p.words(" ", p.paint(dim, fmt.Sprintf("%-17s", group[1]+":")), p.paint(plain, strings.Join(some, ", ")))
+			p.words(" ", p.paint(dim, fmt.Sprintf("%-17s", label)), p.paint(plain, strings.Join(some, ", ")))
+			label = ""
 		}
 	}
 }

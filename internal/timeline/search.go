@@ -153,20 +153,20 @@ func (t term) compile(now time.Time) (condition string, args []any, err error) {
 		}
 		return "(" + column + " IS ?)", []any{strings.ToLower(t.value)}, nil
 	}
-	switch {
-	case t.key == "header" || t.key == "json":
+	switch t.key {
+	case "header", "json":
 		return "", nil, api.Invalid("%s: needs a name after a dot, as in header.user-agent:curl or json.order.id:7", t.key)
-	case t.key == "sig":
+	case "sig":
 		return oneOf("signature", verdicts)
-	case t.key == "state":
+	case "state":
 		return oneOf("state", states)
-	case t.key == "is":
+	case "is":
 		return oneOf("iif(pinned, 'pinned', '')", []string{"pinned"})
-	case t.key == "status":
+	case "status":
 		return compileStatus(strings.ToLower(t.value))
-	case t.key == "after" || t.key == "before":
+	case "after", "before":
 		return compileTime(t.key, t.value, now)
-	case t.key == "id" || t.key == "attempts":
+	case "id", "attempts":
 		for text := range strings.SplitSeq(t.value, ",") {
 			n, err := strconv.ParseUint(text, 10, 63)
 			if err != nil {

@@ -64,7 +64,7 @@ test("an unknown route is stubbed from its row", async ({ ui, tillhook, page }) 
   await ui.show(1);
   await ui.button("Stub this route").click();
   await expect(ui.field("Route")).toHaveValue("GET /coupons/*");
-  await ui.field("Body").fill('{"percent":10}');
+  await ui.dialog.getByLabel("Body").fill('{"percent":10}');
   await ui.submit("Add the stub");
   await expect(ui.dialog).toBeHidden();
   await call(13);

@@ -157,12 +157,12 @@ func (s Suite) savedAreFired(t *testing.T) {
 			assert.Contains(t, base.FireFrom(event.Name, `{"id":1}`).Must(t, http.StatusBadRequest).Body, "about no record")
 			continue
 		}
-		// The record is as the event has just left it in another shop, or as any of its kind if it is gone.
-		source, env, record := base.Other(t), base.Other(t), samples[i]
+		// First the record is as the event has just left it in another shop, and then it is any of its kind.
+		source, env := base.Other(t), base.Other(t)
 		happened := source.Shop.Trigger(event.Name)
 		path := "/records/" + s.Platform + "/" + event.Kind + "/"
 		if got := source.Control.Get(path + happened.ResourceID + "?account=" + source.Shop.ID); got.Status == http.StatusOK {
-			record = api.Record{ID: happened.ResourceID, Data: json.RawMessage(got.Get("data").Raw)}
+			record := api.Record{ID: happened.ResourceID, Data: json.RawMessage(got.Get("data").Raw)}
 			file := strings.Replace(string(record.Data), "{", `{"x_ours":1.50,`, 1)
 			fired := env.FireFrom(event.Name, file).Must(t, http.StatusCreated)
 			assert.Equal(t, record.ID, fired.Get("events.0.resource_id").Str, event.Name)
@@ -170,7 +170,8 @@ func (s Suite) savedAreFired(t *testing.T) {
 			assert.Equal(t, file, string(env.Shop.Record(event.Kind, record.ID)), "%s has happened to it already", event.Name)
 		}
 
-		env, record = base.Other(t), samples[i]
+		env = base.Other(t)
+		record := samples[i]
 		file := strings.Replace(string(record.Data), "{", `{"x_ours":1.50,`, 1)
 		fired := env.FireFrom(event.Name, file)
 		got := env.Control.Get(path + record.ID + "?account=" + env.Shop.ID)

@@ -27,9 +27,10 @@ func differ(list []api.Difference, path string, file, model gjson.Result) []api.
 		if kind != api.Absent {
 			d.File = brief(file)
 		}
-		if kind == api.OtherType {
+		switch kind {
+		case api.OtherType:
 			d.Model = typeOf(model)
-		} else if kind == api.OtherValue {
+		case api.OtherValue:
 			d.Model = brief(model)
 		}
 		return append(list, d)

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"sync"
 	"time"
-	_ "time/tzdata"
-) // a machine may have no zones of its own
+	_ "time/tzdata" // a machine may have no zones of its own
+)
 
 // Format is how a platform writes times: an empty struct that parameterises [Time].
 type Format interface {

@@ -23,11 +23,16 @@ function tally(probes: Probe[]): string {
 export function ReportView({ report }: { report: Report }) {
   const outcome = report.passed ? "No failures" : "Failed";
   return (
-    <>
+    <div class="report">
       <Section title={`${outcome} as a receiver for ${titleOf(report.platform)}`} aside={tally(report.probes)}>
         {report.advice && (
           <Note>
-            To see more, with the options above or on the command line: {report.advice.map(sentence).join(" ")}
+            To see more, with the options above or on the command line:
+            {report.advice.map((advice) => (
+              <span key={advice} class="advice">
+                {sentence(advice)}.
+              </span>
+            ))}
           </Note>
         )}
       </Section>
@@ -59,7 +64,7 @@ export function ReportView({ report }: { report: Report }) {
           </Table>
         </Section>
       )}
-    </>
+    </div>
   );
 }
 
@@ -96,7 +101,7 @@ function ProbeView({ probe }: { probe: Probe }) {
   const facts = {
     Sent: sentence(probe.sent),
     Got: sentence(probe.got),
-    Note: (probe.notes ?? []).map(sentence).join(" "),
+    Note: (probe.notes ?? []).map(sentence).join(". "),
     "Why it matters": probe.why,
     Fix: failed ? probe.fix : "",
   };

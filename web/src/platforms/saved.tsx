@@ -86,20 +86,26 @@ function LoadedDialog({ shop, loaded: { records = [], differences = [] } }: { sh
 }
 
 function Differences({ list }: { list: Difference[] }) {
+  const absent = list.filter(({ kind }) => kind === "absent").map(({ path }) => path);
   return (
     <>
       <p>The file differs from Tillhook's model here. It is kept as it is.</p>
       <Table columns={["Path", "The file has", "The model has"]}>
-        {list.map(({ path, kind, file, model }) => (
-          <tr key={`${path} ${kind}`}>
-            <td>
-              <code>{printable(path)}</code>
-            </td>
-            <td>{file ? <code>{printable(file)}</code> : "no such key"}</td>
-            <td>{printable(model ?? (kind === "extra" ? "no such key" : "this key"))}</td>
-          </tr>
-        ))}
+        {list
+          .filter(({ kind }) => kind !== "absent")
+          .map(({ path, kind, file = "", model }) => (
+            <tr key={`${path} ${kind}`}>
+              <td>
+                <code>{printable(path)}</code>
+              </td>
+              <td>
+                <code>{printable(file)}</code>
+              </td>
+              <td>{printable(model ?? "no such key")}</td>
+            </tr>
+          ))}
       </Table>
+      {absent.length > 0 && <p>Not in the file: {printable(absent.join(", "))}</p>}
     </>
   );
 }
