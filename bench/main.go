@@ -1,5 +1,5 @@
-// Bench measures Tillhook and its baselines in one run, on loopback, and prints the table of
-// docs/performance.md. It needs Linux, Node and wrk, about 3 GB of disk, and a quiet machine.
+// Bench measures Tillhook and its baselines in one run, on loopback, and prints the figures of
+// docs/performance.md beside their targets. It needs Linux, Node and wrk, about 3 GB of disk, and a quiet machine.
 //
 //	go run ./bench [-only catch,start,fixtures,node,deliver,history,records,polling,stores,flood]
 package main

@@ -225,6 +225,9 @@ func (s *Shop) guessKind(record gjson.Result) (Browsable, error) {
 			alike = append(alike, like.table.kind())
 		}
 	}
+	if usual := s.Platform.kindOf(s.Platform.Webhooks.Sample); list[0].known > 4 && slices.Contains(alike, usual) {
+		return s.Platform.Table(usual) // an order, rather than a draft of one
+	}
 	if len(alike) > 1 && s.likeliest(record).platform == s.Platform {
 		return nil, api.Invalid("its keys do not tell what kind of record this is; name the kind: %s", strings.Join(alike, ", or "))
 	}
