@@ -186,6 +186,11 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	delete(l.busy, j.id)
+	if !a.Accepted {
+		// The lane may have read the queue since the commit, and passed over the retry because it was
+		// still busy. A time in the past makes it read again.
+		l.due, l.noted = min(l.due, j.due), min(l.noted, j.due)
+	}
 	e.attempts++
 	kick(l.kick)
 	e.progress()
