@@ -206,7 +206,7 @@ func (a *advance) awaitReceivers(ctx context.Context) error {
 		select {
 		case <-changed:
 		case <-timeUp:
-			a.causes.waitedInVain()
+			a.causes.countWrites()
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		}

@@ -123,12 +123,12 @@ func (e *Engine) authorise(ctx context.Context, j *job, policy *platform.Policy)
 // Hundreds of attempts may each get the same error page, and a pending delivery is never pruned.
 const wholeReplies, shortReply = 10, 2 << 10
 
-// record commits an attempt and what follows from it.
-func (e *Engine) record(j *job, a *api.Attempt) error {
+// record commits an attempt and what follows from it. It returns when the retry is due, which may be never.
+func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 	policy := e.policy(j)
 	var hint string
-	err := e.shops.DB.Write(func(tx *store.Tx) error {
-		next := int64(never)
+	err = e.shops.DB.Write(func(tx *store.Tx) error {
+		next = never
 		var data []byte
 		var scheduled, exhausted bool
 		if !e.timeline.Update(tx, j.id, func(p *timeline.Progress) {
@@ -158,7 +158,9 @@ func (e *Engine) record(j *job, a *api.Attempt) error {
 		tx.Exec(`INSERT INTO attempts (delivery, data) VALUES (?, ?)`, j.id, data)
 		if scheduled || a.Accepted {
 			tx.Exec(`UPDATE deliveries SET due_at = ?, tries = tries + ? WHERE id = ?`, dueColumn(next), scheduled, j.id)
-			tx.OnCommit(func() { e.reschedule(j, next) })
+			if next == never {
+				tx.OnCommit(func() { e.causes.forget(j.id) })
+			}
 		}
 		if scheduled {
 			e.releaseOvertaken(tx, j)
@@ -173,17 +175,7 @@ func (e *Engine) record(j *job, a *api.Attempt) error {
 		e.log.Info(string(api.Sent), "platform", j.platform.Name, "event", j.event, "target", j.url,
 			"status", a.Status, "attempt", a.Number, "at", a.At, "fault", j.fault, "hint", hint)
 	}
-	return err
-}
-
-func (e *Engine) reschedule(j *job, next int64) {
-	if next == never {
-		e.causes.forget(j.id)
-		return
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.note(j.url, next)
+	return next, err
 }
 
 // explain says what a developer should know about an attempt, or returns "".
@@ -229,7 +221,7 @@ func (e *Engine) resend(ctx context.Context, id int64, policy *platform.Policy) 
 	if ctx.Err() != nil && a.Error != "" {
 		return a, context.Cause(ctx)
 	}
-	err = e.record(j, &a)
+	_, err = e.record(j, &a)
 	return a, err
 }
 

@@ -22,13 +22,14 @@ type causes struct {
 	mu       sync.Mutex
 	open     []*visit // unanswered, oldest first
 	answered []*visit // within aboutWindow, oldest first
+	calling  []*visit // once for each call in progress, however old the visit
 	about    map[subject]*visit
 	// chains has the place in its chain of each pending delivery that a call led to.
 	chains map[int64]place
 	loops  map[string]*chain // by URL: the last loop that it was in
 	paused map[string]int64  // by URL: the last delivery of a loop that has had its pause
-	// prompt holds the receivers that an advance has waited for in vain; see awaited.
-	prompt map[receiver]bool
+	// usualWrites is how many writes each receiver makes for a delivery, as far as is known; see awaited.
+	usualWrites map[receiver]int
 	// unprompted is when each account last had a write that no unanswered delivery or record explains.
 	unprompted map[subject]time.Time
 }
@@ -43,26 +44,28 @@ type receiver struct{ url, event string }
 type visit struct {
 	*job
 	place
+	ended      chan struct{}
 	answeredAt time.Time // zero until then
 	accepted   bool
-	lateWrites int // that have ended
-	writing    int // late writes in progress
+	activeAt   time.Time // when it was answered, or its last call ended if that was later
+	writes     int       // that have begun
+	writing    int       // of those, how many are in progress
 }
 
 func (c *causes) reset() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.open, c.answered = nil, nil
+	c.open, c.answered, c.calling = nil, nil, nil
 	c.loops, c.paused = map[string]*chain{}, map[string]int64{}
 	c.about, c.chains = map[subject]*visit{}, map[int64]place{}
-	c.prompt, c.unprompted = map[receiver]bool{}, map[subject]time.Time{}
+	c.usualWrites, c.unprompted = map[receiver]int{}, map[subject]time.Time{}
 }
 
 // begin notes that a delivery is being sent. The caller reports how that ended.
 func (c *causes) begin(j *job) (end func(accepted bool)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	v := &visit{job: new(*j), place: c.chains[j.id]}
+	v := &visit{job: new(*j), place: c.chains[j.id], ended: make(chan struct{})}
 	v.head, v.body = nil, nil // a visit outlasts the attempt
 	if v.chain == nil {
 		v.chain = newChain()
@@ -75,6 +78,8 @@ func (c *causes) begin(j *job) (end func(accepted bool)) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		v.answeredAt, v.accepted = time.Now(), accepted
+		v.activeAt = v.answeredAt
+		close(v.ended)
 		c.open = slices.DeleteFunc(c.open, func(other *visit) bool { return other == v })
 		c.answered = append(c.answered, v)
 		c.expire()
@@ -129,21 +134,42 @@ func (e *Engine) CauseOf(call Call) Cause {
 	if v == nil {
 		return Cause{Done: func() {}}
 	}
-	cause := Cause{Delivery: v.id, Late: !v.answeredAt.IsZero(), Done: func() {}}
-	if cause.Late && writes {
-		v.writing++
-		v.chain.lateWrite = time.Now()
-		delete(c.prompt, receiver{v.url, v.event})
-		cause.Done = func() {
-			c.mu.Lock()
-			v.writing--
-			v.lateWrites++
-			c.mu.Unlock()
-			e.announceProgress()
-		}
-	}
-	return cause
+	c.beginCall(v, writes)
+	return Cause{Delivery: v.id, Late: !v.answeredAt.IsZero(), Done: func() {
+		c.endCall(v, writes)
+		e.announceProgress()
+	}}
 }
+
+// beginCall notes a call that a visit has led to. The caller holds c.mu.
+func (c *causes) beginCall(v *visit, writes bool) {
+	c.calling = append(c.calling, v)
+	if !writes {
+		return
+	}
+	v.writes++
+	v.writing++
+	if !v.answeredAt.IsZero() {
+		v.chain.lateWrite = time.Now()
+	}
+	if v.writes > c.usualWrites[v.receiver()] {
+		delete(c.usualWrites, v.receiver())
+	}
+}
+
+func (c *causes) endCall(v *visit, writes bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if i := slices.Index(c.calling, v); i >= 0 { // a reset forgets it
+		c.calling = slices.Delete(c.calling, i, i+1)
+	}
+	if writes {
+		v.writing--
+	}
+	v.activeAt = time.Now()
+}
+
+func (v *visit) receiver() receiver { return receiver{v.url, v.event} }
 
 func (v *visit) concerns(call Call) bool {
 	return v.platform.Name == call.Platform && (call.Account == "" || v.account == call.Account)
@@ -177,41 +203,4 @@ func (c *causes) named(call Call) *visit {
 		}
 	}
 	return nil
-}
-
-// awaited returns the URLs from which a late write may still come, and for how long.
-//
-// Many apps answer first and work afterwards, so an advance gives each accepted delivery lateWindow
-// to write. That would make a long advance crawl, so a receiver that lets the time pass once is not
-// waited for again, until it is seen to write late after all.
-func (c *causes) awaited(leftBehind map[string]bool) (urls []string, wait time.Duration) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, v := range c.answered {
-		left := lateWindow - time.Since(v.answeredAt)
-		if v.writing > 0 {
-			left = lateWindow
-		} else if !v.accepted || v.lateWrites > 0 || c.prompt[receiver{v.url, v.event}] {
-			continue
-		}
-		if left > 0 && !leftBehind[v.url] {
-			urls, wait = append(urls, v.url), max(wait, left)
-		}
-	}
-	return urls, wait
-}
-
-// waitedInVain marks the receivers that have let lateWindow pass without a write.
-func (c *causes) waitedInVain() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	wrote := map[receiver]bool{}
-	for _, v := range c.answered {
-		if v.accepted && (v.lateWrites > 0 || time.Since(v.answeredAt) >= lateWindow) {
-			wrote[receiver{v.url, v.event}] = wrote[receiver{v.url, v.event}] || v.lateWrites > 0
-		}
-	}
-	for r, did := range wrote {
-		c.prompt[r] = !did
-	}
 }

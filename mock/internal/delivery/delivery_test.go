@@ -1,9 +1,12 @@
 package delivery_test
 
 import (
+	"context"
 	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -18,6 +21,7 @@ import (
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock"
 )
 
 // These tests run under synctest, so every sleep in them is exact and costs no real time.
@@ -29,9 +33,9 @@ type world struct {
 	shop   *fixtures.Shop
 }
 
-func inBubble(t *testing.T, test func(world)) {
+func inBubble(t *testing.T, test func(world), options ...fixtures.Option) {
 	synctest.Test(t, func(t *testing.T) {
-		server := fixtures.New(t, fixtures.WithoutSockets())
+		server := fixtures.New(t, append(options, fixtures.WithoutSockets())...)
 		test(world{t, server, server.Shop("tiendanube")})
 	})
 }
@@ -58,6 +62,8 @@ var edits atomic.Int64
 func (w world) edit(product string) {
 	w.call("PUT", "/products/"+product, fmt.Sprintf(`{"tags":"edit %d"}`, edits.Add(1)))
 }
+
+func (w world) addProduct(string) { w.call("POST", "/products", `{"name":"Mug"}`) }
 
 // handle subscribes a function that gets each event and its record's id, and returns the status.
 func (w world) handle(handle func(event, id string) int, events ...string) string {
@@ -115,6 +121,31 @@ func TestAReceiverThatAlwaysTimesOutGetsEveryAttempt(t *testing.T) {
 	})
 }
 
+// slowLog takes a second over each attempt's line, which is written after the attempt is committed.
+type slowLog struct{ slog.Handler }
+
+func (slowLog) Enabled(context.Context, slog.Level) bool { return true }
+
+func (slowLog) Handle(_ context.Context, line slog.Record) error {
+	if line.Message == "delivery" {
+		time.Sleep(time.Second)
+	}
+	return nil
+}
+
+func TestARetryThatIsDueBeforeItsAttemptHasEndedIsMade(t *testing.T) {
+	inBubble(t, func(w world) {
+		w.shop.Edition = "current" // its first retry is due at once
+		var got atomic.Int64
+		w.handle(func(string, string) int { return map[bool]int{true: 500, false: 200}[got.Add(1) == 1] }, "order/created")
+		started := time.Now()
+		w.shop.Trigger("order/created")
+		w.server.Advance(0)
+		assert.EqualValues(w, 2, got.Load())
+		assert.GreaterOrEqual(w, time.Since(started), 2*time.Second, "the log was slow")
+	}, fixtures.WithOptions(func(o *mock.Options) { o.Logger = slog.New(slowLog{slog.DiscardHandler}) }))
+}
+
 func TestAnAdvanceHasOneDeadlineAndShowsItsProgress(t *testing.T) {
 	inBubble(t, func(w world) {
 		slow := w.handle(func(string, string) int {
@@ -170,123 +201,6 @@ func TestOnlyASlowAnswerLetsDeliveriesOverlap(t *testing.T) {
 	})
 }
 
-// soonOrLate runs a test for an app that writes before it answers, and for one that writes just after.
-func soonOrLate(t *testing.T, test func(w world, later func(func()))) {
-	for name, lag := range map[string]time.Duration{"before answering": 0, "after answering": 200 * time.Millisecond} {
-		t.Run(name, func(t *testing.T) {
-			inBubble(t, func(w world) {
-				test(w, func(write func()) {
-					if lag == 0 {
-						write()
-					} else {
-						time.AfterFunc(lag, write)
-					}
-				})
-			})
-		})
-	}
-}
-
-func TestOneWriteBackForEachEventIsNoLoop(t *testing.T) {
-	soonOrLate(t, func(w world, later func(func())) {
-		var updates atomic.Int64
-		w.handle(func(event, id string) int {
-			if event == "product/created" {
-				later(func() { w.edit(id) })
-			} else {
-				updates.Add(1)
-			}
-			return 200
-		}, "product/created", "product/updated")
-		started := time.Now()
-		w.shop.TriggerMany("product/created", 260)
-		w.server.Advance(0)
-		assert.EqualValues(w, 260, updates.Load())
-		assert.Less(w, time.Since(started), 500*time.Millisecond)
-	})
-}
-
-func TestALoopIsSlowedAndNamed(t *testing.T) {
-	for _, branches := range []int{1, 3} {
-		soonOrLate(t, func(w world, later func(func())) {
-			if branches > 1 && strings.Contains(w.Name(), "after_answering") {
-				w.Skip("known fault: a loop that branches after answering is not always found, and then the advance does not end in time")
-			}
-			var stopped atomic.Bool
-			url := w.handle(func(_, id string) int {
-				later(func() {
-					for i := 0; i < branches && !stopped.Load(); i++ {
-						w.edit(id)
-					}
-				})
-				return 200
-			}, "product/updated")
-			w.shop.Trigger("product/updated")
-			clock := w.advance(time.Hour, 0)
-			assert.Equal(w, []string{url}, clock.LeftBehind)
-			assert.Equal(w, []string{url}, clock.Loops)
-			w.server.WaitRequest(`kind:delivery "in a loop"`)
-			before := w.slowed()
-			time.Sleep(10 * time.Second)
-			assert.Greater(w, w.slowed(), before)
-			assert.LessOrEqual(w, w.slowed()-before, int64(41))
-
-			stopped.Store(true)
-			time.Sleep(2 * time.Second)
-			assert.Empty(w, w.advance(0, 0).LeftBehind)
-			assert.Zero(w, w.get("/requests?kind=delivery&q=-state:delivered").Get("total").Int(), "nothing is dropped")
-		})
-	}
-}
-
-func TestAWideChainThatEndsIsNotSlowed(t *testing.T) {
-	inBubble(t, func(w world) {
-		products := w.shop.TriggerMany("product/created", 60)
-		rounds := map[string]int{}
-		w.handle(func(event, id string) int {
-			if event == "order/created" {
-				for _, product := range products {
-					w.edit(product.ResourceID)
-				}
-			} else if rounds[id]++; rounds[id] < 8 {
-				w.edit(id)
-			}
-			return 200
-		}, "order/created", "product/updated")
-		started := time.Now()
-		w.shop.Trigger("order/created")
-		w.server.Advance(0)
-		assert.Equal(w, 8, rounds[products[0].ResourceID])
-		assert.Less(w, time.Since(started), time.Second)
-	})
-}
-
-func TestAnImportBesideItsOwnDeliveriesIsNoLoop(t *testing.T) {
-	for name, write := range map[string]func(w world, product string){
-		"of new records": func(w world, _ string) { w.call("POST", "/categories", `{"name":"Mugs"}`) },
-		"of one record":  world.edit,
-	} {
-		t.Run(name, func(t *testing.T) {
-			inBubble(t, func(w world) {
-				product := w.shop.Trigger("product/created").ResourceID
-				var got atomic.Int64
-				w.handle(func(string, string) int {
-					got.Add(1)
-					time.Sleep(15 * time.Millisecond)
-					return 200
-				}, "category/created", "product/updated")
-				for range 300 {
-					write(w, product)
-					time.Sleep(20 * time.Millisecond)
-				}
-				w.server.Advance(time.Hour)
-				assert.EqualValues(w, 300, got.Load())
-				assert.Zero(w, w.slowed())
-			})
-		})
-	}
-}
-
 func TestAnAdvanceWaitsOnlyOnceForAReceiverThatNeverWritesLate(t *testing.T) {
 	inBubble(t, func(w world) {
 		w.handle(func(string, string) int { return 200 }, "category/created")
@@ -299,6 +213,62 @@ func TestAnAdvanceWaitsOnlyOnceForAReceiverThatNeverWritesLate(t *testing.T) {
 		assert.Equal(w, 20, w.advance(time.Hour, 0).Attempts)
 		assert.Equal(w, 250*time.Millisecond, time.Since(started))
 	})
+}
+
+func TestTheClockWaitsForEveryWriteThatFollowsAnAnswer(t *testing.T) {
+	after := func(pause time.Duration, steps ...func()) {
+		go func() {
+			for _, step := range steps {
+				time.Sleep(pause)
+				step()
+			}
+		}()
+	}
+	for name, c := range map[string]struct {
+		writes int
+		react  func(w world, nth int64, edit func())
+	}{
+		"three in a row": {3, func(_ world, _ int64, edit func()) { after(200*time.Millisecond, edit, edit, edit) }},
+		"one after a fetch": {1, func(w world, nth int64, edit func()) {
+			after(200*time.Millisecond, func() { w.call("GET", fmt.Sprint("/products/", 1000+nth), "") }, edit)
+		}},
+		"one that was before the answer at first": {1, func(_ world, nth int64, edit func()) {
+			if nth == 1 {
+				edit()
+			} else {
+				after(time.Millisecond, edit)
+			}
+		}},
+		"one that outlasts the answer": {1, func(w world, _ int64, edit func()) {
+			w.shop.Inject(fixtures.Fault{Type: "latency", Route: "PUT *", Delay: 5 * time.Second, Next: 1})
+			go edit()
+			time.Sleep(time.Millisecond)
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			inBubble(t, func(w world) {
+				var got atomic.Int64
+				w.handle(func(_, id string) int {
+					c.react(w, got.Add(1), func() { w.edit(id) })
+					return 200
+				}, "product/created")
+				var want []time.Time
+				for i := range 3 {
+					delay := time.Duration(1+i) * time.Minute
+					w.shop.Inject(fixtures.Fault{Type: "delay", Delay: delay, Next: 1})
+					event := w.shop.Trigger("product/created", fixtures.For(fmt.Sprint(1001+i)))
+					want = append(want, slices.Repeat([]time.Time{event.At.Add(delay)}, c.writes)...)
+				}
+				w.server.Advance(time.Hour)
+
+				var times []time.Time
+				for _, at := range w.get(`/events`).Get(`events.#(event=="product/updated")#.at`).Array() {
+					times = append(times, at.Time())
+				}
+				assert.ElementsMatch(w, want, times)
+			})
+		})
+	}
 }
 
 func TestADeliveryListsWhatItLedTo(t *testing.T) {

@@ -22,7 +22,8 @@ const (
 // The database is the queue, and a lane only remembers enough to know when to look at it. Every
 // pending delivery of the URL is either in busy, from the start of an attempt until its outcome is
 // committed, or is due no earlier than due. Whoever commits a delivery or a new due time calls
-// note, which lowers due and wakes the lane. Only the lane raises due, after it has read the
+// note, which lowers due and wakes the lane. A retry is noted in the same step in which it leaves
+// busy, since the lane passes over what is busy. Only the lane raises due, after it has read the
 // queue; since a note can arrive during that read and be missing from it, note also lowers noted,
 // and the lane never raises due above that. So a URL has no work up to a time exactly when busy is
 // empty and due is later, which is all that an advance needs to know. A lane with no work at all
@@ -176,7 +177,8 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	if ctx.Err() != nil && a.Error != "" {
 		return // cut off by Stop, which is not the receiver's fault
 	}
-	for err := e.record(j, &a); err != nil; err = e.record(j, &a) {
+	retry, err := e.record(j, &a)
+	for ; err != nil; retry, err = e.record(j, &a) {
 		e.log.Error("cannot log a delivery attempt; trying again", "error", err)
 		pause(ctx, time.Second)
 		if ctx.Err() != nil {
@@ -186,13 +188,8 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	delete(l.busy, j.id)
-	if !a.Accepted {
-		// The lane may have read the queue since the commit, and passed over the retry because it was
-		// still busy. A time in the past makes it read again.
-		l.due, l.noted = min(l.due, j.due), min(l.noted, j.due)
-	}
+	e.note(l.url, retry)
 	e.attempts++
-	kick(l.kick)
 	e.progress()
 }
 

@@ -10,17 +10,19 @@ import (
 // production too, at the pace of the rate limit. Here such a chain is slowed, and nothing is dropped.
 //
 // A chain is deep at loopDepth deliveries in a row. One that branches would never get that far, so
-// it also counts as deep once it has multiplied at three steps running, to loopDepth deliveries
-// side by side.
+// it also counts as deep once it has doubled its width loopDoublings times, to loopDepth deliveries
+// side by side. The doublings need not be in a row: a late write is put down to the latest delivery,
+// so one generation of writes may be spread over several steps of any width.
 //
 // An import that runs beside its own deliveries looks like a deep chain too. Holding the deliveries
 // back tells them apart, since a loop falls silent when nothing is sent and an import goes on. A
 // chain that falls silent, grows again when it is let go, and falls silent again, is a loop. While
 // it grows, each of its deliveries then waits for loopPause.
 const (
-	loopDepth    = 50
-	loopSilences = 2
-	loopPause    = 250 * time.Millisecond
+	loopDepth     = 50
+	loopDoublings = 3
+	loopSilences  = 2
+	loopPause     = 250 * time.Millisecond
 )
 
 // chain is a delivery and all that it has led to. causes.mu guards it.
@@ -42,21 +44,16 @@ type place struct {
 func newChain() *chain { return &chain{levels: []int{1}, limit: loopDepth} }
 
 func (ch *chain) isDeep() bool {
-	if len(ch.levels) > ch.limit {
-		return true
-	}
-	multiplied := 0
-	for depth := 1; depth < len(ch.levels); depth++ {
-		if 2*ch.levels[depth] < 3*ch.levels[depth-1] {
-			multiplied = 0
-			continue
+	doublings, doubled := 0, 1
+	for _, width := range ch.levels {
+		if width >= 2*doubled {
+			doublings, doubled = doublings+1, width
 		}
-		multiplied++
-		if multiplied >= 3 && ch.levels[depth] >= ch.limit {
+		if doublings >= loopDoublings && width >= ch.limit {
 			return true
 		}
 	}
-	return false
+	return len(ch.levels) > ch.limit
 }
 
 // isLooping reports whether the chain is a loop that is still going on.
@@ -69,7 +66,7 @@ func (c *causes) link(parent int64, children []int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	v := c.visitOf(parent)
-	if v == nil || len(children) == 0 {
+	if v == nil {
 		return
 	}
 	if len(v.chain.levels) == v.depth+1 {
@@ -84,7 +81,7 @@ func (c *causes) link(parent int64, children []int64) {
 }
 
 func (c *causes) visitOf(delivery int64) *visit {
-	for _, visits := range [][]*visit{c.open, c.answered} {
+	for _, visits := range [][]*visit{c.calling, c.open, c.answered} {
 		for _, v := range slices.Backward(visits) {
 			if v.id == delivery {
 				return v
@@ -131,8 +128,9 @@ func (c *causes) slowDown(ctx context.Context, j *job) bool {
 }
 
 // holdBack waits to see whether an account's writes cease. What was sent before can cause writes
-// for aboutWindow, so any that come later than that have another cause.
+// until aboutWindow after its answer, so any that come later than that have another cause.
 func (c *causes) holdBack(ctx context.Context, ch *chain, account subject) {
+	c.awaitAnswers(ctx, ch)
 	started := time.Now()
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -152,6 +150,19 @@ func (c *causes) holdBack(ctx context.Context, ch *chain, account subject) {
 			c.mu.Unlock()
 			pause(ctx, aboutWindow-silent)
 			c.mu.Lock()
+		}
+	}
+}
+
+// awaitAnswers waits for the attempts of a chain that are under way.
+func (c *causes) awaitAnswers(ctx context.Context, ch *chain) {
+	c.mu.Lock()
+	open := slices.DeleteFunc(slices.Clone(c.open), func(v *visit) bool { return v.chain != ch })
+	c.mu.Unlock()
+	for _, v := range open {
+		select {
+		case <-v.ended:
+		case <-ctx.Done():
 		}
 	}
 }

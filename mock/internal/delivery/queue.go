@@ -42,10 +42,12 @@ func (e *Engine) Queue(tx *store.Tx, outs []platform.Outgoing) []int64 {
 			e.reorder(tx, url, d)
 		}
 	}
+	if len(pending) > 0 && outs[0].Cause != 0 {
+		// Linked before the commit, since a lane that is reading the queue may take them the moment it is made.
+		e.causes.link(outs[0].Cause, pending)
+		tx.OnRollback(func() { e.causes.forget(pending...) })
+	}
 	tx.OnCommit(func() {
-		if cause := outs[0].Cause; cause != 0 {
-			e.causes.link(cause, pending)
-		}
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		for url, due := range firstDue {
