@@ -54,7 +54,7 @@ func inventSale(s *platform.Shop) *order {
 	o.OriginalData, _ = json.Marshal(string(inChannel))
 
 	courier := fake.Pick(s.Fake, "Chilexpress", "Starken", "Blue Express", "Correos de Chile")
-	for range fake.Pick(s.Fake, 1, 1, 2, 2, 3) {
+	for range s.ItemCount(1, 1, 2, 2, 3) {
 		quantity := fake.Pick[int64](s.Fake, 1, 1, 1, 2, 3)
 		id := variantToSell(s, quantity)
 		if !slices.ContainsFunc(o.Items, func(it item) bool { return *it.VariantID == id }) {

@@ -20,6 +20,6 @@ func checks() platform.Checks {
 			{Path: "email_addresses.orders", Format: "%s@example.com"},
 			{Path: "customer_note", Format: "Ref. %s"},
 		},
-		Lines: "order_lines",
+		Lines: "order_lines.#(shipping==false)#",
 	}
 }

@@ -160,7 +160,7 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 	if len(c.Buyers) > 0 && s.Fake.Chance(70) {
 		o.CreatedBy = new(c.Buyers[0].Name)
 	}
-	for range s.Fake.Between(2, 3) {
+	for range s.ItemCount(2, 3) {
 		p := products.Any(s)
 		if p == nil || !p.Active || len(p.Variants) == 0 || s.Fake.IntN(catalogue) >= products.Count(s) {
 			p = addProduct(s)

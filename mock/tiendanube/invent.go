@@ -119,7 +119,7 @@ func checkout(s *platform.Shop, buyer *customer) *order {
 func (o *order) fillCart(s *platform.Shop, buyer *customer) {
 	o.Storefront = "store"
 	o.sendTo(buyer)
-	for range fake.Pick(s.Fake, 1, 1, 1, 2, 2, 3) {
+	for range s.ItemCount(1, 1, 1, 2, 2, 3) {
 		o.addSomeLine(s)
 	}
 	if s.Fake.Chance(35) {

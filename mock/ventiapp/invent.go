@@ -32,7 +32,7 @@ func nickname(name string) string {
 // newOrder invents a paid order that has just come in from a channel, and has no shipping label yet.
 func newOrder(s *platform.Shop, id int64, channel string) *order {
 	o := emptyOrder(s, id, channel)
-	for range fake.Pick(s.Fake, 1, 1, 1, 2, 2, 3) {
+	for range s.ItemCount(1, 1, 1, 2, 2, 3) {
 		quantity := fake.Pick[int64](s.Fake, 1, 1, 1, 2, 3)
 		if p := productToSell(s, quantity); o.Products[p.SKU] == 0 {
 			o.Items = append(o.Items, o.itemOf(p, quantity))

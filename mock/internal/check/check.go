@@ -49,7 +49,6 @@ type audit struct {
 	scratch   *platform.Scratch
 	evidence  *evidence
 	receivers []*receiver
-	lines     int // how many items each main record has; see draw
 
 	errMu sync.Mutex
 	err   error // the first failure of Tillhook's own, after which nothing is sent

@@ -2,6 +2,7 @@ package check_test
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -31,9 +32,15 @@ const (
 // setup changes what is asked of a check, or the shop before it.
 type setup func(a *app, want *api.Check)
 
+var realTime = flag.Bool("real-time", false, "run the receivers in real time, to see how a loaded machine judges them")
+
 // audit checks an app with every witness, and makes sure that the account is left as it was found.
 func audit(t *testing.T, platform, traits string, setups ...setup) (report api.Report) {
-	synctest.Test(t, func(t *testing.T) {
+	run := synctest.Test
+	if *realTime {
+		run = func(t *testing.T, test func(*testing.T)) { test(t) }
+	}
+	run(t, func(t *testing.T) {
 		network := new(memnet.Network)
 		server := fixtures.New(t, fixtures.WithOptions(func(o *mock.Options) { o.Network = network }))
 		shop := server.Shop(platform)
@@ -58,6 +65,8 @@ func audit(t *testing.T, platform, traits string, setups ...setup) (report api.R
 		server.Call(http.MethodPost, "/api/checks", want, &report)
 		assert.Equal(t, before, account(server, platform), "the account is left as it was found")
 	})
+	t.Logf("passed %s; failed %s; not observable %s",
+		withVerdict(report, api.Pass), withVerdict(report, api.Fail), withVerdict(report, api.NotObservable))
 	return report
 }
 
@@ -160,7 +169,7 @@ func TestASoundReceiverIsNeverFailed(t *testing.T) {
 			assert.True(t, report.Passed)
 			assert.GreaterOrEqual(t, len(report.Probes), 11)
 			if c.traits == "prompt" {
-				assert.Less(t, report.DurationMS, 5000.0, "of waiting")
+				assert.True(t, *realTime || report.DurationMS < 5000, "%.0f ms of waiting", report.DurationMS)
 				assert.Empty(t, report.FailedCalls)
 			}
 		})

@@ -31,7 +31,7 @@ type evidence struct {
 	records []*record
 	calls   map[*record][]gateway.Called
 	failed  []gateway.Called
-	signs   int // how many calls have been about any record
+	signs   int // how many calls and outward requests have been about any record
 }
 
 // effect is a request of the app's to the bin that stands in for its mailer or courier.
@@ -120,13 +120,7 @@ func (e *evidence) look() (progress int) {
 	e.readEffects()
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	progress = e.signs + e.state.progress(e.records)
-	for _, sent := range e.effects {
-		if slices.ContainsFunc(e.records, func(rec *record) bool { return rec.namedIn(sent.text) }) {
-			progress++
-		}
-	}
-	return progress
+	return e.signs + e.state.progress(e.records)
 }
 
 func (e *evidence) readEffects() {
@@ -145,10 +139,19 @@ func (e *evidence) readEffects() {
 		headers := wire.ParseHead(entry.Head).Headers
 		path, _, _ := strings.Cut(entry.Target, "?")
 		e.lastEffect = id
-		e.effects = append(e.effects, effect{
+		e.noteEffect(effect{
 			id: id, path: path, text: unescaped(entry.Target) + " " + unescaped(string(content.Text(headers, entry.Body))),
 			idempotency: cmp.Or(headers.Get("Idempotency-Key"), headers.Get("X-Idempotency-Key")),
 		})
+	}
+}
+
+func (e *evidence) noteEffect(sent effect) {
+	e.effects = append(e.effects, sent)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if slices.ContainsFunc(e.records, func(rec *record) bool { return rec.namedIn(sent.text) }) {
+		e.signs++
 	}
 }
 

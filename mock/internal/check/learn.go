@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -152,7 +151,6 @@ func (r *receiver) noteTraces() {
 	}
 	if len(r.first) > 0 {
 		r.subject = slices.MaxFunc(r.first, func(a, b *record) int { return rank(a) - rank(b) }).event
-		r.lines = cmp.Or(r.linesOf(r.ordinary()), r.lines)
 	}
 }
 

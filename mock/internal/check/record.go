@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,8 +21,9 @@ type record struct {
 	event, id string
 	data      json.RawMessage
 	// markers are values, in lower case and by path, that no other record has.
-	markers map[string]string
-	pretend bool
+	markers  map[string]string
+	pretend  bool
+	hasShown bool // in the state, at any time
 
 	answer     answer // to the first time that it was sent
 	answeredAt time.Time
@@ -97,19 +99,14 @@ func newMarker(format string) (value, marker string) {
 	return fmt.Sprintf(format, word), string(word)
 }
 
-// draw makes an event happen to a new record. It tries to give the main records of an audit as many items
-// each, so that an app which stores a row for each shows every record equally often. With a rare number, it may not succeed.
+// draw makes an event happen to a new record. The main records all get as many items, so that an app
+// which stores a row for each shows every record equally often, and is judged the same on every run.
+// An order that drew one product twice has fewer, and is drawn again. Some events always make another number.
 func (r *receiver) draw(event string, how recipe) (rec *record, err error) {
-	const draws = 40
+	const draws = 20
 	for range draws {
-		if rec, err = r.drawOnce(event, how); err != nil || !r.aboutMain(event) || r.platform.Checks.Lines == "" || rec.data == nil {
-			break
-		}
-		lines := r.linesOf(rec)
-		if r.lines == 0 {
-			r.lines = lines
-		}
-		if lines == r.lines {
+		rec, err = r.drawOnce(event, how)
+		if err != nil || !r.aboutMain(event) || slices.Contains([]int{0, platform.ScratchItems}, r.linesOf(rec)) {
 			break
 		}
 	}
@@ -124,7 +121,7 @@ func (a *audit) linesOf(rec *record) int {
 	if a.platform.Checks.Lines == "" {
 		return 0
 	}
-	return int(gjson.GetBytes(rec.data, a.platform.Checks.Lines+".#").Int())
+	return len(gjson.GetBytes(rec.data, a.platform.Checks.Lines).Array())
 }
 
 func (r *receiver) drawOnce(event string, how recipe) (*record, error) {

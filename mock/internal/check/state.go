@@ -77,7 +77,8 @@ func (s *state) progress(records []*record) (n int) {
 		return s.changes
 	}
 	for _, rec := range records {
-		if rec.namedIn(s.text) {
+		rec.hasShown = rec.hasShown || rec.namedIn(s.text)
+		if rec.hasShown {
 			n++
 		}
 	}

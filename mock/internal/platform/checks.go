@@ -15,7 +15,7 @@ type Checks struct {
 
 	// Paths in the main record:
 	Markers []Marker // by which an app's state or mail shows that it has the record
-	Lines   string   // its list of items, if it has one
+	Lines   string   // its list of items, if it has one: as many as [Shop.ItemCount] said
 	Text    string   // one of the Markers that is free text, if webhooks carry the whole record
 	Nulls   []string // fields that may be null
 	// NumericIDs means that records' ids are numbers from [Table.FreeID].

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/fake"
 )
 
 // Scratch makes events happen in an account for a while, and then takes back what they did.
@@ -90,6 +91,17 @@ func (sc *Scratch) enter(s *Shop) (leave func()) {
 		sc.source = s.source
 		s.source, s.state.Flags, s.state.Counters = source, flags, counters
 	}
+}
+
+// ScratchItems is how many items each order of a scratch is meant to have.
+const ScratchItems = 2
+
+// ItemCount draws how many items an invented order is to have.
+func (s *Shop) ItemCount(choices ...int) int {
+	if s.scratch != nil {
+		return ScratchItems
+	}
+	return fake.Pick(s.Fake, choices...)
 }
 
 func (sc *Scratch) nextID(kind string, first int64) int64 {
