@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"os/exec"
+	"os/signal"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -21,7 +24,8 @@ type app struct {
 	*exec.Cmd
 	dir    string // for the files of the environment
 	output output
-	ended  chan struct{}
+	ended  chan struct{} // closed when the command has ended
+	silent chan struct{} // closed when all that it started have let go of its output too
 }
 
 // output keeps what an app prints.
@@ -63,7 +67,7 @@ func (k *checkRun) startApp(ctx context.Context) (*app, error) {
 	if url != "" && listens(ctx, url) {
 		return nil, fmt.Errorf("something listens at %s already; stop it, or leave out the command to check that", url)
 	}
-	a := &app{Cmd: exec.Command(k.app[0], k.app[1:]...), ended: make(chan struct{})}
+	a := &app{Cmd: exec.Command(k.app[0], k.app[1:]...), ended: make(chan struct{}), silent: make(chan struct{})}
 	if a.dir, err = os.MkdirTemp("", "tillhook-"); err != nil {
 		return nil, err
 	}
@@ -88,7 +92,18 @@ func (k *checkRun) launch(ctx context.Context, a *app) error {
 	for name, value := range variables {
 		a.Env = append(a.Env, name+"="+value)
 	}
-	a.Stdout, a.Stderr, a.WaitDelay = &a.output, &a.output, stopTimeout
+	// With a pipe of our own, Wait does not wait for the app's children to close it.
+	printed, printer, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer printer.Close()
+	go func() {
+		_, _ = io.Copy(&a.output, printed)
+		_ = printed.Close()
+		close(a.silent)
+	}()
+	a.Stdout, a.Stderr = printer, printer
 	inOwnGroup(a.Cmd)
 	if err := a.Start(); err != nil {
 		return fmt.Errorf("cannot start the app: %w", err)
@@ -185,12 +200,18 @@ func (k *checkRun) local(url string) string {
 	return outbound.New(outbound.Config{Forwards: options.Forward}).Forwarded(url)
 }
 
-// stop ends the app and all that it has started.
+// stop ends the app and all that it has started. They get stopTimeout to end by themselves, which a Ctrl-C cuts short.
 func (a *app) stop() {
+	interrupted, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer release()
+	grace, cancel := context.WithTimeout(interrupted, stopTimeout)
+	defer cancel()
 	endGroup(a.Cmd, false)
-	select {
-	case <-a.ended:
-	case <-time.After(stopTimeout):
+	for _, done := range []chan struct{}{a.ended, a.silent} {
+		select {
+		case <-done:
+		case <-grace.Done():
+		}
 	}
 	endGroup(a.Cmd, true)
 	<-a.ended
