@@ -283,6 +283,7 @@ func TestACheckThatGivesUpNamesTheRemedy(t *testing.T) {
 		report := audit(t, platform, "a worker every 30s")
 		assert.Empty(t, withVerdict(report, api.Fail), story(report))
 		assert.Contains(t, probe(report, "processed").Got, "--patience")
+		assert.Less(t, report.DurationMS, 90_000.0, "it waits no more once it has given up")
 	})
 }
 

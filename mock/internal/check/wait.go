@@ -50,6 +50,9 @@ const longestWait = 60
 // worker takes its time over a duplicate or a forgery too, and shows nothing meanwhile.
 func (r *receiver) limit() time.Duration {
 	const mostUnseen = 8
+	if r.tooLate { // the check has given up on seeing its work
+		return r.patience
+	}
 	return max(r.patience, time.Duration(2+min(r.queued.Load(), mostUnseen))*r.lag, 3*r.lag)
 }
 
