@@ -74,7 +74,11 @@ func (p *printer) probe(v reportView, probe api.Probe) {
 
 // details says all there is about a probe, with a link to its rows and the command that repeats it.
 func (v reportView) details(probe api.Probe) string {
-	lines := slices.Concat([]string{probe.String()}, probe.Remarks())
+	text := probe.String()
+	if probe.Verdict != api.Fail {
+		text, _, _ = strings.Cut(text, "\nFix:")
+	}
+	lines := slices.Concat([]string{text}, probe.Remarks())
 	if ids := probe.Requests; len(ids) > 0 {
 		const mostLinked = 40
 		search := "id:" + strings.Join(strings.Fields(strings.Trim(fmt.Sprint(ids[:min(len(ids), mostLinked)]), "[]")), ",")

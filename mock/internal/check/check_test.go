@@ -189,11 +189,15 @@ func TestABugFailsItsProbe(t *testing.T) {
 		{traits: "marks as seen first", platforms: fetching, failures: "fetch-failure", says: "marked as seen too early"},
 		{traits: "swallows errors", platforms: fetching, failures: "fetch-failure", says: "no second fetch"},
 		{traits: "mails every copy", platforms: everywhere, failures: "duplicate-effect concurrent-duplicate", says: "2 outward requests"},
+		{traits: "mails every copy, mails MIME in base64", platforms: "orderspace", failures: "duplicate-effect", says: "2 outward requests", setup: only("duplicate-effect")},
+		{traits: "mails every copy, mails a form with base64", platforms: "tiendanube", failures: "duplicate-effect", says: "2 outward requests", setup: only("duplicate-effect")},
+		{traits: "mails every copy, mails quoted-printable", platforms: "qvo", failures: "duplicate-effect", says: "2 outward requests", setup: only("duplicate-effect")},
 		{traits: "stores every copy", platforms: everywhere, failures: "duplicate-effect concurrent-duplicate", says: "2 times", setup: only("duplicate-effect", "concurrent-duplicate")},
 		{traits: "stores every copy, shows a count", platforms: "centry ventiapp", failures: "duplicate-effect concurrent-duplicate", says: "raised the count"},
 		{traits: "rewrites one file", platforms: everywhere, failures: "burst", says: "of 12 records", setup: only("duplicate-effect", "burst", "unknown-fields")},
 		{traits: "lets the last one win", platforms: carrying, failures: "stale-payload", says: "went back"},
 		{traits: "lets the last one win, keeps only the status", platforms: "ventiapp qvo", failures: "stale-payload", says: "lost the newer"},
+		{traits: "lets the last one win, keeps only the staff's note", platforms: "orderspace", failures: "stale-payload", says: "lost the newer internal_note", setup: only("stale-payload")},
 		{traits: "acts on the event's name", platforms: "tiendanube", failures: "stale-event", says: "all the same"},
 		{traits: "ignores store_id", platforms: "tiendanube", failures: "second-store", says: "token of the store 123456", setup: func(_ *app, want *api.Check) { want.MultiStore = true }},
 		{traits: "fetches first", platforms: "tiendanube", failures: "slow-api", says: "within 3s", setup: func(_ *app, want *api.Check) { want.Edition = "current" }},
@@ -260,6 +264,11 @@ func TestNoPassProvesNothing(t *testing.T) {
 		report := audit(t, platform, "adds the lines of every copy", only("duplicate-effect", "concurrent-duplicate"))
 		assert.Empty(t, withVerdict(report, api.Pass))
 		assert.Contains(t, probe(report, "duplicate-effect").Got, "id 5 times, where one event leads to 3")
+	})
+	each(t, "ventiapp", "with mail that cannot be read", func(t *testing.T, platform string) {
+		report := audit(t, platform, "mails every copy, mails in cipher", only("duplicate-effect", "concurrent-duplicate"))
+		assert.Equal(t, []string{"duplicate-effect", "concurrent-duplicate"}, withVerdict(report, api.NotObservable))
+		assert.Contains(t, report.Advice[0], "the bin mail got requests, but none")
 	})
 	each(t, "orderspace", "with a state that no update changes", func(t *testing.T, platform string) {
 		report := audit(t, platform, "lets the last one win, keeps only the status", only("stale-payload"))

@@ -3,7 +3,6 @@ package check
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -11,9 +10,6 @@ import (
 	"sync"
 
 	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/content"
-	"github.com/tillhook/tillhook/internal/timeline"
-	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/gateway"
 )
 
@@ -22,23 +18,17 @@ type evidence struct {
 	audit *audit
 	stop  func()
 
-	state      state
-	log        appLog
-	effects    []effect
-	lastEffect int64
+	state        state
+	log          appLog
+	effects      []effect
+	namedEffects int // how many of them name a record
+	lastEffect   int64
 
 	mu      sync.Mutex // guards these, which the app's calls add to
 	records []*record
 	calls   map[*record][]gateway.Called
 	failed  []gateway.Called
 	signs   int // how many calls and outward requests have been about any record
-}
-
-// effect is a request of the app's to the bin that stands in for its mailer or courier.
-type effect struct {
-	id          int64
-	path, text  string // in lower case
-	idempotency string
 }
 
 func (a *audit) watch() *evidence {
@@ -121,49 +111,6 @@ func (e *evidence) look() (progress int) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.signs + e.state.progress(e.records)
-}
-
-func (e *evidence) readEffects() {
-	a := e.audit
-	if a.want.EffectsBin == "" {
-		return
-	}
-	q, _ := timeline.Search("", a.want.EffectsBin, "", "", a.Shops.Clock.Now())
-	ids, err := a.Timeline.IDs(a.ctx, q.And(`id > ?`, e.lastEffect), 0, math.MaxInt)
-	a.note(err)
-	for _, id := range slices.Backward(ids) {
-		entry, err := a.Timeline.Get(a.ctx, id)
-		if err != nil {
-			continue // cleared meanwhile
-		}
-		headers := wire.ParseHead(entry.Head).Headers
-		path, _, _ := strings.Cut(entry.Target, "?")
-		e.lastEffect = id
-		e.noteEffect(effect{
-			id: id, path: path, text: unescaped(entry.Target) + " " + unescaped(string(content.Text(headers, entry.Body))),
-			idempotency: cmp.Or(headers.Get("Idempotency-Key"), headers.Get("X-Idempotency-Key")),
-		})
-	}
-}
-
-func (e *evidence) noteEffect(sent effect) {
-	e.effects = append(e.effects, sent)
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if slices.ContainsFunc(e.records, func(rec *record) bool { return rec.namedIn(sent.text) }) {
-		e.signs++
-	}
-}
-
-// effectsOf returns the outward requests that name a record. Those with one idempotency key count as one.
-func (e *evidence) effectsOf(rec *record) (found []effect) {
-	for _, sent := range e.effects {
-		repeats := func(earlier effect) bool { return sent.idempotency != "" && earlier.idempotency == sent.idempotency }
-		if rec.namedIn(sent.text) && !slices.ContainsFunc(found, repeats) {
-			found = append(found, sent)
-		}
-	}
-	return found
 }
 
 // footprint is what one event about one record has led to.

@@ -97,7 +97,7 @@ func fetchFailure(t *trial) {
 	if !t.fetchesAtAll() {
 		return
 	}
-	t.sending("%s for two records, and answered the first fetch of each with 500", t.subject)
+	t.sending("%s for two records, with a 500 for the first fetch of each", t.subject)
 	t.confirmed = true
 	since, records := t.mark(), t.freshOnes(2)
 	remove := t.aim(api.Fault{Type: api.ErrorStatus, Status: http.StatusInternalServerError}, records)
@@ -135,7 +135,8 @@ func fetchFailure(t *trial) {
 		t.fail("the webhook was acknowledged with %d, and no second fetch came within %s, not even after another event. If the app tries again later, use --patience",
 			answers[0].Status, rounded(waited))
 	case !slices.ContainsFunc(records, t.recovered):
-		t.fail("the webhook got %s, but when it came again the record was not fetched: the event was marked as seen too early", answers[0])
+		t.fail("the webhook got %s, but when it came again the record was not fetched. "+
+			"The event may be marked as seen too early, or the failure cached", answers[0])
 	case !recovered():
 		t.unseen("one record was fetched again, and the other was not")
 	case t.finish(since, records...) && t.await(func() bool { return t.uncounted(since, expected) <= 0 }):
@@ -157,15 +158,15 @@ func slowAPI(t *trial) {
 	if delay > longestDelay {
 		delay = shortDelay
 	}
-	t.sending("%s for two records, and answered the fetch of each after %s", t.subject, api.Duration(delay))
+	t.sending("%s for two records, with a delay of %s for the fetch of each", t.subject, api.Duration(delay))
 	t.confirmed = true
 	records := t.freshOnes(2)
 	defer t.aim(api.Fault{Type: api.Latency, Delay: api.Duration(delay)}, records)()
 	answers := t.sendAtOnce(records...)
 	quickest := slices.MinFunc(answers, func(a, b answer) int { return int(a.DurationMS - b.DurationMS) })
-	hit := t.awaitFor(t.limit()+delay, func() bool { return slices.ContainsFunc(records, t.wasHit) })
+	t.awaitFor(t.limit()+delay, func() bool { return slices.ContainsFunc(records, t.wasHit) || all(records, t.evidence.fetched) })
 	switch {
-	case !hit:
+	case !slices.ContainsFunc(records, t.wasHit):
 		t.unseen("the receiver does not fetch the record by its id, so no fetch could be slowed")
 	case answers[0].TimedOut && answers[1].TimedOut:
 		t.fail("the receiver fetches before it answers, so there was %s", strings.TrimPrefix(quickest.Error, "timeout: "))

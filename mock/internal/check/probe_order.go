@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -85,7 +86,27 @@ func duplicateEffect(t *trial) {
 	if was, is := doubled(row, t.rowOf(records[0])); was != "" {
 		t.unseen("the record is in the state once, but a number beside it went from %s to %s, which may or may not be harmless", was, is)
 	}
-	t.pass("the first was %s, and the second added nothing", t.evidenceOf())
+	t.doubtUnreadEffects()
+	t.pass("the first was %s, and the second added nothing to %s", t.evidenceOf(), t.watched())
+}
+
+// doubtUnreadEffects keeps a probe from passing if the app may have sent something twice for all that can be told.
+func (t *trial) doubtUnreadEffects() {
+	if unread := t.evidence.unreadEffects(); unread != "" {
+		t.unseen("the record is in the state once; %s", unread)
+	}
+}
+
+// watched names the witnesses in which a second copy would show.
+func (t *trial) watched() string {
+	var places []string
+	if t.trace().inState() {
+		places = append(places, "the state")
+	}
+	if t.evidence.namedEffects > 0 {
+		places = append(places, "the bin "+t.want.EffectsBin)
+	}
+	return strings.Join(places, " or ")
 }
 
 func eventsOf(records []*record) (list string) {
@@ -166,6 +187,8 @@ func concurrentDuplicate(t *trial) {
 	}
 	if !t.trace().kept() {
 		t.remark("whether both copies were processed does not show")
+	} else {
+		t.doubtUnreadEffects()
 	}
 	t.pass("both acknowledged, and each record %s", t.evidenceOf())
 }

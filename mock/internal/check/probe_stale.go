@@ -26,7 +26,7 @@ func stalePayload(t *trial) {
 // staleText is for a state that shows the platform's free text, which can be given a marker.
 func staleText(t *trial) {
 	checks := t.platform.Checks
-	t.sending("%s with a new %s, and then the older %s", checks.Pair[1], checks.Text, checks.Pair[0])
+	t.sending("%s with a new text in %s, and then the older %s", checks.Pair[1], checks.Text, checks.Pair[0])
 	value, marker := newMarker("Changed to %s")
 	older, newer := t.pair(checks.Pair, map[string]string{checks.Text: value})
 	shows := func(marker string) bool { return occurrences(t.evidence.state.text, marker) > 0 }
@@ -65,7 +65,7 @@ func staleRow(t *trial) {
 		return mentions(before, f.text) == 0 || mentions(strings.ToLower(string(older.body)), f.text) > 0
 	})
 	if len(changes) == 0 {
-		t.unseen("acknowledged only: the state shows nothing that %s changes; let it show the record's %s", checks.Pair[1], checks.Text)
+		t.unseen("the state shows nothing that %s changes; let it show the record's %s", checks.Pair[1], checks.Text)
 		return
 	}
 	if !t.send(older).Accepted {
@@ -92,8 +92,8 @@ type field struct{ path, text string }
 
 // textsOf returns a record's texts, other than those that a row could have by chance: short ones, and times.
 func textsOf(value gjson.Result, path string) (fields []field) {
-	if value.Type == gjson.String && len(value.Str) >= 4 && !date.MatchString(value.Str) {
-		return []field{{path: strings.TrimPrefix(path, "."), text: strings.ToLower(value.Str)}}
+	if text := unescapedPart(value.Str); len(text) >= 4 && !date.MatchString(value.Str) {
+		return []field{{path: strings.TrimPrefix(path, "."), text: strings.ToLower(text)}}
 	}
 	if value.Type == gjson.JSON {
 		for key, member := range value.ForEach {
@@ -103,9 +103,18 @@ func textsOf(value gjson.Result, path string) (fields []field) {
 	return fields
 }
 
-var date = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
+var (
+	date = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
+	// escapedWord is one that JSON or HTML may spell in another way.
+	escapedWord = regexp.MustCompile(` ?[^ ]*([^ -~]|[&<>'"\\])[^ ]* ?`)
+)
+
+// unescapedPart returns the longest run of a text's words that reads the same in any state.
+func unescapedPart(text string) string {
+	return slices.MaxFunc(escapedWord.Split(text, -1), func(a, b string) int { return len(a) - len(b) })
+}
 
 // mentions counts a text where it stands alone. The "refunded" in an event's name is no status.
 func mentions(rows, text string) int {
-	return len(regexp.MustCompile(`(^|[^\w./])`+regexp.QuoteMeta(text)+`\b`).FindAllStringIndex(rows, -1))
+	return len(regexp.MustCompile(`(^|[^\w./])`+regexp.QuoteMeta(text)+`($|\W)`).FindAllStringIndex(rows, -1))
 }

@@ -54,7 +54,7 @@ func probes() []probe {
 			fix: "Store by the record's id, and send mail or book a courier only when that store changed something.",
 		},
 		{
-			name: "concurrent-duplicate", title: "Two copies at the same moment are acknowledged", run: concurrentDuplicate, chances: 3,
+			name: "concurrent-duplicate", title: "Two copies at the same moment are handled as one", run: concurrentDuplicate, chances: 3,
 			why: "A copy can arrive while the first is still being handled. Looking first and inserting afterwards then fails, or acts twice.",
 			fix: "Let a unique key or a lock on the record decide, and answer {success} to the copy that loses.",
 		},

@@ -197,8 +197,10 @@ func (a *audit) advice() (advice []string) {
 	}
 	if a.want.EffectsBin == "" {
 		advice = append(advice, "--effects-bin would show whether mail or other outward requests go out twice")
-	} else if !some(func(r *receiver) bool { return r.trace().effects > 0 }) {
-		advice = append(advice, fmt.Sprintf("no request to the bin %s named a record; point the app's mailer or courier at /catch/%[1]s", a.want.EffectsBin))
+	} else if unread := a.evidence.unreadEffects(); unread != "" {
+		advice = append(advice, unread)
+	} else if len(a.evidence.effects) == 0 {
+		advice = append(advice, fmt.Sprintf("the bin %s got no request; point the app's mailer or courier at /catch/%[1]s", a.want.EffectsBin))
 	}
 	if a.want.LogURL == "" {
 		advice = append(advice, "--log, or starting the app after --, would show its errors under the probe that caused them")

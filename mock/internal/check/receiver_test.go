@@ -13,7 +13,10 @@ import (
 	"io"
 	"maps"
 	"math"
+	"mime/quotedprintable"
 	"net/http"
+	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -314,6 +317,9 @@ func (a *app) store(n notice) {
 	if a.is("keeps only the status") {
 		r.Email, r.Note, r.Status = "", "", first(o, "shipping.shippingStatus", "status").Str
 	}
+	if a.is("keeps only the staff's note") {
+		r.Email, r.Note = "", o.Get("internal_note").Str
+	}
 	if a.is("keeps only the id") {
 		r.Email, r.Note = "", ""
 	}
@@ -355,8 +361,28 @@ func (a *app) store(n notice) {
 		a.mailed[n.id] = a.mailed[n.id] || due
 	})
 	if mail {
-		a.call("POST", a.server.BinURL("mail"), "", fmt.Sprintf(`{"to":%q,"subject":"Thank you for order %s"}`, r.Email, r.ID))
+		a.call("POST", a.server.BinURL("mail"), "", a.letter(r))
 	}
+}
+
+func (a *app) letter(r row) string {
+	text := fmt.Sprintf("%s thank you for order %s. It is 100%% on its way to %s.", strings.Repeat("~", 50), r.ID, r.Email)
+	var encoded strings.Builder
+	switch {
+	case a.is("mails MIME in base64"):
+		body := regexp.MustCompile(`.{1,76}`).ReplaceAllString(base64.StdEncoding.EncodeToString([]byte(text)), "$0\r\n")
+		return fmt.Sprintf(`{"raw":%q}`, base64.URLEncoding.EncodeToString([]byte("Content-Transfer-Encoding: base64\r\n\r\n"+body)))
+	case a.is("mails a form with base64"):
+		return url.Values{"Action": {"SendRawEmail"}, "RawMessage.Data": {base64.StdEncoding.EncodeToString([]byte(text))}}.Encode()
+	case a.is("mails quoted-printable"):
+		w := quotedprintable.NewWriter(&encoded)
+		fmt.Fprint(w, strings.Repeat("~", 70), " ", r.ID) // the line breaks in the id
+		_ = w.Close()
+		return fmt.Sprintf(`{"mime":%q}`, encoded.String())
+	case a.is("mails in cipher"):
+		return fmt.Sprintf(`{"sealed":"%x"}`, sha256.Sum256([]byte(text)))
+	}
+	return fmt.Sprintf(`{"to":%q,"subject":"Thank you for order %s"}`, r.Email, r.ID)
 }
 
 func (a *app) syncList() {
