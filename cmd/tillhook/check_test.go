@@ -5,7 +5,6 @@ package main
 import (
 	"bytes"
 	"encoding/json"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/testkit"
 )
 
 // realApp is a place for one of testdata/receivers to run in, and a server of its own.
@@ -36,11 +36,8 @@ func newRealApp(t *testing.T, needs ...string) *realApp {
 		}
 	}
 	a := &realApp{t: t, dir: t.TempDir(), server: serve(t, "--memory", "--no-tunnel").url}
-	free, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	a.url = "http://" + free.Addr().String()
-	_, a.port, _ = net.SplitHostPort(free.Addr().String())
-	require.NoError(t, free.Close())
+	a.port = testkit.SparePort(t)
+	a.url = "http://127.0.0.1:" + a.port
 	return a
 }
 

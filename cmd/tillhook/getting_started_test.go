@@ -3,7 +3,6 @@
 package main
 
 import (
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -55,10 +54,7 @@ func newReader(t *testing.T) *reader {
 	output, err := exec.Command("go", "build", "-buildvcs=false", "-o", r.receiver, "../../examples/receiver").CombinedOutput()
 	require.NoError(t, err, "%s", output)
 
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	r.appURL = "http://" + listener.Addr().String()
-	require.NoError(t, listener.Close())
+	r.appURL = "http://127.0.0.1:" + testkit.SparePort(t)
 	t.Cleanup(r.stopApp)
 	return r
 }

@@ -3,9 +3,11 @@ package testkit
 import (
 	"bufio"
 	"context"
+	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -85,3 +87,25 @@ func Tap(t testing.TB) (url string, requests <-chan string) {
 
 // Refusing is a loopback URL at which nothing listens: the port is one that no test is given.
 const Refusing = "http://127.0.0.1:1"
+
+// SparePort returns a free loopback port for another process to listen on later.
+//
+// A port that the system has chosen could be given to another test as soon as it was closed. This one
+// is below the range that the system chooses from, and is reserved by holding its UDP twin until the test ends.
+func SparePort(t testing.TB) string {
+	const first, last = 21000, 29999
+	for port := first; port <= last; port++ {
+		address := fmt.Sprint("127.0.0.1:", port)
+		twin, err := net.ListenPacket("udp", address)
+		if err != nil {
+			continue
+		}
+		t.Cleanup(func() { _ = twin.Close() })
+		if listener, err := net.Listen("tcp", address); err == nil {
+			require.NoError(t, listener.Close())
+			return strconv.Itoa(port)
+		}
+	}
+	t.Fatalf("no port from %d to %d is free", first, last)
+	return ""
+}
