@@ -73,7 +73,8 @@ func (e *evidence) unreadEffects() string {
 	if len(e.effects) == 0 || e.namedEffects > 0 {
 		return ""
 	}
-	return fmt.Sprintf("the bin %s got requests, but none has a record's id, number or e-mail address in a form that can be read", e.audit.want.EffectsBin)
+	const unread = "the bin %s got requests, but none has a record's id, number or e-mail address in a form that can be read"
+	return fmt.Sprintf(unread, e.audit.want.EffectsBin)
 }
 
 var (

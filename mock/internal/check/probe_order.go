@@ -42,7 +42,9 @@ func duplicateEffect(t *trial) {
 	// An app may store on one event and send mail on another, so each event that has an effect is tried.
 	records := []*record{t.fresh()}
 	for _, first := range t.first {
-		if trace := t.traces[first.event]; first.event != t.subject && !t.trace().counted && trace != nil && trace.kept() && t.aboutMain(first.event) && len(records) < 4 {
+		trace := t.traces[first.event]
+		hasEffect := trace != nil && trace.kept() && t.aboutMain(first.event)
+		if hasEffect && first.event != t.subject && !t.trace().counted && len(records) < 4 {
 			records = append(records, t.stage(first.event, recipe{}))
 		}
 	}

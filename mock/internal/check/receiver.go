@@ -59,7 +59,8 @@ func (a *audit) findReceivers() error {
 		look()
 	}
 	if len(a.receivers) == 0 {
-		return cmp.Or(a.err, api.Invalid("no URL is subscribed to any such event in %s's account %s; name the receiver's URL", a.platform.Title, a.account.ID))
+		const none = "no URL is subscribed to any such event in %s's account %s; name the receiver's URL"
+		return cmp.Or(a.err, api.Invalid(none, a.platform.Title, a.account.ID))
 	}
 	return a.err
 }
