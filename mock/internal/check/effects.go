@@ -61,11 +61,27 @@ func (e *evidence) noteEffect(sent effect) {
 func (e *evidence) effectsOf(rec *record) (found []effect) {
 	for _, sent := range e.effects {
 		repeats := func(earlier effect) bool { return sent.idempotency != "" && earlier.idempotency == sent.idempotency }
-		if rec.namedIn(sent.text) && !slices.ContainsFunc(found, repeats) {
+		if e.isAbout(sent, rec) && !slices.ContainsFunc(found, repeats) {
 			found = append(found, sent)
 		}
 	}
 	return found
+}
+
+// isAbout reports whether an outward request names a record. A customer may have two orders, so one
+// that has the id of another order, and not of this one, is that order's.
+func (e *evidence) isAbout(sent effect, rec *record) bool {
+	if !rec.namedIn(sent.text) {
+		return false
+	}
+	if rec.idIn(sent.text) {
+		return true
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return !slices.ContainsFunc(e.records, func(other *record) bool {
+		return other.idIn(sent.text) && e.audit.kindOf(other.event) == e.audit.kindOf(rec.event)
+	})
 }
 
 // unreadEffects describes the outward requests if there are some, and none can be tied to a record. Otherwise it returns "".

@@ -57,8 +57,9 @@ func (e *evidence) noteCall(call gateway.Called) {
 	if len(about) == 0 && call.Method == http.MethodGet && call.Status == http.StatusOK {
 		listed := strings.ToLower(string(reply))
 		about = slices.DeleteFunc(slices.Clone(e.records), func(rec *record) bool {
-			id := rec.markers[idMarker]
-			return id == "" || occurrences(listed, id) == 0 || slices.ContainsFunc(e.calls[rec], succeeded)
+			calls := e.calls[rec]
+			isNews := len(calls) == 0 || !succeeded(calls[len(calls)-1])
+			return !isNews || !rec.idIn(listed)
 		})
 	}
 	for _, rec := range about {
@@ -87,6 +88,20 @@ func (e *evidence) callsAbout(rec *record) []gateway.Called {
 
 func (e *evidence) fetched(rec *record) bool {
 	return slices.ContainsFunc(e.callsAbout(rec), succeeded)
+}
+
+// fetchesByID reports whether any call has named a record, as opposed to listing it.
+func (e *evidence) fetchesByID() bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for rec, calls := range e.calls {
+		for _, call := range calls {
+			if call.Method == http.MethodGet && rec.namedIn(unescaped(call.Target)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // failedCalls sums up the calls that failed other than by a probe's design.

@@ -63,6 +63,14 @@ func (t *trial) fetchesAtAll() bool {
 	return t.result.Verdict == ""
 }
 
+// canAim reports whether a fault can be aimed at the fetch of one record.
+func (t *trial) canAim() bool {
+	if t.fetchesAtAll() && !t.evidence.fetchesByID() {
+		t.unseen("the receiver lists records and fetches none by its id, so no fault can be aimed at one record's fetch")
+	}
+	return t.result.Verdict == ""
+}
+
 // aim makes a fault hit the first fetch of each record, and no other call.
 func (t *trial) aim(f api.Fault, records []*record) (remove func()) {
 	var ids []int64
@@ -94,7 +102,7 @@ func all(records []*record, holds func(*record) bool) bool {
 
 // fetchFailure tries two records side by side, since its failure takes long to show.
 func fetchFailure(t *trial) {
-	if !t.fetchesAtAll() {
+	if !t.canAim() {
 		return
 	}
 	t.sending("%s for two records, with a 500 for the first fetch of each", t.subject)
@@ -103,9 +111,7 @@ func fetchFailure(t *trial) {
 	remove := t.aim(api.Fault{Type: api.ErrorStatus, Status: http.StatusInternalServerError}, records)
 	defer remove()
 	answers := []answer{t.send(records[0]), t.send(records[1])}
-	t.await(func() bool {
-		return all(records, func(rec *record) bool { return t.wasHit(rec) || t.evidence.fetched(rec) })
-	})
+	t.await(func() bool { return all(records, t.wasHit) })
 	remove()
 	if !all(records, t.wasHit) {
 		t.unseen("the receiver does not fetch the record by its id, so no fetch could be made to fail")
@@ -151,7 +157,7 @@ func fetchFailure(t *trial) {
 const longestDelay, shortDelay = 5 * time.Second, 400 * time.Millisecond
 
 func slowAPI(t *trial) {
-	if !t.fetchesAtAll() {
+	if !t.canAim() {
 		return
 	}
 	delay := t.policy.Timeout + shortDelay
@@ -164,9 +170,9 @@ func slowAPI(t *trial) {
 	defer t.aim(api.Fault{Type: api.Latency, Delay: api.Duration(delay)}, records)()
 	answers := t.sendAtOnce(records...)
 	quickest := slices.MinFunc(answers, func(a, b answer) int { return int(a.DurationMS - b.DurationMS) })
-	t.awaitFor(t.limit()+delay, func() bool { return slices.ContainsFunc(records, t.wasHit) || all(records, t.evidence.fetched) })
+	hit := t.awaitFor(t.limit()+delay, func() bool { return slices.ContainsFunc(records, t.wasHit) })
 	switch {
-	case !slices.ContainsFunc(records, t.wasHit):
+	case !hit:
 		t.unseen("the receiver does not fetch the record by its id, so no fetch could be slowed")
 	case answers[0].TimedOut && answers[1].TimedOut:
 		t.fail("the receiver fetches before it answers, so there was %s", strings.TrimPrefix(quickest.Error, "timeout: "))

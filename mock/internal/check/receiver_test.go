@@ -272,6 +272,13 @@ func (a *app) handle(n notice) int {
 	case !known && n.name == "order/paid" && a.is("expects creation first"):
 		return http.StatusNotFound
 	}
+	if a.is("lists before it fetches") || a.is("only lists") {
+		_, list := a.fetch(a.listURL(), a.shop.ID)
+		if n.order = list.Get(`#(id==` + n.id + `)`); a.is("only lists") {
+			n.url = ""
+		}
+		a.sleep(20 * time.Millisecond)
+	}
 	if n.url != "" && !a.is("trusts the payload") {
 		status, body := a.fetch(n.url, n.store)
 		switch {
@@ -385,18 +392,21 @@ func (a *app) letter(r row) string {
 	return fmt.Sprintf(`{"to":%q,"subject":"Thank you for order %s"}`, r.Email, r.ID)
 }
 
-func (a *app) syncList() {
-	var missed []notice
-	a.locked(func() { missed = slices.Clone(a.missed) })
-	url := map[string]string{
+func (a *app) listURL() string {
+	return map[string]string{
 		"tiendanube": "https://api.tiendanube.com/v1/" + a.shop.ID + "/orders",
 		"centry":     "https://www.centry.cl/conexion/v1/orders.json?limit=1000",
 		"qvo":        "https://api.qvo.cl/transactions",
 	}[a.shop.Platform]
+}
+
+func (a *app) syncList() {
+	var missed []notice
+	a.locked(func() { missed = slices.Clone(a.missed) })
 	if len(missed) == 0 {
 		return
 	}
-	_, list := a.fetch(url, a.shop.ID)
+	_, list := a.fetch(a.listURL(), a.shop.ID)
 	for _, order := range list.Array() {
 		for _, n := range missed {
 			if n.order = order; first(order, "_id", "id").String() == n.id {

@@ -217,3 +217,8 @@ func (rec *record) namedIn(text string) bool {
 	}
 	return false
 }
+
+func (rec *record) idIn(text string) bool {
+	id := rec.markers[idMarker]
+	return id != "" && occurrences(text, id) > 0
+}
