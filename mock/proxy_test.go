@@ -6,8 +6,10 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"io"
 	"log/slog"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -214,4 +216,25 @@ func TestAReceiversOwnCertificateCanBeTrusted(t *testing.T) {
 
 	_, err := mock.New(mock.Options{Trust: []string{"proxy_test.go"}})
 	assert.ErrorContains(t, err, "holds no certificate")
+}
+
+// "tillhook run" closes its server as soon as the app has ended, and a refused certificate often ends an app.
+func TestAHandshakeThatFailsWhileTheServerClosesIsReported(t *testing.T) {
+	t.Parallel()
+	var log bytes.Buffer
+	server, _ := open(t, mock.Options{Logger: slog.New(slog.NewTextHandler(&log, nil))})
+	address, closed := strings.TrimPrefix(server.URL(), "http://"), make(chan error, 1)
+	_, err := tls.Dial("tcp", address, &tls.Config{ServerName: "api.qvo.cl", InsecureSkipVerify: true, VerifyConnection: func(tls.ConnectionState) error {
+		go func() { closed <- server.Close() }()
+		for {
+			conn, err := net.Dial("tcp", address)
+			if err != nil {
+				return errors.New("the certificate is not trusted")
+			}
+			_ = conn.Close()
+		}
+	}})
+	require.Error(t, err)
+	require.NoError(t, testkit.Await(t, closed))
+	assert.Contains(t, log.String(), "a client gave up on TLS")
 }

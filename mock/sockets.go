@@ -119,7 +119,7 @@ func handshakeFailure(err error) string {
 // accept lets a connection speak TLS if it wants to, and records what it sends.
 func (s *Server) accept(conn net.Conn, early []byte, host string) net.Conn {
 	return wire.Record(s.authority.Accept(s.ctx, conn, early, host, func(err error) {
-		if s.ctx.Err() == nil {
+		if !errors.Is(err, net.ErrClosed) { // by the server, which is shutting down
 			s.options.Logger.Warn(handshakeFailure(err), "host", host, "error", strings.TrimPrefix(err.Error(), "remote error: "))
 		}
 	}), s.catcher.CatchRefused)

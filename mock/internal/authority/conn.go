@@ -16,17 +16,21 @@ type Conn struct {
 	authority *Authority
 	host      string
 	onFailure func(error)
+	// closeAtEnd has the connection closed when its context ends, unless stop is called first.
+	closeAtEnd func() (stop func() bool)
 
-	early   []byte      // read by someone else before the connection came here
-	started func() bool // nil after the first read
-	failed  bool        // the handshake did, so what follows is not HTTP
+	early   []byte // read by someone else before the connection came here
+	started bool   // the first read has been made
+	failed  bool   // the handshake did, so what follows is not HTTP
 	secure  atomic.Pointer[tls.Conn]
 }
 
 // Accept wraps a connection from which early has been read already. host is the name to present
 // if the client asks for none. The connection is closed if ctx ends before the client has spoken.
+// A handshake is left to run, since its failure may be the last thing that a client does.
 func (a *Authority) Accept(ctx context.Context, conn net.Conn, early []byte, host string, onFailure func(error)) *Conn {
-	return &Conn{Conn: conn, authority: a, host: host, onFailure: onFailure, early: early, started: context.AfterFunc(ctx, func() { _ = conn.Close() })}
+	closeAtEnd := func() func() bool { return context.AfterFunc(ctx, func() { _ = conn.Close() }) }
+	return &Conn{Conn: conn, authority: a, host: host, onFailure: onFailure, closeAtEnd: closeAtEnd, early: early}
 }
 
 const handshakeRecord = 0x16
@@ -38,12 +42,12 @@ func (c *Conn) Read(p []byte) (int, error) {
 	if c.failed {
 		return 0, io.EOF
 	}
-	n, err := c.readPlain(p)
-	if c.started == nil {
-		return n, err
+	if c.started {
+		return c.readPlain(p)
 	}
-	defer c.started()
-	if c.started = nil; n == 0 || p[0] != handshakeRecord {
+	c.started = true
+	n, err := c.awaitFirst(c.readPlain, p)
+	if n == 0 || p[0] != handshakeRecord {
 		return n, err
 	}
 	secure := tls.Server(replayed{c.Conn, io.MultiReader(bytes.NewReader(append(bytes.Clone(p[:n]), c.early...)), c.Conn)}, &tls.Config{
@@ -58,7 +62,14 @@ func (c *Conn) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	c.secure.Store(secure)
-	return secure.Read(p)
+	return c.awaitFirst(secure.Read, p)
+}
+
+// awaitFirst makes a read for which the client may never send anything.
+func (c *Conn) awaitFirst(read func([]byte) (int, error), p []byte) (int, error) {
+	stop := c.closeAtEnd()
+	defer stop()
+	return read(p)
 }
 
 func (c *Conn) readPlain(p []byte) (int, error) {
