@@ -141,6 +141,7 @@ func TestASoundReceiverIsNeverFailed(t *testing.T) {
 		{traits: "prompt", platforms: everywhere},
 		{traits: "answers first", platforms: everywhere},
 		{traits: "a worker every 150ms", platforms: everywhere},
+		{traits: "a worker every 150ms, on a machine that stalls", platforms: "qvo"},
 		{traits: "works 3s late", platforms: everywhere},
 		{traits: "tries again at the next webhook", platforms: fetching},
 		{traits: "lists periodically", platforms: fetching},

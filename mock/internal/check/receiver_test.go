@@ -47,6 +47,7 @@ type app struct {
 	handling map[string]bool
 	missed   []notice
 	count    int
+	stalled  time.Time // until when
 	log      strings.Builder
 }
 
@@ -86,7 +87,23 @@ func (a *app) routes() http.Handler {
 	return mux
 }
 
+// stall waits while the machine is too busy to run the app. That happens once, in the middle of a burst.
+func (a *app) stall() (did bool) {
+	var left time.Duration
+	a.locked(func() {
+		if a.is("on a machine that stalls") && a.stalled.IsZero() && len(a.queue) >= 10 {
+			a.stalled = time.Now().Add(10 * time.Second)
+		}
+		left = time.Until(a.stalled)
+	})
+	if left > 0 {
+		a.sleep(left)
+	}
+	return left > 0
+}
+
 func (a *app) state(w http.ResponseWriter, _ *http.Request) {
+	a.stall()
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if a.is("shows a count") {
@@ -107,6 +124,9 @@ func (a *app) work() {
 			a.sleep(30 * time.Second)
 		default:
 			a.sleep(time.Second)
+		}
+		if a.stall() {
+			continue
 		}
 		if a.is("lists periodically") {
 			a.syncList()

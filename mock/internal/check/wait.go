@@ -6,23 +6,30 @@ import (
 )
 
 // poll calls done until it returns true or a time has passed, and reports which.
-func (a *audit) poll(limit time.Duration, done func() bool) bool {
-	deadline := time.Now().Add(limit)
-	return a.pollUntil(&deadline, done)
-}
+func (a *audit) poll(limit time.Duration, done func() bool) bool { return a.countDown(&limit, done) }
 
-func (a *audit) pollUntil(deadline *time.Time, done func() bool) bool {
-	widest := max(100*time.Millisecond, time.Until(*deadline)/20)
-	for gap := 5 * time.Millisecond; ; gap = min(gap*3/2, widest) {
-		last := !time.Now().Before(*deadline) // asked before the look, so that one look always follows the deadline
+// countDown is poll for a time that done may change. One look always follows its end.
+//
+// What holds the check up on a busy machine holds the app up too, so it must not be counted against
+// the app. A pause therefore counts only as long as it was meant to be, and a look as long as the quickest before it.
+func (a *audit) countDown(left *time.Duration, done func() bool) bool {
+	widest := max(100*time.Millisecond, *left/20)
+	var quickest time.Duration
+	for gap, first := 5*time.Millisecond, true; ; gap, first = min(gap*3/2, widest), false {
+		started := time.Now()
 		if done() {
 			return true
 		}
-		if a.stopped() || last && !time.Now().Before(*deadline) {
+		if a.stopped() || *left <= 0 {
 			return false
 		}
+		took, pause := time.Since(started), min(gap, *left)
+		*left -= pause + min(took, quickest)
+		if first || took < quickest {
+			quickest = took
+		}
 		select {
-		case <-time.After(min(gap, time.Until(*deadline))):
+		case <-time.After(pause):
 		case <-a.ctx.Done():
 		}
 	}
@@ -31,14 +38,11 @@ func (a *audit) pollUntil(deadline *time.Time, done func() bool) bool {
 // awaitFor looks at the evidence until done returns true, or until the app has shown no work on any
 // record for a time. So it waits for as long as the app is visibly working through earlier events.
 func (a *audit) awaitFor(quiet time.Duration, done func() bool) bool {
-	deadline, most := time.Now().Add(quiet), -1
+	left, most := quiet, -1
 	latest := time.Now().Add(longestWait * max(quiet, time.Second)) // for an app that never stops calling
-	return a.pollUntil(&deadline, func() bool {
+	return a.countDown(&left, func() bool {
 		if progress := a.evidence.look(); progress > most && time.Now().Before(latest) {
-			if most >= 0 {
-				deadline = time.Now().Add(quiet)
-			}
-			most = progress
+			left, most = quiet, progress
 		}
 		return done()
 	})
