@@ -331,6 +331,18 @@ func TestA202IsOneFailureThatNamesTheEditionWhichTakesIt(t *testing.T) {
 	assert.Contains(t, probe(report, "out-of-order").Got, "got 202")
 }
 
+func TestALateAnswerIsANoteUnlessItHappensAgain(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"unknown-fields", "batch-read"} {
+		result := audit(t, "orderspace", "is late once", only(name)).Probes[0]
+		assert.Equal(t, api.Pass, result.Verdict, result.Got)
+		assert.Regexp(t, `^once, .* got timeout`, strings.Join(result.Notes, "\n"))
+	}
+	report := audit(t, "orderspace", "hangs on odd requests", only("unknown-fields"))
+	assert.Equal(t, api.Fail, report.Probes[0].Verdict)
+	assert.Len(t, report.Probes[0].Requests, 2)
+}
+
 func TestADeadReceiverFailsOnce(t *testing.T) {
 	t.Parallel()
 	report := audit(t, "tiendanube", "prompt", func(_ *app, want *api.Check) { want.URL = "http://127.0.0.1:1/" })

@@ -28,6 +28,7 @@ type receiver struct {
 	subject string                // the event that the probes use
 	lag     time.Duration         // the longest from an answer to the last sign of work
 	queued  atomic.Int64          // webhooks sent since it was last seen to be idle
+	wasLate atomic.Bool           // an answer has been, since the last trial began
 	log     []string              // errors while learning
 
 	unreachable string     // why nothing more is sent

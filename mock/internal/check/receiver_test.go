@@ -147,7 +147,13 @@ func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 		}
 		return a.handleAll(gjson.ParseBytes(body))
 	}
+	odd, late := bytes.Contains(body, []byte("tillhook_probe")) || len(body) > 20_000, a.is("hangs on odd requests")
+	if odd && a.is("is late once") {
+		a.locked(func() { late, a.seen["late"] = !a.seen["late"], true })
+	}
 	switch {
+	case odd && late:
+		<-r.Context().Done()
 	case a.is("redirects"):
 		http.Redirect(w, r, "/hooks/", http.StatusMovedPermanently)
 	case a.is("never answers"):

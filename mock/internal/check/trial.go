@@ -47,6 +47,9 @@ func (r *receiver) post(w webhook, label string) answer {
 	r.queued.Add(1)
 	id, attempt, err := r.Engine.SendOnce(r.ctx, w.out, w.headers, w.body, "probe:"+label)
 	r.note(err)
+	if attempt.TimedOut {
+		r.wasLate.Store(true)
+	}
 	return answer{attempt, id}
 }
 
@@ -72,6 +75,9 @@ type trial struct {
 func (r *receiver) put(p probe) api.Probe {
 	started := time.Now()
 	t := r.try(p)
+	if r.wasLate.Load() && t.result.Verdict != api.Pass && !t.confirmed {
+		t = t.repeatLate(p)
+	}
 	if t.result.Verdict == api.Fail && !t.confirmed && r.unreachable == "" {
 		t.confirm(p)
 	}
@@ -81,6 +87,7 @@ func (r *receiver) put(p probe) api.Probe {
 }
 
 func (r *receiver) try(p probe) *trial {
+	r.wasLate.Store(false)
 	t := &trial{receiver: r, result: api.Probe{
 		Name: p.name, Title: p.title, URL: r.url, Why: r.fill(p.why), Fix: r.fill(p.fix),
 		Sent: "nothing", Requests: []int64{}, Repeat: r.command(p),
@@ -101,6 +108,18 @@ func (r *receiver) try(p probe) *trial {
 	slices.Sort(t.result.Requests)
 	t.result.Requests = slices.Compact(t.result.Requests)
 	return t
+}
+
+// repeatLate repeats a probe in which an answer came too late. A busy machine can cause that, so the second trial counts.
+func (t *trial) repeatLate(p probe) *trial {
+	again := t.try(p)
+	again.result.Requests = append(t.result.Requests, again.result.Requests...)
+	if t.wasLate.Load() {
+		again.confirmed = again.confirmed || t.result.Verdict == api.Fail
+	} else {
+		again.remark("once, %s", t.result.Got)
+	}
+	return again
 }
 
 // confirm repeats a probe that failed. A race does not show every time, so it gets more chances.
