@@ -1,5 +1,5 @@
 import { test as base, expect, type Page } from "@playwright/test";
-import { type Receiver, startReceiver } from "./servers";
+import { type Receiver, sparePort, startReceiver } from "./servers";
 import { Tillhook } from "./tillhook";
 
 /** The parts of the page that most tests touch. */
@@ -63,10 +63,12 @@ export class Inspector {
 export const test = base.extend<{ tillhook: Tillhook; receiver: Receiver; ui: Inspector }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   tillhook: async ({}, use) => {
-    const tillhook = new Tillhook();
+    const { port, release } = await sparePort();
+    const tillhook = new Tillhook(port);
     await tillhook.start();
     await use(tillhook);
     await tillhook.stop();
+    release();
   },
   // biome-ignore lint/correctness/noEmptyPattern: as above
   receiver: async ({}, use) => {

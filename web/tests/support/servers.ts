@@ -1,3 +1,4 @@
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { createServer, request, type Server } from "node:http";
 import { type AddressInfo, connect, type Socket } from "node:net";
@@ -13,6 +14,26 @@ async function listen(server: Server) {
       for (const socket of sockets) socket.destroy();
     },
   };
+}
+
+/**
+ * Reserves a loopback port for a server that stops and starts. A port that the system has chosen could be given away
+ * meanwhile. This one is below the range that the system chooses from, and is reserved by holding its UDP twin.
+ */
+export async function sparePort() {
+  for (let port = 21000; port <= 29999; port++) {
+    const twin = createSocket("udp4");
+    try {
+      await once(twin.bind(port, "127.0.0.1"), "listening");
+      const probe = createServer();
+      await once(probe.listen(port, "127.0.0.1"), "listening");
+      await once(probe.close(), "close");
+      return { port, release: () => twin.close() };
+    } catch {
+      twin.close();
+    }
+  }
+  throw new Error("No port from 21000 to 29999 is free.");
 }
 
 type Received = { url: string; headers: string[]; body: Buffer };

@@ -5,14 +5,15 @@ import { binary } from "./binary";
 
 type Sent = { method?: string; headers?: string[]; body?: string | Buffer };
 
-/** The real binary, on a free loopback port. */
+/** The real binary, on a loopback port that stays the same when it is started again. */
 export class Tillhook {
   url = "";
   private process?: ChildProcess;
 
-  /** Started again, it takes the port that it had. */
+  constructor(private readonly port: number) {}
+
   async start(flags = ["--memory"]) {
-    const address = this.url ? new URL(this.url).host : "127.0.0.1:0";
+    const address = `127.0.0.1:${this.port}`;
     const child = spawn(binary, ["--addr", address, "--targets", "loopback", "--seed", "1", "--quiet", ...flags], {
       stdio: ["ignore", "pipe", "inherit"],
     });
