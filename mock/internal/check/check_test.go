@@ -324,7 +324,7 @@ func TestAProductThatAnOrderNamesIsNotTakenForProcessed(t *testing.T) {
 
 func TestA202IsOneFailureThatNamesTheEditionWhichTakesIt(t *testing.T) {
 	t.Parallel()
-	report := audit(t, "tiendanube", "answers 202")
+	report := audit(t, "tiendanube", "answers 202", blindly)
 	assert.Equal(t, []string{"acknowledge"}, withVerdict(report, api.Fail), story(report))
 	assert.Equal(t, []string{"order/created", "order/paid", "order/cancelled"}, report.Receivers[0].ActsOn)
 	assert.Contains(t, strings.Join(probe(report, "acknowledge").Notes, "\n"), "--edition current")

@@ -92,8 +92,7 @@ func (r *receiver) witnessed(stateMoved func() bool) bool {
 func (r *receiver) longestLag() time.Duration { return r.patience * 9 / 4 }
 
 func (r *receiver) awaitWitnesses(stateMoved func() bool) {
-	// An app that answers 202 works on the event, even where the platform counts that as a failure.
-	if !slices.ContainsFunc(r.first, func(rec *record) bool { return rec.answer.Status/100 == 2 }) {
+	if !slices.ContainsFunc(r.first, func(rec *record) bool { return rec.answer.promisesWork() }) {
 		r.settle() // what it refused, it will not work on later
 		return
 	}
@@ -174,7 +173,7 @@ func (r *receiver) borrowed(rec *record) bool {
 func (r *receiver) measure() {
 	for _, backlog := range []bool{true, false} {
 		rec, looks := r.fresh(), 0
-		if !r.deliver(rec, "learning").Accepted {
+		if !r.deliver(rec, "learning").promisesWork() {
 			return
 		}
 		ahead := 0 // events that it may be working through unseen

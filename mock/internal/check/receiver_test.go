@@ -163,7 +163,7 @@ func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 	case a.is("a worker every 150ms") || a.is("a worker every 30s"):
 		a.queue <- func() { a.retrying(handle) }
 	case a.is("answers 202"):
-		time.AfterFunc(500*time.Millisecond, func() { handle() })
+		a.queue <- func() { handle() }
 		w.WriteHeader(http.StatusAccepted)
 	case a.is("answers first"):
 		go a.retrying(handle)

@@ -34,6 +34,9 @@ func (a answer) atLength(quoted int) string {
 	return fmt.Sprintf("%d in %.0f ms", a.Status, a.DurationMS)
 }
 
+// promisesWork reports whether the app will work on the event. It does after a 202, even where the platform counts that as a failure.
+func (a answer) promisesWork() bool { return a.Status/100 == 2 }
+
 // busy reports whether a refusal asks for the webhook to be sent again later.
 func (a answer) busy() bool {
 	return slices.Contains([]int{http.StatusConflict, http.StatusLocked, http.StatusTooManyRequests, http.StatusServiceUnavailable}, a.Status)
