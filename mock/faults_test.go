@@ -28,17 +28,20 @@ func TestFaultsInDeliveries(t *testing.T) {
 		"another event": {fixtures.Fault{Type: "drop", Event: "*.used"}, []int64{1000, 1001, 1002}, nil, `[]`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			env, app := start(t, "acme"), testkit.NewReceiver(t)
-			env.Shop.Subscribe(app.URL)
-			env.Shop.Inject(c.fault)
-			for range 3 {
-				env.Shop.Trigger("ticket.sold")
-			}
-			env.Server.Advance(0)
-			assert.Equal(t, c.now, ticketIDs(app.Drain()))
-			env.Server.Advance(time.Hour)
-			assert.Equal(t, c.later, ticketIDs(app.Drain()))
-			assert.Equal(t, c.labelledIDs, env.Control.Get("/requests?kind=all&q=fault:"+c.fault.Type).Get("requests.#.resource_id").Raw)
+			t.Parallel()
+			platformtest.InMemory(t, "acme", func(t *testing.T, env platformtest.Env) {
+				app := testkit.NewReceiverOn(t, env.Network)
+				env.Shop.Subscribe(app.URL)
+				env.Shop.Inject(c.fault)
+				for range 3 {
+					env.Shop.Trigger("ticket.sold")
+				}
+				env.Server.Advance(0)
+				assert.Equal(t, c.now, ticketIDs(app.Drain()))
+				env.Server.Advance(time.Hour)
+				assert.Equal(t, c.later, ticketIDs(app.Drain()))
+				assert.Equal(t, c.labelledIDs, env.Control.Get("/requests?kind=all&q=fault:"+c.fault.Type).Get("requests.#.resource_id").Raw)
+			}, withAcme)
 		})
 	}
 }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/memnet"
 )
 
 // T is a test, or a property test's run.
@@ -43,21 +45,40 @@ func (r Response) Must(t T, status int) Response {
 // "Name: value"; "Name:" alone removes one.
 func Do(t T, method, url, body string, headers ...string) Response {
 	t.Helper()
-	response, err := Try(method, url, body, headers...)
-	require.NoError(t, err)
-	return response
+	return Client{T: t}.Do(method, url, body, headers...)
 }
 
 // Try is Do for a request that may fail, or that is made outside the test's goroutine.
 func Try(method, url, body string, headers ...string) (Response, error) {
-	request, err := http.NewRequest(method, url, strings.NewReader(body))
+	return Client{}.Try(method, url, body, headers...)
+}
+
+// Client calls paths under a base URL with the same headers each time.
+type Client struct {
+	T       T
+	Base    string
+	Headers []string
+	Network *memnet.Network // nil for real sockets
+}
+
+// Do is the package's Do. The headers given here win over the client's.
+func (c Client) Do(method, path, body string, headers ...string) Response {
+	c.T.Helper()
+	response, err := c.Try(method, path, body, headers...)
+	require.NoError(c.T, err)
+	return response
+}
+
+// Try is the package's Try.
+func (c Client) Try(method, path, body string, headers ...string) (Response, error) {
+	request, err := http.NewRequest(method, c.Base+path, strings.NewReader(body))
 	if err != nil {
 		return Response{}, err
 	}
 	if body != "" {
 		request.Header.Set("Content-Type", "application/json")
 	}
-	for _, line := range headers {
+	for _, line := range slices.Concat(c.Headers, headers) {
 		name, value, _ := strings.Cut(line, ":")
 		switch value = strings.TrimSpace(value); {
 		case name == "Host":
@@ -68,8 +89,12 @@ func Try(method, url, body string, headers ...string) (Response, error) {
 			request.Header.Set(name, value)
 		}
 	}
+	transport := &http.Transport{DisableKeepAlives: true, DisableCompression: true}
+	if c.Network != nil {
+		transport.DialContext = c.Network.Dial
+	}
 	response, err := (&http.Client{
-		Transport:     &http.Transport{DisableKeepAlives: true, DisableCompression: true},
+		Transport:     transport,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Timeout:       3 * time.Minute,
 	}).Do(request)
@@ -79,19 +104,6 @@ func Try(method, url, body string, headers ...string) (Response, error) {
 	defer response.Body.Close()
 	read, err := io.ReadAll(response.Body)
 	return Response{response.StatusCode, response.Header, string(read)}, err
-}
-
-// Client calls paths under a base URL with the same headers each time.
-type Client struct {
-	T       T
-	Base    string
-	Headers []string
-}
-
-// Do is the package's Do. The headers given here win over the client's.
-func (c Client) Do(method, path, body string, headers ...string) Response {
-	c.T.Helper()
-	return Do(c.T, method, c.Base+path, body, slices.Concat(c.Headers, headers)...)
 }
 
 // Get is Do without a body.

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/internal/memnet"
 )
 
 // Patience is how long a test waits for what should happen at once. It is long because the race
@@ -45,10 +47,13 @@ type Receiver struct {
 }
 
 // NewReceiver starts one that stops with the test.
-func NewReceiver(t testing.TB) *Receiver {
+func NewReceiver(t testing.TB) *Receiver { return NewReceiverOn(t, nil) }
+
+// NewReceiverOn is NewReceiver on a network in memory. With nil, it has a real socket.
+func NewReceiverOn(t testing.TB, network *memnet.Network) *Receiver {
 	r := &Receiver{t: t, received: make(chan Received, 2000)}
 	r.Status.Store(http.StatusOK)
-	r.URL = Serve(t, func(w http.ResponseWriter, request *http.Request) {
+	r.URL = serveOn(t, network, func(w http.ResponseWriter, request *http.Request) {
 		status := int(r.Status.Load())
 		select {
 		case r.received <- Read(request):
@@ -78,8 +83,15 @@ func (r *Receiver) Drain() (all []Received) {
 }
 
 // Serve runs a handler on a loopback port until the test ends, and returns its URL.
-func Serve(t testing.TB, handler http.HandlerFunc) string {
-	server := httptest.NewUnstartedServer(handler)
+func Serve(t testing.TB, handler http.HandlerFunc) string { return serveOn(t, nil, handler) }
+
+func serveOn(t testing.TB, network *memnet.Network, handler http.HandlerFunc) string {
+	var server *httptest.Server
+	if network == nil {
+		server = httptest.NewUnstartedServer(handler)
+	} else {
+		server = &httptest.Server{Listener: network.Listen(), Config: &http.Server{Handler: handler}}
+	}
 	server.Config.BaseContext = func(net.Listener) context.Context { return t.Context() } // which ends before the cleanup
 	server.Start()
 	t.Cleanup(func() {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
 func TestEachFiringSendsOneEventAboutAnotherRecord(t *testing.T) {
@@ -151,18 +152,21 @@ func TestScenariosAsAReceiverSeesThem(t *testing.T) {
 		"product-life":    {"product", "status,variants.#(quantity==0)#|#", []string{"[true,0]", "[true,0]", "[true,1]", "[false,1]", "[404]"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s, seen := newShop(t), make(chan string, 10)
-			s.Shop.Handle(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-				path := story.kind + "s/" + testkit.Read(r).Get(story.kind+"_id").Str + ".json"
-				fetched, err := testkit.Try("GET", s.Shop.BaseURL+v1+path, "", bearer(s.Shop.Token))
-				assert.NoError(t, err)
-				seen <- values(gjson.Parse(fetched.Body), story.fields)
-			}), "on_"+story.kind+"_save", "on_"+story.kind+"_delete")
-			s.Shop.Scenario(name)
-			for _, want := range story.want {
-				assert.Equal(t, want, testkit.Await(t, seen))
-			}
-			assert.Empty(t, seen)
+			t.Parallel()
+			platformtest.InMemory(t, "centry", func(t *testing.T, s platformtest.Env) {
+				seen := make(chan string, 10)
+				s.Shop.Handle(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+					path := story.kind + "s/" + testkit.Read(r).Get(story.kind+"_id").Str + ".json"
+					fetched, err := s.API.Try("GET", v1+path, "")
+					assert.NoError(t, err)
+					seen <- values(gjson.Parse(fetched.Body), story.fields)
+				}), "on_"+story.kind+"_save", "on_"+story.kind+"_delete")
+				s.Shop.Scenario(name)
+				for _, want := range story.want {
+					assert.Equal(t, want, testkit.Await(t, seen))
+				}
+				assert.Empty(t, seen)
+			})
 		})
 	}
 }

@@ -28,7 +28,10 @@ func open(t *testing.T, options ...fixtures.Option) store {
 }
 
 func version(env platformtest.Env, name string) testkit.Client {
-	return testkit.Client{T: env.T, Base: env.Shop.BaseURL + "/" + name + "/" + env.Shop.ID, Headers: []string{"Authentication: bearer " + env.Shop.Token}}
+	api := env.API
+	api.Base += "/" + name + "/" + env.Shop.ID
+	api.Headers = []string{"Authentication: bearer " + env.Shop.Token}
+	return api
 }
 
 // send makes a call written as "METHOD /path body".

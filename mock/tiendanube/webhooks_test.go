@@ -13,6 +13,7 @@ import (
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
 	"github.com/tillhook/tillhook/mock"
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
 func hook(event, url string) string { return fmt.Sprintf(`{"event":%q,"url":%q}`, event, url) }
@@ -197,14 +198,17 @@ func TestScenarios(t *testing.T) {
 		"suspend-resume-uninstall": "app/suspended app/resumed order/paid app/uninstalled",
 	} {
 		t.Run(name, func(t *testing.T) {
-			s, app := open(t), testkit.NewReceiver(t)
-			s.Shop.Subscribe(app.URL, append(strings.Fields(want), "order/created")...)
-			s.Shop.Scenario(name)
-			var events []string
-			for _, got := range app.Drain() {
-				events = append(events, got.Get("event").Str)
-			}
-			assert.Equal(t, want, strings.Join(events, " "))
+			t.Parallel()
+			platformtest.InMemory(t, "tiendanube", func(t *testing.T, env platformtest.Env) {
+				app := testkit.NewReceiverOn(t, env.Network)
+				env.Shop.Subscribe(app.URL, append(strings.Fields(want), "order/created")...)
+				env.Shop.Scenario(name)
+				var events []string
+				for _, got := range app.Drain() {
+					events = append(events, got.Get("event").Str)
+				}
+				assert.Equal(t, want, strings.Join(events, " "))
+			})
 		})
 	}
 }

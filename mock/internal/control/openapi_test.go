@@ -25,12 +25,14 @@ import (
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/testkit"
 	"github.com/tillhook/tillhook/mock/internal/control"
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
 // described is a server, and the description that it gives of itself.
 type described struct {
 	t      *testing.T
 	server *fixtures.Server
+	client testkit.Client
 	source testkit.Response
 	doc    *openapi3.T
 	router routers.Router
@@ -40,8 +42,12 @@ type described struct {
 
 func loadDescription(t *testing.T) *described {
 	t.Parallel()
-	d := &described{t: t, server: fixtures.New(t, fixtures.WithPatience(testkit.Patience)), succeeded: map[string]bool{}}
-	d.source = testkit.Do(t, "GET", d.server.URL+"/api/openapi.json", "").Must(t, 200)
+	return describe(t, platformtest.New(t, "tiendanube"))
+}
+
+func describe(t *testing.T, env platformtest.Env) *described {
+	d := &described{t: t, server: env.Server, client: testkit.Client{T: t, Network: env.Network}, succeeded: map[string]bool{}}
+	d.source = d.client.Do("GET", d.server.URL+"/api/openapi.json", "").Must(t, 200)
 	var err error
 	d.doc, err = openapi3.NewLoader().LoadFromData([]byte(d.source.Body))
 	require.NoError(t, err)
@@ -50,6 +56,8 @@ func loadDescription(t *testing.T) *described {
 	require.NoError(t, err)
 	return d
 }
+
+func (d *described) receiver() *testkit.Receiver { return testkit.NewReceiverOn(d.t, d.client.Network) }
 
 // call makes a request such as "GET /api/health", and holds the reply to the description. A
 // request that is meant to succeed is held to it too.
@@ -69,7 +77,7 @@ func (d *described) call(status int, line, body string) testkit.Response {
 		require.False(d.t, body != "" && route.Operation.RequestBody == nil, "%s does not describe a body", line)
 		d.succeeded[method+" "+route.Path] = true
 	}
-	reply := testkit.Do(d.t, method, d.server.URL+target, body).Must(d.t, status)
+	reply := d.client.Do(method, d.server.URL+target, body).Must(d.t, status)
 	assert.NoError(d.t, openapi3filter.ValidateResponse(d.t.Context(), &openapi3filter.ResponseValidationInput{
 		RequestValidationInput: input, Status: status, Header: reply.Header, Body: io.NopCloser(strings.NewReader(reply.Body)),
 	}), line)
@@ -204,7 +212,15 @@ func TestTheDescriptionNamesNoPlatform(t *testing.T) {
 }
 
 func TestEveryOperationAnswersAsDescribed(t *testing.T) {
-	d := loadDescription(t)
+	t.Parallel()
+	platformtest.InMemory(t, "tiendanube", func(t *testing.T, env platformtest.Env) {
+		d := describe(t, env)
+		d.useEverything()
+		assert.ElementsMatch(t, control.Routes(), slices.Collect(maps.Keys(d.succeeded)), "every operation is called")
+	})
+}
+
+func (d *described) useEverything() {
 	for _, p := range d.call(200, "GET /api/platforms", "").Get("platforms").Array() {
 		name, event := p.Get("name").Str, p.Get("sample_event").Str
 		d.useAccounts(name, event, p.Get(`events.#(name=="`+event+`").record_kind`).Str)
@@ -220,7 +236,6 @@ func TestEveryOperationAnswersAsDescribed(t *testing.T) {
 	d.useRequests()
 	d.useStream()
 	d.useServer()
-	assert.ElementsMatch(t, control.Routes(), slices.Collect(maps.Keys(d.succeeded)), "every operation is called")
 }
 
 func (d *described) useAccounts(platform, event, kind string) {
@@ -248,7 +263,7 @@ func (d *described) nextPage(line string) {
 }
 
 func (d *described) useDeliveries(platform, event string) {
-	app := testkit.NewReceiver(d.t)
+	app := d.receiver()
 	app.Status.Store(503)
 	d.call(200, "PUT /api/platforms/"+platform+"/policy", `{"timeout":"1m","retries":["1h","1d"]}`)
 	subscribed := d.call(201, "POST /api/subscriptions", fmt.Sprintf(`{"platform":%q,"url":%q,"events":[%q]}`, platform, app.URL, event))
@@ -297,7 +312,7 @@ func (d *described) useFaults(platform string) {
 	d.call(200, "GET /api/faults?platform="+platform, "")
 	d.call(200, "DELETE /api/faults/"+fault.Get("id").Raw, "")
 	d.call(200, "DELETE /api/faults?platform="+platform, "")
-	d.call(200, "POST /api/checks", fmt.Sprintf(`{"platform":%q,"url":%q,"patience":"1ms"}`, platform, testkit.NewReceiver(d.t).URL))
+	d.call(200, "POST /api/checks", fmt.Sprintf(`{"platform":%q,"url":%q,"patience":"1ms"}`, platform, d.receiver().URL))
 }
 
 func (d *described) useOwn() {
@@ -315,16 +330,16 @@ func (d *described) useOwn() {
 
 func (d *described) useRates() {
 	shop := d.server.NewShop(d.t, "tiendanube")
-	carrier := fmt.Sprintf(`{"name":"Cóndor","callback_url":%q,"types":"ship"}`, testkit.NewReceiver(d.t).URL)
-	testkit.Do(d.t, "POST", shop.BaseURL+"/v1/"+shop.ID+"/shipping_carriers", carrier, "Authorization: Bearer "+shop.Token).Must(d.t, 201)
+	carrier := fmt.Sprintf(`{"name":"Cóndor","callback_url":%q,"types":"ship"}`, d.receiver().URL)
+	d.client.Do("POST", shop.BaseURL+"/v1/"+shop.ID+"/shipping_carriers", carrier, "Authorization: Bearer "+shop.Token).Must(d.t, 201)
 	d.call(200, "POST /api/rates", fmt.Sprintf(`{"platform":"tiendanube","account":%q}`, shop.ID))
 	d.call(400, "POST /api/rates", `{"platform":"qvo"}`)
 }
 
 func (d *described) useBins() {
 	d.call(200, "PUT /api/bins/relay", fmt.Sprintf(`{"forward":%q,"replies":[
-		{"status":202,"headers":[{"name":"X-Turn","value":"1"}],"body":"/w==","base64":true,"delay":"1ms","times":2}]}`, testkit.NewReceiver(d.t).URL))
-	testkit.Do(d.t, "POST", d.server.BinURL("relay"), "{}").Must(d.t, 202)
+		{"status":202,"headers":[{"name":"X-Turn","value":"1"}],"body":"/w==","base64":true,"delay":"1ms","times":2}]}`, d.receiver().URL))
+	d.client.Do("POST", d.server.BinURL("relay"), "{}").Must(d.t, 202)
 	d.call(200, "GET /api/requests/latest", "")
 	d.call(200, "GET /api/bins", "")
 	d.call(400, "PUT /api/bins/relay", `{"replies":[{"status":99}]}`)
@@ -337,7 +352,7 @@ func (d *described) useRequests() {
 		"image/gif": "GIF89a\x01\x00\x01\x00", "application/octet-stream": "\x00\xff",
 		"multipart/form-data; boundary=b": "--b\r\nContent-Disposition: form-data; name=\"f\"; filename=\"f.bin\"\r\n\r\n\x00\xff\r\n--b--\r\n",
 	} {
-		testkit.Do(d.t, "POST", d.server.BinURL("bodies"), body, "Content-Type: "+label).Must(d.t, 200)
+		d.client.Do("POST", d.server.BinURL("bodies"), body, "Content-Type: "+label).Must(d.t, 200)
 		for _, part := range []string{"", "/body", "/raw", "/view", "/snippets?base=http://localhost/hooks"} {
 			d.call(200, "GET /api/requests/latest"+part, "")
 		}
@@ -356,7 +371,8 @@ func (d *described) useRequests() {
 
 func (d *described) useStream() {
 	d.call(400, "GET /api/stream", "")
-	conn, upgrade, err := websocket.DefaultDialer.Dial("ws"+strings.TrimPrefix(d.server.URL, "http")+"/api/stream?after=0", nil)
+	dialer := websocket.Dialer{NetDialContext: d.client.Network.Dial}
+	conn, upgrade, err := dialer.Dial("ws"+strings.TrimPrefix(d.server.URL, "http")+"/api/stream?after=0", nil)
 	require.NoError(d.t, err)
 	defer upgrade.Body.Close()
 	defer conn.Close()

@@ -140,13 +140,14 @@ func (s Suite) scenarios(t *testing.T) {
 	names := s.start(t).scenarios()
 	require.NotEmpty(t, names)
 	for _, name := range names {
-		env := s.start(t)
-		env.Shop.Fill(3, 4)
-		env.Shop.Subscribe(env.Server.BinURL("b"))
-		events := env.Shop.Scenario(name)
-		require.Greater(t, len(events), 1, name)
-		env.Shop.WaitDelivered(events[0])
-		s.Consistent(env)
+		InMemory(t, s.Platform, func(t *testing.T, env Env) {
+			env.Shop.Fill(3, 4)
+			env.Shop.Subscribe(env.Server.BinURL("b"))
+			events := env.Shop.Scenario(name)
+			require.Greater(t, len(events), 1, name)
+			env.Shop.WaitDelivered(events[0])
+			s.Consistent(env)
+		}, s.Options...)
 	}
 }
 

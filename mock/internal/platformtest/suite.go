@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -15,7 +16,9 @@ import (
 
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/memnet"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock"
 )
 
 // Suite is what the contract needs to know of a platform. Its values are written from the
@@ -77,6 +80,7 @@ type Env struct {
 	API    testkit.Client // the platform's, with the shop's token as a bearer token
 	// Control is the control API, for calls that may be refused.
 	Control testkit.Client
+	Network *memnet.Network // nil, unless the server is InMemory
 }
 
 // New starts a server and returns a platform's default shop.
@@ -86,6 +90,18 @@ func New(t *testing.T, platform string, options ...fixtures.Option) Env {
 	return envOf(t, server, server.Shop(platform))
 }
 
+// InMemory runs a test under synctest, on a server without sockets. An advance waits a moment after
+// each answer for the app's writes, so a test with many steps would otherwise wait real seconds.
+func InMemory(t *testing.T, platform string, test func(*testing.T, Env), options ...fixtures.Option) {
+	t.Helper()
+	synctest.Test(t, func(t *testing.T) {
+		network := new(memnet.Network)
+		inMemory := fixtures.WithOptions(func(o *mock.Options) { o.Network = network })
+		server := fixtures.New(t, append([]fixtures.Option{inMemory}, options...)...)
+		test(t, envOf(t, server, server.Shop(platform)).on(network))
+	})
+}
+
 func envOf(t testkit.T, server *fixtures.Server, shop *fixtures.Shop) Env {
 	return Env{
 		T: t, Server: server, Shop: shop, Control: testkit.Client{T: t, Base: server.URL + "/api"},
@@ -93,9 +109,15 @@ func envOf(t testkit.T, server *fixtures.Server, shop *fixtures.Shop) Env {
 	}
 }
 
+// on returns the Env with clients that use a network.
+func (env Env) on(network *memnet.Network) Env {
+	env.Network, env.API.Network, env.Control.Network = network, network, network
+	return env
+}
+
 // Other adds another shop on the same server.
 func (env Env) Other(t *testing.T) Env {
-	return envOf(t, env.Server, env.Server.NewShop(t, env.Shop.Platform))
+	return envOf(t, env.Server, env.Server.NewShop(t, env.Shop.Platform)).on(env.Network)
 }
 
 // Fire triggers an event through the control API, which may refuse. set is a JSON object, or "".
