@@ -11,7 +11,6 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-	"sync"
 )
 
 // order is the part of an order that this app keeps.
@@ -29,7 +28,8 @@ type app struct {
 	api, token, secret string
 	mailer             string // the URL of a mail service; without one, no mail is sent
 
-	mu      sync.Mutex
+	// turn is a lock on what follows. Unlike a mutex, a channel can be waited for under testing/synctest.
+	turn    chan struct{}
 	orders  map[int64]order // ids outgrow 32 bits
 	thanked map[int64]bool
 }
@@ -37,9 +37,12 @@ type app struct {
 func newApp(client *http.Client, token, secret string) *app {
 	return &app{
 		client: client, api: "https://api.tiendanube.com", token: token, secret: secret,
-		orders: map[int64]order{}, thanked: map[int64]bool{},
+		turn: make(chan struct{}, 1), orders: map[int64]order{}, thanked: map[int64]bool{},
 	}
 }
+
+func (a *app) lock()   { a.turn <- struct{}{} }
+func (a *app) unlock() { <-a.turn }
 
 // ServeHTTP handles a webhook.
 func (a *app) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -73,8 +76,8 @@ func (a *app) authentic(body []byte, signature string) bool {
 // whichever event prompts it, the result is the same. The lock keeps an older fetch from
 // overwriting a newer one.
 func (a *app) sync(ctx context.Context, store json.Number, id int64) error {
-	a.mu.Lock()
-	defer a.mu.Unlock()
+	a.lock()
+	defer a.unlock()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, fmt.Sprintf("%s/v1/%s/orders/%d", a.api, store, id), nil)
 	if err != nil {
 		return err
@@ -127,8 +130,8 @@ func (a *app) listOrders(w http.ResponseWriter, _ *http.Request) {
 
 // snapshot returns the orders by id.
 func (a *app) snapshot() map[string]order {
-	a.mu.Lock()
-	defer a.mu.Unlock()
+	a.lock()
+	defer a.unlock()
 	orders := map[string]order{}
 	for id, o := range a.orders {
 		orders[fmt.Sprint(id)] = o

@@ -48,19 +48,23 @@ func TestAForgeryIsRefused(t *testing.T) {
 }
 
 func TestEveryProbe(t *testing.T) {
-	server := fixtures.New(t)
-	shop := server.Shop("tiendanube")
-	app := newApp(server.Client(), shop.Token, shop.Secret)
-	shop.Check(t, fixtures.Audit{Handler: app, State: http.HandlerFunc(app.listOrders), Patience: 100 * time.Millisecond})
+	synctest.Test(t, func(t *testing.T) {
+		server := fixtures.New(t, fixtures.WithoutSockets())
+		shop := server.Shop("tiendanube")
+		app := newApp(server.Client(), shop.Token, shop.Secret)
+		shop.Check(t, fixtures.Audit{Handler: app, State: http.HandlerFunc(app.listOrders)})
+	})
 }
 
 // With a bin in place of the mail service, no probe is left unobserved.
 func TestEveryProbePassesOnEvidence(t *testing.T) {
-	server := fixtures.New(t)
-	shop := server.Shop("tiendanube")
-	app := newApp(server.Client(), shop.Token, shop.Secret)
-	app.mailer = server.BinURL("mail")
-	shop.Check(t, fixtures.Audit{Handler: app, State: http.HandlerFunc(app.listOrders), EffectsBin: "mail", RequireEvidence: true})
+	synctest.Test(t, func(t *testing.T) {
+		server := fixtures.New(t, fixtures.WithoutSockets())
+		shop := server.Shop("tiendanube")
+		app := newApp(server.Client(), shop.Token, shop.Secret)
+		app.mailer = server.BinURL("mail")
+		shop.Check(t, fixtures.Audit{Handler: app, State: http.HandlerFunc(app.listOrders), EffectsBin: "mail", RequireEvidence: true})
+	})
 }
 
 func TestASlowAPICostsNoRealTime(t *testing.T) {
