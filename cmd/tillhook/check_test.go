@@ -127,8 +127,10 @@ func TestCheckDoesNotBlameAPHPAppForItsAuditLog(t *testing.T) {
 
 func TestCheckShowsAPHPAppsErrorUnderItsProbe(t *testing.T) {
 	a := newRealApp(t, hasSQLite, hasPHP)
+	// This app stores an order before it answers, so the check needs no patience for what is missing by then.
 	report, verdicts := a.check(`php -S 127.0.0.1:$PORT "$RECEIVERS/careless.php"`,
-		"ventiapp", a.url, "--event", "orders/updated", "--log", "app.log", "--state-cmd", query("select * from orders"))
+		"ventiapp", a.url, "--patience", "10ms",
+		"--event", "orders/updated", "--log", "app.log", "--state-cmd", query("select * from orders"))
 
 	assert.Equal(t, []string{"null-fields"}, verdicts[api.Fail])
 	assert.Contains(t, logOf(report, "null-fields"), "TypeError: trim()")

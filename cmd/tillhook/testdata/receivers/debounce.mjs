@@ -27,7 +27,7 @@ async function store(id) {
 function storeOrRetry(id) {
   store(id).catch((error) => {
     console.error(error);
-    setTimeout(storeOrRetry, 1000, id);
+    setTimeout(storeOrRetry, 50, id);
   });
 }
 
@@ -46,7 +46,7 @@ if (isMainThread) {
       clearTimeout(timers.get(id));
       timers.set(
         id,
-        setTimeout(() => worker.postMessage(id), 100),
+        setTimeout(() => worker.postMessage(id), 20),
       );
     }
     response.end();

@@ -67,12 +67,12 @@ def work() -> None:
                 sql("delete from inbox where id = ?", row)
             except Exception:
                 traceback.print_exc()
-                sql("update inbox set due = ? where id = ?", time.time() + 1, row)
+                sql("update inbox set due = ? where id = ?", time.time() + 0.05, row)
         for store, order_id, email in sql("select store, order_id, email from outbox where not sent"):
             mail = json.dumps({"to": email, "subject": f"Order {order_id} is paid"}).encode()
             OPENER.open(os.environ["TILLHOOK_URL"] + "/catch/mail", mail, timeout=10).close()
             sql("update outbox set sent = 1 where store = ? and order_id = ?", store, order_id)
-        time.sleep(0.05)
+        time.sleep(0.02)
 
 
 class Handler(BaseHTTPRequestHandler):

@@ -66,7 +66,7 @@ function work(): never
             store($job['event'], $order);
             sql('delete from inbox where id = ?', [$job['id']]);
         }
-        usleep(50_000);
+        usleep(20_000);
     }
 }
 
