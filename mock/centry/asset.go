@@ -50,7 +50,7 @@ type picture struct {
 	MD5         string `json:"md5"`
 }
 
-var pictures = platform.Table[picture]{Kind: "picture", ID: func(p *picture) string { return p.Name }}
+var pictures = platform.NewTable(platform.Spec[picture]{Kind: "picture", ID: func(p *picture) string { return p.Name }})
 
 func pictureNamed(s *platform.Shop, name string) picture {
 	known := pictures.Get(s, name)
@@ -158,7 +158,7 @@ func (d *variantDetail) linkTo(s *platform.Shop, assetID string) link {
 }
 
 func withLink(handle func(*platform.Call, *variantDetail, link) platform.Reply) handler {
-	return with(variantDetails, func(c *platform.Call, d *variantDetail) platform.Reply {
+	return platform.WithRecord(variantDetails, func(c *platform.Call, d *variantDetail) platform.Reply {
 		if l := find(d.Links, c.Vars["link_id"]); l != nil {
 			return handle(c, d, *l)
 		}

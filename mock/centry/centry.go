@@ -22,7 +22,7 @@ func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "centry", Title: "Centry", Hosts: []string{"www.centry.cl", "test.centry.cl"},
 		API: platform.API{
-			Normalize: normalize, Token: accessToken, Refuse: refuse, Reject: reject, Admit: admit,
+			Normalize: normalize, Token: accessToken, Refuse: refuse, Reject: reject, NotFound: noRecord, Admit: admit,
 			Stamps: []string{"updated_at", "version"},
 		},
 		Routes:  routes(),
@@ -40,9 +40,9 @@ func Platform() *platform.Platform {
 			Fill:     fill,
 			Upgrades: []func(*platform.Shop){addLookUps, addMainWarehouse, upgradeOrders, upgradeProducts},
 		},
-		Tables: []platform.Browsable{
-			orders, products, variantDetails, stocks, warehouses, integrations, companies,
-			sizes, colors, brands, categories, genders, attributes,
+		Tables: []*platform.AnyTable{
+			orders.Any, products.Any, variantDetails.Any, stocks.Any, warehouses.Any, integrations.Any, companies.Any,
+			sizes.Any, colors.Any, brands.Any, categories.Any, genders.Any, attributes.Any,
 		},
 		Events:   events(),
 		Saved:    platform.Saved{Pending: yetToHappen, Announce: announce},

@@ -35,7 +35,7 @@ type company struct {
 	UserID string `json:"$user"` // who signs every note and change
 }
 
-var companies = newTable[company]("company")
+var companies = newTable(platform.Spec[company]{Kind: "company"})
 
 func companyID(s *platform.Shop) string { return s.Flag(companies.Kind) }
 
@@ -68,9 +68,7 @@ type term struct {
 var sizes, colors, brands, categories, genders = terms("size"), terms("color"), terms("brand"), terms("category"), terms("gender")
 
 func terms(kind string) platform.Table[term] {
-	table := newTable[term](kind)
-	table.Keys = func(t *term) []string { return []string{t.Name} }
-	return table
+	return newTable(platform.Spec[term]{Kind: kind, Keys: func(t *term) []string { return []string{t.Name} }})
 }
 
 // termID returns the id of a list's entry, which it adds if need be.
@@ -103,7 +101,7 @@ type option struct {
 	Name string `json:"name"`
 }
 
-var attributes = newTable[attribute]("category_attribute")
+var attributes = newTable(platform.Spec[attribute]{Kind: "category_attribute"})
 
 // The attributes that every account has. A flag of the same name holds the id of each.
 const (

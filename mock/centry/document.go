@@ -77,11 +77,19 @@ func newID(s *platform.Shop, kind string) string {
 	return fmt.Sprintf("%012x", rising) + s.Fake.String(fake.Hex, 12)
 }
 
-// newTable describes the records of a kind, and the fields of their own that lists filter by.
-// Their keys that start with $ are never shown.
-func newTable[T any, P stored[T]](kind string, filters ...platform.Field[T]) platform.Table[T] {
-	return platform.Table[T]{Kind: kind, IDPath: "_id", ID: idOf[T, P], Show: plain[T], Index: append(commonFields[T, P](), filters...)}
+// newTable completes the description of a kind, whose Index has only its own fields. Keys that
+// start with $ are never shown.
+func newTable[T any, P stored[T]](spec platform.Spec[T]) platform.Table[T] {
+	spec.IDPath, spec.ID = "_id", idOf[T, P]
+	spec.Index = append(commonFields(), spec.Index...)
+	if spec.Show == nil {
+		spec.Show = plain[T]
+	}
+	return platform.NewTable(spec)
 }
+
+// headOf returns the document of any record.
+func headOf(record any) *document { return record.(interface{ head() *document }).head() }
 
 func idOf[T any, P stored[T]](record *T) string { return P(record).head().ID }
 

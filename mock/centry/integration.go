@@ -44,7 +44,7 @@ type integration struct {
 	Category          bool `json:"category"`
 }
 
-var integrations = newTable[integration]("integration_config")
+var integrations = newTable(platform.Spec[integration]{Kind: "integration_config"})
 
 // The sales channels.
 const (

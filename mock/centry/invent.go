@@ -82,7 +82,7 @@ func addressOf(p fake.Person) address {
 
 // variantToSell picks a variant of an active product, restocking it rather than running dry.
 func variantToSell(s *platform.Shop, quantity int64) (id string) {
-	p := products.Any(s)
+	p := products.Random(s)
 	if p == nil || !p.Status || len(p.Variants) == 0 || p.sellingPrice() == 0 {
 		p = addProduct(s)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -17,27 +18,27 @@ const (
 )
 
 // commonFields returns what every list filters by: the id, and then the two times.
-func commonFields[T any, P stored[T]]() []platform.Field[T] {
-	return []platform.Field[T]{
-		{Name: "_id", Of: func(record *T) any { return idOf[T, P](record) }},
-		{Name: "created_at", Of: func(record *T) any { return P(record).head().CreatedAt.Time }},
-		{Name: "updated_at", Of: func(record *T) any { return P(record).head().UpdatedAt.Time }},
+func commonFields() []records.Field {
+	return []records.Field{
+		{Name: "_id", Of: func(record any) any { return headOf(record).ID }},
+		{Name: "created_at", Of: func(record any) any { return headOf(record).CreatedAt.Time }},
+		{Name: "updated_at", Of: func(record any) any { return headOf(record).UpdatedAt.Time }},
 	}
 }
 
 // comparisons are the suffixes of a time filter.
 var comparisons = []struct {
 	suffix   string
-	operator platform.Operator
-}{{"", platform.Equal}, {"_gt", platform.Greater}, {"_gte", platform.AtLeast}, {"_lt", platform.Less}, {"_lte", platform.AtMost}}
+	operator records.Operator
+}{{"", records.Equal}, {"_gt", records.Greater}, {"_gte", records.AtLeast}, {"_lt", records.Less}, {"_lte", records.AtMost}}
 
 // readQuery reads a list's paging and filters. fields are the common ones and then the list's own,
 // which match exactly. canSeek reports whether the list can start at the record with an id.
-func readQuery[T any](c *platform.Call, fields []platform.Field[T], canSeek func(id string) bool) (platform.Query[T], error) {
+func readQuery(c *platform.Call, fields []records.Field, canSeek func(id string) bool) (records.Query, error) {
 	params := c.In.Params()
 	id, times, own := fields[0], fields[1:3], fields[3:]
 	limit, offset, after := params.Int("limit", 0), params.Int("offset", 0), params.Get("after")
-	query := platform.Query[T]{Ascending: true, Offset: offset, Limit: min(cmp.Or(limit, defaultLimit), maxLimit)}
+	query := records.Query{Ascending: true, Offset: offset, Limit: min(cmp.Or(limit, defaultLimit), maxLimit)}
 	for _, field := range times {
 		for _, comparison := range comparisons {
 			if name := field.Name + comparison.suffix; params.Get(name) != "" {
@@ -47,7 +48,7 @@ func readQuery[T any](c *platform.Call, fields []platform.Field[T], canSeek func
 	}
 	for _, field := range own {
 		if value := params.Get(field.Name); value != "" {
-			query.Where = append(query.Where, field.Is(platform.Equal, value))
+			query.Where = append(query.Where, field.Is(records.Equal, value))
 		}
 	}
 	switch {
@@ -56,7 +57,7 @@ func readQuery[T any](c *platform.Call, fields []platform.Field[T], canSeek func
 		query.After = after
 	default:
 		params.Fail(wellFormed("after", after))
-		query.Where = append(query.Where, id.Is(platform.Greater, after))
+		query.Where = append(query.Where, id.Is(records.Greater, after))
 	}
 	if limit < 0 || offset < 0 {
 		params.Fail(problem.New(problem.TooSmall, "", "limit and offset cannot be negative"))
@@ -68,37 +69,36 @@ func readQuery[T any](c *platform.Call, fields []platform.Field[T], canSeek func
 }
 
 // listTable answers with a page of a table's records, filtered by any field of its Index.
-func listTable[T any](c *platform.Call, table platform.Table[T], view func(*platform.Shop, *T) any) platform.Reply {
-	query, err := readQuery(c, table.Index, func(id string) bool { return table.Get(c.Shop, id) != nil })
+func listTable(c *platform.Call, table *platform.AnyTable) platform.Reply {
+	query, err := readQuery(c, table.Index, func(id string) bool { return table.Has(c.Shop, id) })
 	if err != nil {
 		return platform.Reject(err)
 	}
-	return pageReply(c, table.List(c.Shop, query), table.ID, view)
+	return pageReply(c, table.List(c.Shop, query), table.Show)
 }
 
 // listSlice answers with a page of records that are at hand, filtered by the common fields and its own.
-func listSlice[T any, P stored[T]](
-	c *platform.Call, records []T, view func(*platform.Shop, *T) any, own ...platform.Field[T],
-) platform.Reply {
-	query, err := readQuery(c, append(commonFields[T, P](), own...), func(string) bool { return false })
+func listSlice[T any](c *platform.Call, list []T, show func(*platform.Shop, *T) any, own ...records.Field) platform.Reply {
+	query, err := readQuery(c, append(commonFields(), own...), func(string) bool { return false })
 	if err != nil {
 		return platform.Reject(err)
 	}
-	return pageReply(c, query.Among(values.Map(records, func(record T) *T { return &record })), idOf[T, P], view)
+	page := query.Among(values.Map(list, func(record T) any { return &record }))
+	return pageReply(c, page, func(s *platform.Shop, record any) any { return show(s, record.(*T)) })
 }
 
-func pageReply[T any](c *platform.Call, page platform.Page[T], id func(*T) string, view func(*platform.Shop, *T) any) platform.Reply {
-	reply := platform.OK(values.Map(page.Records, func(record *T) any { return view(c.Shop, record) }))
+func pageReply(c *platform.Call, page records.Page, show func(s *platform.Shop, record any) any) platform.Reply {
+	reply := platform.OK(values.Map(page.Records, func(record any) any { return show(c.Shop, record) }))
 	if page.More {
-		return reply.WithHint("there are more; ask again with after=%s", id(page.Records[len(page.Records)-1]))
+		return reply.WithHint("there are more; ask again with after=%s", headOf(page.Records[len(page.Records)-1]).ID)
 	}
 	return reply
 }
 
 // filterBy returns filters that compare some keys of a record as text. They are for short lists only.
-func filterBy[T any](keys ...string) []platform.Field[T] {
-	return values.Map(keys, func(key string) platform.Field[T] {
-		return platform.Field[T]{Name: key, Of: func(record *T) any {
+func filterBy(keys ...string) []records.Field {
+	return values.Map(keys, func(key string) records.Field {
+		return records.Field{Name: key, Of: func(record any) any {
 			data, _ := json.Marshal(record) // records hold nothing that fails to encode
 			return gjson.GetBytes(data, key).String()
 		}}

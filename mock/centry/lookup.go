@@ -2,6 +2,7 @@ package centry
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -19,10 +20,10 @@ func lookUps() []lookUp {
 	forAll := []string{public}
 	forOrders := []string{public, readOrders}
 	return []lookUp{
-		{path: "brands", list: listTerms(brands, func(p *product) *string { return p.BrandID }), get: show(brands), scopes: forAll},
-		{path: "categories", list: listTerms(categories, func(p *product) *string { return p.CategoryID }), get: show(categories), scopes: forAll},
-		{path: "colors", list: index(colors), get: show(colors), scopes: forAll},
-		{path: "sizes", list: index(sizes), get: show(sizes), scopes: forAll},
+		{path: "brands", list: listTerms(brands, func(p *product) *string { return p.BrandID }), get: show(brands.Any), scopes: forAll},
+		{path: "categories", list: listTerms(categories, func(p *product) *string { return p.CategoryID }), get: show(categories.Any), scopes: forAll},
+		{path: "colors", list: index(colors.Any), get: show(colors.Any), scopes: forAll},
+		{path: "sizes", list: index(sizes.Any), get: show(sizes.Any), scopes: forAll},
 		fixedList("buyer_rates", forOrders, buyerRates),
 		fixedList("confirmation_reasons", forOrders, confirmationReasons),
 		fixedList("cancellation_reasons", forOrders, cancellationReasons),
@@ -37,14 +38,14 @@ func lookUps() []lookUp {
 func listTerms(table platform.Table[term], usedBy func(*product) *string) handler {
 	return func(c *platform.Call) platform.Reply {
 		if !c.In.Params().Has("filtered_used_by_company") {
-			return listTable(c, table, plain)
+			return listTable(c, table.Any)
 		}
 		used := map[string]bool{}
 		for _, p := range products.All(c.Shop) {
 			used[values.Deref(usedBy(p))] = true
 		}
-		entries := table.List(c.Shop, platform.Query[term]{Ascending: true, Filter: func(t *term) bool { return used[t.ID] }})
-		return listSlice(c, values.Map(entries.Records, values.Deref), plain)
+		entries := slices.DeleteFunc(table.All(c.Shop), func(t *term) bool { return !used[t.ID] })
+		return listSlice(c, values.Map(entries, values.Deref), plain)
 	}
 }
 
@@ -53,7 +54,7 @@ func fixedList[T any, P stored[T]](path string, scopes []string, entries func() 
 	return lookUp{
 		path: path, scopes: scopes,
 		list: func(c *platform.Call) platform.Reply {
-			return listSlice[T, P](c, entries(), plain, filterBy[T](filters...)...)
+			return listSlice(c, entries(), plain, filterBy(filters...)...)
 		},
 		get: func(c *platform.Call) platform.Reply {
 			entry := find[T, P](entries(), c.Vars["id"])

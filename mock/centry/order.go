@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -136,12 +137,12 @@ type item struct {
 	SettledAmount  float64 `json:"$amount"`
 }
 
-var orders = newTable("order", []platform.Field[order]{
-	{Name: "status", Of: func(o *order) any { return o.Status }},
-	{Name: "origin", Of: func(o *order) any { return o.Origin }},
-	{Name: "id_origin", Of: func(o *order) any { return o.IDOrigin }, Sorted: true}, // apps look an order up by it
-	{Name: "number_origin", Of: func(o *order) any { return values.Deref(o.NumberOrigin) }},
-}...)
+var orders = newTable(platform.Spec[order]{Kind: "order", Index: []records.Field{
+	records.NewField("status", func(o *order) any { return o.Status }),
+	records.NewField("origin", func(o *order) any { return o.Origin }),
+	records.NewField("id_origin", func(o *order) any { return o.IDOrigin }).Sorted(), // apps look an order up by it
+	records.NewField("number_origin", func(o *order) any { return values.Deref(o.NumberOrigin) }),
+}})
 
 func newOrder(s *platform.Shop) *order {
 	return &order{

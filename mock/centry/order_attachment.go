@@ -94,7 +94,7 @@ func (a *attachment) describeFile(file input.File) {
 
 // withAttachment hands a handler the order, and the place in it of the document that the path names.
 func withAttachment(handle func(*platform.Call, *order, int) platform.Reply) handler {
-	return with(orders, func(c *platform.Call, o *order) platform.Reply {
+	return platform.WithRecord(orders, func(c *platform.Call, o *order) platform.Reply {
 		id := c.Vars["document_id"]
 		i := slices.IndexFunc(o.Attachments, func(a attachment) bool { return a.ID == id })
 		if i < 0 {

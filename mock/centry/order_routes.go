@@ -12,7 +12,7 @@ import (
 )
 
 func listOrders(c *platform.Call) platform.Reply {
-	reply := listTable(c, orders, orderView(c))
+	reply := listTable(c, platform.ShownAs(orders, orderView(c)).Any)
 	if err := problem.OneOf("status", cmp.Or(c.In.Params().Get("status"), pending), statuses...); err != nil {
 		return reply.WithHint("%v", err)
 	}

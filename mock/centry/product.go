@@ -77,11 +77,10 @@ type attributeValue struct {
 	SelectedIDs []string `json:"value_selected_ids,omitempty"`
 }
 
-var products = func() platform.Table[product] {
-	table := newTable[product]("product")
-	table.Keys = func(p *product) []string { return values.Map(p.Variants, func(v variant) string { return v.SKU }) }
-	return table
-}()
+var products = newTable(platform.Spec[product]{
+	Kind: "product",
+	Keys: func(p *product) []string { return values.Map(p.Variants, func(v variant) string { return v.SKU }) },
+})
 
 func newProduct(s *platform.Shop) *product {
 	return &product{

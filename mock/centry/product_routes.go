@@ -7,7 +7,7 @@ import (
 )
 
 func listProducts(c *platform.Call) platform.Reply {
-	return listTable(c, products, func(_ *platform.Shop, p *product) any {
+	return listTable(c, platform.ShownAs(products, func(_ *platform.Shop, p *product) any {
 		shown := render(p)
 		// The vendor's docs show these two only in a product that is fetched alone.
 		delete(shown, "category_attribute_values")
@@ -17,7 +17,7 @@ func listProducts(c *platform.Call) platform.Reply {
 			return embedded
 		})
 		return shown
-	})
+	}).Any)
 }
 
 func countProducts(c *platform.Call) platform.Reply { return platform.OK(products.Count(c.Shop)) }

@@ -86,9 +86,17 @@ func (e oauthError) because(advice string, args ...any) error {
 }
 
 func notFound(c *platform.Call, kind, id string) platform.Reply {
+	return platform.Reject(noSuch(c, kind, id))
+}
+
+func noRecord(c *platform.Call, table *platform.AnyTable, id string) error {
+	return noSuch(c, table.Kind, id)
+}
+
+func noSuch(c *platform.Call, kind, id string) error {
 	const advice = "account %s has no %s %.80q here; it never had, or it was deleted"
 	acceptIfSent(c, kind) // a wrapped body is no mistake, although nothing will read it now
-	return platform.Reject(problem.New(problem.NotFound, "", advice, c.Account.ID, kind, id))
+	return problem.New(problem.NotFound, "", advice, c.Account.ID, kind, id)
 }
 
 func wellFormed(path, id string) error {

@@ -35,56 +35,56 @@ func routes() []platform.Route {
 	add("GET", "orders", listOrders, readOrders)
 	add("POST", "orders", createOrder, writeOrders)
 	add("GET", "orders/shipping_labels", listLabels, readOrders)
-	add("GET", "orders/{id}", with(orders, getOrder), readOrders)
-	add("PUT PATCH", "orders/{id}", with(orders, updateOrder), writeOrders)
+	add("GET", "orders/{id}", platform.WithRecord(orders, getOrder), readOrders)
+	add("PUT PATCH", "orders/{id}", platform.WithRecord(orders, updateOrder), writeOrders)
 	add("DELETE", "orders/{id}", destroy(orders, deleteOrder), writeOrders)
-	add("GET", "orders/{id}/order_notes", with(orders, listNotes), readOrders)
-	add("POST", "orders/{id}/order_notes", with(orders, createNote), writeOrders)
-	add("GET", "orders/{id}/documents", with(orders, listAttachments), readOrders)
-	add("POST", "orders/{id}/documents", with(orders, createAttachment), writeOrders)
+	add("GET", "orders/{id}/order_notes", platform.WithRecord(orders, listNotes), readOrders)
+	add("POST", "orders/{id}/order_notes", platform.WithRecord(orders, createNote), writeOrders)
+	add("GET", "orders/{id}/documents", platform.WithRecord(orders, listAttachments), readOrders)
+	add("POST", "orders/{id}/documents", platform.WithRecord(orders, createAttachment), writeOrders)
 	add("GET", "orders/{id}/documents/{document_id}", withAttachment(getAttachment), readOrders)
 	add("DELETE", "orders/{id}/documents/{document_id}", withAttachment(deleteAttachment), writeOrders)
 	for _, action := range statusActions() {
-		add("POST", "orders/{id}/order_status/"+action.name, with(orders, action.handle), writeOrders)
+		add("POST", "orders/{id}/order_status/"+action.name, platform.WithRecord(orders, action.handle), writeOrders)
 	}
 
 	add("GET", "products", listProducts, readProducts)
 	add("POST", "products", createProduct, writeProducts)
 	add("GET", "products/count", countProducts, readProducts)
-	add("GET", "products/{id}", show(products), readProducts)
-	add("PUT PATCH", "products/{id}", with(products, updateProduct), writeProducts)
+	add("GET", "products/{id}", show(products.Any), readProducts)
+	add("PUT PATCH", "products/{id}", platform.WithRecord(products, updateProduct), writeProducts)
 	add("DELETE", "products/{id}", destroy(products, deleteProduct), writeProducts)
-	add("GET", "products/{id}/assets", with(products, listAssets), readProducts)
-	add("GET", "products/{id}/assets/{asset_id}", with(products, getAsset), readProducts)
+	add("GET", "products/{id}/assets", platform.WithRecord(products, listAssets), readProducts)
+	add("GET", "products/{id}/assets/{asset_id}", platform.WithRecord(products, getAsset), readProducts)
 
 	add("GET", "variants", listVariants, readProducts)
 	add("POST", "variants", createVariant, writeProducts)
 	add("PUT PATCH", "variants/sku", updateVariantBySKU, writeProducts)
-	add("GET", "variants/{id}", show(variantDetails), readProducts)
-	add("PUT PATCH", "variants/{id}", with(variantDetails, updateVariant), writeProducts)
+	add("GET", "variants/{id}", show(variantDetails.Any), readProducts)
+	add("PUT PATCH", "variants/{id}", platform.WithRecord(variantDetails, updateVariant), writeProducts)
 	add("DELETE", "variants/{id}", destroy(variantDetails, deleteVariant), writeProducts)
-	add("GET", "variants/{id}/assets", with(variantDetails, listLinks), readProducts)
-	add("POST", "variants/{id}/assets", with(variantDetails, createLink), writeProducts)
+	add("GET", "variants/{id}/assets", platform.WithRecord(variantDetails, listLinks), readProducts)
+	add("POST", "variants/{id}/assets", platform.WithRecord(variantDetails, createLink), writeProducts)
 	add("GET", "variants/{id}/assets/{link_id}", withLink(getLink), readProducts)
 	add("DELETE", "variants/{id}/assets/{link_id}", withLink(deleteLink), writeProducts)
 
-	add("GET", "variant_warehouses", index(stocks), readProducts, readWarehouses)
+	add("GET", "variant_warehouses", index(stocks.Any), readProducts, readWarehouses)
 	add("POST", "variant_warehouses", createStock, writeProducts, writeWarehouses)
-	add("GET", "variant_warehouses/{id}", show(stocks), readProducts, readWarehouses)
-	add("PUT PATCH", "variant_warehouses/{id}", with(stocks, updateStock), writeProducts, writeWarehouses)
+	add("GET", "variant_warehouses/{id}", show(stocks.Any), readProducts, readWarehouses)
+	add("PUT PATCH", "variant_warehouses/{id}", platform.WithRecord(stocks, updateStock), writeProducts, writeWarehouses)
 	add("DELETE", "variant_warehouses/{id}", destroy(stocks, deleteStock), writeProducts, writeWarehouses)
 
 	add("GET", "warehouses", listWarehouses, readWarehouses)
 	add("POST", "warehouses", createWarehouse, writeWarehouses)
-	add("GET", "warehouses/{id}", show(warehouses), readWarehouses)
-	add("PUT PATCH", "warehouses/{id}", with(warehouses, updateWarehouse), writeWarehouses)
-	add("DELETE", "warehouses/{id}", with(warehouses, deleteWarehouse), writeWarehouses)
+	add("GET", "warehouses/{id}", show(warehouses.Any), readWarehouses)
+	add("PUT PATCH", "warehouses/{id}", platform.WithRecord(warehouses, updateWarehouse), writeWarehouses)
+	add("DELETE", "warehouses/{id}", platform.WithRecord(warehouses, deleteWarehouse), writeWarehouses)
 
-	add("GET", "integration_configs", index(integrations), readIntegrations)
-	add("GET", "integration_configs/{id}", show(integrations), readIntegrations)
+	add("GET", "integration_configs", index(integrations.Any), readIntegrations)
+	add("GET", "integration_configs/{id}", show(integrations.Any), readIntegrations)
 	add("DELETE", "integration_configs/{id}", destroy(integrations, deleteIntegration), writeIntegrations)
-	add("GET", "integration_configs/{id}/warehouse_priorities", with(integrations, listPriorities), readIntegrations)
-	add("GET", "integration_configs/{id}/warehouse_priorities/{priority_id}", with(integrations, getPriority), readIntegrations)
+	add("GET", "integration_configs/{id}/warehouse_priorities", platform.WithRecord(integrations, listPriorities), readIntegrations)
+	add("GET", "integration_configs/{id}/warehouse_priorities/{priority_id}", platform.WithRecord(integrations, getPriority), readIntegrations)
 
 	add("GET", "company_info", getCompany)
 	add("GET", "user_info", getUser, readUser)
@@ -92,7 +92,7 @@ func routes() []platform.Route {
 		add("GET", lookUp.path, lookUp.list, lookUp.scopes...)
 		add("GET", lookUp.path+"/{id}", lookUp.get, lookUp.scopes...)
 	}
-	add("GET", "category_attributes/{id}", show(attributes), public, readProducts)
+	add("GET", "category_attributes/{id}", show(attributes.Any), public, readProducts)
 	return list
 }
 
@@ -132,28 +132,23 @@ func admit(c *platform.Call) *platform.Reply {
 	return nil
 }
 
-// with hands a handler the record that the path names.
-func with[T any](table platform.Table[T], handle func(*platform.Call, *T) platform.Reply) handler {
+func show(table *platform.AnyTable) handler {
 	return func(c *platform.Call) platform.Reply {
-		record := table.Get(c.Shop, c.Vars["id"])
-		if record == nil {
-			return notFound(c, table.Kind, c.Vars["id"])
+		record, err := table.AtPath(c)
+		if err != nil {
+			return platform.Reject(err)
 		}
-		return handle(c, record)
+		return platform.OK(table.Show(c.Shop, record))
 	}
 }
 
-func show[T any](table platform.Table[T]) handler {
-	return with(table, func(c *platform.Call, record *T) platform.Reply { return platform.OK(table.Show(c.Shop, record)) })
-}
-
 func destroy[T any](table platform.Table[T], remove func(*platform.Shop, *T)) handler {
-	return with(table, func(c *platform.Call, record *T) platform.Reply {
+	return platform.WithRecord(table, func(c *platform.Call, record *T) platform.Reply {
 		remove(c.Shop, record)
 		return platform.OK(true)
 	})
 }
 
-func index[T any](table platform.Table[T]) handler {
-	return func(c *platform.Call) platform.Reply { return listTable(c, table, table.Show) }
+func index(table *platform.AnyTable) handler {
+	return func(c *platform.Call) platform.Reply { return listTable(c, table) }
 }

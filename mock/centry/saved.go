@@ -50,7 +50,7 @@ func (o *order) Adopt(s *platform.Shop, from platform.Source) {
 		o.Claims[i].Asked = asked[o.Claims[i].VariantID]
 	}
 	for _, expanded := range from.Record.Get("items.#.variant").Array() {
-		if d := saved.Decode[variantDetail](expanded); d.ID != "" && variantDetails.Get(s, d.ID) == nil {
+		if d := saved.As[variantDetail](expanded); d.ID != "" && variantDetails.Get(s, d.ID) == nil {
 			d.Adopt(s, platform.Source{Record: expanded})
 		}
 	}

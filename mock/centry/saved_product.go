@@ -104,7 +104,7 @@ func placeVariant(s *platform.Shop, v variant) *variantDetail {
 
 // Adopt implements [platform.Adopter]. The file has the keys of the variant too.
 func (d *variantDetail) Adopt(s *platform.Shop, from platform.Source) {
-	v := saved.Decode[variant](from.Record)
+	v := saved.As[variant](from.Record)
 	v.ProductID = cmp.Or(v.ProductID, values.Deref(variantDetails.Get(s, d.ID)).ProductID)
 	placed := placeVariant(s, *v)
 	d.document, d.ProductID = placed.document, placed.ProductID

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -22,12 +23,12 @@ type stock struct {
 	Saved bool `json:"$saved,omitempty"` // it came from the user's file
 }
 
-var stocks = newTable("variant_warehouse", []platform.Field[stock]{
-	{Name: "variant_id", Of: func(row *stock) any { return row.VariantID }, Sorted: true}, // one row among very many
+var stocks = newTable(platform.Spec[stock]{Kind: "variant_warehouse", Index: []records.Field{
+	records.NewField("variant_id", func(row *stock) any { return row.VariantID }).Sorted(), // one row among very many
 	stockWarehouse,
-}...)
+}})
 
-var stockWarehouse = platform.Field[stock]{Name: "warehouse_id", Of: func(row *stock) any { return row.WarehouseID }}
+var stockWarehouse = records.NewField("warehouse_id", func(row *stock) any { return row.WarehouseID })
 
 func (d *variantDetail) stocks(s *platform.Shop) []*stock {
 	return values.Map(d.StockIDs, func(id string) *stock { return stocks.Get(s, id) })

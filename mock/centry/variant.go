@@ -52,11 +52,7 @@ type variantDetail struct {
 
 const variantKind = "variant"
 
-var variantDetails = func() platform.Table[variantDetail] {
-	table := newTable[variantDetail](variantKind)
-	table.Show = showVariant
-	return table
-}()
+var variantDetails = newTable(platform.Spec[variantDetail]{Kind: variantKind, Show: showVariant})
 
 func (d *variantDetail) resolve(s *platform.Shop) (*product, *variant) {
 	p := products.Get(s, d.ProductID)

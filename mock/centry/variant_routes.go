@@ -17,7 +17,7 @@ func listVariants(c *platform.Call) platform.Reply {
 	if sku := c.In.Params().Get("sku"); sku != "" {
 		return listSlice(c, variantsWithSKU(c.Shop, sku), showVariant)
 	}
-	return listTable(c, variantDetails, showVariant)
+	return listTable(c, variantDetails.Any)
 }
 
 func createVariant(c *platform.Call) platform.Reply {

@@ -11,6 +11,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -28,7 +29,7 @@ type warehouse struct {
 	Integrations map[string]json.RawMessage `json:"integrations"`
 }
 
-var warehouses = newTable[warehouse]("warehouse")
+var warehouses = newTable(platform.Spec[warehouse]{Kind: "warehouse"})
 
 // addMainWarehouse stores the warehouse that the company names, at the company's address.
 func addMainWarehouse(s *platform.Shop) {
@@ -42,7 +43,7 @@ func addMainWarehouse(s *platform.Shop) {
 
 func listWarehouses(c *platform.Call) platform.Reply {
 	all := values.Map(warehouses.All(c.Shop), values.Deref)
-	return listSlice(c, all, plain, filterBy[warehouse]("name", "address", "latitude", "longitude")...)
+	return listSlice(c, all, plain, filterBy("name", "address", "latitude", "longitude")...)
 }
 
 func createWarehouse(c *platform.Call) platform.Reply {
@@ -84,8 +85,8 @@ func deleteWarehouse(c *platform.Call, w *warehouse) platform.Reply {
 		err := problem.New(problem.Impossible, "", "this is the company's main_warehouse_id, where new stock goes")
 		return platform.Reject(problem.Worded(err, "The main warehouse cannot be deleted"))
 	}
-	here := []platform.Condition[stock]{stockWarehouse.Is(platform.Equal, w.ID)}
-	rows := stocks.List(c.Shop, platform.Query[stock]{Where: here}).Records
+	here := []records.Condition{stockWarehouse.Is(records.Equal, w.ID)}
+	rows := stocks.List(c.Shop, records.Query{Where: here}).Records
 	if i := slices.IndexFunc(rows, func(row *stock) bool { return row.Quantity != 0 }); i >= 0 {
 		err := problem.New(problem.Impossible, "", "variant_warehouse %s has units here; delete it or set its quantity to 0", rows[i].ID)
 		return platform.Reject(problem.Worded(err, "Warehouse still has stock"))

@@ -23,7 +23,7 @@ type categoryProduct struct {
 	Name string `json:"product_name"`
 }
 
-var categories = platform.Table[category]{
+var categories = platform.NewTable(platform.Spec[category]{
 	Kind: "category",
 	ID:   func(c *category) string { return c.ID },
 	Keys: func(c *category) []string { return []string{"name:" + c.Name, "parent:" + values.Deref(c.ParentID)} },
@@ -34,7 +34,7 @@ var categories = platform.Table[category]{
 			Products []categoryProduct `json:"products"`
 		}{c, members}
 	},
-}
+})
 
 func (c *category) products(s *platform.Shop) []*product { return products.By(s, "category:"+c.ID) }
 

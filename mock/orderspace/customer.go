@@ -10,6 +10,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -51,7 +52,7 @@ const (
 
 var customerStatuses = []string{"new", customerActive, customerClosed}
 
-var customers = platform.Table[customer]{
+var customers = platform.NewTable(platform.Spec[customer]{
 	Kind: "customer", IDPath: "id",
 	ID: func(c *customer) string { return c.ID },
 	Keys: func(c *customer) (keys []string) {
@@ -63,16 +64,16 @@ var customers = platform.Table[customer]{
 		}
 		return keys
 	},
-	Index: []platform.Field[customer]{
-		{Name: "created", Of: func(c *customer) any { return c.Created.Time }},
-		{Name: "company_name", Of: func(c *customer) any { return c.CompanyName }, Sorted: true}, // the plain columns are all in use
-		{Name: "status", Of: func(c *customer) any { return c.Status }},
-		{Name: "reference", Of: func(c *customer) any { return c.Reference }},
-		{Name: "payment_terms_id", Of: func(c *customer) any { return values.Deref(c.PaymentTermsID) }},
-		{Name: "customer_group_id", Of: func(c *customer) any { return values.Deref(c.CustomerGroupID) }},
-		{Name: "price_list_id", Of: func(c *customer) any { return values.Deref(c.PriceListID) }},
+	Index: []records.Field{
+		records.NewField("created", func(c *customer) any { return c.Created.Time }),
+		records.NewField("company_name", func(c *customer) any { return c.CompanyName }).Sorted(), // the plain columns are all in use
+		records.NewField("status", func(c *customer) any { return c.Status }),
+		records.NewField("reference", func(c *customer) any { return c.Reference }),
+		records.NewField("payment_terms_id", func(c *customer) any { return values.Deref(c.PaymentTermsID) }),
+		records.NewField("customer_group_id", func(c *customer) any { return values.Deref(c.CustomerGroupID) }),
+		records.NewField("price_list_id", func(c *customer) any { return values.Deref(c.PriceListID) }),
 	},
-}
+})
 
 func blankCustomer(s *platform.Shop) *customer {
 	return &customer{ID: newID(s, "cu"), Created: now(s), Status: customerActive, Buyers: []buyer{}, Addresses: []address{}}
@@ -130,16 +131,16 @@ func deleteCustomer(s *platform.Shop, c *customer, stub deletedCustomer) {
 
 func customerRoutes() []platform.Route {
 	return endpoints[customer]{
-		table: customers, plural: "customers", missing: "Couldn't find a customer with ID %s",
+		table: customers, plural: "customers",
 		blank: blankCustomer, update: writeCustomer, remove: customerDeletion.serve,
 		filters: []string{
 			"created_since", "company_name", "status", "reference", "payment_terms_id", "customer_group_id", "price_list_id",
 		},
-		refine: func(params *input.Params, query *platform.Query[customer]) {
+		refine: func(params *input.Params, query *records.Query) {
 			if email := params.Get("buyers_email_address"); email != "" {
-				query.Filter = func(c *customer) bool {
+				query.Where = append(query.Where, records.Passing(func(c *customer) bool {
 					return slices.ContainsFunc(c.Buyers, func(b buyer) bool { return strings.EqualFold(b.Email, email) })
-				}
+				}))
 			}
 		},
 	}.routes()

@@ -7,6 +7,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 type dispatch struct {
@@ -31,15 +32,15 @@ type dispatchLine struct {
 }
 
 // dispatches has no IDPath, because a trigger's id names the order.
-var dispatches = platform.Table[dispatch]{
+var dispatches = platform.NewTable(platform.Spec[dispatch]{
 	Kind: "dispatch",
 	ID:   func(d *dispatch) string { return d.ID },
 	Keys: func(d *dispatch) []string { return []string{"order:" + d.OrderID} },
-	Index: []platform.Field[dispatch]{
-		{Name: "created", Of: func(d *dispatch) any { return d.Created.Time }},
-		{Name: "order_id", Of: func(d *dispatch) any { return d.OrderID }},
+	Index: []records.Field{
+		records.NewField("created", func(d *dispatch) any { return d.Created.Time }),
+		records.NewField("order_id", func(d *dispatch) any { return d.OrderID }),
 	},
-}
+})
 
 // undispatchable says why nothing of the order can be shipped, or returns "".
 func (o *order) undispatchable() string {

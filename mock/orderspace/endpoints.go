@@ -1,27 +1,21 @@
 package orderspace
 
 import (
-	"cmp"
-	"fmt"
-	"strings"
-
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
-	"github.com/tillhook/tillhook/mock/internal/values"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 // endpoints serves a table under /v1. It has the routes for which its functions are set.
 type endpoints[T any] struct {
 	table  platform.Table[T]
 	plural string
-	// missing, if set, is a 404's message, with a %s for the id.
-	missing string
 
-	// filters are the list's parameters; see [readQuery]. If it is nil, the list is not paged.
+	// filters are the list's parameters; see [listing.readQuery]. If it is nil, the list is not paged.
 	filters []string
 	// refine, if set, reads a parameter that no field of the table's Index answers.
-	refine func(params *input.Params, query *platform.Query[T])
+	refine func(params *input.Params, query *records.Query)
 
 	// A POST calls create or, without that, update on a blank record.
 	create func(s *platform.Shop, in *input.Value) (*T, error)
@@ -31,66 +25,27 @@ type endpoints[T any] struct {
 }
 
 func (r endpoints[T]) listRoute() platform.Route {
-	return platform.Route{Method: "GET", Path: "/v1/" + r.plural, Handle: r.list}
+	return platform.Route{Method: "GET", Path: "/v1/" + r.plural, Handle: listing{r.table.Any, r.plural, r.filters, r.refine}.serve}
 }
 
 func (r endpoints[T]) routes() []platform.Route {
 	all, one := "/v1/"+r.plural, "/v1/"+r.plural+"/{id}"
-	routes := []platform.Route{r.listRoute(), {Method: "GET", Path: one, Handle: r.withRecord(r.get)}}
+	routes := []platform.Route{r.listRoute(), {Method: "GET", Path: one, Handle: platform.WithRecord(r.table, r.get)}}
 	if r.create != nil || r.blank != nil {
 		post := func(c *platform.Call) platform.Reply { return r.write(c, nil) }
 		routes = append(routes, platform.Route{Method: "POST", Path: all, Handle: post})
 	}
 	if r.update != nil {
-		routes = append(routes, platform.Route{Method: "PUT", Path: one, Handle: r.withRecord(r.write)})
+		routes = append(routes, platform.Route{Method: "PUT", Path: one, Handle: platform.WithRecord(r.table, r.write)})
 	}
 	if r.remove != nil {
-		routes = append(routes, platform.Route{Method: "DELETE", Path: one, Handle: r.withRecord(r.delete)})
+		routes = append(routes, platform.Route{Method: "DELETE", Path: one, Handle: platform.WithRecord(r.table, r.delete)})
 	}
 	return routes
 }
 
-func (r endpoints[T]) list(c *platform.Call) platform.Reply {
-	if r.filters == nil {
-		return wrapped(r.plural, r.show(c.Shop, r.table.All(c.Shop)...))
-	}
-	query, hint, err := r.readQuery(c)
-	if err != nil {
-		return platform.Reject(err)
-	}
-	if query.After != "" && r.table.Get(c.Shop, query.After) == nil {
-		const advice = "starting_after must be the id of a %s that still exists: the last of the page before"
-		return r.notFound(c, query.After).WithHint(advice, r.table.Kind)
-	}
-	page := r.table.List(c.Shop, query)
-	return platform.OK(pageBody{plural: r.plural, records: r.show(c.Shop, page.Records...), more: page.More}).WithHint("%s", hint)
-}
-
-func (r endpoints[T]) show(s *platform.Shop, records ...*T) []any {
-	return values.Map(records, func(record *T) any {
-		if r.table.Show != nil {
-			return r.table.Show(s, record)
-		}
-		return record
-	})
-}
-
-func (r endpoints[T]) withRecord(handle func(*platform.Call, *T) platform.Reply) func(*platform.Call) platform.Reply {
-	return func(c *platform.Call) platform.Reply {
-		if record := r.table.Get(c.Shop, c.Vars["id"]); record != nil {
-			return handle(c, record)
-		}
-		return r.notFound(c, c.Vars["id"])
-	}
-}
-
-func (r endpoints[T]) notFound(c *platform.Call, id string) platform.Reply {
-	format := cmp.Or(r.missing, "Couldn't find "+strings.ReplaceAll(r.table.Kind, "_", " ")+" with id %s")
-	return notFound(fmt.Sprintf(format, id), r.table.Kind, id, recentIDs(c.Shop, r.table))
-}
-
 func (r endpoints[T]) get(c *platform.Call, record *T) platform.Reply {
-	return wrapped(r.table.Kind, r.show(c.Shop, record)[0])
+	return wrapped(r.table.Kind, r.table.Any.Show(c.Shop, record))
 }
 
 // write serves a PUT or, for a nil record, a POST.

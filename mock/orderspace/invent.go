@@ -51,7 +51,7 @@ func inventCustomer(s *platform.Shop) *customer {
 	c.Buyers, c.Phone, c.TaxNumber = []buyer{contact}, b.Contact.Phone, b.TaxID
 	c.Emails = emails{contact.Email, "goods-in@" + b.Domain, "accounts@" + b.Domain}
 	c.Addresses = []address{{b.Name, contact.Name, at.Number + " " + at.Street, at.Flat, at.City, at.Region, at.Postcode, fake.UK.Code}}
-	c.PaymentTermsID, c.CustomerGroupID = new(paymentTerms.Any(s).ID), new(customerGroups.Any(s).ID)
+	c.PaymentTermsID, c.CustomerGroupID = new(paymentTerms.Random(s).ID), new(customerGroups.Random(s).ID)
 	if s.Fake.Chance(60) {
 		c.MinimumSpend = new(values.Float(fake.Pick(s.Fake, 100.0, 150.0, 250.0)))
 	}
@@ -68,7 +68,7 @@ func addCustomer(s *platform.Shop) (c *customer) {
 
 // regular returns a customer to place an order: mostly one that there is already.
 func regular(s *platform.Shop) *customer {
-	if c := customers.Any(s); c != nil && c.Status != customerClosed && s.Fake.IntN(clientele) < customers.Count(s) && s.Fake.Chance(97) {
+	if c := customers.Random(s); c != nil && c.Status != customerClosed && s.Fake.IntN(clientele) < customers.Count(s) && s.Fake.Chance(97) {
 		return c
 	}
 	return addCustomer(s)
@@ -161,7 +161,7 @@ func inventOrder(s *platform.Shop, c *customer, catalogue int) *order {
 		o.CreatedBy = new(c.Buyers[0].Name)
 	}
 	for range s.ItemCount(2, 3) {
-		p := products.Any(s)
+		p := products.Random(s)
 		if p == nil || !p.Active || len(p.Variants) == 0 || s.Fake.IntN(catalogue) >= products.Count(s) {
 			p = addProduct(s)
 		}

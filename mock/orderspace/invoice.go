@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -59,7 +60,7 @@ type deletedInvoice struct {
 }
 
 // invoices has no IDPath, because a trigger's id names the order.
-var invoices = platform.Table[invoice]{
+var invoices = platform.NewTable(platform.Spec[invoice]{
 	Kind: "invoice",
 	ID:   func(inv *invoice) string { return inv.ID },
 	Keys: func(inv *invoice) []string {
@@ -69,17 +70,17 @@ var invoices = platform.Table[invoice]{
 		}
 		return keys
 	},
-	Index: []platform.Field[invoice]{
-		{Name: "created", Of: func(inv *invoice) any { return inv.Stamps.Created }},
-		{Name: "invoice_date", Of: func(inv *invoice) any { return inv.InvoiceDate.Time }},
-		{Name: "due_date", Of: func(inv *invoice) any { return inv.DueDate.Time }},
-		{Name: "number", Of: func(inv *invoice) any { return inv.Number }, Sorted: true}, // the plain columns are all in use
-		{Name: "customer_id", Of: func(inv *invoice) any { return inv.CustomerID }},
-		{Name: "paid", Of: func(inv *invoice) any { return inv.Paid }},
-		{Name: "proforma", Of: func(inv *invoice) any { return inv.Proforma }},
+	Index: []records.Field{
+		records.NewField("created", func(inv *invoice) any { return inv.Stamps.Created }),
+		records.NewField("invoice_date", func(inv *invoice) any { return inv.InvoiceDate.Time }),
+		records.NewField("due_date", func(inv *invoice) any { return inv.DueDate.Time }),
+		records.NewField("number", func(inv *invoice) any { return inv.Number }).Sorted(), // the plain columns are all in use
+		records.NewField("customer_id", func(inv *invoice) any { return inv.CustomerID }),
+		records.NewField("paid", func(inv *invoice) any { return inv.Paid }),
+		records.NewField("proforma", func(inv *invoice) any { return inv.Proforma }),
 	},
 	Show: func(_ *platform.Shop, inv *invoice) any { return inv.shown() },
-}
+})
 
 func (inv invoice) shown() invoice {
 	inv.Stamps = stamps{}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -37,19 +38,19 @@ type shownLevel struct {
 	Available int64  `json:"available"`
 }
 
-var levels = platform.Table[level]{
+var levels = platform.NewTable(platform.Spec[level]{
 	Kind: "inventory_level",
 	ID:   func(l *level) string { return l.SKU },
 	Show: func(_ *platform.Shop, l *level) any { return l.shown() },
-	Index: []platform.Field[level]{
-		{Name: "created", Of: func(l *level) any { return l.Private.Created }},
-		{Name: "updated", Of: func(l *level) any { return l.Private.Updated }},
-		{Name: "product_id", Of: func(l *level) any { return l.Private.ProductID }},
+	Index: []records.Field{
+		records.NewField("created", func(l *level) any { return l.Private.Created }),
+		records.NewField("updated", func(l *level) any { return l.Private.Updated }),
+		records.NewField("product_id", func(l *level) any { return l.Private.ProductID }),
 		levelSKU,
 	},
-}
+})
 
-var levelSKU = platform.Field[level]{Name: "sku", Of: func(l *level) any { return l.SKU }, Sorted: true}
+var levelSKU = records.NewField("sku", func(l *level) any { return l.SKU }).Sorted()
 
 func units(n values.Number) int64 { return int64(n.Float()) }
 

@@ -4,6 +4,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 const maxBulkUpdate = 200
@@ -12,9 +13,9 @@ func levelRoutes() []platform.Route {
 	list := endpoints[level]{
 		table: levels, plural: "inventory_levels", filters: []string{"created_since", "updated_since", "product_id", "sku"},
 		// This list differs from the others: it is in order of SKU, and its cursor need not exist.
-		refine: func(_ *input.Params, query *platform.Query[level]) {
+		refine: func(_ *input.Params, query *records.Query) {
 			if query.After != "" {
-				query.Where = append(query.Where, levelSKU.Is(platform.Greater, query.After))
+				query.Where = append(query.Where, levelSKU.Is(records.Greater, query.After))
 			}
 			query.OrderBy, query.Ascending, query.After = &levelSKU, true, ""
 		},

@@ -9,6 +9,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -17,9 +18,35 @@ const (
 	maxPage     = 200
 )
 
+// listing is the part of [endpoints] that serves the list.
+type listing struct {
+	table   *platform.AnyTable
+	plural  string
+	filters []string
+	refine  func(params *input.Params, query *records.Query)
+}
+
+func (r listing) serve(c *platform.Call) platform.Reply {
+	if r.filters == nil {
+		all := r.table.List(c.Shop, records.Query{Ascending: true})
+		return wrapped(r.plural, r.table.ShowAll(c.Shop, all.Records))
+	}
+	query, hint, err := r.readQuery(c)
+	if err != nil {
+		return platform.Reject(err)
+	}
+	if query.After != "" && !r.table.Has(c.Shop, query.After) {
+		const advice = "starting_after must be the id of a %s that still exists: the last of the page before"
+		return platform.Reject(noRecord(c, r.table, query.After)).WithHint(advice, r.table.Kind)
+	}
+	page := r.table.List(c.Shop, query)
+	body := pageBody{plural: r.plural, records: r.table.ShowAll(c.Shop, page.Records), more: page.More}
+	return platform.OK(body).WithHint("%s", hint)
+}
+
 // readQuery reads what a call asks of a list. It takes parameters from the body too, where the
 // vendor's curl examples put them. The hint is about a limit that had to be corrected.
-func (r endpoints[T]) readQuery(c *platform.Call) (query platform.Query[T], hint string, err error) {
+func (r listing) readQuery(c *platform.Call) (query records.Query, hint string, err error) {
 	in, err := c.In.Merged()
 	if err != nil {
 		return query, "", err
@@ -49,20 +76,20 @@ func (r endpoints[T]) readQuery(c *platform.Call) (query platform.Query[T], hint
 }
 
 // bounds are the endings that turn the name of a time into that of a filter on it.
-var bounds = map[string]platform.Operator{"_since": platform.AtLeast, "_after": platform.Greater, "_before": platform.Less}
+var bounds = map[string]records.Operator{"_since": records.AtLeast, "_after": records.Greater, "_before": records.Less}
 
 // condition reads a filter. Its name is that of a field in the table's Index, with one of the bounds if that is a time.
-func (r endpoints[T]) condition(params *input.Params, name string) platform.Condition[T] {
+func (r listing) condition(params *input.Params, name string) records.Condition {
 	for _, field := range r.table.Index {
 		ending, matches := strings.CutPrefix(name, field.Name)
-		_, isFlag := field.Of(new(T)).(bool)
+		_, isFlag := field.Of(r.table.New()).(bool)
 		switch {
 		case matches && bounds[ending] != "":
 			return field.Is(bounds[ending], params.Time(name, time.UTC))
 		case name == field.Name && isFlag:
-			return field.Is(platform.Equal, values.Deref(params.Bool(name)))
+			return field.Is(records.Equal, values.Deref(params.Bool(name)))
 		case name == field.Name:
-			return field.Is(platform.Equal, params.Get(name))
+			return field.Is(records.Equal, params.Get(name))
 		}
 	}
 	panic("the Index of " + r.table.Kind + " has no field for the filter " + name)
@@ -77,6 +104,6 @@ type pageBody struct {
 
 // MarshalJSON implements [json.Marshaler].
 func (p pageBody) MarshalJSON() ([]byte, error) {
-	records, err := json.Marshal(p.records)
-	return fmt.Appendf(nil, `{%q:%s,"has_more":%t}`, p.plural, records, p.more), err
+	list, err := json.Marshal(p.records)
+	return fmt.Appendf(nil, `{%q:%s,"has_more":%t}`, p.plural, list, p.more), err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -78,7 +79,7 @@ const (
 
 var orderStatuses = []string{statusNew, statusInvoiced, "released", statusPartFulfilled, "preorder", statusFulfilled, statusStanding, statusCancelled}
 
-var orders = platform.Table[order]{
+var orders = platform.NewTable(platform.Spec[order]{
 	Kind: "order", IDPath: "id",
 	ID: func(o *order) string { return o.ID },
 	Keys: func(o *order) []string {
@@ -88,16 +89,16 @@ var orders = platform.Table[order]{
 		}
 		return keys
 	},
-	Index: []platform.Field[order]{
-		{Name: "created", Of: func(o *order) any { return o.Created.Time }},
-		{Name: "delivery_date", Of: func(o *order) any { return o.DeliveryDate.Time }},
-		{Name: "number", Of: func(o *order) any { return strconv.FormatInt(o.Number, 10) }},
-		{Name: "reference", Of: func(o *order) any { return o.Reference }},
-		{Name: "customer_id", Of: func(o *order) any { return o.CustomerID }},
-		{Name: "status", Of: func(o *order) any { return o.Status }},
+	Index: []records.Field{
+		records.NewField("created", func(o *order) any { return o.Created.Time }),
+		records.NewField("delivery_date", func(o *order) any { return o.DeliveryDate.Time }),
+		records.NewField("number", func(o *order) any { return strconv.FormatInt(o.Number, 10) }),
+		records.NewField("reference", func(o *order) any { return o.Reference }),
+		records.NewField("customer_id", func(o *order) any { return o.CustomerID }),
+		records.NewField("status", func(o *order) any { return o.Status }),
 	},
 	Show: func(_ *platform.Shop, o *order) any { return o.shown() },
-}
+})
 
 func (o order) shown() order {
 	o.Saved = nil

@@ -11,6 +11,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -21,9 +22,9 @@ func orderRoutes() []platform.Route {
 			"created_since", "created_before", "delivery_date_since", "delivery_date_before",
 			"number", "status", "reference", "customer_id",
 		},
-		refine: func(params *input.Params, query *platform.Query[order]) {
+		refine: func(params *input.Params, query *records.Query) {
 			if id := params.Get("standing_order_id"); id != "" {
-				query.Filter = func(o *order) bool { return values.Deref(o.StandingOrderID) == id }
+				query.Where = append(query.Where, records.Passing(func(o *order) bool { return values.Deref(o.StandingOrderID) == id }))
 			}
 		},
 	}.routes()
@@ -131,7 +132,7 @@ func (o *order) checkAvailable(s *platform.Shop) error {
 		switch l := levels.Get(s, wanted.sku); {
 		case p == nil && len(messages) >= mostSuggestions:
 		case p == nil:
-			hints = append(hints, suggest.Unknown("SKU", wanted.sku, recentIDs(s, levels)))
+			hints = append(hints, suggest.Unknown("SKU", wanted.sku, recentIDs(s, levels.Any)))
 		case !p.Active:
 			hints = append(hints, fmt.Sprintf("the product of %s is not active", l.SKU))
 		case l.Private.Counted && !v.Backorder && units(l.Available) < wanted.available:

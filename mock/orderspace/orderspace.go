@@ -20,7 +20,7 @@ func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "orderspace", Title: "Orderspace", Hosts: []string{"api.orderspace.com", "identity.orderspace.com"},
 		API: platform.API{
-			Normalize: normalize, Token: platform.Bearer, Refuse: refuse, Reject: reject, Finish: finish,
+			Normalize: normalize, Token: platform.Bearer, Refuse: refuse, Reject: reject, NotFound: noRecord, Finish: finish,
 			Limit: &platform.Limit{Burst: 60, Every: time.Second},
 		},
 		Routes: routes(),
@@ -32,9 +32,9 @@ func Platform() *platform.Platform {
 			Setup:   setUp,
 			Fill:    fill,
 		},
-		Tables: []platform.Browsable{
-			orders, customers, dispatches, invoices, products, levels,
-			categories, priceLists, customerGroups, paymentTerms, taxRates, preorderWindows,
+		Tables: []*platform.AnyTable{
+			orders.Any, customers.Any, dispatches.Any, invoices.Any, products.Any, levels.Any,
+			categories.Any, priceLists.Any, customerGroups.Any, paymentTerms.Any, taxRates.Any, preorderWindows.Any,
 		},
 		Events: events,
 		Saved:  platform.Saved{Unwrap: recordIn, Complete: takeExcerpt, Pending: pending, Announce: announce},

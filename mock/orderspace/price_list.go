@@ -21,11 +21,11 @@ type priceList struct {
 	ConversionRate values.Number `json:"conversion_rate"`
 }
 
-var priceLists = platform.Table[priceList]{
+var priceLists = platform.NewTable(platform.Spec[priceList]{
 	Kind: "price_list",
 	ID:   func(l *priceList) string { return l.ID },
 	Keys: func(l *priceList) []string { return []string{"currency:" + l.Currency} },
-}
+})
 
 func priceListRoutes() []platform.Route {
 	return endpoints[priceList]{

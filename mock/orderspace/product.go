@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -58,7 +59,7 @@ type deletedProduct struct {
 	Deleted bool   `json:"deleted"`
 }
 
-var products = platform.Table[product]{
+var products = platform.NewTable(platform.Spec[product]{
 	Kind: "product", IDPath: "id",
 	ID: func(p *product) string { return p.ID },
 	Keys: func(p *product) []string {
@@ -76,15 +77,15 @@ var products = platform.Table[product]{
 		}
 		return keys
 	},
-	Index: []platform.Field[product]{
-		{Name: "created", Of: func(p *product) any { return p.Stamps.Created }},
-		{Name: "updated", Of: func(p *product) any { return p.Stamps.Updated }},
-		{Name: "code", Of: func(p *product) any { return p.Code }},
-		{Name: "name", Of: func(p *product) any { return p.Name }},
-		{Name: "active", Of: func(p *product) any { return p.Active }},
+	Index: []records.Field{
+		records.NewField("created", func(p *product) any { return p.Stamps.Created }),
+		records.NewField("updated", func(p *product) any { return p.Stamps.Updated }),
+		records.NewField("code", func(p *product) any { return p.Code }),
+		records.NewField("name", func(p *product) any { return p.Name }),
+		records.NewField("active", func(p *product) any { return p.Active }),
 	},
 	Show: func(_ *platform.Shop, p *product) any { return p.shown() },
-}
+})
 
 func (p product) shown() product {
 	p.Stamps = stamps{}

@@ -8,6 +8,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -17,9 +18,9 @@ func productRoutes() []platform.Route {
 	return endpoints[product]{
 		table: products, plural: "products", blank: blankProduct, update: writeProduct, remove: productDeletion.serve,
 		filters: []string{"created_since", "updated_since", "code", "name", "active"},
-		refine: func(params *input.Params, query *platform.Query[product]) {
+		refine: func(params *input.Params, query *records.Query) {
 			if id := params.Get("category_id"); id != "" {
-				query.Filter = func(p *product) bool { return p.categoryIndex(id) >= 0 }
+				query.Where = append(query.Where, records.Passing(func(p *product) bool { return p.categoryIndex(id) >= 0 }))
 			}
 		},
 	}.routes()

@@ -10,6 +10,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -18,7 +19,7 @@ func find[T any](s *platform.Shop, table platform.Table[T], path, id string) (*T
 	if record := table.Get(s, id); record != nil {
 		return record, nil
 	}
-	return nil, problem.New(problem.UnknownID, path, "is not valid: %s", suggest.Unknown(table.Kind, id, recentIDs(s, table)))
+	return nil, problem.New(problem.UnknownID, path, "is not valid: %s", suggest.Unknown(table.Kind, id, recentIDs(s, table.Any)))
 }
 
 // refers validates an optional id. A blank one becomes null.
@@ -60,8 +61,8 @@ func findAll[T any](s *platform.Shop, table platform.Table[T], in *input.Value, 
 }
 
 // recentIDs returns the ids among which a hint looks for the one that was meant.
-func recentIDs[T any](s *platform.Shop, table platform.Table[T]) []string {
-	return values.Map(table.List(s, platform.Query[T]{Limit: maxPage}).Records, table.ID)
+func recentIDs(s *platform.Shop, table *platform.AnyTable) []string {
+	return values.Map(table.List(s, records.Query{Limit: maxPage}).Records, table.ID)
 }
 
 // unique refuses a value that another record has too. The table's Keys must have "FIELD:VALUE".

@@ -110,9 +110,18 @@ func unprocessable(message string, kind problem.Kind, path, advice string, args 
 }
 
 // notFound is a 404 for an id that is none of the known ones.
-func notFound(message, kind, id string, known []string) platform.Reply {
+// noRecord is the 404 for the id in a path.
+func noRecord(c *platform.Call, table *platform.AnyTable, id string) error {
+	message := "Couldn't find " + strings.ReplaceAll(table.Kind, "_", " ") + " with id " + id
+	if table.Kind == customers.Kind {
+		message = "Couldn't find a customer with ID " + id
+	}
+	return notFound(message, table.Kind, id, recentIDs(c.Shop, table))
+}
+
+func notFound(message, kind, id string, known []string) error {
 	advice := suggest.Unknown(kind, id, known)
-	return platform.Reject(&problem.Problem{Kind: problem.NotFound, Advice: advice, Message: message, Status: http.StatusNotFound})
+	return &problem.Problem{Kind: problem.NotFound, Advice: advice, Message: message, Status: http.StatusNotFound}
 }
 
 // noSuchLine refuses a line of a dispatch or an invoice that names none of the order's.

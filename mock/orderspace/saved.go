@@ -52,7 +52,7 @@ func takeExcerpt(s *platform.Shop, event, id string, webhook gjson.Result) {
 		replaceIfSet(&inv.Number, data.Get("number").String())
 		invoices.Put(s, inv)
 	case paymentCreated:
-		invoices.Get(s, id).takePayment(s, *saved.Decode[receipt](data))
+		invoices.Get(s, id).takePayment(s, *saved.As[receipt](data))
 	}
 }
 

@@ -120,7 +120,7 @@ func (p *product) Adopt(s *platform.Shop, _ platform.Source) {
 // Adopt implements [platform.Adopter].
 func (l *level) Adopt(s *platform.Shop, from platform.Source) {
 	if from.Webhook.Exists() {
-		sent := saved.Decode[level](dataOf(levelUpdated, from.Webhook))
+		sent := saved.As[level](dataOf(levelUpdated, from.Webhook))
 		l.OnHandAdjustment, l.AvailableAdjustment = sent.OnHandAdjustment, sent.AvailableAdjustment
 	}
 	for _, n := range []*values.Number{&l.OnHand, &l.OnHandAdjustment, &l.Available, &l.AvailableAdjustment} {

@@ -55,7 +55,7 @@ func withWebhook(handle func(*platform.Call, platform.Subscription) platform.Rep
 			return handle(c, sub)
 		}
 		ids := values.Map(c.Subscriptions(), func(sub platform.Subscription) string { return sub.ID })
-		return notFound("Couldn't find webhook with id "+id, "webhook", id, ids)
+		return platform.Reject(notFound("Couldn't find webhook with id "+id, "webhook", id, ids))
 	}
 }
 

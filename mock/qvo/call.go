@@ -34,14 +34,14 @@ func route(method, path string, success int, handle handler) platform.Route {
 	}}
 }
 
-// byID hands a handler the record that the path names.
+// byID is [platform.WithRecord] for this package's handlers.
 func byID[T any](table platform.Table[T], handle func(*call, *T) (any, error)) handler {
 	return func(c *call) (any, error) {
-		found := table.Get(c.Shop, c.Vars["id"])
-		if found == nil {
-			return nil, c.notFound(table.Kind, "id", c.Vars["id"])
+		record, err := table.Any.AtPath(c.Call)
+		if err != nil {
+			return nil, err
 		}
-		return handle(c, found)
+		return handle(c, record.(*T))
 	}
 }
 

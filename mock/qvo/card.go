@@ -5,6 +5,8 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // The sandbox's cards, by their last digits. The debit card is our own.
@@ -38,11 +40,11 @@ type card struct {
 
 const cardPrefix = "woc_"
 
-var cards = platform.Table[card]{
+var cards = platform.NewTable(platform.Spec[card]{
 	Kind: "card", IDPath: "id",
 	ID:   func(cd *card) string { return cd.ID },
 	Keys: func(cd *card) []string { return []string{customerKey(cd.Customer)} },
-}
+})
 
 func newCard(s *platform.Shop, cu *customer, method paymentMethod) *card {
 	method.ID = newID(s, cardPrefix)
@@ -115,7 +117,8 @@ func byCardID(handle func(*call, *card) (any, error)) handler {
 }
 
 func listCards(c *call, cu *customer) (any, error) {
-	return list(c, func(q platform.Query[card]) platform.Page[card] { return q.Among(cards.By(c.Shop, customerKey(cu.ID))) })
+	own := values.Map(cards.By(c.Shop, customerKey(cu.ID)), func(k *card) any { return k })
+	return list(c, cards.Any, func(q records.Query) records.Page { return q.Among(own) })
 }
 
 func deleteCard(c *call, cd *card) (any, error) {
@@ -126,7 +129,7 @@ func deleteCard(c *call, cd *card) (any, error) {
 // fireCardCreated makes the card the default, so that one trigger can give a subscriber a card that declines.
 func fireCardCreated(t *platform.Trigger) error {
 	cu, err := chooseOwner(t, ownerID(t, cardPrefix), func(s *platform.Shop) *customer {
-		if recent := customers.Any(s); recent != nil && recent.DefaultPaymentMethod == nil {
+		if recent := customers.Random(s); recent != nil && recent.DefaultPaymentMethod == nil {
 			return recent
 		}
 		return someCustomer(s)

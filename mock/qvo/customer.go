@@ -42,12 +42,12 @@ type shortCustomer struct {
 	Address  *address        `json:"address"`
 }
 
-var customers = platform.Table[customer]{
+var customers = platform.NewTable(platform.Spec[customer]{
 	Kind: "customer", IDPath: "id",
 	ID:    func(cu *customer) string { return cu.ID },
 	Keys:  func(cu *customer) []string { return []string{emailKey(cu.Email)} },
 	Index: sortedIndex[customer]("created_at", "updated_at", "email"),
-}
+})
 
 func emailKey(email string) string { return "email:" + strings.ToLower(email) }
 

@@ -46,7 +46,7 @@ func someCard(s *platform.Shop, cu *customer) *card {
 
 // somePayer returns a customer, often a returning one, whose default card is a working credit card.
 func somePayer(s *platform.Shop) *customer {
-	if cu := customers.Any(s); cu != nil && s.Fake.Chance(70) {
+	if cu := customers.Random(s); cu != nil && s.Fake.Chance(70) {
 		if cd := cu.defaultCard(s); outcomeOf(cd) == successful && cd.PaymentType == creditCard {
 			return cu
 		}
@@ -82,7 +82,7 @@ func unusedPlan(s *platform.Shop) *plan { return save(s, plans, planCreated, inv
 
 // somePlan returns a plan that charges at once, and then not for a month or more.
 func somePlan(s *platform.Shop) *plan {
-	if p := plans.Any(s); p != nil && p.Status == active && p.TrialPeriodDays == 0 && p.DefaultCycleCount == nil &&
+	if p := plans.Random(s); p != nil && p.Status == active && p.TrialPeriodDays == 0 && p.DefaultCycleCount == nil &&
 		p.pesos() > 0 && (p.Interval == "month" || p.Interval == "year") {
 		return p
 	}

@@ -3,10 +3,12 @@ package qvo
 import (
 	"cmp"
 	"math"
+	"reflect"
 	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -16,9 +18,9 @@ const (
 )
 
 // list answers with the page that page, per_page, where and order_by ask for. find runs the query.
-func list[T any](c *call, find func(platform.Query[T]) platform.Page[T]) (any, error) {
-	where, badFilter := parseWhere[T](c.text("where"))
-	orderBy, ascending, badOrder := parseOrder[T](c.text("order_by"))
+func list(c *call, table *platform.AnyTable, find func(records.Query) records.Page) (any, error) {
+	where, badFilter := parseWhere(table.Type, c.text("where"))
+	orderBy, ascending, badOrder := parseOrder(table.Type, c.text("order_by"))
 	var paging struct {
 		Page    int `json:"page"`
 		PerPage int `json:"per_page"`
@@ -31,27 +33,25 @@ func list[T any](c *call, find func(platform.Query[T]) platform.Page[T]) (any, e
 		return nil, err
 	}
 	number, size := max(paging.Page, 1), min(cmp.Or(paging.PerPage, defaultPerPage), maxPerPage)
-	page := find(platform.Query[T]{
+	page := find(records.Query{
 		Where: where, OrderBy: orderBy, Ascending: ascending, Offset: (number - 1) * size, Limit: size, Count: true,
 	})
 	c.Header.Set("X-Page", strconv.Itoa(number))
 	c.Header.Set("X-Per-Page", strconv.Itoa(size))
 	c.Header.Set("X-Total", strconv.Itoa(page.Total))
-	return values.Map(page.Records, func(r *T) any { return show(c.Shop, r) }), nil
+	return values.Map(page.Records, func(r any) any { return show(c.Shop, r) }), nil
 }
 
-func listAll[T any](table platform.Table[T]) handler {
+func listAll(table *platform.AnyTable) handler {
 	return func(c *call) (any, error) {
-		return list(c, func(q platform.Query[T]) platform.Page[T] { return table.List(c.Shop, q) })
+		return list(c, table, func(q records.Query) records.Page { return table.List(c.Shop, q) })
 	}
 }
 
 // sortedIndex returns a table's Index of some attributes, none of which can be null. All are Sorted,
 // since each can be named in order_by, and every page comes with a count of the matches.
-func sortedIndex[T any](names ...string) []platform.Field[T] {
-	return values.Map(names, func(name string) platform.Field[T] {
-		field := attributesOf[T]()[name].Field
-		field.Sorted = true
-		return field
+func sortedIndex[T any](names ...string) []records.Field {
+	return values.Map(names, func(name string) records.Field {
+		return attributesOf(reflect.TypeFor[T]())[name].Sorted()
 	})
 }

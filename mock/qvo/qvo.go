@@ -23,6 +23,7 @@ func Platform() *platform.Platform {
 			Token:     token,
 			Refuse:    refuse,
 			Reject:    reject,
+			NotFound:  noRecord,
 			Stamps:    []string{"updated_at"},
 			Admit:     requireJSON,
 			Finish:    allowOrigins,
@@ -34,9 +35,9 @@ func Platform() *platform.Platform {
 			Example:     func(platform.Account) string { return "/events" },
 			Fill:        fill,
 		},
-		Tables: []platform.Browsable{
+		Tables: []*platform.AnyTable{
 			browsable(customers), browsable(cards), browsable(inscriptions), browsable(plans), browsable(subscriptions),
-			browsable(transactions), withdrawals, subscriptionRequests, events,
+			browsable(transactions), withdrawals.Any, subscriptionRequests.Any, events.Any,
 		},
 		Events: eventTypes(),
 		Saved:  platform.Saved{Unwrap: recordIn, Pending: yetToHappen, Announce: announce},

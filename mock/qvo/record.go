@@ -25,9 +25,8 @@ func show(s *platform.Shop, value any) any {
 }
 
 // browsable adds Show to a table. The tables cannot be declared with it, since they show each other.
-func browsable[T any](table platform.Table[T]) platform.Table[T] {
-	table.Show = func(s *platform.Shop, r *T) any { return show(s, r) }
-	return table
+func browsable[T any](table platform.Table[T]) *platform.AnyTable {
+	return platform.ShownAs(table, func(s *platform.Shop, r *T) any { return show(s, r) }).Any
 }
 
 // save stores a record and emits an event about it. For an update, previous is what it showed before.

@@ -69,6 +69,10 @@ func declined(tr *transaction) error {
 	return &problem.Problem{Kind: problem.Impossible, Message: tr.GatewayResponse.Message, Advice: advice, Detail: tr}
 }
 
+func noRecord(c *platform.Call, table *platform.AnyTable, id string) error {
+	return (&call{Call: c}).notFound(table.Kind, "id", id)
+}
+
 func (c *call) notFound(kind, param, id string) error {
 	const advice = "%.80q names no %s in account %s: it was deleted, never existed, or belongs elsewhere"
 	return problem.Worded(problem.New(problem.NotFound, param, advice, id, kind, c.Account.ID), kind+" not found")

@@ -18,10 +18,10 @@ func routes() []platform.Route {
 		ok, created, noContent = http.StatusOK, http.StatusCreated, http.StatusNoContent
 	)
 	all := []platform.Route{
-		route(get, "/events", ok, listAll(events)),
+		route(get, "/events", ok, listAll(events.Any)),
 		route(get, "/events/{id}", ok, byID(events, getRecord)),
 
-		route(get, "/customers", ok, listAll(customers)),
+		route(get, "/customers", ok, listAll(customers.Any)),
 		route(post, "/customers", created, createCustomer),
 		route(get, "/customers/{id}", ok, byID(customers, getRecord)),
 		route(put, "/customers/{id}", ok, byID(customers, updateCustomer)),
@@ -34,7 +34,7 @@ func routes() []platform.Route {
 		route(remove, "/customers/{id}/cards/{card_id}", noContent, byCardID(deleteCard)),
 		route(post, "/customers/{id}/cards/{card_id}/charge", created, byCardID(chargeCard)),
 
-		route(get, "/plans", ok, listAll(plans)),
+		route(get, "/plans", ok, listAll(plans.Any)),
 		route(post, "/plans", created, createPlan),
 		route(get, "/plans/{id}", ok, byID(plans, getRecord)),
 		route(put, "/plans/{id}", ok, byID(plans, updatePlan)),
@@ -47,12 +47,12 @@ func routes() []platform.Route {
 		route(remove, "/subscriptions/{id}", ok, byLiveID(cancelSubscription)),
 		route(post, "/subscription_requests", created, createSubscriptionRequest),
 
-		route(get, "/transactions", ok, listAll(transactions)),
+		route(get, "/transactions", ok, listAll(transactions.Any)),
 		route(get, "/transactions/{id}", ok, byID(transactions, getRecord)),
 		route(post, "/transactions/{id}/refund", ok, byID(transactions, refundTransaction)),
 		route(post, "/webpay_plus/charge", created, createWebpayCharge),
 
-		route(get, "/withdrawals", ok, listAll(withdrawals)),
+		route(get, "/withdrawals", ok, listAll(withdrawals.Any)),
 		route(post, "/withdrawals", created, createWithdrawal),
 		route(get, "/withdrawals/{id}", ok, byID(withdrawals, getRecord)),
 	}

@@ -16,7 +16,7 @@ import (
 // embedded returns the records with an id in one of a file's lists.
 func embedded[T any](table platform.Table[T], list gjson.Result) (found []*T) {
 	for _, element := range list.Array() {
-		if record := saved.Decode[T](element); table.ID(record) != "" {
+		if record := saved.As[T](element); table.ID(record) != "" {
 			found = append(found, record)
 		}
 	}
@@ -89,7 +89,7 @@ func customerFor(s *platform.Shop, who payer) *customer {
 
 // Adopt implements [platform.Adopter]. Only a webhook says whose a card is.
 func (cd *card) Adopt(s *platform.Shop, from platform.Source) {
-	holder := saved.Decode[payer](from.Webhook.Get("data.customer"))
+	holder := saved.As[payer](from.Webhook.Get("data.customer"))
 	holder.ID = cmp.Or(holder.ID, values.Deref(cards.Get(s, cd.ID)).Customer)
 	cu := customerFor(s, *holder)
 	cd.Customer = cu.ID

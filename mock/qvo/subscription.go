@@ -6,6 +6,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -51,7 +52,7 @@ type subscription struct {
 
 const subscriptionPrefix = "sub_"
 
-var subscriptions = platform.Table[subscription]{
+var subscriptions = platform.NewTable(platform.Spec[subscription]{
 	Kind: "subscription", IDPath: "id",
 	ID: func(sub *subscription) string { return sub.ID },
 	Keys: func(sub *subscription) []string {
@@ -61,9 +62,9 @@ var subscriptions = platform.Table[subscription]{
 		return []string{customerKey(sub.Customer.ID), planKey(sub.Plan.ID)}
 	},
 	Index: append(sortedIndex[subscription]("created_at", "updated_at", "status"), isLive),
-}
+})
 
-var isLive = platform.Field[subscription]{Name: "live", Of: func(sub *subscription) any { return sub.live() }}
+var isLive = records.NewField("live", func(sub *subscription) any { return sub.live() })
 
 // newSubscription returns one that starts now. Call layOut once its fields are final.
 func newSubscription(s *platform.Shop, cu *customer, p *plan) *subscription {

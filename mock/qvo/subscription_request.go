@@ -12,9 +12,9 @@ type subscriptionRequest struct {
 	stamps
 }
 
-var subscriptionRequests = platform.Table[subscriptionRequest]{
+var subscriptionRequests = platform.NewTable(platform.Spec[subscriptionRequest]{
 	Kind: "subscription_request", ID: func(r *subscriptionRequest) string { return r.ID },
-}
+})
 
 func createSubscriptionRequest(c *call) (any, error) {
 	cu, p, err := findCustomerAndPlan(c)

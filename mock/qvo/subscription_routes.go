@@ -3,16 +3,16 @@ package qvo
 import (
 	"cmp"
 
-	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func listSubscriptions(c *call) (any, error) {
-	return list(c, func(q platform.Query[subscription]) platform.Page[subscription] {
+	return list(c, subscriptions.Any, func(q records.Query) records.Page {
 		q.Count = len(q.Where) > 0
-		q.Where = append(q.Where, isLive.Is(platform.Equal, true))
-		page := subscriptions.List(c.Shop, q)
+		q.Where = append(q.Where, isLive.Is(records.Equal, true))
+		page := subscriptions.Any.List(c.Shop, q)
 		if !q.Count {
 			page.Total = liveCount(c.Shop)
 		}

@@ -71,11 +71,11 @@ type gatewayResponse struct {
 	Message string `json:"message"`
 }
 
-var transactions = platform.Table[transaction]{
+var transactions = platform.NewTable(platform.Spec[transaction]{
 	Kind:  "transaction",
 	ID:    func(tr *transaction) string { return tr.ID },
 	Index: sortedIndex[transaction]("created_at", "updated_at", "status", "amount"),
-}
+})
 
 func (sub *subscription) transable() *transable {
 	return &transable{"Subscription", sub.ID, sub.Status, sub.period, sub.Plan.shortPlan, sub.stamps}

@@ -18,11 +18,11 @@ type event struct {
 	CreatedAt timestamp       `json:"created_at"`
 }
 
-var events = platform.Table[event]{
+var events = platform.NewTable(platform.Spec[event]{
 	Kind:  "event",
 	ID:    func(e *event) string { return e.ID },
 	Index: sortedIndex[event]("created_at", "type"),
-}
+})
 
 // emit stores and sends an event about a record. For an update, previous is what the record showed before.
 func emit(s *platform.Shop, eventType, id string, subject, previous any) {

@@ -14,8 +14,8 @@ import (
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/input"
-	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -45,23 +45,23 @@ func kindOf(typ reflect.Type) kind {
 }
 
 // attribute is a top-level field that holds a single value.
-type attribute[T any] struct {
-	platform.Field[T]
+type attribute struct {
+	records.Field
 	kind kind
 }
 
-func attributesOf[T any]() map[string]attribute[T] {
-	all := map[string]attribute[T]{}
-	for name, field := range strictjson.Fields(reflect.TypeFor[T]()) {
+func attributesOf(typ reflect.Type) map[string]attribute {
+	all := map[string]attribute{}
+	for name, field := range strictjson.Fields(typ) {
 		if k := kindOf(field.Type); k != "" && name[0] != '$' {
-			of := func(r *T) any { return plainValue(reflect.ValueOf(r).Elem().FieldByIndex(field.Index)) }
-			all[name] = attribute[T]{Field: platform.Field[T]{Name: name, Of: of}, kind: k}
+			of := func(r any) any { return plainValue(reflect.ValueOf(r).Elem().FieldByIndex(field.Index)) }
+			all[name] = attribute{Field: records.Field{Name: name, Of: of}, kind: k}
 		}
 	}
 	return all
 }
 
-// plainValue returns what a struct's field holds, as one of the types that a [platform.Field] takes.
+// plainValue returns what a struct's field holds, as one of the types that a [records.Field] takes.
 func plainValue(field reflect.Value) any {
 	if field.Kind() == reflect.Pointer && field.IsNil() {
 		return nil
@@ -77,17 +77,17 @@ func plainValue(field reflect.Value) any {
 }
 
 // findAttribute refuses an unknown name with a 500, as QVO does.
-func findAttribute[T any](param, name string) (attribute[T], error) {
-	known := attributesOf[T]()
+func findAttribute(typ reflect.Type, param, name string) (attribute, error) {
+	known := attributesOf(typ)
 	if a, ok := known[name]; ok {
 		return a, nil
 	}
 	advice := "gets a 500 from QVO: " + suggest.Unknown("attribute", name, slices.Sorted(maps.Keys(known)))
-	return attribute[T]{}, &problem.Problem{Path: param, Kind: problem.NotListed, Advice: advice, Status: http.StatusInternalServerError}
+	return attribute{}, &problem.Problem{Path: param, Kind: problem.NotListed, Advice: advice, Status: http.StatusInternalServerError}
 }
 
 // read converts an operand to the attribute's kind.
-func (a attribute[T]) read(operand *input.Value) (v any, ok bool) {
+func (a attribute) read(operand *input.Value) (v any, ok bool) {
 	switch text := operand.String(); {
 	case operand.IsNull():
 		return nil, true
@@ -106,7 +106,7 @@ func (a attribute[T]) read(operand *input.Value) (v any, ok bool) {
 }
 
 // condition applies one operator to the attribute.
-func (a attribute[T]) condition(operator string, operand *input.Value) (c platform.Condition[T], err error) {
+func (a attribute) condition(operator string, operand *input.Value) (c records.Condition, err error) {
 	value, ok := a.read(operand)
 	switch operators := []string{"<", "<=", ">", ">=", "=", "like", "!"}; {
 	case !slices.Contains(operators, operator):
@@ -120,14 +120,14 @@ func (a attribute[T]) condition(operator string, operand *input.Value) (c platfo
 	case operator == "like":
 		return a.passes(func(own any) bool { return own != nil && like(value.(string), own.(string)) }), nil
 	case operator == "!":
-		return a.Is(platform.NotEqual, value), nil
+		return a.Is(records.NotEqual, value), nil
 	}
-	return a.Is(platform.Operator(operator), value), nil
+	return a.Is(records.Operator(operator), value), nil
 }
 
 // passes returns a condition that no operator can express. Its field has no name, so no index answers it.
-func (a attribute[T]) passes(test func(own any) bool) platform.Condition[T] {
-	return platform.Field[T]{Of: func(r *T) any { return test(a.Of(r)) }}.Is(platform.Equal, true)
+func (a attribute) passes(test func(own any) bool) records.Condition {
+	return records.Field{Of: func(r any) any { return test(a.Of(r)) }}.Is(records.Equal, true)
 }
 
 func badWhere(advice string, args ...any) error {
@@ -142,7 +142,7 @@ func like(pattern, text string) bool {
 }
 
 // parseWhere reads {"attribute":{"operator":operand}}.
-func parseWhere[T any](where string) (conditions []platform.Condition[T], err error) {
+func parseWhere(typ reflect.Type, where string) (conditions []records.Condition, err error) {
 	const shape = `wants an object such as {"email":{"like":"%%@example.com"}}, not %.60s`
 	if where == "" || where == "null" || where == "[]" { // how Go and PHP encode an empty map
 		return nil, nil
@@ -158,7 +158,7 @@ func parseWhere[T any](where string) (conditions []platform.Condition[T], err er
 		return nil, badWhere(shape, where)
 	}
 	for name, tests := range doc.Members() {
-		a, err := findAttribute[T]("where", name)
+		a, err := findAttribute(typ, "where", name)
 		if err != nil {
 			return nil, err
 		}
@@ -177,7 +177,7 @@ func parseWhere[T any](where string) (conditions []platform.Condition[T], err er
 }
 
 // parseOrder reads "attribute ASC" or "attribute DESC". Without either, the field is nil.
-func parseOrder[T any](orderBy string) (field *platform.Field[T], ascending bool, err error) {
+func parseOrder(typ reflect.Type, orderBy string) (field *records.Field, ascending bool, err error) {
 	const shape = `wants one attribute and ASC or DESC, such as "created_at DESC", not %.60q`
 	words := strings.Fields(orderBy)
 	if len(words) == 0 {
@@ -187,6 +187,6 @@ func parseOrder[T any](orderBy string) (field *platform.Field[T], ascending bool
 	if direction != "" && direction != "ASC" && direction != "DESC" {
 		return nil, false, problem.New(problem.Invalid, "order_by", shape, orderBy)
 	}
-	by, err := findAttribute[T]("order_by", words[0])
+	by, err := findAttribute(typ, "order_by", words[0])
 	return &by.Field, direction != "DESC", err
 }

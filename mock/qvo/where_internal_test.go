@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 func FuzzWhere(f *testing.F) {
@@ -21,8 +22,8 @@ func FuzzWhere(f *testing.F) {
 	}
 	full := &subscription{End: &timestamp{}, CycleCount: new(3), tax: tax{new("IVA"), new(railsDecimal(19))}}
 	f.Fuzz(func(t *testing.T, where, orderBy string) {
-		conditions, badFilter := parseWhere[subscription](where)
-		field, ascending, badOrder := parseOrder[subscription](orderBy)
+		conditions, badFilter := parseWhere(subscriptions.Any.Type, where)
+		field, ascending, badOrder := parseOrder(subscriptions.Any.Type, orderBy)
 		for _, err := range []error{badFilter, badOrder} {
 			if err != nil {
 				assert.Contains(t, []int{400, 500}, reject(err).Status)
@@ -30,10 +31,10 @@ func FuzzWhere(f *testing.F) {
 				return
 			}
 		}
-		records := []*subscription{full, {}}
-		assert.Subset(t, records, platform.Query[subscription]{Where: conditions}.Among(records).Records)
-		forwards := platform.Query[subscription]{OrderBy: field, Ascending: ascending}.Among(records).Records
-		backwards := platform.Query[subscription]{OrderBy: field, Ascending: !ascending}.Among(records).Records
+		stored := []*subscription{full, {}}
+		assert.Subset(t, stored, platform.Among(records.Query{Where: conditions}, stored).Records)
+		forwards := platform.Among(records.Query{OrderBy: field, Ascending: ascending}, stored).Records
+		backwards := platform.Among(records.Query{OrderBy: field, Ascending: !ascending}, stored).Records
 		assert.Same(t, forwards[0], backwards[1])
 	})
 }

@@ -11,7 +11,7 @@ type withdrawal struct {
 	stamps
 }
 
-var withdrawals = platform.Table[withdrawal]{Kind: "withdrawal", ID: func(w *withdrawal) string { return w.ID }}
+var withdrawals = platform.NewTable(platform.Spec[withdrawal]{Kind: "withdrawal", ID: func(w *withdrawal) string { return w.ID }})
 
 func createWithdrawal(c *call) (any, error) {
 	ch, err := c.charge("amount")

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -32,7 +33,7 @@ func nameIfBlank(s *platform.Shop, name *i18n) {
 
 // newest returns the record that was stored last, or nil.
 func newest[T any](s *platform.Shop, table platform.Table[T]) *T {
-	if found := table.List(s, platform.Query[T]{Limit: 1}).Records; len(found) > 0 {
+	if found := table.List(s, records.Query{Limit: 1}).Records; len(found) > 0 {
 		return found[0]
 	}
 	return nil

@@ -64,7 +64,7 @@ func (o *order) adoptFulfillment(s *platform.Shop, listed gjson.Result, was fulf
 	}
 	f := was
 	if first := listed.Get("0"); ids[0] != was.ID || first.IsObject() {
-		f = *saved.Decode[fulfillment](first)
+		f = *saved.As[fulfillment](first)
 		f.Destination, f.Shipping, f.Number = nil, nil, was.Number
 		for i := range f.TrackingEvents {
 			f.TrackingEvents[i].Number = nextTrackingNumber(s)
@@ -76,7 +76,7 @@ func (o *order) adoptFulfillment(s *platform.Shop, listed gjson.Result, was fulf
 
 // adoptBuyer finds or stores the order's customer. A token without read_customers gets an order that names none.
 func (o *order) adoptBuyer(s *platform.Shop, embedded gjson.Result, before int64) {
-	buyer := customers.LoadRelative(s, embedded)
+	buyer := platform.LoadRelative(s, customers, embedded)
 	o.Customer, o.State.Anonymous = nil, buyer == nil
 	if buyer == nil {
 		buyer = customers.Get(s, itoa(before))

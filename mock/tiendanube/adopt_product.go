@@ -16,7 +16,7 @@ func (p *product) Adopt(s *platform.Shop, from platform.Source) {
 	p.Sold = values.Deref(products.Get(s, itoa(p.ID))).Sold
 	p.Categories = nil
 	for _, embedded := range from.Record.Get("categories").Array() {
-		if c := categories.LoadRelative(s, embedded); c != nil {
+		if c := platform.LoadRelative(s, categories, embedded); c != nil {
 			p.CategoryIDs = append(p.CategoryIDs, c.ID)
 		}
 	}

@@ -59,11 +59,11 @@ type chargeHead struct {
 	ToDate         milliStamp    `json:"to_date"`
 }
 
-var subscriptions = shownAs(platform.Table[subscription]{
+var subscriptions = platform.ShownAs(platform.NewTable(platform.Spec[subscription]{
 	Kind: "subscription", ID: func(sub *subscription) string { return sub.ConceptCode },
-}, showSubscription)
+}), showSubscription)
 
-var charges = platform.Table[charge]{
+var charges = platform.NewTable(platform.Spec[charge]{
 	Kind: "charge", IDPath: "id", ID: func(ch *charge) string { return ch.ID }, Show: showPublic[charge],
 	Keys: func(ch *charge) []string {
 		if ch.Periodic && !ch.Paid {
@@ -71,7 +71,7 @@ var charges = platform.Table[charge]{
 		}
 		return nil
 	},
-}
+})
 
 func openSubscription(s *platform.Shop) {
 	sub := &subscription{

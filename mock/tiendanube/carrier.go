@@ -34,18 +34,18 @@ type carrierOption struct {
 	CarrierID string `json:"$carrier"`
 }
 
-var carriers = platform.Table[carrier]{Kind: "shipping_carrier", ID: func(k *carrier) string { return itoa(k.ID) }}
+var carriers = platform.NewTable(platform.Spec[carrier]{Kind: "shipping_carrier", ID: func(k *carrier) string { return itoa(k.ID) }})
 
-var carrierOptions = platform.Table[carrierOption]{
+var carrierOptions = platform.NewTable(platform.Spec[carrierOption]{
 	Kind: "shipping_carrier_option", ID: func(o *carrierOption) string { return itoa(o.ID) }, Show: showPublic[carrierOption],
 	Keys: func(o *carrierOption) []string { return []string{o.CarrierID, o.CarrierID + " " + o.Code} },
-}
+})
 
 func (k *carrier) options(s *platform.Shop) []*carrierOption { return carrierOptions.By(s, itoa(k.ID)) }
 
 func carrierRoutes() []endpoint {
 	return resource[carrier]{
-		Table: carriers, path: "/shipping_carriers/{id}", write: writeCarrier, commit: commitCarrier,
+		table: carriers, path: "/shipping_carriers/{id}", write: writeCarrier, commit: commitCarrier,
 		blank: func(s *platform.Shop) *carrier {
 			return &carrier{ID: carrierSerial.next(s), Active: true, dates: madeNow(s)}
 		},
@@ -66,7 +66,7 @@ func writeCarrier(c *platform.Call, k *carrier, in *input.Value) error {
 }
 
 func commitCarrier(s *platform.Shop, verb string, k *carrier) {
-	putOrDelete(s, carriers, verb, k)
+	putOrDelete(s, carriers.Any, verb, k)
 	if verb == "deleted" {
 		for _, option := range k.options(s) {
 			carrierOptions.Delete(s, option)
@@ -76,17 +76,17 @@ func commitCarrier(s *platform.Shop, verb string, k *carrier) {
 
 func optionRoutes() []endpoint {
 	all := resource[carrierOption]{
-		Table: carrierOptions, path: "/shipping_carriers/{id}/options/{option_id}", write: writeOption,
+		table: carrierOptions, path: "/shipping_carriers/{id}/options/{option_id}", write: writeOption,
 		blank: func(s *platform.Shop) *carrierOption {
 			return &carrierOption{ID: optionSerial.next(s), Active: true, dates: madeNow(s)}
 		},
 		list: func(c *platform.Call) platform.Reply {
 			return unpaged(c, carrierOptions, carrierOptions.By(c.Shop, c.Vars["id"]))
 		},
-		belongs: func(c *platform.Call, o *carrierOption) bool { return o.CarrierID == c.Vars["id"] },
+		find: withOption,
 	}.endpoints()
 	for i, e := range all {
-		all[i].handle = on(carriers, func(c *platform.Call, _ *carrier) platform.Reply { return e.handle(c) })
+		all[i].handle = platform.WithRecord(carriers, func(c *platform.Call, _ *carrier) platform.Reply { return e.handle(c) })
 	}
 	return all
 }
@@ -104,4 +104,15 @@ func writeOption(c *platform.Call, o *carrierOption, in *input.Value) error {
 		problem.Within("additional_days", o.AdditionalDays, 0, 3650),
 		problem.Within("additional_cost", o.AdditionalCost, -maxAmount, maxAmount),
 	)
+}
+
+// withOption hands a handler the option that the path names, if it is that of the path's carrier.
+func withOption(handle func(*platform.Call, *carrierOption) platform.Reply) handler {
+	return func(c *platform.Call) platform.Reply {
+		option := carrierOptions.Get(c.Shop, c.Vars["option_id"])
+		if option == nil || option.CarrierID != c.Vars["id"] {
+			return platform.Reject(noSuch(carrierOptions.Kind, c.Vars["option_id"]))
+		}
+		return handle(c, option)
+	}
 }

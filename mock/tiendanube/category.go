@@ -7,6 +7,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -25,20 +26,20 @@ type category struct {
 
 var (
 	categoryBy     = commonFieldsOf(func(c *category) int64 { return c.ID }, func(c *category) dates { return c.dates })
-	categoryParent = field("parent_id", func(c *category) any { return values.Deref(c.Parent) })
+	categoryParent = records.NewField("parent_id", func(c *category) any { return values.Deref(c.Parent) })
 )
 
 // storedCategories has no Show, so that showCategory can read it.
-var storedCategories = platform.Table[category]{
+var storedCategories = platform.NewTable(platform.Spec[category]{
 	Kind: "category", IDPath: "id",
 	ID: func(c *category) string { return itoa(c.ID) },
 	Keys: func(c *category) []string {
 		return []string{"parent:" + itoa(values.Deref(c.Parent)), "handle:" + cmp.Or(c.Handle["es"], c.Handle["pt"])}
 	},
-	Index: []platform.Field[category]{categoryBy.id, categoryBy.created, categoryBy.updated, categoryParent},
-}
+	Index: []records.Field{categoryBy.id, categoryBy.created, categoryBy.updated, categoryParent},
+})
 
-var categories = shownAs(storedCategories, showCategory)
+var categories = platform.ShownAs(storedCategories, showCategory)
 
 var categoryLifecycle = lifecycle[category]{
 	Table: categories, invent: inventCategory, touch: (*category).touch,
@@ -119,20 +120,20 @@ func showCategory(s *platform.Shop, c *category) *category {
 func listCategories(c *platform.Call) platform.Reply {
 	q := commonSearch(c, categoryBy)
 	if parent := q.Int("parent_id", -1); parent >= 0 {
-		q.where(categoryParent, platform.Equal, parent)
+		q.where(categoryParent, records.Equal, parent)
 	}
-	q.time("updatedAtMin", categoryBy.updated, platform.AtLeast)
+	q.time("updatedAtMin", categoryBy.updated, records.AtLeast)
 	language := q.Get("language")
 	if q.Get("handle") != "" && language == "" {
 		q.Fail(problem.New(problem.Invalid, "language", "is needed beside handle, as in language=%s", country(c.Shop).Language))
 	}
-	q.matching("handle", func(cat *category, handle string) bool { return cat.Handle.has(language, handle) })
-	return q.inTable(categories)
+	matching(q, "handle", func(cat *category, handle string) bool { return cat.Handle.has(language, handle) })
+	return q.inTable(categories.Any)
 }
 
 func categoryRoutes() []endpoint {
 	return resource[category]{
-		Table: categories, path: "/categories/{id}", blank: blankCategory, write: writeCategory, list: listCategories,
+		table: categories, path: "/categories/{id}", blank: blankCategory, write: writeCategory, list: listCategories,
 		commit: categoryLifecycle.commit,
 	}.endpoints()
 }

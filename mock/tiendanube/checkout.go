@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -45,11 +46,11 @@ type abandoned struct {
 
 var checkoutBy = commonFieldsOf(func(k *abandoned) int64 { return k.ID }, func(k *abandoned) dates { return k.dates })
 
-var checkouts = platform.Table[abandoned]{
+var checkouts = platform.NewTable(platform.Spec[abandoned]{
 	Kind: "checkout", IDPath: "id", ID: func(k *abandoned) string { return itoa(k.ID) },
 	Keys:  func(k *abandoned) []string { return []string{strings.ToLower(k.ContactEmail)} },
-	Index: []platform.Field[abandoned]{checkoutBy.id, checkoutBy.created, checkoutBy.updated},
-}
+	Index: []records.Field{checkoutBy.id, checkoutBy.created, checkoutBy.updated},
+})
 
 var checkoutLifecycle = lifecycle[abandoned]{
 	Table: checkouts, silent: []string{"deleted"}, touch: (*abandoned).touch, invent: inventCheckout, stale: ifExpired,
@@ -147,12 +148,12 @@ func onCheckout(handle func(*platform.Call, *abandoned) platform.Reply) handler 
 
 func listCheckouts(c *platform.Call) platform.Reply {
 	q := commonSearch(c, checkoutBy)
-	q.where(checkoutBy.created, platform.AtLeast, oldestCheckout(c.Shop))
+	q.where(checkoutBy.created, records.AtLeast, oldestCheckout(c.Shop))
 	page := checkouts.List(c.Shop, q.Query)
 	if q.Err == nil && page.Total == 0 {
 		return platform.Reject(pastTheEnd(0))
 	}
-	return q.answer(page, func(k *abandoned) any { return k })
+	return answer(q, page, func(k *abandoned) any { return k })
 }
 
 func applyCoupon(c *platform.Call, k *abandoned) platform.Reply {

@@ -43,10 +43,10 @@ type couponCategory struct {
 
 func (k *coupon) touch(s *platform.Shop) { k.Dates.touch(s) }
 
-var coupons = platform.Table[coupon]{
+var coupons = platform.NewTable(platform.Spec[coupon]{
 	Kind: "coupon", IDPath: "id", ID: func(k *coupon) string { return itoa(k.ID) }, Show: showPublic[coupon],
 	Keys: func(k *coupon) []string { return []string{strings.ToUpper(k.Code)} },
-}
+})
 
 func couponWithCode(s *platform.Shop, code string) *coupon {
 	return coupons.First(s, strings.ToUpper(code))

@@ -11,12 +11,13 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func couponRoutes() []endpoint {
 	return resource[coupon]{
-		Table: coupons, path: "/coupons/{id}", blank: blankCoupon, write: writeCoupon, list: listCoupons, commit: couponLifecycle.commit,
+		table: coupons, path: "/coupons/{id}", blank: blankCoupon, write: writeCoupon, list: listCoupons, commit: couponLifecycle.commit,
 		created: func(c *platform.Call, k *coupon) platform.Reply {
 			return platform.Created(with(c.Shop, public(c.Shop, k), "used", nil))
 		},
@@ -122,38 +123,38 @@ func listCoupons(c *platform.Call) platform.Reply {
 	by := commonFieldsOf(func(k *coupon) int64 { return k.ID }, func(k *coupon) dates { return k.Dates })
 	q := commonSearch(c, by)
 	filterCoupons(q)
-	code := field("code", func(k *coupon) any { return strings.ToUpper(k.Code) })
-	uses := field("used", func(k *coupon) any { return k.Used })
-	keys := map[string]*platform.Field[coupon]{}
-	for name, key := range map[string]*platform.Field[coupon]{"created-at": &by.created, "alpha": &code, "uses": &uses} {
+	code := records.NewField("code", func(k *coupon) any { return strings.ToUpper(k.Code) })
+	uses := records.NewField("used", func(k *coupon) any { return k.Used })
+	keys := map[string]*records.Field{}
+	for name, key := range map[string]*records.Field{"created-at": &by.created, "alpha": &code, "uses": &uses} {
 		keys[name+"-ascending"], keys[name+"-descending"] = key, key
 	}
 	chosen := q.choice("sort_by", slices.Sorted(maps.Keys(keys))...)
 	q.OrderBy, q.Ascending = keys[chosen], !strings.HasSuffix(chosen, "-descending")
-	return q.inTable(coupons)
+	return q.inTable(coupons.Any)
 }
 
-func filterCoupons(q *search[coupon]) {
-	q.matching("q", func(k *coupon, words string) bool { return contains(words, k.Code) })
-	q.flag(field("valid", func(k *coupon) any { return k.Valid }))
-	q.flag(field("includes_shipping", func(k *coupon) any { return k.IncludesShipping }))
-	q.where(field("type", func(k *coupon) any { return k.Type }), platform.Equal, q.choice("discount_type", couponTypes...))
-	for _, date := range []platform.Field[coupon]{
-		field("start_date", func(k *coupon) any { return dayOrNil(k.StartDate) }),
-		field("end_date", func(k *coupon) any { return dayOrNil(k.EndDate) }),
+func filterCoupons(q *search) {
+	matching(q, "q", func(k *coupon, words string) bool { return contains(words, k.Code) })
+	q.flag(records.NewField("valid", func(k *coupon) any { return k.Valid }))
+	q.flag(records.NewField("includes_shipping", func(k *coupon) any { return k.IncludesShipping }))
+	q.where(records.NewField("type", func(k *coupon) any { return k.Type }), records.Equal, q.choice("discount_type", couponTypes...))
+	for _, date := range []records.Field{
+		records.NewField("start_date", func(k *coupon) any { return dayOrNil(k.StartDate) }),
+		records.NewField("end_date", func(k *coupon) any { return dayOrNil(k.EndDate) }),
 	} {
-		q.time("min_"+date.Name, date, platform.AtLeast)
-		q.time("max_"+date.Name, date, platform.AtMost)
+		q.time("min_"+date.Name, date, records.AtLeast)
+		q.time("max_"+date.Name, date, records.AtMost)
 	}
-	q.test("status", map[string]func(*coupon) bool{
+	chosenTest(q, "status", map[string]func(*coupon) bool{
 		"activated":   func(k *coupon) bool { return k.Valid },
 		"deactivated": func(k *coupon) bool { return !k.Valid },
 	})
-	q.test("term_type", map[string]func(*coupon) bool{
+	chosenTest(q, "term_type", map[string]func(*coupon) bool{
 		"limited":   func(k *coupon) bool { return k.StartDate != nil || k.EndDate != nil },
 		"unlimited": func(k *coupon) bool { return k.StartDate == nil && k.EndDate == nil },
 	})
-	q.test("limitation_type", map[string]func(*coupon) bool{
+	chosenTest(q, "limitation_type", map[string]func(*coupon) bool{
 		"quantity":   func(k *coupon) bool { return values.Deref(k.MaxUses) > 0 },
 		"cart_value": func(k *coupon) bool { return values.Deref(k.MinPrice).Float() > 0 },
 		"categories": func(k *coupon) bool { return len(k.Categories) > 0 },

@@ -68,25 +68,25 @@ type customFields struct {
 
 var (
 	orderFields = customFieldsOf(fieldOwner{
-		resource: "order", ownersKey: "orders", exists: stored(orders), inventedName: [2]string{"Remito", "Romaneio"},
+		resource: "order", ownersKey: "orders", exists: orders.Any.Has, inventedName: [2]string{"Remito", "Romaneio"},
 	})
 	variantFields = customFieldsOf(fieldOwner{
 		resource: "product_variant", ownersKey: "product-variants", exists: variantExists,
 		inventedName: [2]string{"Lote de producción", "Lote de produção"},
 	})
-	productFields  = customFieldsOf(fieldOwner{resource: "product", ownersKey: "products", exists: stored(products)})
-	categoryFields = customFieldsOf(fieldOwner{resource: "category", ownersKey: "categories", exists: stored(categories)})
-	customerFields = customFieldsOf(fieldOwner{resource: "customer", ownersKey: "customers", exists: stored(customers)})
+	productFields  = customFieldsOf(fieldOwner{resource: "product", ownersKey: "products", exists: products.Any.Has})
+	categoryFields = customFieldsOf(fieldOwner{resource: "category", ownersKey: "categories", exists: categories.Any.Has})
+	customerFields = customFieldsOf(fieldOwner{resource: "customer", ownersKey: "customers", exists: customers.Any.Has})
 )
 
 func (owner fieldOwner) hasEvents() bool { return owner.inventedName[0] != "" }
 
 func customFieldsOf(owner fieldOwner) customFields {
 	cf := customFields{owner: owner}
-	cf.Table = platform.Table[customField]{
+	cf.Table = platform.NewTable(platform.Spec[customField]{
 		Kind: owner.resource + "_custom_field", IDPath: "id", ID: func(f *customField) string { return f.ID },
-	}
-	cf.values = platform.Table[fieldValues]{Kind: owner.resource + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }}
+	})
+	cf.values = platform.NewTable(platform.Spec[fieldValues]{Kind: owner.resource + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }})
 	cf.touch = (*customField).touch
 	cf.invent = func(s *platform.Shop) *customField {
 		f := owner.blankField(s)
@@ -143,7 +143,7 @@ func customFieldEvents() []platform.Event {
 
 // inventValue returns a new value for one of the fields, adding a field if there is none that can take one.
 func (cf customFields) inventValue(s *platform.Shop) fieldValue {
-	f := cf.Any(s)
+	f := cf.Random(s)
 	if f == nil || f.ValueType == "text_list" && len(f.Values) == 0 {
 		f = cf.add(s)
 	}
@@ -195,7 +195,7 @@ func fireVariantFieldsUpdated(t *platform.Trigger) error {
 	if err := platform.Override(t, &value); err != nil {
 		return err
 	}
-	if _, err := variantFields.Record(t.Shop, value.FieldID); err != nil {
+	if _, err := variantFields.Any.Record(t.Shop, value.FieldID); err != nil {
 		return err
 	}
 	variantFields.write(t.Shop, v.ID, value)

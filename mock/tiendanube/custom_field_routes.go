@@ -15,13 +15,13 @@ import (
 // routes takes the path of the owners: "/orders".
 func (cf customFields) routes(base string) []endpoint {
 	crud := resource[customField]{
-		Table: cf.Table, path: base + "/custom-fields/{id}", blank: cf.owner.blankField, write: writeField, commit: cf.commit,
+		table: cf.Table, path: base + "/custom-fields/{id}", blank: cf.owner.blankField, write: writeField, commit: cf.commit,
 		checkDelete: checkFieldDelete, deleted: sayNothing[customField],
 		created: func(c *platform.Call, f *customField) platform.Reply { return platform.Created(writtenField(c, f)) },
 		updated: func(c *platform.Call, f *customField) platform.Reply { return platform.OK(writtenField(c, f)) },
 	}
 	return append(crud.endpoints(),
-		endpoint{"GET " + base + "/custom-fields/{id}/owners", crud.on(cf.listOwners)},
+		endpoint{"GET " + base + "/custom-fields/{id}/owners", platform.WithRecord(cf.Table, cf.listOwners)},
 		endpoint{"GET " + base + "/{id}/custom-fields", cf.onOwner(cf.getValues)},
 		endpoint{"PUT " + base + "/{id}/custom-fields/values", cf.onOwner(cf.updateValues)},
 	)

@@ -10,6 +10,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -77,16 +78,16 @@ func billTo(a postal) billing {
 
 var (
 	customerBy    = commonFieldsOf(func(c *customer) int64 { return c.ID }, func(c *customer) dates { return c.dates })
-	customerEmail = field("email", func(c *customer) any { return strings.ToLower(c.Email) })
+	customerEmail = records.NewField("email", func(c *customer) any { return strings.ToLower(c.Email) })
 )
 
-var customers = shownAs(platform.Table[customer]{
+var customers = platform.ShownAs(platform.NewTable(platform.Spec[customer]{
 	Kind: "customer", IDPath: "id",
 	ID:   func(c *customer) string { return itoa(c.ID) },
 	Keys: func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
 	// A page of customers is so cheap that counting the matches would outweigh it, were these not sorted.
-	Index: []platform.Field[customer]{sorted(customerBy.id), sorted(customerBy.created), sorted(customerBy.updated), sorted(customerEmail)},
-}, showCustomer)
+	Index: []records.Field{customerBy.id.Sorted(), customerBy.created.Sorted(), customerBy.updated.Sorted(), customerEmail.Sorted()},
+}), showCustomer)
 
 func customerWithEmail(s *platform.Shop, email string) *customer {
 	return customers.First(s, strings.ToLower(email))
@@ -166,11 +167,11 @@ func showCustomer(_ *platform.Shop, c *customer) *customer {
 
 func listCustomers(c *platform.Call) platform.Reply {
 	q := commonSearch(c, customerBy)
-	q.where(customerEmail, platform.Equal, strings.ToLower(q.Get("email")))
-	q.matching("q", func(who *customer, words string) bool {
+	q.where(customerEmail, records.Equal, strings.ToLower(q.Get("email")))
+	matching(q, "q", func(who *customer, words string) bool {
 		return contains(words, who.Name, who.Email, values.Deref(who.Identification))
 	})
-	return q.inTable(customers)
+	return q.inTable(customers.Any)
 }
 
 func writeCustomer(c *platform.Call, who *customer, in *input.Value) error {
@@ -205,7 +206,7 @@ func checkCustomerDelete(s *platform.Shop, who *customer) error {
 
 func customerRoutes() []endpoint {
 	return resource[customer]{
-		Table: customers, path: "/customers/{id}", blank: blankCustomer, write: writeCustomer, list: listCustomers,
+		table: customers, path: "/customers/{id}", blank: blankCustomer, write: writeCustomer, list: listCustomers,
 		commit: customerLifecycle.commit, checkDelete: checkCustomerDelete,
 	}.endpoints()
 }

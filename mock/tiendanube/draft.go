@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -13,11 +12,11 @@ import (
 )
 
 // drafts are orders that have not been placed. They have no number, and hold no stock. Their key is their customer's id.
-var drafts = platform.Table[order]{
+var drafts = platform.NewTable(platform.Spec[order]{
 	Kind: "draft_order", ID: func(o *order) string { return itoa(o.ID) },
 	Keys: func(o *order) []string { return []string{itoa(o.State.CustomerID)} },
 	Show: func(s *platform.Shop, o *order) any { return draftJSON(s, o, true) },
-}
+})
 
 func draftJSON(s *platform.Shop, o *order, seesCustomer bool) json.RawMessage {
 	shown := showOrder(s, o)
@@ -39,20 +38,16 @@ func writtenDraft(c *platform.Call, o *order) json.RawMessage {
 
 func draftRoutes() []endpoint {
 	crud := resource[order]{
-		Table: drafts, path: "/draft_orders/{id}", blank: unnumberedOrder, write: writeDraft, list: listDrafts,
+		table: drafts, path: "/draft_orders/{id}", blank: unnumberedOrder, write: writeDraft, list: listDrafts,
 		get:     func(c *platform.Call, o *order) platform.Reply { return get(c, draftJSON(c.Shop, o, seesCustomers(c))) },
 		created: func(c *platform.Call, o *order) platform.Reply { return platform.Created(writtenDraft(c, o)) },
-		missing: func(id string) error {
-			return notFound(fmt.Sprintf("Invalid draft order %.80s", id),
-				"there is no such draft; one that was confirmed is under /orders")
-		},
 	}
-	return append(crud.endpoints("PUT"), endpoint{"POST /draft_orders/{id}/confirm", crud.on(confirmDraft)})
+	return append(crud.endpoints("PUT"), endpoint{"POST /draft_orders/{id}/confirm", platform.WithRecord(drafts, confirmDraft)})
 }
 
 func listDrafts(c *platform.Call) platform.Reply {
 	q := commonSearch(c, orderBy)
-	return q.answer(drafts.List(c.Shop, q.Query), func(o *order) any { return draftJSON(c.Shop, o, seesCustomers(c)) })
+	return answer(q, drafts.List(c.Shop, q.Query), func(o *order) any { return draftJSON(c.Shop, o, seesCustomers(c)) })
 }
 
 type draftInput struct {

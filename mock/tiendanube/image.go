@@ -15,6 +15,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -121,11 +122,11 @@ func (picture *image) writeAlt(in *input.Value) error {
 
 func listImages(c *platform.Call, p *product) platform.Reply {
 	q := commonSearch(c, commonFieldsOf(func(i *image) int64 { return i.ID }, func(i *image) dates { return i.dates }))
-	q.matching("src", func(picture *image, src string) bool { return picture.Src == src })
+	matching(q, "src", func(picture *image, src string) bool { return picture.Src == src })
 	if position := q.Int("position", 0); position != 0 {
-		q.Filter = func(picture *image) bool { return picture.Position == position }
+		q.Where = append(q.Where, records.Passing(func(picture *image) bool { return picture.Position == position }))
 	}
-	return q.answer(q.Among(p.Images), partsOf[image](c.Shop, p))
+	return answer(q, platform.Among(q.Query, p.Images), partsOf[image](c.Shop, p))
 }
 
 func createImage(c *platform.Call, p *product) platform.Reply {

@@ -91,7 +91,7 @@ func nextBuyer(s *platform.Shop) *customer {
 // someBuyer returns a stored customer so many times in a hundred, and else a new one.
 func someBuyer(s *platform.Shop, returning int) *customer {
 	if s.Fake.Chance(returning) {
-		if c := customers.Any(s); c != nil && c.DefaultAddress != nil {
+		if c := customers.Random(s); c != nil && c.DefaultAddress != nil {
 			return c
 		}
 	}
@@ -157,7 +157,7 @@ func (o *order) addSomeLine(s *platform.Shop) {
 // someVariant returns a variant that is for sale, of a new product if a few tries find none.
 func someVariant(s *platform.Shop) (*product, *variant) {
 	for range 4 {
-		if p := products.Any(s); p != nil && p.Published {
+		if p := products.Random(s); p != nil && p.Published {
 			if v := fake.Pick(s.Fake, p.Variants...); v.asked() != "" {
 				return p, v
 			}

@@ -17,6 +17,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -25,36 +26,27 @@ const (
 	maxPageSize     = 200
 )
 
-func field[T any](name string, of func(*T) any) platform.Field[T] {
-	return platform.Field[T]{Name: name, Of: of}
-}
-
-func sorted[T any](f platform.Field[T]) platform.Field[T] {
-	f.Sorted = true
-	return f
-}
-
 // commonFields are what nearly every list can be filtered by.
-type commonFields[T any] struct{ id, created, updated platform.Field[T] }
+type commonFields struct{ id, created, updated records.Field }
 
-func commonFieldsOf[T any](id func(*T) int64, at func(*T) dates) commonFields[T] {
-	return commonFields[T]{
-		id:      field("id", func(record *T) any { return id(record) }),
-		created: field("created_at", func(record *T) any { return at(record).CreatedAt.Time }),
-		updated: field("updated_at", func(record *T) any { return at(record).UpdatedAt.Time }),
+func commonFieldsOf[T any](id func(*T) int64, at func(*T) dates) commonFields {
+	return commonFields{
+		id:      records.NewField("id", func(record *T) any { return id(record) }),
+		created: records.NewField("created_at", func(record *T) any { return at(record).CreatedAt.Time }),
+		updated: records.NewField("updated_at", func(record *T) any { return at(record).UpdatedAt.Time }),
 	}
 }
 
-// search turns the query string of a list into a query. A bad value is noted in Err, and reported by answer.
-type search[T any] struct {
+// search turns the query string of a list into a query. A bad value is noted in Err, and reported by reply.
+type search struct {
 	*input.Params
-	platform.Query[T]
+	records.Query
 	call *platform.Call
 	page int
 }
 
-func newSearch[T any](c *platform.Call) *search[T] {
-	q := &search[T]{Params: c.In.Params(), Query: platform.Query[T]{Ascending: true, Count: true}, call: c}
+func newSearch(c *platform.Call) *search {
+	q := &search{Params: c.In.Params(), Query: records.Query{Ascending: true, Count: true}, call: c}
 	q.page = q.count("page", 1, math.MaxInt32/maxPageSize)
 	q.Limit = q.count("per_page", defaultPageSize, maxPageSize)
 	q.Offset = (q.page - 1) * q.Limit
@@ -63,19 +55,19 @@ func newSearch[T any](c *platform.Call) *search[T] {
 }
 
 // commonSearch is newSearch with the filters on the common fields.
-func commonSearch[T any](c *platform.Call, by commonFields[T]) *search[T] {
-	q := newSearch[T](c)
+func commonSearch(c *platform.Call, by commonFields) *search {
+	q := newSearch(c)
 	if id := q.Int("since_id", 0); id != 0 {
-		q.where(by.id, platform.Greater, id)
+		q.where(by.id, records.Greater, id)
 	}
-	q.time("created_at_min", by.created, platform.AtLeast)
-	q.time("created_at_max", by.created, platform.AtMost)
-	q.time("updated_at_min", by.updated, platform.AtLeast)
-	q.time("updated_at_max", by.updated, platform.AtMost)
+	q.time("created_at_min", by.created, records.AtLeast)
+	q.time("created_at_max", by.created, records.AtMost)
+	q.time("updated_at_min", by.updated, records.AtLeast)
+	q.time("updated_at_max", by.updated, records.AtMost)
 	return q
 }
 
-func (q *search[T]) count(name string, fallback, most int) int {
+func (q *search) count(name string, fallback, most int) int {
 	n := q.Int(name, fallback)
 	if n < 1 || n > most {
 		q.Fail(problem.New(problem.Invalid, name, "must be from 1 to %d, not %d", most, n))
@@ -85,7 +77,7 @@ func (q *search[T]) count(name string, fallback, most int) int {
 }
 
 // choice returns one of the choices, or "" for none and for "any".
-func (q *search[T]) choice(name string, choices ...string) string {
+func (q *search) choice(name string, choices ...string) string {
 	value := q.Get(name)
 	if value == "" || value == "any" {
 		return ""
@@ -95,81 +87,93 @@ func (q *search[T]) choice(name string, choices ...string) string {
 }
 
 // where adds a condition, unless its value is empty.
-func (q *search[T]) where(f platform.Field[T], operator platform.Operator, value any) {
+func (q *search) where(f records.Field, operator records.Operator, value any) {
 	if value != "" {
 		q.Where = append(q.Where, f.Is(operator, value))
 	}
 }
 
-func (q *search[T]) time(name string, f platform.Field[T], operator platform.Operator) {
+func (q *search) time(name string, f records.Field, operator records.Operator) {
 	if bound := q.Time(name, time.UTC); !bound.IsZero() {
 		q.where(f, operator, bound)
 	}
 }
 
 // between keeps a field from one parameter's number to another's, both included and both optional.
-func (q *search[T]) between(from, to string, f platform.Field[T]) {
+func (q *search) between(from, to string, f records.Field) {
 	if least := q.Float(from); least != nil {
-		q.where(f, platform.AtLeast, *least)
+		q.where(f, records.AtLeast, *least)
 	}
 	if most := q.Float(to); most != nil {
-		q.where(f, platform.AtMost, *most)
+		q.where(f, records.AtMost, *most)
 	}
 }
 
 // among keeps a field to the comma-separated values of the parameter that it is named after.
-func (q *search[T]) among(f platform.Field[T]) {
+func (q *search) among(f records.Field) {
 	if list := q.Get(f.Name); list != "" {
 		q.Where = append(q.Where, f.In(commaList(list)...))
 	}
 }
 
 // matching adds a test of a parameter's text, if it has one. No index can answer that.
-func (q *search[T]) matching(name string, test func(record *T, text string) bool) {
+func matching[T any](q *search, name string, test func(record *T, text string) bool) {
 	if text := q.Get(name); text != "" {
-		q.where(field("matches "+name, func(record *T) any { return test(record, text) }), platform.Equal, true)
+		q.Where = append(q.Where, records.Passing(func(record *T) bool { return test(record, text) }))
 	}
 }
 
-func (q *search[T]) inTable(table platform.Table[T]) platform.Reply {
-	return q.answer(table.List(q.call.Shop, q.Query), func(record *T) any { return show(q.call, table, record) })
+func (q *search) inTable(table *platform.AnyTable) platform.Reply {
+	page := table.List(q.call.Shop, q.Query)
+	return q.reply(page.Total, table.ShowAll(q.call.Shop, page.Records))
 }
 
-func (q *search[T]) answer(page platform.Page[T], show func(*T) any) platform.Reply {
-	last := (page.Total + q.Limit - 1) / q.Limit
+// answer is [search.reply] for a page that a route shows in a way of its own.
+func answer[T any](q *search, page platform.Page[T], show func(*T) any) platform.Reply {
+	return q.reply(page.Total, values.Map(page.Records, show))
+}
+
+// reply answers with the records of a page, as they are shown, out of a total.
+func (q *search) reply(total int, shown []any) platform.Reply {
+	last := (total + q.Limit - 1) / q.Limit
 	switch {
 	case q.Err != nil:
 		return platform.Reject(q.Err)
 	case q.page > max(last, 1):
 		return platform.Reject(pastTheEnd(last))
 	}
-	shown := values.Map(page.Records, show)
-	reply := chosenReply(q.call, values.Map(shown, func(record any) any { return chosenFields(q.call, record) }))
+	reply := chosenReply(q.call, q.results(shown))
 	if len(shown) > 0 {
 		reply.Hint = unknownField(q.call, shown...)
 	}
 	if last > 1 {
 		reply = reply.WithHeader("Link", q.links(last))
 	}
-	return reply.WithHeader("x-total-count", strconv.Itoa(page.Total))
+	return reply.WithHeader("x-total-count", strconv.Itoa(total))
 }
 
-// results returns a page for a list that has an envelope. Such a list has no headers, and no 404 past its end.
-func (q *search[T]) results(page platform.Page[T], table platform.Table[T]) []any {
-	return values.Map(page.Records, func(record *T) any { return chosenFields(q.call, show(q.call, table, record)) })
+// results applies the fields parameter to the records of a page.
+func (q *search) results(shown []any) []any {
+	return values.Map(shown, func(record any) any { return chosenFields(q.call, record) })
+}
+
+// enveloped returns a page for a list that has an envelope. Such a list has no headers, and no 404 past its end.
+func (q *search) enveloped(table *platform.AnyTable) (results []any, total int) {
+	page := table.List(q.call.Shop, q.Query)
+	return q.results(table.ShowAll(q.call.Shop, page.Records)), page.Total
 }
 
 // flag keeps a field to the true or false of the parameter that it is named after.
-func (q *search[T]) flag(f platform.Field[T]) {
+func (q *search) flag(f records.Field) {
 	if want := q.Bool(f.Name); want != nil {
-		q.where(f, platform.Equal, *want)
+		q.where(f, records.Equal, *want)
 	}
 }
 
-// test adds the one of several tests that a parameter names, if it names one.
-func (q *search[T]) test(name string, tests map[string]func(*T) bool) {
+// chosenTest adds the one of several tests that a parameter names, if it names one.
+func chosenTest[T any](q *search, name string, tests map[string]func(*T) bool) {
 	if passes := tests[q.choice(name, slices.Sorted(maps.Keys(tests))...)]; passes != nil {
-		q.where(field("passes "+name, func(record *T) any { return passes(record) }), platform.Equal, true)
+		q.Where = append(q.Where, records.Passing(passes))
 	}
 }
 
@@ -178,7 +182,7 @@ func pastTheEnd(last int) error {
 		"the last page is %d; Tiendanube answers 404 beyond it, and for an empty list of orders or checkouts", last)
 }
 
-func (q *search[T]) links(last int) string {
+func (q *search) links(last int) string {
 	var links []string
 	query := q.call.HTTP.URL.Query()
 	query.Set("per_page", strconv.Itoa(q.Limit))
@@ -198,20 +202,13 @@ func (q *search[T]) links(last int) string {
 }
 
 // listAll serves a list that has no filters.
-func listAll[T any](table platform.Table[T]) handler {
-	return func(c *platform.Call) platform.Reply { return newSearch[T](c).inTable(table) }
+func listAll(table *platform.AnyTable) handler {
+	return func(c *platform.Call) platform.Reply { return newSearch(c).inTable(table) }
 }
 
 // unpaged is the reply of a list that takes no parameters.
-func unpaged[T any](c *platform.Call, table platform.Table[T], records []*T) platform.Reply {
-	return platform.OK(values.Map(records, func(record *T) any { return show(c, table, record) }))
-}
-
-func show[T any](c *platform.Call, table platform.Table[T], record *T) any {
-	if table.Show == nil {
-		return record
-	}
-	return table.Show(c.Shop, record)
+func unpaged[T any](c *platform.Call, table platform.Table[T], list []*T) platform.Reply {
+	return platform.OK(values.Map(list, func(record *T) any { return table.Any.Show(c.Shop, record) }))
 }
 
 // get is the reply to a request for one record.
@@ -239,10 +236,10 @@ func chosenFields(c *platform.Call, record any) any {
 }
 
 // unknownField describes the first name in the fields parameter that all of some records lack, or returns "".
-func unknownField(c *platform.Call, records ...any) string {
+func unknownField(c *platform.Call, shown ...any) string {
 	unknown := commaList(c.In.Params().Get("fields"))
 	var keys []string
-	for _, record := range records {
+	for _, record := range shown {
 		if len(unknown) == 0 {
 			break
 		}

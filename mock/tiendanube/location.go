@@ -24,7 +24,7 @@ type location struct {
 	newDates
 }
 
-var locations = platform.Table[location]{Kind: "location", IDPath: "id", ID: func(l *location) string { return l.ID }}
+var locations = platform.NewTable(platform.Spec[location]{Kind: "location", IDPath: "id", ID: func(l *location) string { return l.ID }})
 
 var locationLifecycle = lifecycle[location]{
 	Table: locations, touch: (*location).touch,

@@ -13,13 +13,13 @@ import (
 
 func locationRoutes() []endpoint {
 	crud := resource[location]{
-		Table: locations, path: "/locations/{id}", blank: blankLocation, write: writeLocation,
+		table: locations, path: "/locations/{id}", blank: blankLocation, write: writeLocation,
 		commit: locationLifecycle.commit, checkDelete: checkLocationDelete, deleted: sayNothing[location],
 	}
 	return append(crud.endpoints(),
 		endpoint{"PATCH /locations/priorities", reorderLocations},
-		endpoint{"PATCH /locations/{id}/chosen-as-default", on(locations, chooseDefaultLocation)},
-		endpoint{"GET /locations/{id}/inventory-levels", on(locations, listLevels)},
+		endpoint{"PATCH /locations/{id}/chosen-as-default", platform.WithRecord(locations, chooseDefaultLocation)},
+		endpoint{"GET /locations/{id}/inventory-levels", platform.WithRecord(locations, listLevels)},
 	)
 }
 
@@ -115,7 +115,7 @@ type inventoryLevel struct {
 }
 
 func listLevels(c *platform.Call, l *location) platform.Reply {
-	q := newSearch[inventoryLevel](c)
+	q := newSearch(c)
 	variantID := int64(q.Int("variant_id", 0))
 	if q.Err != nil {
 		return platform.Reject(q.Err)
@@ -127,8 +127,8 @@ func listLevels(c *platform.Call, l *location) platform.Reply {
 				&inventoryLevel{ID: partID(l.ID, v.ID), VariantID: itoa(v.ID), level: v.InventoryLevels[i], dates: v.dates})
 		}
 	}
-	page := q.Among(levels)
-	results := q.results(page, platform.Table[inventoryLevel]{})
+	page := platform.Among(q.Query, levels)
+	results := q.results(values.Map(page.Records, func(l *inventoryLevel) any { return l }))
 	return platform.OK(map[string]any{"total": page.Total, "page": q.page, "per_page": q.Limit, "results": results})
 }
 

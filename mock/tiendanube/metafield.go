@@ -11,6 +11,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 // metafield is a value that an app keeps on one of the store's records.
@@ -31,19 +32,19 @@ func (m *metafield) name() string {
 }
 
 var (
-	metafieldResource = field("owner_resource", func(m *metafield) any { return m.OwnerResource })
-	metafieldOwner    = field("owner_id", func(m *metafield) any { return itoa(m.OwnerID) })
+	metafieldResource = records.NewField("owner_resource", func(m *metafield) any { return m.OwnerResource })
+	metafieldOwner    = records.NewField("owner_id", func(m *metafield) any { return itoa(m.OwnerID) })
 )
 
-var metafields = platform.Table[metafield]{
+var metafields = platform.NewTable(platform.Spec[metafield]{
 	Kind: "metafield", ID: func(m *metafield) string { return itoa(m.ID) },
 	Keys:  func(m *metafield) []string { return []string{m.name()} },
-	Index: []platform.Field[metafield]{metafieldResource, sorted(metafieldOwner)},
-}
+	Index: []records.Field{metafieldResource, metafieldOwner.Sorted()},
+})
 
 var metafieldOwners = map[string]func(s *platform.Shop, id string) bool{
-	"Product": stored(products), "Product_Variant": variantExists, "Category": stored(categories),
-	"Page": stored(contentPages), "Order": stored(orders), "Customer": stored(customers),
+	"Product": products.Any.Has, "Product_Variant": variantExists, "Category": categories.Any.Has,
+	"Page": contentPages.Any.Has, "Order": orders.Any.Has, "Customer": customers.Any.Has,
 }
 
 // metafieldLists maps the last word of a list's path to its owner_resource.
@@ -54,7 +55,7 @@ var metafieldLists = map[string]string{
 
 func metafieldRoutes() []endpoint {
 	all := resource[metafield]{
-		Table: metafields, path: "/metafields/{id}", write: writeMetafield, commit: commitMetafield, created: createdMetafield,
+		table: metafields, path: "/metafields/{id}", write: writeMetafield, commit: commitMetafield, created: createdMetafield,
 		blank: func(s *platform.Shop) *metafield {
 			return &metafield{ID: metafieldSerial.next(s), dates: madeNow(s)}
 		},
@@ -103,7 +104,7 @@ func writeMetafield(c *platform.Call, m *metafield, in *input.Value) error {
 
 // commitMetafield counts a change to an order's invoices, which apps keep in the namespace nfe, as a change to the order.
 func commitMetafield(s *platform.Shop, verb string, m *metafield) {
-	putOrDelete(s, metafields, verb, m)
+	putOrDelete(s, metafields.Any, verb, m)
 	if m.OwnerResource != "Order" || m.Namespace != "nfe" {
 		return
 	}
@@ -123,9 +124,9 @@ func createdMetafield(c *platform.Call, m *metafield) platform.Reply {
 
 func listMetafields(c *platform.Call) platform.Reply {
 	q := commonSearch(c, commonFieldsOf(func(m *metafield) int64 { return m.ID }, func(m *metafield) dates { return m.dates }))
-	q.where(metafieldResource, platform.Equal, metafieldLists[c.Vars["owners"]])
-	q.where(metafieldOwner, platform.Equal, q.Get("owner_id"))
-	q.matching("namespace", func(m *metafield, namespace string) bool { return m.Namespace == namespace })
-	q.matching("key", func(m *metafield, key string) bool { return m.Key == key })
-	return q.inTable(metafields)
+	q.where(metafieldResource, records.Equal, metafieldLists[c.Vars["owners"]])
+	q.where(metafieldOwner, records.Equal, q.Get("owner_id"))
+	matching(q, "namespace", func(m *metafield, namespace string) bool { return m.Namespace == namespace })
+	matching(q, "key", func(m *metafield, key string) bool { return m.Key == key })
+	return q.inTable(metafields.Any)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -195,16 +196,16 @@ func asPHP(t stamp) phpDate { return phpDate{t.Format("2006-01-02 15:04:05.00000
 
 var (
 	orderBy       = commonFieldsOf(func(o *order) int64 { return o.ID }, func(o *order) dates { return o.dates })
-	orderStatus   = field("status", func(o *order) any { return o.Status })
-	orderPayment  = field("payment_status", func(o *order) any { return o.PaymentStatus })
-	orderShipping = field("shipping_status", func(o *order) any { return o.ShippingStatus })
+	orderStatus   = records.NewField("status", func(o *order) any { return o.Status })
+	orderPayment  = records.NewField("payment_status", func(o *order) any { return o.PaymentStatus })
+	orderShipping = records.NewField("shipping_status", func(o *order) any { return o.ShippingStatus })
 )
 
-var orders = shownAs(platform.Table[order]{
+var orders = platform.ShownAs(platform.NewTable(platform.Spec[order]{
 	Kind: "order", IDPath: "id",
 	ID:    func(o *order) string { return itoa(o.ID) },
-	Index: []platform.Field[order]{orderBy.id, orderBy.created, orderBy.updated, orderStatus, orderPayment, orderShipping},
-}, showOrder)
+	Index: []records.Field{orderBy.id, orderBy.created, orderBy.updated, orderStatus, orderPayment, orderShipping},
+}), showOrder)
 
 var (
 	orderStatuses    = []string{"open", "closed", "cancelled"}

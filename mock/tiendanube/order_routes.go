@@ -9,6 +9,7 @@ import (
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -38,16 +39,16 @@ func listOrders(c *platform.Call) platform.Reply {
 	q := commonSearch(c, orderBy)
 	q.Ascending = q.Get("since_id") != "" // oldest first is what lets a client walk on from it
 	stored := map[string]string{"unpacked": "unpacked", "unfulfilled": "unshipped", "fulfilled": "shipped"}
-	q.where(orderStatus, platform.Equal, q.choice("status", orderStatuses...))
-	q.where(orderPayment, platform.Equal, q.choice("payment_status", paymentStatuses...))
-	q.where(orderShipping, platform.Equal, stored[q.choice("shipping_status", "unpacked", "unfulfilled", "fulfilled")])
-	q.between("total_min", "total_max", field("total", func(o *order) any { return o.Total.Float() }))
-	q.among(field("channels", func(o *order) any { return o.Storefront }))
-	q.among(field("customer_ids", func(o *order) any { return itoa(o.State.CustomerID) }))
-	q.among(field("payment_methods", func(o *order) any { return values.Deref(o.PaymentDetails.Method) }))
-	q.among(field("payment_provider", func(o *order) any { return o.Gateway }))
-	q.matching("app_id", func(o *order, id string) bool { return itoa(values.Deref(o.AppID)) == id })
-	q.matching("q", (*order).mentions)
+	q.where(orderStatus, records.Equal, q.choice("status", orderStatuses...))
+	q.where(orderPayment, records.Equal, q.choice("payment_status", paymentStatuses...))
+	q.where(orderShipping, records.Equal, stored[q.choice("shipping_status", "unpacked", "unfulfilled", "fulfilled")])
+	q.between("total_min", "total_max", records.NewField("total", func(o *order) any { return o.Total.Float() }))
+	q.among(records.NewField("channels", func(o *order) any { return o.Storefront }))
+	q.among(records.NewField("customer_ids", func(o *order) any { return itoa(o.State.CustomerID) }))
+	q.among(records.NewField("payment_methods", func(o *order) any { return values.Deref(o.PaymentDetails.Method) }))
+	q.among(records.NewField("payment_provider", func(o *order) any { return o.Gateway }))
+	matching(q, "app_id", func(o *order, id string) bool { return itoa(values.Deref(o.AppID)) == id })
+	matching(q, "q", (*order).mentions)
 	if q.Err != nil {
 		return platform.Reject(q.Err)
 	}
@@ -59,7 +60,7 @@ func listOrders(c *platform.Call) platform.Reply {
 	case page.Total == 0:
 		return platform.Reject(pastTheEnd(0))
 	}
-	return q.answer(page, func(o *order) any { return orderJSON(c, o) })
+	return answer(q, page, func(o *order) any { return orderJSON(c, o) })
 }
 
 // mentions takes digits as an order's number, which would otherwise match many e-mail addresses.

@@ -24,12 +24,11 @@ type contentPage struct {
 	dates
 }
 
-var contentPages = platform.Table[contentPage]{Kind: "page", ID: func(p *contentPage) string { return itoa(p.ID) }}
+var contentPages = platform.NewTable(platform.Spec[contentPage]{Kind: "page", ID: func(p *contentPage) string { return itoa(p.ID) }})
 
 func pageRoutes() []endpoint {
 	return resource[contentPage]{
-		Table: contentPages, path: "/pages/{id}", blank: blankPage, write: writePage, list: listPages,
-		missing: func(id string) error { return notFound("Page not found", "this store has no page %.80s", id) },
+		table: contentPages, path: "/pages/{id}", blank: blankPage, write: writePage, list: listPages,
 		deleted: func(*platform.Call, *contentPage) platform.Reply {
 			return platform.OK(map[string]string{"message": "Page deleted successfully."})
 		},
@@ -96,7 +95,7 @@ func (p *contentPage) writeTexts(language string, in *input.Value) error {
 
 func listPages(c *platform.Call) platform.Reply {
 	const most = 20
-	q := newSearch[contentPage](c)
+	q := newSearch(c)
 	size := q.Int("per_page", most)
 	if size > most {
 		return platform.Reject(badRequest("Invalid per_page", "pages are listed at most %d at a time, not %d", most, size))
@@ -105,9 +104,9 @@ func listPages(c *platform.Call) platform.Reply {
 		return platform.Reject(q.Err)
 	}
 	q.Limit, q.Offset = size, (q.page-1)*size
-	page := contentPages.List(c.Shop, q.Query)
+	results, total := q.enveloped(contentPages.Any)
 	return chosenReply(c, map[string]any{"pages": map[string]any{
-		"results": q.results(page, contentPages), "total": page.Total,
-		"page": q.page, "perPage": size, "lastPage": max((page.Total+size-1)/size, 1),
+		"results": results, "total": total,
+		"page": q.page, "perPage": size, "lastPage": max((total+size-1)/size, 1),
 	}})
 }

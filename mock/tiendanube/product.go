@@ -9,6 +9,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -42,14 +43,14 @@ type product struct {
 
 var (
 	productBy        = commonFieldsOf(func(p *product) int64 { return p.ID }, func(p *product) dates { return p.dates })
-	productIDs       = field("ids", func(p *product) any { return itoa(p.ID) })
-	productPublished = field("published", func(p *product) any { return p.Published })
-	productName      = field("name", func(p *product) any { return strings.ToLower(p.Name.inLanguage(cmp.Or(p.Language, "es"))) })
-	productPrice     = field("price", func(p *product) any { return p.Variants[0].asked().Float() })
-	productSalesRank = field("sales_rank", func(p *product) any { return -p.Sold })
+	productIDs       = records.NewField("ids", func(p *product) any { return itoa(p.ID) })
+	productPublished = records.NewField("published", func(p *product) any { return p.Published })
+	productName      = records.NewField("name", func(p *product) any { return strings.ToLower(p.Name.inLanguage(cmp.Or(p.Language, "es"))) })
+	productPrice     = records.NewField("price", func(p *product) any { return p.Variants[0].asked().Float() })
+	productSalesRank = records.NewField("sales_rank", func(p *product) any { return -p.Sold })
 )
 
-var products = shownAs(platform.Table[product]{
+var products = platform.ShownAs(platform.NewTable(platform.Spec[product]{
 	Kind: "product", IDPath: "id",
 	ID: func(p *product) string { return itoa(p.ID) },
 	Keys: func(p *product) (keys []string) {
@@ -61,11 +62,11 @@ var products = shownAs(platform.Table[product]{
 		}
 		return keys
 	},
-	Index: []platform.Field[product]{
+	Index: []records.Field{
 		productBy.id, productBy.updated, productIDs, productPublished,
-		sorted(productBy.created), sorted(productName), sorted(productPrice), sorted(productSalesRank),
+		productBy.created.Sorted(), productName.Sorted(), productPrice.Sorted(), productSalesRank.Sorted(),
 	},
-}, showProduct)
+}), showProduct)
 
 var productLifecycle = lifecycle[product]{
 	Table: products, invent: newProduct, touch: (*product).touch,

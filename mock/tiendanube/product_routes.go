@@ -14,6 +14,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -24,7 +25,7 @@ const (
 
 func productRoutes() []endpoint {
 	return resource[product]{
-		Table: products, path: "/products/{id}", blank: blankProduct, write: writeProduct, list: listProducts, get: getProduct,
+		table: products, path: "/products/{id}", blank: blankProduct, write: writeProduct, list: listProducts, get: getProduct,
 		commit: productLifecycle.commit,
 	}.endpoints()
 }
@@ -40,7 +41,7 @@ func listProducts(c *platform.Call) platform.Reply {
 	if err := checkProductFields(c, page.Records...); err != nil {
 		return platform.Reject(err)
 	}
-	return q.answer(page, func(p *product) any { return showProduct(c.Shop, p) })
+	return answer(q, page, func(p *product) any { return showProduct(c.Shop, p) })
 }
 
 // checkProductFields refuses a name in fields that products lack, unless one of those asked for was saved with it.
@@ -56,18 +57,18 @@ func checkProductFields(c *platform.Call, asked ...*product) error {
 	return nil
 }
 
-func filterProducts(q *search[product]) {
+func filterProducts(q *search) {
 	q.among(productIDs)
 	if id := int64(q.Int("category_id", 0)); id != 0 {
-		q.Filter = func(p *product) bool { return slices.Contains(p.CategoryIDs, id) }
+		q.Where = append(q.Where, records.Passing(func(p *product) bool { return slices.Contains(p.CategoryIDs, id) }))
 	}
-	q.between("min_stock", "max_stock", field("stock", totalStock))
-	anyVariant := func(name string, has func(*variant) bool) platform.Field[product] {
-		return field(name, func(p *product) any { return slices.ContainsFunc(p.Variants, has) })
+	q.between("min_stock", "max_stock", records.NewField("stock", totalStock))
+	anyVariant := func(name string, has func(*variant) bool) records.Field {
+		return records.NewField(name, func(p *product) any { return slices.ContainsFunc(p.Variants, has) })
 	}
-	for _, flag := range []platform.Field[product]{
+	for _, flag := range []records.Field{
 		productPublished,
-		field("free_shipping", func(p *product) any { return p.FreeShipping }),
+		records.NewField("free_shipping", func(p *product) any { return p.FreeShipping }),
 		anyVariant("has_promotional_price", func(v *variant) bool { return positive(v.PromotionalPrice) }),
 		anyVariant("has_weight", func(v *variant) bool { return positive(v.Weight) }),
 		anyVariant("has_all_dimensions", func(v *variant) bool { return positive(v.Width, v.Height, v.Depth) }),
@@ -76,8 +77,8 @@ func filterProducts(q *search[product]) {
 		q.flag(flag)
 	}
 	language := q.Get("language")
-	q.matching("handle", func(p *product, handle string) bool { return p.Handle.has(language, handle) })
-	q.matching("q", func(p *product, words string) bool {
+	matching(q, "handle", func(p *product, handle string) bool { return p.Handle.has(language, handle) })
+	matching(q, "q", func(p *product, words string) bool {
 		skus := values.Map(p.Variants, func(v *variant) string { return values.Deref(v.SKU) })
 		return contains(words, slices.AppendSeq(append(skus, p.Tags), maps.Values(p.Name))...)
 	})
@@ -98,10 +99,10 @@ func positive(amounts ...*decimal) bool {
 	return !slices.ContainsFunc(amounts, func(d *decimal) bool { return values.Deref(d).Float() <= 0 })
 }
 
-func sortProducts(q *search[product]) {
-	cost := field("cost", func(p *product) any { return values.Deref(p.Variants[0].Cost).Float() })
-	keys := map[string]*platform.Field[product]{"user": nil, "best-selling": &productSalesRank}
-	for name, key := range map[string]*platform.Field[product]{
+func sortProducts(q *search) {
+	cost := records.NewField("cost", func(p *product) any { return values.Deref(p.Variants[0].Cost).Float() })
+	keys := map[string]*records.Field{"user": nil, "best-selling": &productSalesRank}
+	for name, key := range map[string]*records.Field{
 		"price": &productPrice, "cost": &cost, "alpha": &productName, "name": &productName, "created-at": &productBy.created,
 	} {
 		keys[name+"-ascending"], keys[name+"-descending"] = key, key
@@ -216,7 +217,7 @@ func (p *product) write(s *platform.Shop, in *input.Value) error {
 
 // onPart finds the variant or image that the path names, in the product that it names.
 func onPart[T any](kind string, find func(*product, int64) *T, handle func(*platform.Call, *product, *T) platform.Reply) handler {
-	return on(products, func(c *platform.Call, p *product) platform.Reply {
+	return platform.WithRecord(products, func(c *platform.Call, p *product) platform.Reply {
 		part := find(p, parseID(c.Vars[kind+"_id"]))
 		if part == nil {
 			return platform.Reject(noSuch(kind, c.Vars[kind+"_id"]))

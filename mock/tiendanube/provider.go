@@ -83,11 +83,11 @@ var (
 	}
 )
 
-var providers = platform.Table[provider]{Kind: "payment_provider", ID: func(p *provider) string { return p.ID }}
+var providers = platform.NewTable(platform.Spec[provider]{Kind: "payment_provider", ID: func(p *provider) string { return p.ID }})
 
 func providerRoutes() []endpoint {
 	return resource[provider]{
-		Table: providers, path: "/payment_providers/{id}", blank: blankProvider, write: writeProvider,
+		table: providers, path: "/payment_providers/{id}", blank: blankProvider, write: writeProvider,
 		list: func(c *platform.Call) platform.Reply { return unpaged(c, providers, providers.All(c.Shop)) },
 		created: func(_ *platform.Call, p *provider) platform.Reply {
 			return platform.Created(map[string]string{"id": p.ID})

@@ -158,6 +158,17 @@ func notFound(description, advice string, args ...any) error {
 	return problem.Worded(problem.New(problem.NotFound, "", advice, args...), description)
 }
 
+// noRecord is the 404 for the id in a path. Two kinds have words of their own.
+func noRecord(_ *platform.Call, table *platform.AnyTable, id string) error {
+	switch table.Kind {
+	case contentPages.Kind:
+		return notFound("Page not found", "this store has no page %.80s", id)
+	case drafts.Kind:
+		return notFound(fmt.Sprintf("Invalid draft order %.80s", id), "there is no such draft; one that was confirmed is under /orders")
+	}
+	return noSuch(table.Kind, id)
+}
+
 func noSuch(kind, id string) error {
 	kind = strings.ReplaceAll(kind, "_", " ")
 	return notFound(strings.ToUpper(kind[:1])+kind[1:]+" with such id does not exist",

@@ -16,17 +16,15 @@ type writer[T any] func(c *platform.Call, record *T, in *input.Value) error
 // resource is a kind of record with the five usual routes: list, create, read, update and delete.
 // A plain one sets the first four fields. The others are for where the platform departs from its habits.
 type resource[T any] struct {
-	platform.Table[T]
+	table platform.Table[T]
 	path  string // of one record: "/coupons/{id}"
 	blank func(*platform.Shop) *T
 	write writer[T]
 
 	// list serves the list, which is otherwise paged and has no filters.
 	list handler
-	// belongs reports whether a record is the child of the one that the path names.
-	belongs func(*platform.Call, *T) bool
-	// missing words the 404 for an id.
-	missing func(id string) error
+	// find hands a handler the record that the path names, where that is not the one with the path's id.
+	find func(handle func(*platform.Call, *T) platform.Reply) handler
 	// checkDelete may refuse to delete a record.
 	checkDelete func(*platform.Shop, *T) error
 	// commit stores a record that is "created" or "updated", or removes one that is "deleted", with all that follows from it.
@@ -38,40 +36,29 @@ type resource[T any] struct {
 // endpoints returns the routes, apart from those of some methods.
 func (r resource[T]) endpoints(without ...string) []endpoint {
 	if r.list == nil {
-		r.list = listAll(r.Table)
+		r.list = listAll(r.table.Any)
+	}
+	if r.find == nil {
+		r.find = func(handle func(*platform.Call, *T) platform.Reply) handler {
+			return platform.WithRecord(r.table, handle)
+		}
 	}
 	collection := path.Dir(r.path)
 	all := []endpoint{
 		{"GET " + collection, r.list},
 		{"POST " + collection, r.serveCreate},
-		{"GET " + r.path, r.on(r.serveGet)},
-		{"PUT " + r.path, r.on(r.serveUpdate)},
-		{"DELETE " + r.path, r.on(r.serveDelete)},
+		{"GET " + r.path, r.find(r.serveGet)},
+		{"PUT " + r.path, r.find(r.serveUpdate)},
+		{"DELETE " + r.path, r.find(r.serveDelete)},
 	}
 	return slices.DeleteFunc(all, func(e endpoint) bool { return slices.Contains(without, strings.Fields(e.route)[0]) })
-}
-
-// on finds the record that the last variable of the resource's path names.
-func (r resource[T]) on(handle func(*platform.Call, *T) platform.Reply) handler {
-	variable := strings.Trim(path.Base(r.path), "{}")
-	return func(c *platform.Call) platform.Reply {
-		id := c.Vars[variable]
-		record := r.Get(c.Shop, id)
-		if record != nil && (r.belongs == nil || r.belongs(c, record)) {
-			return handle(c, record)
-		}
-		if r.missing != nil {
-			return platform.Reject(r.missing(id))
-		}
-		return platform.Reject(noSuch(r.Kind, id))
-	}
 }
 
 func (r resource[T]) serveGet(c *platform.Call, record *T) platform.Reply {
 	if r.get != nil {
 		return r.get(c, record)
 	}
-	return get(c, show(c, r.Table, record))
+	return get(c, r.table.Any.Show(c.Shop, record))
 }
 
 func (r resource[T]) serveCreate(c *platform.Call) platform.Reply {
@@ -83,7 +70,7 @@ func (r resource[T]) serveCreate(c *platform.Call) platform.Reply {
 	if r.created != nil {
 		return r.created(c, record)
 	}
-	return platform.Created(show(c, r.Table, record))
+	return platform.Created(r.table.Any.Show(c.Shop, record))
 }
 
 func (r resource[T]) serveUpdate(c *platform.Call, record *T) platform.Reply {
@@ -97,7 +84,7 @@ func (r resource[T]) serveUpdate(c *platform.Call, record *T) platform.Reply {
 	if r.updated != nil {
 		return r.updated(c, record)
 	}
-	return platform.OK(show(c, r.Table, record))
+	return platform.OK(r.table.Any.Show(c.Shop, record))
 }
 
 func (r resource[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
@@ -118,10 +105,10 @@ func (r resource[T]) save(s *platform.Shop, verb string, record *T) {
 		r.commit(s, verb, record)
 		return
 	}
-	putOrDelete(s, r.Table, verb, record)
+	putOrDelete(s, r.table.Any, verb, record)
 }
 
-func putOrDelete[T any](s *platform.Shop, table platform.Table[T], verb string, record *T) {
+func putOrDelete(s *platform.Shop, table *platform.AnyTable, verb string, record any) {
 	if verb == "deleted" {
 		table.Delete(s, record)
 		return

@@ -12,7 +12,7 @@ import (
 )
 
 type (
-	handler = func(*platform.Call) platform.Reply
+	handler = platform.Handler
 	// endpoint is a route of a store: "GET /orders".
 	endpoint struct {
 		route  string
@@ -44,15 +44,15 @@ func routes() []platform.Route {
 		scoped("orders", orderFields.routes("/orders"), checkoutRoutes(), legacyTrackingRoutes(), []endpoint{
 			{"GET /orders", listOrders},
 			{"POST /orders", createOrder},
-			{"GET /orders/{id}", on(orders, getOrder)},
-			{"PUT /orders/{id}", on(orders, updateOrder)},
-			{"POST /orders/{id}/pack", on(orders, packing.serve)},
-			{"POST /orders/{id}/fulfill", on(orders, fulfillOrder)},
-			{"POST /orders/{id}/cancel", on(orders, cancelOrder)},
-			{"POST /orders/{id}/close", on(orders, closing.serve)},
-			{"POST /orders/{id}/open", on(orders, reopening.serve)},
-			{"GET /orders/{id}/history/values", on(orders, listValueChanges)},
-			{"GET /orders/{id}/history/editions", on(orders, listEdits)},
+			{"GET /orders/{id}", platform.WithRecord(orders, getOrder)},
+			{"PUT /orders/{id}", platform.WithRecord(orders, updateOrder)},
+			{"POST /orders/{id}/pack", platform.WithRecord(orders, packing.serve)},
+			{"POST /orders/{id}/fulfill", platform.WithRecord(orders, fulfillOrder)},
+			{"POST /orders/{id}/cancel", platform.WithRecord(orders, cancelOrder)},
+			{"POST /orders/{id}/close", platform.WithRecord(orders, closing.serve)},
+			{"POST /orders/{id}/open", platform.WithRecord(orders, reopening.serve)},
+			{"GET /orders/{id}/history/values", platform.WithRecord(orders, listValueChanges)},
+			{"GET /orders/{id}/history/editions", platform.WithRecord(orders, listEdits)},
 		}),
 		scoped("fulfillment_orders", fulfillmentRoutes(), trackingRoutes()),
 		scoped("products", []endpoint{
@@ -60,16 +60,16 @@ func routes() []platform.Route {
 			{"PATCH /products/stock-price", updateStockAndPrices},
 		}),
 		scoped("products", variantFields.routes("/products/variants"), productFields.routes("/products"), productRoutes(), []endpoint{
-			{"GET /products/{id}/variants", on(products, listVariants)},
-			{"POST /products/{id}/variants", on(products, createVariant)},
-			{"PUT /products/{id}/variants", on(products, replaceVariants)},
-			{"PATCH /products/{id}/variants", on(products, patchVariants)},
-			{"POST /products/{id}/variants/stock", on(products, updateStock)},
+			{"GET /products/{id}/variants", platform.WithRecord(products, listVariants)},
+			{"POST /products/{id}/variants", platform.WithRecord(products, createVariant)},
+			{"PUT /products/{id}/variants", platform.WithRecord(products, replaceVariants)},
+			{"PATCH /products/{id}/variants", platform.WithRecord(products, patchVariants)},
+			{"POST /products/{id}/variants/stock", platform.WithRecord(products, updateStock)},
 			{"GET /products/{id}/variants/{variant_id}", onPart("variant", (*product).variant, getPart)},
 			{"PUT /products/{id}/variants/{variant_id}", onPart("variant", (*product).variant, updateVariant)},
 			{"DELETE /products/{id}/variants/{variant_id}", onPart("variant", (*product).variant, deleteVariant)},
-			{"GET /products/{id}/images", on(products, listImages)},
-			{"POST /products/{id}/images", on(products, createImage)},
+			{"GET /products/{id}/images", platform.WithRecord(products, listImages)},
+			{"POST /products/{id}/images", platform.WithRecord(products, createImage)},
 			{"GET /products/{id}/images/{image_id}", onPart("image", (*product).image, getPart)},
 			{"PUT /products/{id}/images/{image_id}", onPart("image", (*product).image, updateImage)},
 			{"DELETE /products/{id}/images/{image_id}", onPart("image", (*product).image, deleteImage)},
@@ -112,17 +112,6 @@ func scoped(resource string, endpoints ...[]endpoint) (routes []platform.Route) 
 		routes = append(routes, route)
 	}
 	return routes
-}
-
-// on finds the record that the path's id names.
-func on[T any](table platform.Table[T], handle func(*platform.Call, *T) platform.Reply) handler {
-	return func(c *platform.Call) platform.Reply {
-		record := table.Get(c.Shop, c.Vars["id"])
-		if record == nil {
-			return platform.Reject(noSuch(table.Kind, c.Vars["id"]))
-		}
-		return handle(c, record)
-	}
 }
 
 func token(r *platform.Request) string {

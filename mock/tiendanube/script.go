@@ -39,7 +39,7 @@ type scriptVersion struct {
 
 func (sc *script) attached() bool { return sc.CurrentVersion != nil }
 
-var scripts = platform.Table[script]{
+var scripts = platform.NewTable(platform.Spec[script]{
 	Kind: "script", ID: func(sc *script) string { return itoa(sc.ID) },
 	Show: func(s *platform.Shop, sc *script) any {
 		if !sc.attached() {
@@ -48,13 +48,13 @@ var scripts = platform.Table[script]{
 		shown := with(s, public(s, sc), "created_at", milliStamp(sc.CreatedAt))
 		return with(s, shown, "updated_at", milliStamp(sc.UpdatedAt))
 	},
-}
+})
 
 func scriptRoutes() []endpoint {
 	blank := func(s *platform.Shop) *script {
 		return &script{ID: scripts.FreeID(s, firstID(s, 4_700_001)), dates: madeNow(s)}
 	}
-	return resource[script]{Table: scripts, path: "/scripts/{id}", blank: blank, write: writeScript, list: listScripts}.endpoints()
+	return resource[script]{table: scripts, path: "/scripts/{id}", blank: blank, write: writeScript, list: listScripts}.endpoints()
 }
 
 func writeScript(c *platform.Call, sc *script, in *input.Value) error {
@@ -115,10 +115,10 @@ func attachScript(c *platform.Call, sc *script, in *input.Value) error {
 // listScripts answers in the current form under 2025-03, and wherever the app has used that form.
 func listScripts(c *platform.Call) platform.Reply {
 	q := commonSearch(c, commonFieldsOf(func(sc *script) int64 { return sc.ID }, func(sc *script) dates { return sc.dates }))
-	q.matching("src", func(sc *script, src string) bool { return sc.Src == src })
+	matching(q, "src", func(sc *script, src string) bool { return sc.Src == src })
 	if q.Err != nil || onV1(c) && !slices.ContainsFunc(scripts.All(c.Shop), (*script).attached) {
-		return q.inTable(scripts)
+		return q.inTable(scripts.Any)
 	}
-	page := scripts.List(c.Shop, q.Query)
-	return chosenReply(c, map[string]any{"result": q.results(page, scripts), "total": page.Total})
+	results, total := q.enveloped(scripts.Any)
+	return chosenReply(c, map[string]any{"result": results, "total": total})
 }

@@ -31,6 +31,7 @@ func Platform() *platform.Platform {
 			Token:       token,
 			Refuse:      refuse,
 			Reject:      reject,
+			NotFound:    noRecord,
 			Stamps:      []string{"updated_at"},
 			Admit:       admit,
 			Limit:       &platform.Limit{Burst: bucketSize, Every: time.Second / 2, Headers: rateHeaders},
@@ -57,10 +58,10 @@ func Platform() *platform.Platform {
 			Upgrades: []func(*platform.Shop){completeRecords},
 			Fill:     fill,
 		},
-		Tables: []platform.Browsable{
-			orders, products, categories, customers, locations, checkouts, drafts, transactions, coupons, contentPages, metafields,
-			orderFields.Table, variantFields.Table, productFields.Table, categoryFields.Table, customerFields.Table,
-			scripts, providers, carriers, carrierOptions, subscriptions, charges, stores,
+		Tables: []*platform.AnyTable{
+			orders.Any, products.Any, categories.Any, customers.Any, locations.Any, checkouts.Any, drafts.Any, transactions.Any, coupons.Any, contentPages.Any, metafields.Any,
+			orderFields.Any, variantFields.Any, productFields.Any, categoryFields.Any, customerFields.Any,
+			scripts.Any, providers.Any, carriers.Any, carrierOptions.Any, subscriptions.Any, charges.Any, stores.Any,
 		},
 		Events: events(),
 		Saved:  platform.Saved{Unwrap: unwrap, Pending: isPending, Announce: announce, Invent: inventFor, Kinds: possibleKinds},

@@ -35,15 +35,15 @@ func (o *order) legacyTracking(e trackingEvent) legacyTracking {
 
 func legacyTrackingRoutes() []endpoint {
 	return []endpoint{
-		{"GET /orders/{id}/fulfillments", on(orders, listLegacyTracking)},
-		{"POST /orders/{id}/fulfillments", on(orders, createLegacyTracking)},
+		{"GET /orders/{id}/fulfillments", platform.WithRecord(orders, listLegacyTracking)},
+		{"POST /orders/{id}/fulfillments", platform.WithRecord(orders, createLegacyTracking)},
 		{"GET /orders/{id}/fulfillments/{event_id}", onLegacyTracking(getLegacyTracking)},
 		{"DELETE /orders/{id}/fulfillments/{event_id}", onLegacyTracking(deleteLegacyTracking)},
 	}
 }
 
 func onLegacyTracking(handle func(*platform.Call, *order, trackingEvent) platform.Reply) handler {
-	return on(orders, func(c *platform.Call, o *order) platform.Reply {
+	return platform.WithRecord(orders, func(c *platform.Call, o *order) platform.Reply {
 		for _, e := range o.State.Fulfillment.TrackingEvents {
 			if itoa(e.Number) == c.Vars["event_id"] {
 				return handle(c, o, e)

@@ -90,10 +90,10 @@ type eventInfo struct {
 	CancelURL  string  `json:"cancel_url,omitempty"`
 }
 
-var transactions = platform.Table[transaction]{
+var transactions = platform.NewTable(platform.Spec[transaction]{
 	Kind: "transaction", ID: func(t *transaction) string { return t.ID }, Show: showPublic[transaction],
 	Keys: func(t *transaction) []string { return []string{itoa(t.OrderID)} },
-}
+})
 
 // transactionMoves maps a status, which is empty for a new transaction, and a successful event to the next status.
 var transactionMoves = map[string]map[string]string{

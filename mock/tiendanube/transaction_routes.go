@@ -16,15 +16,15 @@ const maxAttempts = 100
 
 func transactionRoutes() []endpoint {
 	return []endpoint{
-		{"GET /orders/{id}/transactions", on(orders, listTransactions)},
-		{"POST /orders/{id}/transactions", on(orders, createTransaction)},
+		{"GET /orders/{id}/transactions", platform.WithRecord(orders, listTransactions)},
+		{"POST /orders/{id}/transactions", platform.WithRecord(orders, createTransaction)},
 		{"GET /orders/{id}/transactions/{transaction_id}", onTransaction(getTransaction)},
 		{"POST /orders/{id}/transactions/{transaction_id}/events", onTransaction(createTransactionEvent)},
 	}
 }
 
 func onTransaction(handle func(*platform.Call, *order, *transaction) platform.Reply) handler {
-	return on(orders, func(c *platform.Call, o *order) platform.Reply {
+	return platform.WithRecord(orders, func(c *platform.Call, o *order) platform.Reply {
 		t := transactions.Get(c.Shop, c.Vars["transaction_id"])
 		if t == nil || t.OrderID != o.ID {
 			return platform.Reject(noSuch(transactions.Kind, c.Vars["transaction_id"]))

@@ -157,12 +157,6 @@ func commaList(list string) []string {
 	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
 }
 
-// shownAs gives a table its Show.
-func shownAs[T any](table platform.Table[T], show func(*platform.Shop, *T) *T) platform.Table[T] {
-	table.Show = func(s *platform.Shop, record *T) any { return show(s, record) }
-	return table
-}
-
 // anyKeyGiven reports whether any of T's own keys was given.
 func anyKeyGiven[T any](given platform.Given) bool {
 	return slices.ContainsFunc(strictjson.Keys(reflect.TypeFor[T]()), given)
@@ -230,9 +224,4 @@ func requiredOneOf(path, value string, choices ...string) error {
 // only is the Given of a change to one path.
 func only(changed string) platform.Given {
 	return func(path string) bool { return path == changed }
-}
-
-// stored returns a test of whether a table has a record with an id.
-func stored[T any](table platform.Table[T]) func(s *platform.Shop, id string) bool {
-	return func(s *platform.Shop, id string) bool { return table.Get(s, id) != nil }
 }

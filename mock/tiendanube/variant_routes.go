@@ -13,7 +13,7 @@ import (
 func listVariants(c *platform.Call, p *product) platform.Reply {
 	by := commonFieldsOf(func(v *variant) int64 { return v.ID }, func(v *variant) dates { return v.dates })
 	q := commonSearch(c, by)
-	return q.answer(q.Among(p.Variants), partsOf[variant](c.Shop, p))
+	return answer(q, platform.Among(q.Query, p.Variants), partsOf[variant](c.Shop, p))
 }
 
 func createVariant(c *platform.Call, p *product) platform.Reply {

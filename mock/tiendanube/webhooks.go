@@ -72,9 +72,9 @@ func listWebhooks(c *platform.Call) platform.Reply {
 			return dates{CreatedAt: values.At[utc](sub.CreatedAt), UpdatedAt: values.At[utc](sub.UpdatedAt)}
 		},
 	))
-	q.matching("url", func(sub *platform.Subscription, url string) bool { return sub.URL == url })
-	q.matching("event", func(sub *platform.Subscription, event string) bool { return sub.Events[0] == event })
-	return q.answer(q.Among(webhooks(c.Shop)), func(sub *platform.Subscription) any { return showWebhook(c, sub) })
+	matching(q, "url", func(sub *platform.Subscription, url string) bool { return sub.URL == url })
+	matching(q, "event", func(sub *platform.Subscription, event string) bool { return sub.Events[0] == event })
+	return answer(q, platform.Among(q.Query, webhooks(c.Shop)), func(sub *platform.Subscription) any { return showWebhook(c, sub) })
 }
 
 func getWebhook(c *platform.Call, sub *platform.Subscription) platform.Reply {

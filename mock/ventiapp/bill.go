@@ -7,6 +7,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -57,16 +58,16 @@ type customer struct {
 }
 
 // A bill has no id of its own, so it goes by its order's.
-var bills = platform.Table[bill]{
+var bills = platform.NewTable(platform.Spec[bill]{
 	Kind: "bill", IDPath: "orderId",
 	ID:    func(b *bill) string { return idText(b.OrderID) },
 	Show:  func(_ *platform.Shop, b *bill) any { return b.listedBill },
-	Index: []platform.Field[bill]{billDate, billOrderID},
-}
+	Index: []records.Field{billDate, billOrderID},
+})
 
 var (
-	billDate    = platform.Field[bill]{Name: "billingDate", Of: func(b *bill) any { return b.BillingDate.Time }}
-	billOrderID = platform.Field[bill]{Name: "orderId", Of: func(b *bill) any { return b.OrderID }}
+	billDate    = records.NewField("billingDate", func(b *bill) any { return b.BillingDate.Time })
+	billOrderID = records.NewField("orderId", func(b *bill) any { return b.OrderID })
 )
 
 var _ platform.Settler[bill] = (*bill)(nil)
@@ -130,12 +131,12 @@ func draftBill(t *platform.Trigger, o *order) (*bill, error) {
 func listBills(c *platform.Call) platform.Reply {
 	params := c.In.Params()
 	w, hint := readWindow(params)
-	query := platform.Query[bill]{Offset: w.Offset, Limit: w.Paging, Count: true}
+	query := records.Query{Offset: w.Offset, Limit: w.Paging, Count: true}
 	if from := readDate(params, "date"); !from.IsZero() {
-		query.Where = append(query.Where, billDate.Is(platform.AtLeast, from))
+		query.Where = append(query.Where, billDate.Is(records.AtLeast, from))
 	}
 	if id := params.Int("orderId", 0); id != 0 {
-		query.Where = append(query.Where, billOrderID.Is(platform.Equal, id))
+		query.Where = append(query.Where, billOrderID.Is(records.Equal, id))
 	}
 	if params.Err != nil {
 		return platform.Reject(lowerPath(params.Err))

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -35,10 +36,10 @@ func markSharedCarts(s *platform.Shop) {
 
 // listGrouped returns a page of a list in which each cart is one order. It reads all the orders
 // that share a cart, but of the lone ones only those that can be on the page.
-func listGrouped(s *platform.Shop, query platform.Query[order], w window) platform.Page[order] {
+func listGrouped(s *platform.Shop, query records.Query, w window) platform.Page[order] {
 	shared, lone := query, query
-	shared.Where = append(slices.Clone(query.Where), orderSharesCart.Is(platform.Equal, true))
-	lone.Where = append(slices.Clone(query.Where), orderSharesCart.Is(platform.Equal, false))
+	shared.Where = append(slices.Clone(query.Where), orderSharesCart.Is(records.Equal, true))
+	lone.Where = append(slices.Clone(query.Where), orderSharesCart.Is(records.Equal, false))
 	carts := mergeCarts(orders.List(s, shared).Records)
 
 	// Each cart that sorts before the page moves its start back by one lone order, and any number of them may.
@@ -51,7 +52,7 @@ func listGrouped(s *platform.Shop, query platform.Query[order], w window) platfo
 		}
 		return query.OrderBy.Of(a).(time.Time).Compare(query.OrderBy.Of(b).(time.Time))
 	})
-	found := platform.Query[order]{Ascending: true, Offset: w.Offset - lone.Offset, Limit: w.Paging}.Among(both)
+	found := platform.Among(records.Query{Ascending: true, Offset: w.Offset - lone.Offset, Limit: w.Paging}, both)
 	found.Total = len(carts) + near.Total
 	return found
 }

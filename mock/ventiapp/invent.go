@@ -102,7 +102,7 @@ func productToSell(s *platform.Shop, quantity int64) *product {
 	}
 	var soldOut *product
 	for range 4 {
-		switch p := products.Any(s); {
+		switch p := products.Random(s); {
 		case p == nil || p.Title == "" || p.Price.Cents() == 0: // nobody could buy it
 		case p.BaseStock >= quantity:
 			return p

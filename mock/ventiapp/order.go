@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -134,24 +135,24 @@ func (st status) shippingStatus() *string {
 	return new(st.String())
 }
 
-var orders = platform.Table[order]{
+var orders = platform.NewTable(platform.Spec[order]{
 	Kind: "order", IDPath: "orderId",
 	ID: func(o *order) string { return idText(o.OrderID) },
 	Keys: func(o *order) []string {
 		return slices.DeleteFunc([]string{o.ExternalID, values.Deref(o.CartID)}, func(key string) bool { return key == "" })
 	},
 	Show:  func(_ *platform.Shop, o *order) any { return o.listedOrder },
-	Index: []platform.Field[order]{orderAdded, orderPurchased, orderModified, orderStatus, orderChannel, orderSharesCart},
-}
+	Index: []records.Field{orderAdded, orderPurchased, orderModified, orderStatus, orderChannel, orderSharesCart},
+})
 
 var (
-	orderAdded     = platform.Field[order]{Name: "dateAdded", Sorted: true, Of: func(o *order) any { return o.DateAdded.Time }}
-	orderPurchased = platform.Field[order]{Name: "dateCreated", Sorted: true, Of: func(o *order) any { return o.DateCreated.Time }}
-	orderModified  = platform.Field[order]{Name: "dateModified", Sorted: true, Of: func(o *order) any { return o.DateModified.Time }}
-	orderStatus    = platform.Field[order]{Name: "internalStatus", Of: func(o *order) any { return int(o.InternalStatus) }}
-	orderChannel   = platform.Field[order]{Name: "channel", Of: func(o *order) any { return o.Channel }}
+	orderAdded     = records.NewField("dateAdded", func(o *order) any { return o.DateAdded.Time }).Sorted()
+	orderPurchased = records.NewField("dateCreated", func(o *order) any { return o.DateCreated.Time }).Sorted()
+	orderModified  = records.NewField("dateModified", func(o *order) any { return o.DateModified.Time }).Sorted()
+	orderStatus    = records.NewField("internalStatus", func(o *order) any { return int(o.InternalStatus) })
+	orderChannel   = records.NewField("channel", func(o *order) any { return o.Channel })
 
-	orderSharesCart = platform.Field[order]{Name: "sharesCart", Of: func(o *order) any { return o.SharesCart }}
+	orderSharesCart = records.NewField("sharesCart", func(o *order) any { return o.SharesCart })
 )
 
 var _ platform.Settler[order] = (*order)(nil)

@@ -9,11 +9,12 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // orderDates has the dates under the names that sort and searchDateBy give them.
-var orderDates = map[string]*platform.Field[order]{"added": &orderAdded, "created": &orderPurchased, "modified": &orderModified}
+var orderDates = map[string]*records.Field{"added": &orderAdded, "created": &orderPurchased, "modified": &orderModified}
 
 func listOrders(c *platform.Call) platform.Reply {
 	params := c.In.Params()
@@ -21,7 +22,7 @@ func listOrders(c *platform.Call) platform.Reply {
 	sort := readChoice(params, "sort", "added_desc", "added_asc", "created_desc", "created_asc", "modified_desc", "modified_asc")
 	sort = cmp.Or(sort, "added_desc")
 	by, direction, _ := strings.Cut(sort, "_")
-	query := platform.Query[order]{Where: orderConditions(params), OrderBy: orderDates[by], Ascending: direction == "asc", Count: true}
+	query := records.Query{Where: orderConditions(params), OrderBy: orderDates[by], Ascending: direction == "asc", Count: true}
 	grouped := values.Deref(params.Bool("isGrouped"))
 	if params.Err != nil {
 		return platform.Reject(lowerPath(params.Err))
@@ -37,25 +38,25 @@ func listOrders(c *platform.Call) platform.Reply {
 	return platform.OK(reply).WithHint("%s", hint)
 }
 
-func orderConditions(params *input.Params) (where []platform.Condition[order]) {
+func orderConditions(params *input.Params) (where []records.Condition) {
 	statuses := []string{"CREATED", "SHIPPED", "CANCELED", "RETURNED", "DELIVERED"}
 	if i := slices.Index(statuses, readChoice(params, "status", statuses...)); i >= 0 {
-		where = append(where, orderStatus.Is(platform.Equal, int(created)+i))
+		where = append(where, orderStatus.Is(records.Equal, int(created)+i))
 	}
 	channel := readChoice(params, "channel", "amazon", "claroshop", "elektra", "linio", meli, "mshops", "prestashop",
 		"shopify", "venticommerce", "vtex", "walmart", "wish", "woocommerce")
 	if channel != "" {
-		where = append(where, orderChannel.Is(platform.Equal, channel))
+		where = append(where, orderChannel.Is(records.Equal, channel))
 	}
 	dated := orderDates[cmp.Or(readChoice(params, "searchDateBy", "added", "created", "modified"), "added")]
 	if from := readDate(params, "date"); !from.IsZero() {
-		where = append(where, dated.Is(platform.AtLeast, from))
+		where = append(where, dated.Is(records.AtLeast, from))
 	}
 	if to := readDate(params, "to"); !to.IsZero() {
 		if !strings.Contains(params.Get("to"), ":") { // a day is included whole
 			to = to.AddDate(0, 0, 1).Add(-time.Second)
 		}
-		where = append(where, dated.Is(platform.AtMost, to))
+		where = append(where, dated.Is(records.AtMost, to))
 	}
 	return where
 }

@@ -44,12 +44,12 @@ type listing struct {
 	AvailableDays *int64        `json:"availableDays,omitempty"`
 }
 
-var products = platform.Table[product]{
+var products = platform.NewTable(platform.Spec[product]{
 	Kind: "product", IDPath: "productId",
 	ID:   func(p *product) string { return idText(p.ProductID) },
 	Keys: func(p *product) []string { return []string{p.SKU} },
 	Show: func(_ *platform.Shop, p *product) any { return p.productPayload },
-}
+})
 
 var _ platform.Settler[product] = (*product)(nil)
 

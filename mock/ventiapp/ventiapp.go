@@ -39,7 +39,7 @@ func Platform() *platform.Platform {
 			Fill:     fill,
 			Upgrades: []func(*platform.Shop){markSharedCarts},
 		},
-		Tables: []platform.Browsable{orders, bills, products},
+		Tables: []*platform.AnyTable{orders.Any, bills.Any, products.Any},
 		Events: events(),
 		Webhooks: platform.Webhooks{
 			Sample: orderCreated, OneEventEach: true,

@@ -148,12 +148,12 @@ func (c *call) fittingEvents() (any, error) {
 }
 
 func (c *call) listPaths() (any, error) {
-	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) {
+	return c.inTable(func(s *platform.Shop, table *platform.AnyTable) (any, error) {
 		return map[string][]string{"paths": s.Paths(table, c.query.Get("id"))}, nil
 	})
 }
 
-func (c *call) inTable(fn func(*platform.Shop, platform.Browsable) (any, error)) (any, error) {
+func (c *call) inTable(fn func(*platform.Shop, *platform.AnyTable) (any, error)) (any, error) {
 	return c.inShop(c.viewShop, c.vars["platform"], c.query.Get("account"), func(s *platform.Shop) (any, error) {
 		table, err := s.Platform.Table(c.vars["kind"])
 		if err != nil {
@@ -168,7 +168,7 @@ func (c *call) listRecords() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) {
+	return c.inTable(func(s *platform.Shop, table *platform.AnyTable) (any, error) {
 		cursor := c.query.Get("cursor")
 		if _, err := table.Record(s, cursor); cursor != "" && err != nil {
 			return nil, api.Invalid("the cursor %.80q is no record's id; it may have been deleted", cursor)
@@ -178,5 +178,5 @@ func (c *call) listRecords() (any, error) {
 }
 
 func (c *call) getRecord() (any, error) {
-	return c.inTable(func(s *platform.Shop, table platform.Browsable) (any, error) { return table.Record(s, c.vars["id"]) })
+	return c.inTable(func(s *platform.Shop, table *platform.AnyTable) (any, error) { return table.Record(s, c.vars["id"]) })
 }

@@ -35,11 +35,11 @@ func (w *Shops) Fitting(p *Platform, account, kind, id string) (names []string, 
 
 // Paths returns what can be overridden in a kind of record. A list has the index 0 and, if an id
 // names a record, the others that it has there.
-func (s *Shop) Paths(table Browsable, id string) []string {
-	list := typePaths("", table.recordType(), nil)
+func (s *Shop) Paths(table *AnyTable, id string) []string {
+	list := typePaths("", table.Type, nil)
 	if record, err := table.Record(s, id); err == nil {
 		for _, path := range paths("", gjson.ParseBytes(record.Data)) {
-			if leadsInto(table.recordType(), path) {
+			if leadsInto(table.Type, path) {
 				list = append(list, path)
 			}
 		}

@@ -45,6 +45,9 @@ type Call struct {
 	handled bool // the route's handler has run
 }
 
+// Handler answers a call.
+type Handler = func(c *Call) Reply
+
 // Reply is a handler's answer. With a status of 400 or more, what the handler did is undone.
 type Reply struct {
 	Status int
@@ -182,7 +185,7 @@ func (p *Platform) knowsKey(key string) bool {
 	p.keysOnce.Do(func() {
 		p.keys = map[string]bool{}
 		for _, table := range p.Tables {
-			collectKeys(table.recordType(), p.keys, map[reflect.Type]bool{})
+			collectKeys(table.Type, p.keys, map[reflect.Type]bool{})
 		}
 	})
 	return p.keys[strings.ToLower(key)]

@@ -1,10 +1,8 @@
 package platform
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strconv"
@@ -13,6 +11,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/clock"
 	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Outbox is the delivery queue.
@@ -226,12 +225,4 @@ func (w *Shops) events(ctx context.Context, where string, args ...any) (events [
 }
 
 // JSON serialises a value as the platform does.
-func (p *Platform) JSON(v any) ([]byte, error) { return marshal(v, p.EscapeHTML) }
-
-func marshal(v any, escapeHTML bool) ([]byte, error) {
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(escapeHTML)
-	err := encoder.Encode(v)
-	return bytes.TrimSuffix(out.Bytes(), []byte("\n")), err
-}
+func (p *Platform) JSON(v any) ([]byte, error) { return values.JSON(v, p.EscapeHTML) }

@@ -18,6 +18,7 @@ import (
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/internal/testkit"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 type parcel struct {
@@ -26,13 +27,13 @@ type parcel struct {
 }
 
 var (
-	weight = platform.Field[parcel]{Name: "weight", Sorted: true, Of: func(p *parcel) any { return p.Weight }}
-	status = platform.Field[parcel]{Name: "status", Of: func(p *parcel) any { return p.Status }}
-	price  = platform.Field[parcel]{Name: "price", Of: func(p *parcel) any { return p.Price }} // not indexed
+	weight = records.NewField("weight", func(p *parcel) any { return p.Weight }).Sorted()
+	status = records.NewField("status", func(p *parcel) any { return p.Status })
+	price  = records.NewField("price", func(p *parcel) any { return p.Price }) // not indexed
 
-	parcels = platform.Table[parcel]{
-		Kind: "parcel", ID: func(p *parcel) string { return strconv.Itoa(p.ID) }, Index: []platform.Field[parcel]{status, weight},
-	}
+	parcels = platform.NewTable(platform.Spec[parcel]{
+		Kind: "parcel", ID: func(p *parcel) string { return strconv.Itoa(p.ID) }, Index: []records.Field{status, weight},
+	})
 )
 
 type outbox struct{ platform.Outbox }
@@ -55,7 +56,7 @@ func open(t testkit.T, p *platform.Platform, log *slog.Logger) *platform.Shops {
 
 func TestAListIsWhatAPlainLoopFinds(t *testing.T) {
 	testkit.Quick()
-	p := &platform.Platform{Name: "post", Tables: []platform.Browsable{parcels}}
+	p := &platform.Platform{Name: "post", Tables: []*platform.AnyTable{parcels.Any}}
 	small, statuses := rapid.IntRange(0, 5), rapid.SampledFrom([]string{"new", "sent", "lost"})
 	rapid.Check(t, func(run *rapid.T) {
 		shops := open(run, p, slog.Default())
@@ -87,22 +88,22 @@ func TestAListIsWhatAPlainLoopFinds(t *testing.T) {
 			}))
 		}
 		for range 30 {
-			q := platform.Query[parcel]{
+			q := records.Query{
 				Ascending: rapid.Bool().Draw(run, "ascending"), Count: rapid.Bool().Draw(run, "count"),
 				Offset: small.Draw(run, "offset"), Limit: small.Draw(run, "limit"),
 			}
 			want := slices.Clone(model)
-			narrow := func(c platform.Condition[parcel], keep func(parcel) bool) {
+			narrow := func(c records.Condition, keep func(parcel) bool) {
 				if rapid.Bool().Draw(run, "narrow") {
 					q.Where = append(q.Where, c)
 					want = slices.DeleteFunc(want, func(p parcel) bool { return !keep(p) })
 				}
 			}
 			n, a, b := small.Draw(run, "bound"), statuses.Draw(run, "a"), statuses.Draw(run, "b")
-			narrow(weight.Is(platform.AtLeast, n), func(p parcel) bool { return p.Weight >= n })
+			narrow(weight.Is(records.AtLeast, n), func(p parcel) bool { return p.Weight >= n })
 			narrow(status.In(a, b), func(p parcel) bool { return p.Status == a || p.Status == b })
-			narrow(price.Is(platform.NotEqual, n), func(p parcel) bool { return p.Price != n })
-			if q.OrderBy = rapid.SampledFrom([]*platform.Field[parcel]{nil, &weight, &price}).Draw(run, "order"); q.OrderBy != nil {
+			narrow(price.Is(records.NotEqual, n), func(p parcel) bool { return p.Price != n })
+			if q.OrderBy = rapid.SampledFrom([]*records.Field{nil, &weight, &price}).Draw(run, "order"); q.OrderBy != nil {
 				slices.SortStableFunc(want, func(a, b parcel) int { return cmp.Compare(q.OrderBy.Of(&a).(int), q.OrderBy.Of(&b).(int)) })
 			}
 			if !q.Ascending {
@@ -111,7 +112,7 @@ func TestAListIsWhatAPlainLoopFinds(t *testing.T) {
 			total, rest := len(want), want[min(q.Offset, len(want)):]
 			want = rest[:min(cmp.Or(q.Limit, total), len(rest))]
 			require.NoError(run, shops.View(t.Context(), p, "", func(s *platform.Shop) error {
-				for _, page := range []platform.Page[parcel]{parcels.List(s, q), q.Among(parcels.All(s))} {
+				for _, page := range []platform.Page[parcel]{parcels.List(s, q), platform.Among(q, parcels.All(s))} {
 					got := want[:0:0]
 					for _, record := range page.Records {
 						got = append(got, *record)

@@ -7,7 +7,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/saved"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Saved tells how a platform deals with a record that the user brings.
@@ -61,13 +63,13 @@ func (s *Shop) Load(want api.Load) (api.Loaded, error) {
 func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 	loaded.Records = []api.Stored{}
 	for _, f := range found {
-		stored := api.Stored{Kind: f.table.kind(), ID: f.id}
+		stored := api.Stored{Kind: f.table.Kind, ID: f.id}
 		s.Quietly(func() {
 			if f.Record.Exists() {
 				f.table.putSaved(s, f.Source)
 				return
 			}
-			if !f.table.has(s, f.id) {
+			if !f.table.Has(s, f.id) {
 				stored.Invented, err = true, s.invent(f)
 			}
 			if complete := s.Platform.Saved.Complete; complete != nil && err == nil {
@@ -89,22 +91,20 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 		}
 		original := saved.Original{IDKey: idKeyIn(string(model), f.id), File: f.Record.Raw, Model: string(model)}
 		if original.IDKey == "" {
-			return loaded, fmt.Errorf("a %s does not show its id %s", f.table.kind(), f.id)
+			return loaded, fmt.Errorf("a %s does not show its id %s", f.table.Kind, f.id)
 		}
-		s.keepOriginal(recordKey{f.table.kind(), f.id}, original)
+		s.keepOriginal(records.Key{Kind: f.table.Kind, ID: f.id}, original)
 		loaded.Differences = original.Differences(loaded.Differences)
 	}
 	return loaded, nil
 }
 
-// LoadRelative returns the record that a saved one embeds, such as an order's customer, or nil if it
-// has no id. If the shop lacks it, it is first stored as a saved record of its own.
-func (tb Table[T]) LoadRelative(s *Shop, embedded gjson.Result) *T {
+func (tb *AnyTable) loadRelative(s *Shop, embedded gjson.Result) any {
 	id := tb.idIn(embedded)
 	if id == "" {
 		return nil
 	}
-	if !tb.has(s, id) {
+	if !tb.Has(s, id) {
 		_, err := s.store([]filed{{Source: Source{Record: embedded}, table: tb, id: id}})
 		s.tx.Fail(err)
 	}
@@ -117,25 +117,23 @@ func (s *Shop) invent(f filed) error {
 	if s.Platform.Saved.Invent != nil {
 		s.Platform.Saved.Invent(s, f.event, id, f.Webhook)
 	}
-	if table.has(s, id) {
+	if table.Has(s, id) {
 		return nil
 	}
 	for _, event := range s.Platform.Events {
-		if event.Kind != table.kind() {
+		if event.Kind != table.Kind {
 			continue
 		}
 		t := &Trigger{Shop: s, Event: event.Name, overrides: []override{typed(table.idPath(), id)}, picked: map[string]bool{}}
-		if err := event.Fire(t); err == nil && table.has(s, id) {
+		if err := event.Fire(t); err == nil && table.Has(s, id) {
 			return nil
 		}
 		break
 	}
-	return api.Invalid("the webhook holds only the id %.80s, and no %s could be made up for it; load the %[2]s itself first", id, table.kind())
+	return api.Invalid("the webhook holds only the id %.80s, and no %s could be made up for it; load the %[2]s itself first", id, table.Kind)
 }
 
-func (tb Table[T]) has(s *Shop, id string) bool { return tb.Get(s, id) != nil }
-
-func (tb Table[T]) idPath() string {
+func (tb *AnyTable) idPath() string {
 	if tb.IDPath == "" {
 		return "id"
 	}
@@ -143,22 +141,22 @@ func (tb Table[T]) idPath() string {
 }
 
 // idIn returns the id of the record in a file, or "".
-func (tb Table[T]) idIn(file gjson.Result) string {
-	if id := tb.ID(saved.Decode[T](file)); id != tb.ID(saved.Decode[T](gjson.Result{})) {
+func (tb *AnyTable) idIn(file gjson.Result) string {
+	if id := tb.ID(saved.Decode(tb.Type, file)); id != tb.ID(saved.Decode(tb.Type, gjson.Result{})) {
 		return id
 	}
 	return ""
 }
 
-func (tb Table[T]) putSaved(s *Shop, from Source) {
+func (tb *AnyTable) putSaved(s *Shop, from Source) {
 	// The record must be as it will be read back, or what is lost in storing would count as a change.
-	record := new(T)
-	data, err := marshal(saved.Decode[T](from.Record), false)
+	record := tb.New()
+	data, err := values.JSON(saved.Decode(tb.Type, from.Record), false)
 	if err == nil {
 		err = json.Unmarshal(data, record)
 	}
 	s.tx.Fail(err)
-	if adopter, ok := any(record).(Adopter); ok {
+	if adopter, ok := record.(Adopter); ok {
 		from.Kind = tb.Kind
 		adopter.Adopt(s, from)
 	}
@@ -166,12 +164,12 @@ func (tb Table[T]) putSaved(s *Shop, from Source) {
 }
 
 // override returns a file with the user's overrides in it. They are as strict as on any record.
-func (tb Table[T]) override(file string, overrides []override) (string, error) {
-	record := saved.Decode[T](gjson.Parse(file))
+func (tb *AnyTable) override(file string, overrides []override) (string, error) {
+	record := saved.Decode(tb.Type, gjson.Parse(file))
 	if err := applyAll(record, overrides); err != nil {
 		return "", err
 	}
-	data, err := marshal(record, false)
+	data, err := values.JSON(record, false)
 	if err != nil {
 		return "", err
 	}

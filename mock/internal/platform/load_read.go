@@ -17,7 +17,7 @@ import (
 // filed is one record of a file. If its Record does not exist, a webhook gave only its id.
 type filed struct {
 	Source
-	table Browsable
+	table *AnyTable
 	id    string
 	event string // of its webhook, if any
 }
@@ -31,7 +31,7 @@ func (s *Shop) readFile(data json.RawMessage, kind string) (found []filed, err e
 	if err != nil {
 		return nil, err
 	}
-	var table Browsable
+	var table *AnyTable
 	if kind != "" {
 		if table, err = s.Platform.Table(kind); err != nil {
 			return nil, err
@@ -65,7 +65,7 @@ func parseFile(data json.RawMessage) (gjson.Result, error) {
 }
 
 // readWebhook returns nothing if the file is no webhook, or is wanted as the record that it also is.
-func (s *Shop) readWebhook(file gjson.Result, table Browsable) (found []filed, err error) {
+func (s *Shop) readWebhook(file gjson.Result, table *AnyTable) (found []filed, err error) {
 	p := s.Platform
 	seen := p.Webhooks.Recognize(file)
 	if len(seen) == 0 {
@@ -82,7 +82,7 @@ func (s *Shop) readWebhook(file gjson.Result, table Browsable) (found []filed, e
 	}
 	for i, webhook := range file.Array()[:len(seen)] { // an object is its own only element
 		f := filed{Source: Source{Webhook: webhook}, id: seen[i].ResourceID, event: seen[i].Event}
-		if f.table, _ = p.Table(p.kindOf(f.event)); f.table == nil || table != nil && table.kind() != f.table.kind() {
+		if f.table, _ = p.Table(p.kindOf(f.event)); f.table == nil || table != nil && table.Kind != f.table.Kind {
 			continue
 		}
 		if p.Saved.Unwrap != nil {
@@ -92,7 +92,7 @@ func (s *Shop) readWebhook(file gjson.Result, table Browsable) (found []filed, e
 			f.id = f.table.idIn(f.Record)
 		}
 		if f.id == "" {
-			return nil, api.Invalid("this %s webhook does not say which %s it is about", f.event, f.table.kind())
+			return nil, api.Invalid("this %s webhook does not say which %s it is about", f.event, f.table.Kind)
 		}
 		found = append(found, f)
 	}
@@ -102,7 +102,7 @@ func (s *Shop) readWebhook(file gjson.Result, table Browsable) (found []filed, e
 	case kind == "":
 		return nil, api.Invalid("this looks like the webhook %s, which is about no record; send it as a body instead", seen[0].Event)
 	default:
-		return nil, api.Invalid("this looks like the webhook %s, which is about %s and not %s", seen[0].Event, article(kind), article(table.kind()))
+		return nil, api.Invalid("this looks like the webhook %s, which is about %s and not %s", seen[0].Event, article(kind), article(table.Kind))
 	}
 }
 
@@ -114,7 +114,7 @@ func (p *Platform) kindOf(event string) string {
 	return ""
 }
 
-func (s *Shop) readReply(file gjson.Result, table Browsable) (found []filed, err error) {
+func (s *Shop) readReply(file gjson.Result, table *AnyTable) (found []filed, err error) {
 	records := s.unwrap(file, 3)
 	if len(records) == 0 && table != nil && table.idIn(file) != "" { // the likeliest kind may have another type of id
 		records = []gjson.Result{file}
@@ -164,13 +164,13 @@ func (s *Shop) unwrap(value gjson.Result, depth int) []gjson.Result {
 // likeness is how much a record looks like a kind.
 type likeness struct {
 	platform *Platform
-	table    Browsable
+	table    *AnyTable
 	known    int // how many of the record's keys the kind has
 	lacking  int // and how many of the kind's keys the record lacks
 }
 
-func known(table Browsable, record gjson.Result) (n int) {
-	fields := strictjson.Fields(table.recordType())
+func known(table *AnyTable, record gjson.Result) (n int) {
+	fields := strictjson.Fields(table.Type)
 	for key := range record.ForEach {
 		if _, has := fields[key.Str]; has {
 			n++
@@ -182,7 +182,7 @@ func known(table Browsable, record gjson.Result) (n int) {
 func likenesses(p *Platform, record gjson.Result) (list []likeness) {
 	for _, table := range p.Tables {
 		if n := known(table, record); n > 0 {
-			list = append(list, likeness{platform: p, table: table, known: n, lacking: len(strictjson.Fields(table.recordType())) - n})
+			list = append(list, likeness{platform: p, table: table, known: n, lacking: len(strictjson.Fields(table.Type)) - n})
 		}
 	}
 	slices.SortStableFunc(list, func(a, b likeness) int { return cmp.Or(b.known-a.known, a.lacking-b.lacking) })
@@ -211,7 +211,7 @@ func (p *Platform) possibleKinds(record gjson.Result) []string {
 	return p.Saved.Kinds(record)
 }
 
-func (s *Shop) guessKind(record gjson.Result) (Browsable, error) {
+func (s *Shop) guessKind(record gjson.Result) (*AnyTable, error) {
 	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 {
 		return s.Platform.Table(kinds[0])
 	}
@@ -222,7 +222,7 @@ func (s *Shop) guessKind(record gjson.Result) (Browsable, error) {
 	var alike []string
 	for _, like := range list {
 		if like.known == list[0].known && (like.lacking == list[0].lacking || like.known < 3) {
-			alike = append(alike, like.table.kind())
+			alike = append(alike, like.table.Kind)
 		}
 	}
 	if usual := s.Platform.kindOf(s.Platform.Webhooks.Sample); list[0].known > 4 && slices.Contains(alike, usual) {
@@ -234,15 +234,15 @@ func (s *Shop) guessKind(record gjson.Result) (Browsable, error) {
 	return list[0].table, nil
 }
 
-func (s *Shop) checkKind(table Browsable, record gjson.Result) error {
-	wanted := s.Platform.Title + "'s " + table.kind()
+func (s *Shop) checkKind(table *AnyTable, record gjson.Result) error {
+	wanted := s.Platform.Title + "'s " + table.Kind
 	if !record.IsObject() {
 		return api.Invalid("%s is an object, not %.40s", wanted, record.Raw)
 	}
 	if like := s.likeliest(record); like.table != nil && like.beats(known(table, record)) {
-		return api.Invalid("this looks like %s's %s, and not like %s", like.platform.Title, like.table.kind(), wanted)
+		return api.Invalid("this looks like %s's %s, and not like %s", like.platform.Title, like.table.Kind, wanted)
 	}
-	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 && !slices.Contains(kinds, table.kind()) {
+	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 && !slices.Contains(kinds, table.Kind) {
 		return api.Invalid("this looks like %s's %s, and not like %s", s.Platform.Title, kinds[0], wanted)
 	}
 	if table.idIn(record) != "" {

@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/saved"
 )
 
@@ -39,7 +40,7 @@ func (s *Shop) JSON(value any) []byte {
 
 // originalsOf returns, by kind, those of the records that have an id.
 func (s *Shop) originalsOf(id string) map[string]saved.Original {
-	if known, ok := s.records.originals[id]; ok || !s.hasOriginals() {
+	if known, ok := s.originals[id]; ok || !s.hasOriginals() {
 		return known
 	}
 	found := map[string]saved.Original{}
@@ -49,16 +50,16 @@ func (s *Shop) originalsOf(id string) map[string]saved.Original {
 		row.Scan(&kind, &original.IDKey, &original.File, &original.Model)
 		found[kind] = original
 	}
-	if s.records.originals == nil {
-		s.records.originals = map[string]map[string]saved.Original{}
+	if s.originals == nil {
+		s.originals = map[string]map[string]saved.Original{}
 	}
-	s.records.originals[id] = found
+	s.originals[id] = found
 	return found
 }
 
-func (s *Shop) keepOriginal(key recordKey, original saved.Original) {
-	s.tx.Exec(`REPLACE INTO originals VALUES (?, ?, ?, ?, ?, ?)`, s.Account.Key, key.id, key.kind, original.IDKey, original.File, original.Model)
-	delete(s.records.originals, key.id)
+func (s *Shop) keepOriginal(key records.Key, original saved.Original) {
+	s.tx.Exec(`REPLACE INTO originals VALUES (?, ?, ?, ?, ?, ?)`, s.Account.Key, key.ID, key.Kind, original.IDKey, original.File, original.Model)
+	delete(s.originals, key.ID)
 	if keys := strings.Fields(s.Flag(idKeysFlag)); !slices.Contains(keys, original.IDKey) {
 		s.SetFlag(idKeysFlag, strings.Join(append(keys, original.IDKey), " "))
 	}
@@ -70,10 +71,8 @@ func (s *Shop) dropOriginals() {
 	if !s.hasOriginals() {
 		return
 	}
-	for key, entry := range s.records.entries {
-		if entry.record == nil && entry.removed {
-			s.tx.Exec(`DELETE FROM originals WHERE account = ? AND id = ? AND kind = ?`, s.Account.Key, key.id, key.kind)
-		}
+	for _, key := range s.records.Deleted() {
+		s.tx.Exec(`DELETE FROM originals WHERE account = ? AND id = ? AND kind = ?`, s.Account.Key, key.ID, key.Kind)
 	}
 }
 
@@ -89,8 +88,8 @@ func idKeyIn(record, id string) (found string) {
 
 // amendOriginal brings a record's original in line with the trigger. What the user sets is shown as
 // the model has it now, and what the user adds is shown beside it from now on.
-func (t *Trigger) amendOriginal(key recordKey, record any) error {
-	original, known := t.originalsOf(key.id)[key.kind]
+func (t *Trigger) amendOriginal(key records.Key, record any) error {
+	original, known := t.originalsOf(key.ID)[key.Kind]
 	if len(t.additions) == 0 && (!known || len(t.overrides) == 0) {
 		return nil
 	}
@@ -100,7 +99,7 @@ func (t *Trigger) amendOriginal(key recordKey, record any) error {
 	}
 	now := string(data)
 	if !known {
-		original = saved.Original{IDKey: idKeyIn(now, key.id), File: now, Model: now}
+		original = saved.Original{IDKey: idKeyIn(now, key.ID), File: now, Model: now}
 	}
 	if original.IDKey == "" {
 		return nil // the payload gets the additions

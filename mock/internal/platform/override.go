@@ -17,6 +17,8 @@ import (
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/records"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // override is one field that the user wants set.
@@ -58,12 +60,12 @@ func overridesOf(want api.Trigger) (list []override, err error) {
 	return list, nil
 }
 
-func newOverride(path string, values ...string) override {
-	return override{path: path, values: values, tree: input.Parse(values[0])}
+func newOverride(path string, texts ...string) override {
+	return override{path: path, values: texts, tree: input.Parse(texts[0])}
 }
 
 func typed(path, text string) override {
-	quoted, _ := marshal(text, false)
+	quoted, _ := values.JSON(text, false)
 	if input.Usual().Check([]byte(text)) == nil && strictjson.Check([]byte(text)) == nil {
 		return newOverride(path, text, string(quoted))
 	}
@@ -71,7 +73,8 @@ func typed(path, text string) override {
 }
 
 // Override applies the user's overrides to a value that is no stored record, such as a payload.
-func Override[T any](t *Trigger, value *T) error {
+// The value is a pointer.
+func Override(t *Trigger, value any) error {
 	if err := OverrideOnly(t, value); err != nil {
 		return err
 	}
@@ -79,27 +82,25 @@ func Override[T any](t *Trigger, value *T) error {
 		return nil
 	}
 	// It is a part of a record, such as a payment, and is known by its own id.
-	return t.amendOriginal(recordKey{id: gjson.GetBytes(t.JSON(value), "id").String()}, value)
+	return t.amendOriginal(records.Key{ID: gjson.GetBytes(t.JSON(value), "id").String()}, value)
 }
 
 // OverrideOnly is [Override] that leaves the user's added fields to the event's payload. It is for a
 // part of a record that the API does not show as it is stored.
-func OverrideOnly[T any](t *Trigger, value *T) error {
+func OverrideOnly(t *Trigger, value any) error {
 	t.setUsed = true
 	return applyAll(value, t.overrides)
 }
 
-// Set applies the user's overrides to the trigger's record, and then lets it settle if it is a
-// [Settler]. Call it before the record is stored and emitted. A record that is still new also gets
-// the id that the user named.
-func (tb Table[T]) Set(t *Trigger, record *T) error {
+// Set is [Table.Set].
+func (tb *AnyTable) Set(t *Trigger, record any) error {
 	if err := tb.set(t, record); err != nil {
 		return err
 	}
-	return t.amendOriginal(recordKey{tb.Kind, tb.ID(record)}, record)
+	return t.amendOriginal(records.Key{Kind: tb.Kind, ID: tb.ID(record)}, record)
 }
 
-func (tb Table[T]) set(t *Trigger, record *T) error {
+func (tb *AnyTable) set(t *Trigger, record any) error {
 	t.setUsed = true
 	overrides, id := t.overrides, tb.ID(record)
 	if t.id != "" && t.id != id && tb.IDPath != "" && tb.Get(t.Shop, id) == nil {
@@ -108,7 +109,8 @@ func (tb Table[T]) set(t *Trigger, record *T) error {
 	if len(overrides) == 0 {
 		return nil
 	}
-	stored, before := tb.Get(t.Shop, id) != nil, *record
+	stored, before := tb.Has(t.Shop, id), reflect.New(tb.Type)
+	before.Elem().Set(reflect.ValueOf(record).Elem())
 	if err := applyAll(record, overrides); err != nil {
 		return err
 	}
@@ -124,8 +126,8 @@ func (tb Table[T]) set(t *Trigger, record *T) error {
 	given := func(path string) bool {
 		return slices.ContainsFunc(overrides, func(o override) bool { return o.sets(path) })
 	}
-	if settler, ok := any(record).(Settler[T]); ok {
-		return settler.Settle(t.Shop, &before, given)
+	if tb.settle != nil {
+		return tb.settle(t.Shop, record, before.Interface(), given)
 	}
 	return nil
 }
@@ -149,9 +151,10 @@ func (o override) sets(path string) bool {
 
 // applyAll applies overrides, which are in the order of their paths. A record may be large, so it is
 // decoded only at the end, and before a path that leads into a value which was just set.
-func applyAll[T any](value *T, overrides []override) error {
+func applyAll(value any, overrides []override) error {
+	target := reflect.ValueOf(value).Elem()
 	for len(overrides) > 0 {
-		doc, err := marshal(value, false)
+		doc, err := values.JSON(value, false)
 		if err != nil {
 			return err
 		}
@@ -160,16 +163,17 @@ func applyAll[T any](value *T, overrides []override) error {
 			if slices.ContainsFunc(applied, func(path string) bool { return strings.HasPrefix(o.path, path+".") }) {
 				break
 			}
-			if doc, err = o.apply(reflect.TypeFor[T](), doc); err != nil {
+			if doc, err = o.apply(target.Type(), doc); err != nil {
 				return err
 			}
 			applied = append(applied, o.path)
 		}
-		var changed T
-		if err := json.Unmarshal(doc, &changed); err != nil {
+		changed := reflect.New(target.Type())
+		if err := json.Unmarshal(doc, changed.Interface()); err != nil {
 			return api.Invalid("cannot set %s: %v", strings.Join(applied, ", "), err)
 		}
-		*value, overrides = changed, overrides[len(applied):]
+		target.Set(changed.Elem())
+		overrides = overrides[len(applied):]
 	}
 	return nil
 }

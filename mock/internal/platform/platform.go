@@ -35,7 +35,7 @@ type Platform struct {
 	// matched before Routes, so that none is taken for a record's id.
 	Missing  []string
 	Accounts Accounts
-	Tables   []Browsable // the records that people may browse
+	Tables   []*AnyTable // the records that people may browse
 
 	Events []Event
 	// Unfired names the events that can be subscribed to, but whose payload nobody has published.
@@ -77,6 +77,8 @@ type API struct {
 	// Reject words a problem with a call's input as the platform does; see [problem.Of]. The hint
 	// is the problem's advice, unless the reply has its own.
 	Reject func(err error) Reply
+	// NotFound is the problem of a path whose id names no record of a table.
+	NotFound func(c *Call, table *AnyTable, id string) error
 	// Dialect is what the platform's framework forgives in input.
 	Dialect input.Dialect
 	// Stamps are the keys that every write changes, such as updated_at. A client that sends a record
@@ -126,7 +128,7 @@ const (
 type Route struct {
 	Method string // GET also serves HEAD
 	Path   string // a gorilla/mux template; {id} names the record in the timeline
-	Handle func(c *Call) Reply
+	Handle Handler
 
 	// Scopes are those of which a token needs one. An account's own token has them all.
 	Scopes []string
@@ -205,10 +207,12 @@ func (p *Platform) EventNames() []string {
 }
 
 // Kinds lists the kinds of record that can be browsed.
-func (p *Platform) Kinds() []string { return values.Map(p.Tables, Browsable.kind) }
+func (p *Platform) Kinds() []string {
+	return values.Map(p.Tables, func(table *AnyTable) string { return table.Kind })
+}
 
 // Table finds the records of a kind.
-func (p *Platform) Table(kind string) (Browsable, error) {
+func (p *Platform) Table(kind string) (*AnyTable, error) {
 	if i := slices.Index(p.Kinds(), kind); i >= 0 {
 		return p.Tables[i], nil
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/fake"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 // Scratch makes events happen in an account for a while, and then takes back what they did.
@@ -26,7 +27,7 @@ type Scratch struct {
 	source   rand.PCG
 	counters map[string]int64
 	lastID   int64 // added to the first id of a kind
-	touched  map[recordKey]bool
+	touched  map[records.Key]bool
 	undo     []func(*Shop)
 	options  Staging // of the event in progress
 }
@@ -43,7 +44,7 @@ func (w *Shops) NewScratch(p *Platform, account string) *Scratch {
 	const lowest, spread = 10_000_000, 400_000_000 // ordinary ids stay below 2^31
 	return &Scratch{
 		shops: w, platform: p, account: account, source: *rand.NewPCG(rand.Uint64(), rand.Uint64()),
-		counters: map[string]int64{}, lastID: lowest + rand.Int64N(spread), touched: map[recordKey]bool{},
+		counters: map[string]int64{}, lastID: lowest + rand.Int64N(spread), touched: map[records.Key]bool{},
 	}
 }
 
@@ -82,14 +83,16 @@ func (sc *Scratch) enter(s *Shop) (leave func()) {
 	maps.Copy(s.state.Counters, sc.counters)
 	return func() {
 		for name, n := range s.state.Counters {
-			if name == eventCounter || strings.HasPrefix(name, countOf("")) { // these count what is really stored
+			if name == eventCounter || strings.HasPrefix(name, records.CountPrefix) { // these count what is really stored
 				counters[name] = n
 			} else {
 				sc.counters[name] = n
 			}
 		}
 		sc.source = s.source
-		s.source, s.state.Flags, s.state.Counters = source, flags, counters
+		s.source, s.state.Flags = source, flags
+		clear(s.state.Counters)
+		maps.Copy(s.state.Counters, counters)
 	}
 }
 
@@ -113,8 +116,8 @@ func (sc *Scratch) nextID(kind string, first int64) int64 {
 }
 
 // noteChange remembers how to bring a record back as it is stored now, if the shop is in a scratch.
-func (tb Table[T]) noteChange(s *Shop, id string) {
-	sc, key := s.scratch, recordKey{tb.Kind, id}
+func (tb *AnyTable) noteChange(s *Shop, id string) {
+	sc, key := s.scratch, records.Key{Kind: tb.Kind, ID: id}
 	if sc == nil || sc.options.Pretend || sc.touched[key] {
 		return
 	}
@@ -123,7 +126,7 @@ func (tb Table[T]) noteChange(s *Shop, id string) {
 	s.tx.First(`SELECT data FROM records WHERE account = ? AND kind = ? AND id = ?`, s.Account.Key, tb.Kind, id).Scan(&before)
 	sc.undo = append(sc.undo, func(s *Shop) {
 		if before != nil {
-			record := new(T)
+			record := tb.New()
 			s.tx.Fail(json.Unmarshal(before, record))
 			tb.Put(s, record)
 		} else if record := tb.Get(s, id); record != nil {

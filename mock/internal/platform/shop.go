@@ -15,6 +15,8 @@ import (
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/placeholder"
+	"github.com/tillhook/tillhook/mock/internal/records"
+	"github.com/tillhook/tillhook/mock/internal/saved"
 )
 
 // Shops is the state of every platform on one server.
@@ -47,15 +49,16 @@ type Shop struct {
 	// Fake is the account's seeded source of everything random.
 	Fake *fake.Faker
 
-	shops    *Shops
-	tx       *store.Tx
-	writable bool
-	state    state
-	source   rand.PCG
-	records  recordCache
-	mail     mail
-	scratch  *Scratch // that the transaction belongs to, if any
-	posted   func()   // if set, runs when the events have been stored and their deliveries queued
+	shops     *Shops
+	tx        *store.Tx
+	writable  bool
+	state     state
+	source    rand.PCG
+	records   *records.Set
+	originals map[string]map[string]saved.Original // that have been looked up: by id, and then by kind
+	mail      mail
+	scratch   *Scratch // that the transaction belongs to, if any
+	posted    func()   // if set, runs when the events have been stored and their deliveries queued
 }
 
 // state is the part of an account that changes as it is used.
@@ -107,8 +110,9 @@ func (s *Shop) open(account string) (err error) {
 		return err
 	}
 	s.state = state{Counters: map[string]int64{}, Flags: map[string]string{}}
-	s.records, s.mail = recordCache{}, mail{cause: s.mail.cause}
+	s.originals, s.mail = nil, mail{cause: s.mail.cause}
 	s.tx.First(`SELECT state FROM accounts WHERE key = ?`, s.Account.Key).Scan(store.JSON(&s.state))
+	s.records = records.Open(s.tx, s.Account.Key, s.state.Counters)
 	s.Fake = fake.New(&s.source)
 	switch {
 	case len(s.state.Random) > 0:
@@ -132,7 +136,7 @@ func Fingerprint(names ...string) uint64 {
 }
 
 func (s *Shop) close() {
-	s.records.flushAll(s)
+	s.records.Flush()
 	s.dropOriginals()
 	s.post()
 	if s.posted != nil {
@@ -206,10 +210,10 @@ func (s *Shop) Fill(want api.Fill) (api.Filled, error) {
 	now := s.Now
 	s.Quietly(func() { s.Platform.Accounts.Fill(s, products, orders) })
 	s.Now = now
-	s.records.flushAll(s)
+	s.records.Flush()
 	filled := api.Filled{Records: map[string]int{}}
 	for _, kind := range s.Platform.Kinds() {
-		filled.Records[kind] = s.count(kind)
+		filled.Records[kind] = s.records.Count(kind)
 	}
 	return filled, nil
 }

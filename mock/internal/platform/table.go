@@ -1,18 +1,18 @@
 package platform
 
 import (
-	"strconv"
+	"reflect"
 
-	"github.com/tillhook/tillhook/internal/store"
+	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
-// Table stores the records of one kind, as the JSON of T.
+// Spec describes the records of one kind, which are stored as the JSON of T.
 //
 // That JSON is also what overrides address, so it should be the platform's own. What the
 // platform does not show goes under a key that starts with $, where overrides cannot reach.
-//
-// Within a transaction there is one *T for each record: change it in place, then Put it.
-type Table[T any] struct {
+type Spec[T any] struct {
 	Kind string // singular: "order"
 	ID   func(*T) string
 	// IDPath, if set, is the id's key in the JSON. Users can then choose the id of a new record.
@@ -20,111 +20,153 @@ type Table[T any] struct {
 
 	// Keys, if set, returns the keys under which By finds a record, such as "sku:TEE-01".
 	Keys func(*T) []string
-	// Index lists the fields that a [Query] can use without decoding records: up to four that are
+	// Index lists the fields that a query can use without decoding records: up to four that are
 	// Sorted, and six others. A table that has one must be among its platform's Tables.
-	Index []Field[T]
+	Index []records.Field
 	// Show, if set, returns a record as the platform's API does, where that is not T itself.
 	Show func(s *Shop, record *T) any
 }
 
-// Get returns a record, or nil.
-func (tb Table[T]) Get(s *Shop, id string) *T {
-	if entry, ok := s.records.entries[recordKey{tb.Kind, id}]; ok {
-		record, _ := entry.record.(*T)
-		return record
-	}
-	record, seq := new(T), int64(0)
-	if !s.tx.First(`SELECT seq, data FROM records WHERE account = ? AND kind = ? AND id = ?`, s.Account.Key, tb.Kind, id).Scan(&seq, store.JSON(record)) {
-		s.records.add(&cached{recordKey: recordKey{tb.Kind, id}})
-		return nil
-	}
-	tb.remember(s, seq, record)
-	return record
+// Table is an [AnyTable] whose records have a type. Within a transaction there is one *T for each
+// record: change it in place, then Put it.
+//
+// Go compiles every method of a generic type again for each type of record, so these only convert
+// and pass on. New logic belongs to AnyTable, or to package records.
+type Table[T any] struct {
+	Kind string
+	Any  *AnyTable
 }
 
-func (tb Table[T]) remember(s *Shop, seq int64, record *T) *cached {
-	entry := &cached{recordKey: recordKey{tb.Kind, tb.ID(record)}, record: record, seq: seq}
-	if tb.Keys != nil {
-		entry.keysOf = func(record any) []string { return unique(tb.Keys(record.(*T))) }
-		if seq != 0 {
-			entry.keys = entry.keysOf(record)
+// NewTable builds a table.
+func NewTable[T any](spec Spec[T]) Table[T] {
+	table := &AnyTable{IDPath: spec.IDPath, Schema: records.Schema{
+		Kind: spec.Kind, Type: reflect.TypeFor[T](), Index: spec.Index,
+		ID: func(record any) string { return spec.ID(record.(*T)) },
+	}}
+	if spec.Keys != nil {
+		table.Keys = func(record any) []string { return spec.Keys(record.(*T)) }
+	}
+	if spec.Show != nil {
+		table.show = func(s *Shop, record any) any { return spec.Show(s, record.(*T)) }
+	}
+	if _, settles := any((*T)(nil)).(Settler[T]); settles {
+		table.settle = func(s *Shop, record, before any, given Given) error {
+			return record.(Settler[T]).Settle(s, before.(*T), given)
 		}
 	}
-	if tb.Index != nil {
-		entry.fieldsOf = func(record any) fields { return tb.fields(record.(*T)) }
-		if seq != 0 {
-			entry.fields = new(entry.fieldsOf(record))
-		}
-	}
-	s.records.add(entry)
-	return entry
+	return Table[T]{Kind: spec.Kind, Any: table}
 }
+
+// ShownAs returns a table with another Show. It is for records that show each other, whose tables
+// Go does not let refer to each other.
+func ShownAs[T, Shown any](table Table[T], show func(*Shop, *T) Shown) Table[T] {
+	table.Any = new(*table.Any)
+	table.Any.show = func(s *Shop, record any) any { return show(s, record.(*T)) }
+	return table
+}
+
+// ID returns a record's id.
+func (tb Table[T]) ID(record *T) string { return tb.Any.ID(record) }
+
+// Get returns a record, or nil.
+func (tb Table[T]) Get(s *Shop, id string) *T { return one[T](tb.Any.Get(s, id)) }
 
 // Put stores a new or changed record.
-func (tb Table[T]) Put(s *Shop, record *T) {
-	id := tb.ID(record)
-	tb.noteChange(s, id)
-	if tb.Get(s, id) == nil {
-		tb.remember(s, 0, record)
-		s.records.noteNew(tb.Kind, id)
-	}
-	s.records.markDirty(recordKey{tb.Kind, id}, record)
-}
+func (tb Table[T]) Put(s *Shop, record *T) { tb.Any.Put(s, record) }
 
 // Delete removes a record.
-func (tb Table[T]) Delete(s *Shop, record *T) {
-	if id := tb.ID(record); tb.Get(s, id) != nil {
-		tb.noteChange(s, id)
-		s.records.remove(s, recordKey{tb.Kind, id})
-	}
-}
-
-// FreeID is [Shop.Next] for numeric ids. It passes over those that users have chosen for records.
-func (tb Table[T]) FreeID(s *Shop, first int64) int64 {
-	for {
-		id := s.Next(tb.Kind, first)
-		if s.scratch != nil {
-			id = s.scratch.nextID(tb.Kind, first)
-		}
-		if tb.Get(s, strconv.FormatInt(id, 10)) == nil {
-			return id
-		}
-	}
-}
-
-// Count returns how many records there are.
-func (tb Table[T]) Count(s *Shop) int {
-	s.records.flush(s, tb.Kind)
-	return s.count(tb.Kind)
-}
+func (tb Table[T]) Delete(s *Shop, record *T) { tb.Any.Delete(s, record) }
 
 // By returns the records that have a key, oldest first.
-func (tb Table[T]) By(s *Shop, key string) []*T { return tb.by(s, key, -1) }
+func (tb Table[T]) By(s *Shop, key string) []*T {
+	return many[T](s.records.By(&tb.Any.Schema, key, -1))
+}
 
 // First returns the oldest record that has a key, or nil.
-func (tb Table[T]) First(s *Shop, key string) *T {
-	if found := tb.by(s, key, 1); len(found) > 0 {
-		return found[0]
-	}
-	return nil
-}
+func (tb Table[T]) First(s *Shop, key string) *T { return one[T](tb.Any.first(s, key)) }
 
-func (tb Table[T]) by(s *Shop, key string, limit int) (found []*T) {
-	s.records.flush(s, tb.Kind)
-	for _, id := range store.Column[string](s.tx, `SELECT id FROM record_keys WHERE account = ? AND kind = ? AND key = ? ORDER BY seq LIMIT ?`, s.Account.Key, tb.Kind, key, limit) {
-		if record := tb.Get(s, id); record != nil {
-			found = append(found, record)
+// Random returns one of the newest few dozen records, or nil.
+func (tb Table[T]) Random(s *Shop) *T { return one[T](tb.Any.random(s)) }
+
+// All returns every record, oldest first.
+func (tb Table[T]) All(s *Shop) []*T { return tb.List(s, records.Query{Ascending: true}).Records }
+
+// List returns a page.
+func (tb Table[T]) List(s *Shop, q records.Query) Page[T] { return pageOf[T](tb.Any.List(s, q)) }
+
+// Count returns how many records there are.
+func (tb Table[T]) Count(s *Shop) int { return s.records.Count(tb.Kind) }
+
+// FreeID is [Shop.Next] for numeric ids. It passes over those that users have chosen for records.
+func (tb Table[T]) FreeID(s *Shop, first int64) int64 { return tb.Any.freeID(s, first) }
+
+// Pick returns the record that a trigger is about: the one that the user named, or else a recent
+// one that fits, or else a new one.
+//
+// unfit, which may be nil, says why a record will not do ("it is cancelled"), or returns "".
+// create must store a record that fits, and all that it depends on; it runs quietly.
+func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T) (*T, error) {
+	whyNot := func(record any) string {
+		if unfit == nil {
+			return ""
 		}
+		return unfit(record.(*T))
 	}
-	return found
+	record, err := tb.Any.Pick(t, whyNot, func(s *Shop) any { return create(s) })
+	return one[T](record), err
 }
 
-// Any returns one of the newest few dozen records at random, or nil. It costs the same however
-// many there are.
-func (tb Table[T]) Any(s *Shop) *T {
-	ids := s.records.recentIDs(s, tb.Kind)
-	if len(ids) == 0 {
-		return nil
+// Set applies the user's overrides to the trigger's record, and then lets it settle if it is a
+// [Settler]. Call it before the record is stored and emitted. A record that is still new also gets
+// the id that the user named.
+func (tb Table[T]) Set(t *Trigger, record *T) error { return tb.Any.Set(t, record) }
+
+// LoadRelative returns the record that a saved one embeds, such as an order's customer, or nil if it
+// has no id. If the shop lacks it, it is first stored as a saved record of its own.
+func LoadRelative[T any](s *Shop, table Table[T], embedded gjson.Result) *T {
+	return one[T](table.Any.loadRelative(s, embedded))
+}
+
+// WithRecord hands a handler the record that the path's id names.
+func WithRecord[T any](table Table[T], handle func(*Call, *T) Reply) Handler {
+	return func(c *Call) Reply {
+		record, err := table.Any.AtPath(c)
+		if err != nil {
+			return Reject(err)
+		}
+		return handle(c, record.(*T))
 	}
-	return tb.Get(s, ids[s.Fake.IntN(len(ids))])
+}
+
+// Page is a [records.Page] whose records have a type.
+type Page[T any] struct {
+	Records []*T // never nil
+	Total   int
+	More    bool
+}
+
+// Among is [records.Query.Among] for records that have a type.
+func Among[T any](q records.Query, list []*T) Page[T] {
+	untyped := make([]any, len(list))
+	for i, record := range list {
+		untyped[i] = record
+	}
+	return pageOf[T](q.Among(untyped))
+}
+
+func pageOf[T any](page records.Page) Page[T] {
+	return Page[T]{Records: many[T](page.Records), Total: page.Total, More: page.More}
+}
+
+func one[T any](record any) *T {
+	typed, _ := record.(*T)
+	return typed
+}
+
+func many[T any](list []any) []*T {
+	typed := make([]*T, len(list))
+	for i, record := range list {
+		typed[i] = record.(*T)
+	}
+	return typed
 }

@@ -41,15 +41,8 @@ func (t *Trigger) ID() string {
 // Impossible is Fire's error for a step that the shop's state does not allow.
 func Impossible(format string, args ...any) error { return api.Conflict(format, args...) }
 
-// Pick returns the record that a trigger is about: the one that the user named, or else a recent
-// one that fits, or else a new one.
-//
-// unfit, which may be nil, says why a record will not do ("it is cancelled"), or returns "".
-// create must store a record that fits, and all that it depends on; it runs quietly.
-func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T) (record *T, err error) {
-	if unfit == nil {
-		unfit = func(*T) string { return "" }
-	}
+// Pick is [Table.Pick].
+func (tb *AnyTable) Pick(t *Trigger, unfit func(record any) string, create func(*Shop) any) (record any, err error) {
 	if id := t.ID(); id != "" {
 		if record = tb.Get(t.Shop, id); record == nil {
 			return nil, api.NotFound("%s has no %s %.80s in account %s; leave the id out to have one picked or created", t.Platform.Title, tb.Kind, id, t.Account.ID)
@@ -62,7 +55,7 @@ func (tb Table[T]) Pick(t *Trigger, unfit func(*T) string, create func(*Shop) *T
 	}
 	// When a record last had to be made for this event, no older one would do, so the search ends there.
 	lastMade := tb.Kind + " made for " + t.Event
-	for _, id := range t.records.recentIDs(t.Shop, tb.Kind) {
+	for _, id := range t.records.Recent(tb.Kind) {
 		if t.scratch != nil {
 			break // each of its events is about a new record
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/wire"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // takeOwn checks what the user brings to a trigger: a record, a body, fields or headers.
@@ -55,7 +56,7 @@ func anyEvent(name string) (*Event, error) {
 func (f *firing) sendBody(s *Shop) {
 	payload := json.RawMessage(f.body)
 	if !gjson.ValidBytes(f.body) || api.ContentOf(f.body).Base64 {
-		payload, _ = marshal(string(f.body), false) // the list of events is JSON
+		payload, _ = values.JSON(string(f.body), false) // the list of events is JSON
 	}
 	var id string
 	if seen := s.Platform.Webhooks.Recognize(gjson.ParseBytes(payload)); len(seen) == 1 {
@@ -107,7 +108,7 @@ func (f *firing) storeSaved(s *Shop, one filed) (id string, err error) {
 	}
 	one.Record, t.addUsed = gjson.Parse(file), true
 	if one.id = one.table.idIn(one.Record); one.id == "" {
-		return "", api.Invalid("%s needs an id", article(one.table.kind()))
+		return "", api.Invalid("%s needs an id", article(one.table.Kind))
 	}
 	return one.id, f.load(s, one)
 }

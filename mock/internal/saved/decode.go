@@ -12,10 +12,10 @@ import (
 
 // Decode reads all that it can of a file into a model, and never fails. A number may stand for a
 // string and a string for a number. What cannot be read is left empty, as are the private keys.
-func Decode[T any](file gjson.Result) *T {
-	record := new(T)
-	fill(reflect.ValueOf(record).Elem(), file)
-	return record
+func Decode(model reflect.Type, file gjson.Result) (pointer any) {
+	record := reflect.New(model)
+	fill(record.Elem(), file)
+	return record.Interface()
 }
 
 // fill reports whether the value had anything that fits.
@@ -92,3 +92,6 @@ func fillScalar(v reflect.Value, value gjson.Result) bool {
 	}
 	return false
 }
+
+// As is [Decode] for a model whose type is known.
+func As[T any](file gjson.Result) *T { return Decode(reflect.TypeFor[T](), file).(*T) }

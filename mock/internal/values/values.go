@@ -1,7 +1,10 @@
 // Package values holds the numbers, decimals and times that keep a platform's spelling in JSON.
 package values
 
-import "encoding/json"
+import (
+	"bytes"
+	"encoding/json"
+)
 
 // Null is a field that is null in every known sample. Users may set it to anything.
 type Null = json.RawMessage
@@ -29,4 +32,13 @@ func Map[T, V any](items []T, convert func(T) V) []V {
 		converted[i] = convert(item)
 	}
 	return converted
+}
+
+// JSON serialises a value. With escapeHTML it writes &, < and > as \u0026 and so on.
+func JSON(v any, escapeHTML bool) ([]byte, error) {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(escapeHTML)
+	err := encoder.Encode(v)
+	return bytes.TrimSuffix(out.Bytes(), []byte("\n")), err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/fake"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -27,14 +28,15 @@ func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "acme", Title: "Acme", Hosts: []string{"api.acme.example"},
 		API: platform.API{
-			Token:  platform.Bearer,
-			Refuse: func(r platform.Refusal) platform.Reply { return failure(r.Status, http.StatusText(r.Status)) },
-			Reject: reject,
+			Token:    platform.Bearer,
+			Refuse:   func(r platform.Refusal) platform.Reply { return failure(r.Status, http.StatusText(r.Status)) },
+			Reject:   reject,
+			NotFound: noRecord,
 		},
 		Routes: []platform.Route{
 			{Method: "POST", Path: "/hooks", Handle: createHook},
 			{Method: "GET", Path: "/tickets", Handle: listTickets},
-			{Method: "GET", Path: "/tickets/{id}", Handle: getTicket},
+			{Method: "GET", Path: "/tickets/{id}", Handle: platform.WithRecord(tickets, getTicket)},
 			{Method: "POST", Path: "/tickets", Handle: createTicket},
 		},
 		Accounts: platform.Accounts{
@@ -46,7 +48,7 @@ func Platform() *platform.Platform {
 				}
 			},
 		},
-		Tables: []platform.Browsable{tickets},
+		Tables: []*platform.AnyTable{tickets.Any},
 		Events: []platform.Event{
 			{Name: "ticket.sold", Kind: tickets.Kind, Summary: "A ticket is sold", Fire: fireSold},
 			{Name: "ticket.used", Kind: tickets.Kind, Summary: "A ticket is shown at the door", Fire: fireUsed},
@@ -99,13 +101,13 @@ type ticket struct {
 	SoldAt values.Time[iso] `json:"sold_at"`
 }
 
-var tickets = platform.Table[ticket]{
+var tickets = platform.NewTable(platform.Spec[ticket]{
 	Kind: "ticket", IDPath: "id",
 	ID:    func(t *ticket) string { return strconv.FormatInt(t.ID, 10) },
-	Index: []platform.Field[ticket]{soldAt},
-}
+	Index: []records.Field{soldAt},
+})
 
-var soldAt = platform.Field[ticket]{Name: "sold_at", Of: func(t *ticket) any { return t.SoldAt.Time }}
+var soldAt = records.NewField("sold_at", func(t *ticket) any { return t.SoldAt.Time })
 
 // Settle implements [platform.Settler]. Routes call it too.
 func (t *ticket) Settle(_ *platform.Shop, _ *ticket, given platform.Given) error {
@@ -201,9 +203,9 @@ func createHook(c *platform.Call) platform.Reply {
 
 func listTickets(c *platform.Call) platform.Reply {
 	params := c.In.Params()
-	query := platform.Query[ticket]{Limit: 50, After: params.Get("after")}
+	query := records.Query{Limit: 50, After: params.Get("after")}
 	if since := params.Time("sold_since", time.UTC); !since.IsZero() {
-		query.Where = append(query.Where, soldAt.Is(platform.AtLeast, since))
+		query.Where = append(query.Where, soldAt.Is(records.AtLeast, since))
 	}
 	if params.Err != nil {
 		return platform.Reject(params.Err)
@@ -211,12 +213,10 @@ func listTickets(c *platform.Call) platform.Reply {
 	return platform.OK(tickets.List(c.Shop, query).Records)
 }
 
-func getTicket(c *platform.Call) platform.Reply {
-	t := tickets.Get(c.Shop, c.Vars["id"])
-	if t == nil {
-		return platform.Reject(problem.New(problem.NotFound, "", "there is no ticket %.80q", c.Vars["id"]))
-	}
-	return platform.OK(t)
+func getTicket(_ *platform.Call, t *ticket) platform.Reply { return platform.OK(t) }
+
+func noRecord(_ *platform.Call, table *platform.AnyTable, id string) error {
+	return problem.New(problem.NotFound, "", "there is no %s %.80q", table.Kind, id)
 }
 
 func createTicket(c *platform.Call) platform.Reply {

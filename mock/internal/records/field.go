@@ -1,4 +1,4 @@
-package platform
+package records
 
 import (
 	"cmp"
@@ -8,17 +8,28 @@ import (
 
 // Field is one value of a record that lists filter or sort by.
 //
-// Any field can be used in a [Query]. One that is also in its table's Index is answered by SQLite
+// Any field can be used in a [Query]. One that is also in its schema's Index is answered by SQLite
 // without decoding a record, so the filters that apps poll with belong there.
-type Field[T any] struct {
+type Field struct {
 	Name string
 	// Of returns a string, a bool, an int, an int64, a float64, a time.Time or nil. It depends on
 	// nothing but the record. Nil meets no condition, and sorts last.
-	Of func(*T) any
-	// Sorted gives the field a database index of its own, which makes every write of the record
-	// a little slower. It is for a field that lists are ordered by, or that must be counted
-	// quickly. Such a field is never nil.
-	Sorted bool
+	Of func(record any) any
+
+	sorted bool
+}
+
+// NewField returns a field of the records of one type.
+func NewField[T any](name string, of func(*T) any) Field {
+	return Field{Name: name, Of: func(record any) any { return of(record.(*T)) }}
+}
+
+// Sorted returns the field with a database index of its own, which makes every write of the record
+// a little slower. It is for a field that lists are ordered by, or that must be counted quickly.
+// Such a field is never nil.
+func (f Field) Sorted() Field {
+	f.sorted = true
+	return f
 }
 
 // Operator compares a field with a value.
@@ -35,24 +46,30 @@ const (
 )
 
 // Condition is a test of one field.
-type Condition[T any] struct {
-	field    Field[T]
+type Condition struct {
+	field    Field
 	operator Operator
 	values   []any // any of which will do
 }
 
 // Is returns the condition that the field stands in a relation to a value.
-func (f Field[T]) Is(operator Operator, value any) Condition[T] {
-	return Condition[T]{f, operator, []any{stored(value)}}
+func (f Field) Is(operator Operator, value any) Condition {
+	return Condition{f, operator, []any{stored(value)}}
 }
 
 // In returns the condition that the field is one of some texts.
-func (f Field[T]) In(texts ...string) Condition[T] {
-	c := Condition[T]{field: f, operator: Equal, values: []any{}}
+func (f Field) In(texts ...string) Condition {
+	c := Condition{field: f, operator: Equal, values: []any{}}
 	for _, text := range texts {
 		c.values = append(c.values, text)
 	}
 	return c
+}
+
+// Passing returns a condition that no operator can express. No index answers it, so records are
+// decoded until the page is full. The test must not change the record.
+func Passing[T any](test func(*T) bool) Condition {
+	return Field{Of: func(record any) any { return test(record.(*T)) }}.Is(Equal, true)
 }
 
 // stored returns a value as SQLite holds it: a string, an int64, a float64 or nil.
@@ -71,7 +88,7 @@ func stored(value any) any {
 	return value
 }
 
-func (f Field[T]) of(record *T) any { return stored(f.Of(record)) }
+func (f Field) stored(record any) any { return stored(f.Of(record)) }
 
 // compare orders two stored values of one field.
 func compare(a, b any) int {
@@ -96,8 +113,8 @@ func asFloat(number any) float64 {
 	return number.(float64)
 }
 
-func (c Condition[T]) holds(record *T) bool {
-	own := c.field.of(record)
+func (c Condition) holds(record any) bool {
+	own := c.field.stored(record)
 	return own != nil && slices.ContainsFunc(c.values, func(value any) bool {
 		switch order := compare(own, value); {
 		case value == nil:
