@@ -8,45 +8,25 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/client"
 )
 
 func (c *cli) faultCommand() *cobra.Command {
+	faults := rules{noun: "fault", removed: "ended", none: "no fault is in force"}
+	faults.list = func(cmd *cobra.Command) (_ any, lines []string, err error) {
+		var list api.Faults
+		err = c.get(cmd.Context(), "/api/faults", &list)
+		for _, f := range list.Faults {
+			lines = append(lines, describeFault(f))
+		}
+		return list, lines, err
+	}
 	cmd := c.client(&cobra.Command{
 		Use: "fault", Aliases: []string{"faults"}, Short: "Make a platform misbehave, or list the faults in force", Args: onlySubcommands,
 		Example: "  tillhook fault\n  tillhook fault add {platform} duplicate --next 3\n  tillhook fault clear",
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			var list api.Faults
-			if err := c.get(cmd.Context(), "/api/faults", &list); err != nil {
-				return err
-			}
-			return c.show(list, func() {
-				if len(list.Faults) == 0 {
-					c.out.line("no fault is in force")
-				}
-				for _, f := range list.Faults {
-					c.out.line("%s", describeFault(f))
-				}
-			})
-		},
+		RunE:    func(cmd *cobra.Command, _ []string) error { return c.listRules(cmd, faults) },
 	})
-	remove := func(cmd *cobra.Command, path string) error {
-		var removed api.Count
-		if err := c.do(cmd.Context(), http.MethodDelete, path, nil, &removed); err != nil {
-			return err
-		}
-		return c.show(removed, func() { c.out.line("%s ended", plural(removed.Count, "fault", "faults")) })
-	}
-	list := &cobra.Command{Use: "list", Short: "List the faults in force", Args: takes(0, 0), Example: "  tillhook fault list --json", RunE: cmd.RunE}
-	cmd.AddCommand(c.addFaultCommand(), c.client(list), c.client(&cobra.Command{
-		Use: "remove ID", Short: "End one fault", Args: takes(1, 1), Example: "  tillhook fault remove 1",
-		RunE: func(cmd *cobra.Command, args []string) error { return remove(cmd, "/api/faults/"+idOf(args[0])) },
-	}), c.client(&cobra.Command{
-		Use: "clear [PLATFORM]", Short: "End every fault", Args: takes(0, 1), Example: "  tillhook fault clear {platform}", ValidArgsFunction: c.completing(nil),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return remove(cmd, client.Path("/api/faults", "platform", strings.Join(args, "")))
-		},
-	}))
+	cmd.AddCommand(c.addFaultCommand())
+	cmd.AddCommand(c.ruleCommands(faults)...)
 	return cmd
 }
 

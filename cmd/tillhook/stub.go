@@ -12,26 +12,14 @@ import (
 )
 
 func (c *cli) stubCommand() *cobra.Command {
-	list := func(cmd *cobra.Command, _ []string) error {
+	stubs := rules{noun: "stub", removed: "removed", none: "there is no stub"}
+	stubs.list = func(cmd *cobra.Command) (_ any, lines []string, err error) {
 		var list api.Stubs
-		if err := c.get(cmd.Context(), "/api/stubs", &list); err != nil {
-			return err
+		err = c.get(cmd.Context(), "/api/stubs", &list)
+		for _, stub := range list.Stubs {
+			lines = append(lines, describeStub(stub))
 		}
-		return c.show(list, func() {
-			if len(list.Stubs) == 0 {
-				c.out.line("there is no stub")
-			}
-			for _, stub := range list.Stubs {
-				c.out.line("%s", describeStub(stub))
-			}
-		})
-	}
-	remove := func(cmd *cobra.Command, path string) error {
-		var removed api.Count
-		if err := c.do(cmd.Context(), http.MethodDelete, path, nil, &removed); err != nil {
-			return err
-		}
-		return c.show(removed, func() { c.out.line("%s removed", plural(removed.Count, "stub", "stubs")) })
+		return list, lines, err
 	}
 	// The word "add" may be left out.
 	cmd := c.addStubCommand()
@@ -45,22 +33,12 @@ func (c *cli) stubCommand() *cobra.Command {
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return list(cmd, args)
+			return c.listRules(cmd, stubs)
 		}
 		return add(cmd, args)
 	}
-	cmd.AddCommand(c.addStubCommand(), c.client(&cobra.Command{
-		Use: "list", Short: "List the stubs", Args: takes(0, 0), Example: "  tillhook stub list --json", RunE: list,
-	}), c.client(&cobra.Command{
-		Use: "remove ID", Short: "Remove one stub", Args: takes(1, 1), Example: "  tillhook stub remove 1",
-		RunE: func(cmd *cobra.Command, args []string) error { return remove(cmd, "/api/stubs/"+idOf(args[0])) },
-	}), c.client(&cobra.Command{
-		Use: "clear [PLATFORM]", Short: "Remove every stub", Args: takes(0, 1), Example: "  tillhook stub clear {platform}",
-		ValidArgsFunction: c.completing(nil),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return remove(cmd, client.Path("/api/stubs", "platform", strings.Join(args, "")))
-		},
-	}))
+	cmd.AddCommand(c.addStubCommand())
+	cmd.AddCommand(c.ruleCommands(stubs)...)
 	return cmd
 }
 

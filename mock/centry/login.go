@@ -1,8 +1,6 @@
 package centry
 
 import (
-	"fmt"
-	"html"
 	"maps"
 	"net/http"
 	"net/url"
@@ -113,7 +111,7 @@ func authorize(c *platform.Call) platform.Reply {
 	}
 	code := newSecret(c.Shop)
 	c.Issue(platform.Grant{Kind: codeKind, Value: code, Scopes: scopes, Expires: c.Now.Add(codeLife), Data: redirectURI})
-	page := fmt.Appendf(nil, codePage, html.EscapeString(companyOf(c.Shop).Name), code)
+	page := platform.Markupf(codePage, companyOf(c.Shop).Name, code)
 	return sendBack("code", code, platform.HTML(http.StatusOK, page))
 }
 

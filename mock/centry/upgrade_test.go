@@ -1,35 +1,15 @@
 package centry_test
 
 import (
-	"database/sql"
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
-	"github.com/tillhook/tillhook/fixtures"
-	"github.com/tillhook/tillhook/internal/testkit"
-	"github.com/tillhook/tillhook/mock"
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
-// firstFormat opens a copy of the first release's data folder. The SQL adds what that release
-// could store and the folder lacks.
-func firstFormat(t *testing.T, change string) fixtures.Option {
-	dir := t.TempDir()
-	require.NoError(t, os.CopyFS(dir, os.DirFS("../testdata/format-1")))
-	db, err := sql.Open("sqlite", filepath.Join(dir, "tillhook.db"))
-	require.NoError(t, err)
-	defer db.Close()
-	_, err = db.ExecContext(t.Context(), change)
-	require.NoError(t, err)
-	forward := map[string]string{"http://127.0.0.1:1": testkit.NewReceiver(t).URL} // where the folder's webhooks point
-	return fixtures.WithOptions(func(o *mock.Options) { o.DataDir, o.Targets, o.Forward = dir, "loopback", forward })
-}
-
 func TestTheFirstFormatGainsWhatIsNew(t *testing.T) {
-	s := newShop(t, firstFormat(t, `UPDATE records SET data = CAST(json_set(CAST(data AS TEXT),
+	s := newShop(t, platformtest.Released(t, 1, `UPDATE records SET data = CAST(json_set(CAST(data AS TEXT),
 			'$.items[0].variant_id', 'false', '$."$confirmation"', json_object('_id', id)) AS BLOB)
 		WHERE kind = 'order' AND CAST(data AS TEXT) ->> '_status' = 'pending';
 		UPDATE records SET data = CAST(json_set(CAST(data AS TEXT), '$.gender_id', 'false') AS BLOB)

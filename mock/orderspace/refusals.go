@@ -26,7 +26,7 @@ func refuse(r platform.Refusal) platform.Reply {
 	case platform.ExpiredToken:
 		return unauthorized("The access token expired")
 	case platform.NoRoute, platform.WrongMethod:
-		return platform.HTML(http.StatusNotFound, []byte(notFoundPage))
+		return platform.HTML(http.StatusNotFound, notFoundPage)
 	case platform.RateLimited:
 		return failure(r.Status, http.StatusText(r.Status)).WithHeader("Retry-After", "60")
 	default:
@@ -46,7 +46,7 @@ func challenge(reply platform.Reply, code, description string) platform.Reply {
 // failure is an error reply. The vendor's docs promise a message in each, but a real 400 has no body.
 func failure(status int, message string) platform.Reply {
 	if status == http.StatusBadRequest {
-		return platform.HTML(status, nil)
+		return platform.HTML(status, "")
 	}
 	return platform.Reply{Status: status, Body: map[string]string{"message": message}}
 }

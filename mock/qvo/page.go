@@ -1,15 +1,12 @@
 package qvo
 
 import (
-	"bytes"
 	"cmp"
 	_ "embed"
-	"html/template"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -120,12 +117,34 @@ func readDecision(c *platform.Call) (approved bool, method paymentMethod, err er
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageSource)) })
+const cardForm = `
+  <form method="post">
+    <fieldset>
+      <legend>Card</legend>%s
+    </fieldset>
+    <div class="buttons">
+      <button name="decision" value="approve">Approve</button>
+      <button name="decision" value="decline">Decline</button>
+    </div>
+  </form>`
+
+const cardChoice = `
+      <label>
+        <input type="radio" name="card" value="%[1]s"%[2]s>
+        <span>%[3]s ending %[1]s <small>%[4]s</small></span>
+      </label>`
 
 func (page *checkout) render(status int) platform.Reply {
-	var html bytes.Buffer
-	_ = pageTemplate().Execute(&html, page) // it only reads fields, and writes to memory
-	return platform.HTML(status, html.Bytes()).
+	var choices, form platform.Markup
+	checked := " checked" // the first card
+	for _, card := range page.Cards {
+		choices += platform.Markupf(cardChoice, card.Last4Digits, checked, card.Label, card.Note)
+		checked = ""
+	}
+	if choices != "" {
+		form = platform.Markupf(cardForm, choices)
+	}
+	return platform.HTML(status, platform.Markupf(pageSource, page.Title, page.Heading, page.Detail, form)).
 		WithHeader("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:").
 		WithHeader("Cache-Control", "no-store")
 }

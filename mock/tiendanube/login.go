@@ -1,11 +1,8 @@
 package tiendanube
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
-	"html/template"
-	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -35,7 +32,7 @@ func authorize(c *platform.Call) platform.Reply {
 		// This page is a list of the stores, so nothing less than listing them will do.
 		installable := slices.DeleteFunc(c.Accounts(), func(a platform.Account) bool { return a.ClientID != first.ClientID })
 		if len(installable) > 1 {
-			return render("stores", map[string]any{"Stores": installable, "Query": maps.Collect(c.In.Query.Members())})
+			return storesPage(c, installable)
 		}
 	}
 	store, _ := c.AccountByID(cmp.Or(chosen, first.ID))
@@ -85,28 +82,7 @@ func showCode(c *platform.Call) platform.Reply {
 	if !found {
 		return platform.Reject(notFound("", "the code was never issued, or has been used; start at /apps/%s/authorize", c.Account.ClientID))
 	}
-	return render("code", map[string]any{"Base": c.BrowserBase, "App": c.Account.ClientID, "Code": code})
-}
-
-const pages = `{{define "head"}}<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<meta name="color-scheme" content="light dark"><title>{{.}}</title>
-<body style="font: 1rem/1.5 system-ui; max-width: 44rem; margin: 3rem auto; padding: 0 1rem"><h1>{{.}}</h1>{{end}}
-
-{{define "stores"}}{{template "head" "Install the app in which store?"}}
-<form>{{range $name, $value := .Query}}{{if ne $name "store_id"}}<input type="hidden" name="{{$name}}" value="{{$value.String}}">{{end}}{{end}}
-{{range .Stores}}<p><button name="store_id" value="{{.ID}}">Store {{.ID}}</button></p>{{end}}</form>{{end}}
-
-{{define "code"}}{{template "head" "The app is authorised"}}
-<p>Within five minutes, exchange the code for a token of store {{.Code.Account}}, giving the app's secret (<code>dev-secret</code>, unless configured):</p>
-<pre style="white-space: pre-wrap">curl {{.Base}}/apps/authorize/token -d client_id={{.App}} -d client_secret=dev-secret -d code={{.Code.Value}}</pre>
-<p>To have the code sent to your app instead, give the account a <code>redirect_url</code> setting.</p>{{end}}`
-
-func render(name string, data any) platform.Reply {
-	var page bytes.Buffer
-	if err := template.Must(template.New("").Parse(pages)).ExecuteTemplate(&page, name, data); err != nil {
-		return failure(http.StatusInternalServerError, "").WithHint("%v", err)
-	}
-	return platform.HTML(http.StatusOK, page.Bytes())
+	return codePage(c, code)
 }
 
 // oauthError has the status 200, which is where the official clients look for it.

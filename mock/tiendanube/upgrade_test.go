@@ -1,20 +1,15 @@
 package tiendanube_test
 
 import (
-	"os"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
-	"github.com/tillhook/tillhook/fixtures"
-	"github.com/tillhook/tillhook/mock"
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
 func TestRecordsOfTheFirstReleaseGainTheNewFields(t *testing.T) {
-	dir := t.TempDir()
-	require.NoError(t, os.CopyFS(dir, os.DirFS("../testdata/format-1")))
-	s := open(t, fixtures.WithOptions(func(o *mock.Options) { o.DataDir = dir }))
+	s := open(t, platformtest.Released(t, 1))
 	consistent(s.Env)
 
 	location := s.Get("/locations")

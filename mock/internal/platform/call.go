@@ -71,11 +71,6 @@ func OK(body any) Reply { return Reply{Status: http.StatusOK, Body: body} }
 // Created is a 201.
 func Created(body any) Reply { return Reply{Status: http.StatusCreated, Body: body} }
 
-// HTML is a page.
-func HTML(status int, page []byte) Reply {
-	return Reply{Status: status, Body: page}.WithHeader("Content-Type", "text/html; charset=utf-8")
-}
-
 // Redirect is a 302.
 func Redirect(url string) Reply { return Reply{Status: http.StatusFound}.WithHeader("Location", url) }
 
