@@ -69,7 +69,7 @@ func (row *candidate) mentions(word string) bool {
 			return true
 		}
 	}
-	if strings.IndexFunc(word, func(r rune) bool { return r >= utf8.RuneSelf }) < 0 {
+	if isASCII(word) {
 		return containsFold(head, word) || containsFold(body, word) || isPacked(head, body) && containsFold(decoded(head, body), word)
 	}
 	// Senders spell other letters in many ways: as they are, escaped for JSON, or for a URL.
@@ -81,6 +81,10 @@ func (row *candidate) mentions(word string) bool {
 		}
 	}
 	return false
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
 // anyString looks for a word in the strings of a JSON text, with their escapes undone.

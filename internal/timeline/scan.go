@@ -79,8 +79,9 @@ func (s *slice) read(tx *store.Tx, q Query, left span, width int64) span {
 	for _, c := range q.columns {
 		names, dest = append(names, columnNames[c]), append(dest, &raw[c])
 	}
-	query := `SELECT ` + strings.Join(names, ", ") + ` FROM requests WHERE ` + q.where() + ` AND id BETWEEN ? AND ?` + order
-	for row := range tx.Query(query, q.with(low, high)...) {
+	sieve, sieveArgs := q.sieve()
+	query := `SELECT ` + strings.Join(names, ", ") + ` FROM requests WHERE ` + q.where() + ` AND id BETWEEN ? AND ? AND ` + sieve + order
+	for row := range tx.Query(query, append(q.with(low, high), sieveArgs...)...) {
 		row.Scan(dest...)
 		copied := candidate{id: id}
 		for _, c := range q.columns {

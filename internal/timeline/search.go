@@ -25,6 +25,7 @@ type Query struct {
 	args       []any // of where
 	tests      []test
 	columns    []column // that the tests look at
+	word       string   // the longest ASCII word that every match has, in lower case; see sieve
 }
 
 const (
@@ -111,6 +112,9 @@ func (q *Query) add(t term, now time.Time) error {
 	case t.key == "bin" && !t.negated && q.bin == "" && t.value != "" && !strings.ContainsAny(t.value, "*,"):
 		q.inBin(t.value)
 		return nil
+	}
+	if t.key == "" && !t.negated && isASCII(t.value) && len(t.value) > len(q.word) {
+		q.word = strings.ToLower(t.value)
 	}
 	if holds, needed := t.test(); holds != nil {
 		q.tests = append(q.tests, func(row *candidate) bool { return holds(row) != t.negated })

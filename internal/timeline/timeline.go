@@ -5,6 +5,7 @@ package timeline
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"slices"
 	"strings"
 	"sync"
@@ -24,6 +25,8 @@ type Entry struct {
 	// Generation, if set, is the timeline's when the request arrived. If the timeline has been reset
 	// since, Append drops the entry.
 	Generation int64
+
+	detail []byte // Detail as JSON, if Append has encoded it
 }
 
 // Request returns the entry as the control API shows it.
@@ -106,7 +109,11 @@ func (t *Timeline) Generation() int64 { return t.resets.Load() + 1 }
 
 // Append stores an entry and gives it its id. Entries that arrive while the writer is busy
 // share one write.
-func (t *Timeline) Append(e *Entry) error {
+func (t *Timeline) Append(e *Entry) (err error) {
+	// Encoded on the caller's goroutine, since all writes wait for the writer's.
+	if e.detail, err = json.Marshal(&e.Detail); err != nil {
+		return err
+	}
 	t.mu.Lock()
 	b, leads := t.open, t.open == nil
 	if leads {
@@ -144,7 +151,10 @@ func (t *Timeline) Add(tx *store.Tx, entries ...*Entry) {
 	for _, e := range entries {
 		t.lastID++
 		e.ID = t.lastID
-		detail := tx.Encode(&e.Detail)
+		detail := e.detail
+		if detail == nil {
+			detail = tx.Encode(&e.Detail)
+		}
 		weight := int64(len(e.Head) + len(e.Body) + len(detail))
 		tx.Exec(`INSERT INTO requests (id, kind, bin, held, weight, at, method, size, status, attempts, pinned,
 				platform, account, event, resource_id, state, signature, fault, hint, target, detail, head, body)

@@ -162,6 +162,9 @@ func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
 				tx.OnCommit(func() { e.causes.forget(j.id) })
 			}
 		}
+		if j.resend && a.Accepted {
+			tx.OnCommit(e.outdate)
+		}
 		if scheduled {
 			e.releaseOvertaken(tx, j)
 		}

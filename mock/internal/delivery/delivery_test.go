@@ -319,3 +319,34 @@ func TestAResetDropsTheRowOfACallThatItInterrupts(t *testing.T) {
 		assert.Zero(w, w.get("/requests?kind=all").Get("total").Int())
 	})
 }
+
+// The lane has read the whole backlog by the time the first delivery arrives.
+func TestWhatLeavesTheQueueAfterItWasReadIsNotSent(t *testing.T) {
+	const backlog = 10
+	for name, c := range map[string]struct {
+		interfere func(w world)
+		want      int
+	}{
+		"unsubscribed": {func(w world) {
+			w.server.Call("DELETE", "/api/subscriptions/"+w.get("/subscriptions").Get("subscriptions.0.id").String(), nil, nil)
+		}, 1},
+		"resent by hand": {func(w world) {
+			w.server.Call("POST", "/api/deliveries/"+w.get("/deliveries").Get("deliveries.0.id").Raw+"/resend", nil, nil)
+		}, backlog},
+	} {
+		t.Run(name, func(t *testing.T) {
+			inBubble(t, func(w world) {
+				var arrived atomic.Int64
+				w.handle(func(string, string) int {
+					if arrived.Add(1) == 1 {
+						c.interfere(w)
+					}
+					return 200
+				}, "order/created")
+				w.shop.TriggerMany("order/created", backlog)
+				w.advance(time.Hour, 0)
+				assert.EqualValues(w, c.want, arrived.Load())
+			})
+		})
+	}
+}

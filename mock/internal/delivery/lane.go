@@ -3,6 +3,7 @@ package delivery
 import (
 	"context"
 	"maps"
+	"math"
 	"strings"
 	"sync"
 	"time"
@@ -14,7 +15,13 @@ import (
 const (
 	// slowAnswer is how long a lane waits for an answer before it starts the next attempt beside it.
 	slowAnswer = 250 * time.Millisecond
-	maxBusy    = 16
+	// maxOpen is how many attempts of a lane may be waiting for their answers.
+	maxOpen = 16
+	// maxBusy also counts those whose outcome waits for the writer, which may be storing a bulk
+	// trigger. If the server is killed, they are sent again.
+	maxBusy = 256
+	// A lane reads ahead until it has so many deliveries, or so many bytes of them.
+	aheadJobs, aheadBytes = 64, 256 << 10
 )
 
 // lane sends one URL's deliveries, in the order of their due times and then of their ids.
@@ -28,15 +35,25 @@ const (
 // and the lane never raises due above that. So a URL has no work up to a time exactly when busy is
 // empty and due is later, which is all that an advance needs to know. A lane with no work at all
 // ends, and the next note starts another.
+//
+// A lane reads several due deliveries at once, and takes them from ahead while a new read would
+// give the same. A new delivery has the highest id, so it comes first only if it is due earlier,
+// which noted shows. An old one that is due again also wins a tie, so whoever commits that lowers
+// staleFrom. A delivery that leaves the queue without its lane's attempt makes all that was read stale.
 type lane struct {
 	url  string
 	kick chan struct{}
-	// firstCopy is the last delivery that was the first of a concurrent duplicate. Only the lane's goroutine touches it.
-	firstCopy int64
+
+	// Only the lane's goroutine touches these.
+	ahead     []*job // due, in order, and not yet tried
+	beyond    int64  // when the first delivery after those is due
+	firstCopy int64  // the last delivery that was the first of a concurrent duplicate
 
 	// Engine.mu guards these.
 	due, noted int64
 	busy       map[int64]bool
+	open       int   // of the busy ones, how many have no answer yet
+	staleFrom  int64 // what was read, and is due at this time or later, must be read again
 }
 
 // hasWork reports whether anything is due by a time, or being attempted.
@@ -57,22 +74,28 @@ func (e *Engine) note(url string, due int64) {
 	kick(l.kick)
 }
 
+// outdate makes every lane read the queue again before its next attempt.
+func (e *Engine) outdate() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, l := range e.lanes {
+		l.staleFrom = math.MinInt64
+	}
+}
+
 func (e *Engine) drive(ctx context.Context, l *lane) {
 	for e.awaitWork(ctx, l) {
-		j, following, err := e.next(ctx, l)
-		switch {
+		switch err := e.readAhead(ctx, l); {
 		case err != nil && ctx.Err() == nil:
 			e.log.Error("cannot read the delivery queue; trying again", "error", err)
 			pause(ctx, time.Second)
 		case err != nil:
-		case j == nil:
-			e.raise(l, following, nil)
-		case e.causes.slowDown(ctx, j):
-			// An advance may now give the URL up. The queue is read again, since the delivery may have been cancelled.
-			e.announceProgress()
+		case len(l.ahead) == 0:
+			e.rest(l)
+		case e.causes.slowDown(ctx, l.ahead[0]):
+			e.announceProgress() // an advance may now give the URL up
 		default:
-			e.raise(l, following, j)
-			e.launch(ctx, l, j, following)
+			e.launch(ctx, l, e.take(l))
 		}
 	}
 }
@@ -81,14 +104,14 @@ func (e *Engine) drive(ctx context.Context, l *lane) {
 func (e *Engine) awaitWork(ctx context.Context, l *lane) bool {
 	for ctx.Err() == nil {
 		e.mu.Lock()
-		due, busy := l.due, len(l.busy)
-		if due == never && busy == 0 {
+		due, full := l.due, l.open == maxOpen || len(l.busy) == maxBusy
+		if due == never && len(l.busy) == 0 {
 			delete(e.lanes, l.url)
 			e.mu.Unlock()
 			return false
 		}
 		e.mu.Unlock()
-		if busy == maxBusy {
+		if full {
 			due = never
 		}
 		if due <= e.now() {
@@ -103,54 +126,84 @@ func (e *Engine) awaitWork(ctx context.Context, l *lane) bool {
 	return false
 }
 
-// next returns the first delivery that is due and not busy, if any, and when the one after that is due.
-func (e *Engine) next(ctx context.Context, l *lane) (j *job, following int64, err error) {
+// readAhead reads the first deliveries that are due and not busy, unless the lane has them already.
+func (e *Engine) readAhead(ctx context.Context, l *lane) error {
 	e.mu.Lock()
+	if len(l.ahead) > 0 && l.ahead[0].due <= l.noted && l.ahead[0].due < l.staleFrom {
+		e.mu.Unlock()
+		return nil
+	}
 	// Copied first: the snapshot below may not yet show the outcome of an attempt that ends meanwhile.
 	busy := maps.Clone(l.busy)
-	l.noted = never
+	l.noted, l.staleFrom = never, never
 	e.mu.Unlock()
 
-	following = never
-	err = e.shops.DB.Read(ctx, func(tx *store.Tx) (err error) {
-		for row := range tx.Query(`SELECT id, due_at FROM deliveries WHERE url = ? AND due_at IS NOT NULL ORDER BY due_at, id`, l.url) {
-			var id, due int64
-			row.Scan(&id, &due)
-			if busy[id] {
-				continue
-			}
-			if j != nil || due > e.now() {
-				following = due
-				break
-			}
-			if j, err = e.load(tx, id); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return j, following, err
+	l.ahead, l.beyond = nil, never
+	err := e.shops.DB.Read(ctx, func(tx *store.Tx) error { return e.readQueue(tx, l, busy) })
+	if err != nil {
+		l.ahead = nil
+	}
+	return err
 }
 
-// raise records what the lane has read: the delivery that it is about to try, if any, and when the rest begin.
-func (e *Engine) raise(l *lane, following int64, starting *job) {
+func (e *Engine) readQueue(tx *store.Tx, l *lane, busy map[int64]bool) error {
+	now, size := e.now(), 0
+	for row := range tx.Query(`SELECT id, due_at FROM deliveries WHERE url = ? AND due_at IS NOT NULL ORDER BY due_at, id`, l.url) {
+		var id, due int64
+		row.Scan(&id, &due)
+		if busy[id] {
+			continue
+		}
+		if due > now || len(l.ahead) == aheadJobs || size > aheadBytes {
+			l.beyond = due
+			break
+		}
+		j, err := e.load(tx, id)
+		if err != nil {
+			return err
+		}
+		l.ahead, size = append(l.ahead, j), size+len(j.body)
+	}
+	return nil
+}
+
+// following returns when the first delivery that the lane has read, and not taken, is due.
+func (l *lane) following() int64 {
+	if len(l.ahead) > 0 {
+		return l.ahead[0].due
+	}
+	return l.beyond
+}
+
+// rest records that the lane has found nothing due.
+func (e *Engine) rest(l *lane) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	l.due = min(following, l.noted)
-	if starting != nil {
-		l.busy[starting.id] = true
-	} else {
-		e.progress()
-	}
+	l.due = min(l.following(), l.noted)
+	e.progress()
+}
+
+// take makes the first delivery that the lane has read busy, and returns it.
+func (e *Engine) take(l *lane) *job {
+	j := l.ahead[0]
+	l.ahead[0], l.ahead = nil, l.ahead[1:]
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	l.due, l.busy[j.id] = min(l.following(), l.noted), true
+	l.open++
+	return j
 }
 
 // launch starts an attempt, and returns when the next one may start.
-func (e *Engine) launch(ctx context.Context, l *lane, j *job, following int64) {
+func (e *Engine) launch(ctx context.Context, l *lane, j *job) {
 	done := make(chan struct{})
 	finish := sync.OnceFunc(func() { close(done) })
 	e.work.Go(func() {
 		defer finish()
 		a := e.attempt(ctx, j)
+		e.mu.Lock()
+		l.open--
+		e.mu.Unlock()
 		// A success changes nothing in the queue, so the lane need not wait for its commit. After a
 		// failure it must, since the retry may be the very next thing that is due.
 		if a.Accepted && e.overtaken(j.id) == 0 {
@@ -159,7 +212,7 @@ func (e *Engine) launch(ctx context.Context, l *lane, j *job, following int64) {
 		e.conclude(ctx, l, j, a)
 	})
 	// The two copies of a concurrent duplicate have consecutive ids, and the second does not wait for the first.
-	if strings.Contains(j.fault, api.ConcurrentDuplicate) && following == j.due && l.firstCopy != j.id-1 {
+	if strings.Contains(j.fault, api.ConcurrentDuplicate) && l.following() == j.due && l.firstCopy != j.id-1 {
 		l.firstCopy = j.id
 		return
 	}
@@ -188,6 +241,7 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	delete(l.busy, j.id)
+	l.staleFrom = min(l.staleFrom, retry)
 	e.note(l.url, retry)
 	e.attempts++
 	e.progress()

@@ -88,6 +88,7 @@ func (e *Engine) releaseOvertaken(tx *store.Tx, j *job) {
 		return
 	}
 	tx.Exec(`UPDATE deliveries SET due_at = min(due_at, ?) WHERE id = ? AND tries = 0`, j.due, waiting)
+	tx.OnCommit(e.outdate)
 	tx.OnCommit(func() {
 		e.mu.Lock()
 		defer e.mu.Unlock()
@@ -186,4 +187,5 @@ func (e *Engine) Cancel(tx *store.Tx, subscription int64, onlyTried bool, reason
 		e.timeline.Update(tx, id, func(p *timeline.Progress) { p.State, p.Hint = api.Cancelled, "cancelled: "+reason })
 	}
 	tx.OnCommit(func() { e.causes.forget(ids...) })
+	tx.OnCommit(e.outdate)
 }
