@@ -41,7 +41,7 @@ func (b *bench) catching() {
 	}
 	base, plain, busy := median(rates[0]), median(rates[1]), median(rates[2])
 	row("Bare net/http handler, 1 kB POSTs on 32 connections", fmt.Sprintf("%.0f/s, p99 %s", base, ms(median(tails[0]))), "", true)
-	row("Catching them, each committed before its 200", fmt.Sprintf("%.0f/s, %.2f × bare", plain, plain/base), "0.35 ×", plain >= 0.35*base)
+	row("Catching them, each committed before its 200", fmt.Sprintf("%.0f/s, %.2f × bare", plain, plain/base), "0.50 ×", plain >= 0.5*base)
 	within("… p99", median(tails[1]), 20*time.Millisecond)
 	row("… while pruning, with a viewer", fmt.Sprintf("%.0f/s, %.2f × that; p99 %s", busy, busy/plain, ms(median(tails[2]))), "0.80 ×", busy >= 0.8*plain)
 	row("… peak memory", fmt.Sprintf("%.0f MB", peak), "100 MB", peak <= 100)

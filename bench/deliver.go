@@ -19,8 +19,8 @@ func receiver(status int) (*httptest.Server, chan time.Time) {
 	})), arrivals
 }
 
-func (b *bench) subscribed(platform, event, url string) *server {
-	s := b.start("--keep", "0")
+func (b *bench) subscribed(v version, platform, event, url string) *server {
+	s := b.startVersion(v, "", "--keep", "0")
 	s.post("/api/subscriptions", fmt.Sprintf(`{"platform":%q,"events":[%q],"url":%q}`, platform, event, url))
 	return s
 }
@@ -50,7 +50,7 @@ func (b *bench) delivering() {
 		}
 	})), "", true)
 	for _, event := range []string{"order/created", "order/paid"} {
-		s := b.subscribed("tiendanube", event, app.URL)
+		s := b.subscribed(b.current, "tiendanube", event, app.URL)
 		within("Trigger to receiver, `"+event+"`", sample(501, func() time.Duration {
 			started := time.Now()
 			s.trigger("tiendanube", event, 1)
@@ -59,22 +59,13 @@ func (b *bench) delivering() {
 		}), 2*time.Millisecond)
 
 		within("10,000 of them generated, stored, signed and delivered", sample(b.rounds, func() time.Duration {
-			s := b.subscribed("tiendanube", event, app.URL)
-			defer s.stop()
-			took := timed(func() {
-				s.trigger("tiendanube", event, 10_000)
-				s.advance("0s") // returns when every attempt has been logged
-			})
-			for expect("deliveries", len(arrivals), 10_000); len(arrivals) > 0; {
-				<-arrivals
-			}
-			return took
+			return b.deliverMany(b.current, event, app.URL, arrivals)
 		}), 3*time.Second)
 	}
 
 	failing, attempts := receiver(http.StatusInternalServerError)
 	defer failing.Close()
-	s := b.subscribed("centry", "on_order_save", failing.URL)
+	s := b.subscribed(b.current, "centry", "on_order_save", failing.URL)
 	within("576 Centry attempts in one clock advance", sample(b.rounds, func() time.Duration {
 		before := len(attempts)
 		s.trigger("centry", "on_order_save", 1)
@@ -83,12 +74,26 @@ func (b *bench) delivering() {
 	}), 500*time.Millisecond)
 }
 
+// deliverMany times 10,000 events, from the trigger until every attempt has been logged.
+func (b *bench) deliverMany(v version, event, url string, arrivals chan time.Time) time.Duration {
+	s := b.subscribed(v, "tiendanube", event, url)
+	defer s.stop()
+	took := timed(func() {
+		s.trigger("tiendanube", event, 10_000)
+		s.advance("0s")
+	})
+	for expect("deliveries", len(arrivals), 10_000); len(arrivals) > 0; {
+		<-arrivals
+	}
+	return took
+}
+
 // records compares shops whose every order has a delivery pending, held back by a fault.
 func (b *bench) records() {
 	app, _ := receiver(http.StatusOK)
 	defer app.Close()
 	shop := func(orders int) *server {
-		s := b.subscribed("tiendanube", "order/created", app.URL)
+		s := b.subscribed(b.current, "tiendanube", "order/created", app.URL)
 		s.post("/api/faults", `{"platform":"tiendanube","type":"delay","delay":"30d"}`)
 		for range orders / 10_000 {
 			s.trigger("tiendanube", "order/created", 10_000)

@@ -1,14 +1,13 @@
 // Bench measures Tillhook and its baselines in one run, on loopback, and prints the figures of
 // docs/performance.md beside their targets. It needs Linux, Node and wrk, about 3 GB of disk, and a quiet machine.
 //
-//	go run ./bench [-only catch,start,fixtures,node,deliver,history,records,polling,stores,flood]
+//	go run ./bench [-only catch,start,fixtures,node,deliver,history,records,polling,stores,flood,build,serve] [-against REVISION]
 package main
 
 import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"runtime"
 	"slices"
 	"strings"
@@ -21,6 +20,9 @@ type bench struct {
 	duration time.Duration // of each wrk run
 	rounds   int
 	running  []*server
+
+	revision       string // of the older version
+	current, older version
 }
 
 func main() {
@@ -28,14 +30,14 @@ func main() {
 	only := flag.String("only", "", "the groups to run, separated by commas")
 	flag.DurationVar(&b.duration, "duration", 4*time.Second, "the length of each wrk run")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many runs to take the median of")
+	flag.StringVar(&b.revision, "against", "bd48379", "the revision to compare with")
 	flag.Parse()
 
 	b.dir = must(os.MkdirTemp("", "tillhook-bench-"))
 	defer os.RemoveAll(b.dir)
 	defer b.stopAll()
-	build := exec.Command("go", "build", "-o", b.dir, "./cmd/tillhook", "./bench/bare")
-	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
-	check(build.Run())
+	b.current = b.checkOut("", "tillhook")
+	b.current.run("go", "build", "-o", b.dir, "./bench/bare")
 
 	fmt.Printf("%s, %s/%s, %d cores\n\n| Work | Measured | Target | Met |\n|---|---|---|---|\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, group := range []struct {
@@ -52,6 +54,8 @@ func main() {
 		{"polling", b.polling},
 		{"stores", b.stores},
 		{"flood", b.flood},
+		{"build", b.building},
+		{"serve", b.serving},
 	} {
 		if *only == "" || slices.Contains(strings.Split(*only, ","), group.name) {
 			group.run()

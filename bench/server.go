@@ -25,12 +25,15 @@ type server struct {
 var loopbackURL = regexp.MustCompile(`http://127\.0\.0\.1:\d+`)
 
 // start runs the binary on a new data folder.
-func (b *bench) start(flags ...string) *server {
-	return b.startIn(must(os.MkdirTemp(b.dir, "")), flags...)
-}
+func (b *bench) start(flags ...string) *server { return b.startVersion(b.current, "", flags...) }
 
-func (b *bench) startIn(dir string, flags ...string) *server {
-	s := b.launch(exec.Command(filepath.Join(b.dir, "tillhook"), append([]string{"--addr", "127.0.0.1:0", "--targets", "loopback", "--quiet", "--seed", "1", "--data-dir", dir}, flags...)...))
+// startVersion runs a binary on a data folder, or on a new one for "".
+func (b *bench) startVersion(v version, dir string, flags ...string) *server {
+	if dir == "" {
+		dir = must(os.MkdirTemp(b.dir, ""))
+	}
+	usual := []string{"--addr", "127.0.0.1:0", "--targets", "loopback", "--quiet", "--seed", "1", "--data-dir", dir}
+	s := b.launch(exec.Command(v.binary, append(usual, flags...)...))
 	s.dir = dir
 	return s
 }

@@ -24,7 +24,7 @@ func (b *bench) starting() {
 	row("Start to ready, bare net/http server", ms(ready(b.startBare)), "", true)
 	within("Start to ready, new data folder", ready(func() *server { return b.start() }), 30*time.Millisecond)
 	b.fill(s, 100_000)
-	within("… with 100,000 requests in it", ready(func() *server { return b.startIn(s.dir) }), 30*time.Millisecond)
+	within("… with 100,000 requests in it", ready(func() *server { return b.startVersion(b.current, s.dir) }), 30*time.Millisecond)
 	idle := s.megabytes("VmRSS")
 	row("Idle memory", fmt.Sprintf("%.0f MB", idle), "25 MB", idle <= 25)
 }
