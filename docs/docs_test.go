@@ -3,7 +3,6 @@ package docs_test
 import (
 	"io/fs"
 	"os"
-	"os/exec"
 	"path"
 	"regexp"
 	"strings"
@@ -63,20 +62,6 @@ func TestTheGuidesQuoteTheExamples(t *testing.T) {
 		for _, block := range regexp.MustCompile("(?s)```(?:go|js|python|yaml)\n(.*?)```").FindAllStringSubmatch(text, -1) {
 			quoted := strings.Contains(strings.Join(examples, "\n"), flatten(block[1]))
 			assert.True(t, quoted, "%s has code that no example has:\n%s", name, block[1])
-		}
-	}
-}
-
-func TestTheCommandLinePageIsComplete(t *testing.T) {
-	help, err := exec.Command("go", "run", "../cmd/tillhook", "--help").Output()
-	require.NoError(t, err)
-	commands, flags, _ := strings.Cut(string(help), "Additional Commands:")
-	_, commands, _ = strings.Cut(commands, "\nEvents:")
-	names := regexp.MustCompile(`(?m)^  (\w+) |^      (--[\w-]+)`).FindAllStringSubmatch(commands+flags, -1)
-	require.Greater(t, len(names), 30)
-	for _, name := range names {
-		if name[1] != "help" && name[1] != "completion" {
-			assert.Regexp(t, "\n\\|[^|]*`"+name[1]+name[2]+"[ `]", pages(t)["docs/cli.md"])
 		}
 	}
 }

@@ -5,6 +5,7 @@ package testkit
 import (
 	"io"
 	"net/http"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +15,12 @@ import (
 
 	"github.com/tillhook/tillhook/internal/memnet"
 )
+
+// A test's heap is so small that the collector would otherwise take a fifth of its time.
+func init() { debug.SetGCPercent(400) }
+
+// A server that closes ends its connections in this pool.
+var keptAlive = &http.Transport{DisableCompression: true}
 
 // T is a test, or a property test's run.
 type T interface {
@@ -59,6 +66,8 @@ type Client struct {
 	Base    string
 	Headers []string
 	Network *memnet.Network // nil for real sockets
+	// KeepAlive shares real connections between requests, which suits a sweep of many calls.
+	KeepAlive bool
 }
 
 // Do is the package's Do. The headers given here win over the client's.
@@ -92,6 +101,8 @@ func (c Client) Try(method, path, body string, headers ...string) (Response, err
 	transport := &http.Transport{DisableKeepAlives: true, DisableCompression: true}
 	if c.Network != nil {
 		transport.DialContext = c.Network.Dial
+	} else if c.KeepAlive {
+		transport = keptAlive
 	}
 	response, err := (&http.Client{
 		Transport:     transport,

@@ -42,6 +42,7 @@ func ownerID(t *platform.Trigger, prefix string) string {
 // setOwned is Table.Set for a new record, where the trigger's id may be its owner's.
 func setOwned[T any](t *platform.Trigger, table platform.Table[T], prefix string, r *T) error {
 	if ownerID(t, prefix) != "" {
+		table.Any = new(*table.Any) // every server shares the table itself
 		table.Any.IDPath = ""
 	}
 	return table.Set(t, r)

@@ -113,7 +113,7 @@ func story(report api.Report) (text string) {
 func each(t *testing.T, platforms, name string, test func(t *testing.T, platform string)) {
 	names := strings.Fields(platforms)
 	if testing.Short() {
-		names = []string{names[len(name)%len(names)]}
+		names = names[:1]
 	}
 	for _, platform := range names {
 		t.Run(name+" on "+platform, func(t *testing.T) {

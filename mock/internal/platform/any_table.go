@@ -9,6 +9,7 @@ import (
 )
 
 // AnyTable holds the records of one kind, whatever their type. Each is a pointer to that type.
+// Every server in the process shares a table, so it never changes once it has been built.
 type AnyTable struct {
 	records.Schema
 	IDPath string

@@ -1,6 +1,7 @@
 package platformtest
 
 import (
+	"iter"
 	"net/http"
 	"regexp"
 	"slices"
@@ -119,20 +120,12 @@ func (env Env) reach(pattern string, call func(path string) testkit.Response) (p
 	if !pathVariable.MatchString(pattern) {
 		return pattern, call(pattern)
 	}
-	groups := [][]string{testkit.Texts(env.Control.Get("/subscriptions").Get("subscriptions.#.platform_id"))}
-	for _, kind := range env.describe().Kinds {
-		records := env.Control.Get("/records/" + env.Shop.Platform + "/" + kind + "?limit=10").Get("records").Array()
-		for _, record := range records {
-			groups = append(groups, idsIn(record.Get("data"), []string{record.Get("id").Str}))
-		}
-	}
 	// A record's own id is the likeliest for the first variable, and the ids inside it for the others.
-	groups = slices.DeleteFunc(groups, func(ids []string) bool { return len(ids) == 0 })
 	for _, own := range []bool{true, false} {
-		for _, ids := range groups {
-			firsts := ids[:1]
+		for ids := range env.idGroups(pattern) {
+			firsts := ids[:min(len(ids), 1)]
 			if !own {
-				firsts = ids[1:]
+				firsts = ids[len(firsts):]
 			}
 			for _, first := range firsts {
 				for _, path = range fillIn(replaceVariable(pattern, first), ids) {
@@ -144,6 +137,26 @@ func (env Env) reach(pattern string, call func(path string) testkit.Response) (p
 		}
 	}
 	return path, reply
+}
+
+// idGroups yields the ids in each record, its own first. It starts with the kinds that a path seems to name.
+func (env Env) idGroups(pattern string) iter.Seq[[]string] {
+	named := func(kind string) bool { return strings.Contains(pattern, kind[:min(len(kind), 5)]) }
+	kinds := env.describe().Kinds
+	others := slices.DeleteFunc(slices.Clone(kinds), named)
+	kinds = slices.DeleteFunc(kinds, func(kind string) bool { return !named(kind) })
+	return func(yield func([]string) bool) {
+		if !yield(testkit.Texts(env.Control.Get("/subscriptions").Get("subscriptions.#.platform_id"))) {
+			return
+		}
+		for _, kind := range append(kinds, others...) {
+			for _, record := range env.Control.Get("/records/" + env.Shop.Platform + "/" + kind + "?limit=10").Get("records").Array() {
+				if !yield(idsIn(record.Get("data"), []string{record.Get("id").Str})) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func replaceVariable(pattern, id string) string {

@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 	"pgregory.net/rapid"
 
@@ -104,8 +105,8 @@ func InMemory(t *testing.T, platform string, test func(*testing.T, Env), options
 
 func envOf(t testkit.T, server *fixtures.Server, shop *fixtures.Shop) Env {
 	return Env{
-		T: t, Server: server, Shop: shop, Control: testkit.Client{T: t, Base: server.URL + "/api"},
-		API: testkit.Client{T: t, Base: shop.BaseURL, Headers: []string{"Authorization: Bearer " + shop.Token}},
+		T: t, Server: server, Shop: shop, Control: testkit.Client{T: t, Base: server.URL + "/api", KeepAlive: true},
+		API: testkit.Client{T: t, Base: shop.BaseURL, Headers: []string{"Authorization: Bearer " + shop.Token}, KeepAlive: true},
 	}
 }
 
@@ -147,9 +148,10 @@ func (env Env) EventNames() (names []string) {
 }
 
 func (env Env) describe() api.Platform {
-	var list api.Platforms
-	env.Server.Call(http.MethodGet, "/api/platforms", nil, &list)
-	return list.Platforms[slices.IndexFunc(list.Platforms, func(p api.Platform) bool { return p.Name == env.Shop.Platform })]
+	var described api.Platform
+	list := env.Control.Get("/platforms").Must(env.T, http.StatusOK)
+	require.NoError(env.T, json.Unmarshal([]byte(list.Get(`platforms.#(name=="`+env.Shop.Platform+`")`).Raw), &described))
+	return described
 }
 
 // Run runs the contract.
