@@ -44,9 +44,16 @@ type Parts struct {
 	Interrupted func() context.Context
 }
 
+// standIns knows the bins that stand in for other services.
+type standIns interface {
+	Catches(host string) bool
+	AnswersJSON(bin string) bool
+}
+
 // Catcher is one server's bins.
 type Catcher struct {
 	parts      Parts
+	standIns   standIns
 	forwarding chan struct{} // a slot for each forward in progress
 
 	mu   sync.RWMutex
@@ -54,21 +61,25 @@ type Catcher struct {
 }
 
 // New loads the bins' settings.
-func New(parts Parts) (*Catcher, error) {
-	c := &Catcher{parts: parts, bins: map[string]*bin{}, forwarding: make(chan struct{}, maxForwards)}
+func New(parts Parts, standIns standIns) (*Catcher, error) {
+	c := &Catcher{parts: parts, standIns: standIns, bins: map[string]*bin{}, forwarding: make(chan struct{}, maxForwards)}
 	return c, parts.DB.Read(context.Background(), c.load)
 }
 
 // address finds the bin that a request is for, and the rest of its target. Neither is cleaned up:
 // /catch/b/../x is a request to bin b.
-func address(host, target string) (bin, rest string, ok bool) {
+func (c *Catcher) address(host, target string) (bin, rest string, ok bool) {
 	if _, after, absolute := strings.Cut(target, "://"); absolute && target[0] != '/' {
 		target = after[min(uint(strings.IndexAny(after, "/?")), uint(len(after))):]
 	}
 	if name, _, err := net.SplitHostPort(host); err == nil {
 		host = name
 	}
-	if bin, ok := strings.CutSuffix(strings.ToLower(host), ".localhost"); ok && bin != "" {
+	host = strings.ToLower(host)
+	if name := strings.TrimSuffix(host, "."); c.standIns.Catches(name) {
+		return name, target, true
+	}
+	if bin, ok := strings.CutSuffix(host, ".localhost"); ok && bin != "" {
 		return bin, target, true
 	}
 	if rest, ok = strings.CutPrefix(target, "/catch/"); !ok {
@@ -84,7 +95,7 @@ func address(host, target string) (bin, rest string, ok bool) {
 // Catch handles a request if it is for a bin, and reports whether it was.
 func (c *Catcher) Catch(w http.ResponseWriter, r *http.Request, message *wire.Message) bool {
 	target := wire.Target(r)
-	name, rest, ok := address(r.Host, target)
+	name, rest, ok := c.address(r.Host, target)
 	if !ok {
 		return false
 	}
@@ -108,7 +119,7 @@ func (c *Catcher) Catch(w http.ResponseWriter, r *http.Request, message *wire.Me
 	// A reply that takes time is added later, so that the request shows on arrival.
 	slow := plan.delay > 0 || plan.forward != ""
 	if !slow {
-		plan.reply = cmp.Or(plan.reply, caught)
+		plan.reply = cmp.Or(plan.reply, c.defaultReply(name))
 		e.Status, e.Detail.Reply = plan.reply.status, plan.reply.outcome()
 	}
 	if err := c.parts.Timeline.Append(e); err != nil {
@@ -135,7 +146,7 @@ func (c *Catcher) carryOut(r *http.Request, e *timeline.Entry, plan plan, rest s
 		answer = cmp.Or(answer, relayed)
 	}
 	e.Body = nil // it is stored, and a delay may be long
-	answer = cmp.Or(answer, caught)
+	answer = cmp.Or(answer, c.defaultReply(e.Bin))
 	e.Status, e.Detail.Reply = answer.status, answer.outcome()
 	if plan.delay > 0 {
 		select {
@@ -163,7 +174,7 @@ func (c *Catcher) CatchRefused(refused wire.Refusal) {
 	const kept = 64 << 10
 	raw := refused.Head[:min(len(refused.Head), kept)]
 	head := wire.ParseHead(raw)
-	name, _, ok := address(head.Headers.Get("Host"), head.Target)
+	name, _, ok := c.address(head.Headers.Get("Host"), head.Target)
 	if !ok {
 		return
 	}

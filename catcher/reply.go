@@ -1,6 +1,7 @@
 package catcher
 
 import (
+	"crypto/rand"
 	"fmt"
 	"net/http"
 	"slices"
@@ -24,6 +25,15 @@ var plainText = api.Header{Name: "Content-Type", Value: "text/plain; charset=utf
 
 // caught is the answer of a bin without settings.
 var caught = &reply{status: http.StatusOK, headers: api.Headers{plainText}, body: []byte("request caught")}
+
+// defaultReply is the answer of a bin without replies. A stand-in's has a new id each time, since an app may store it as a key.
+func (c *Catcher) defaultReply(bin string) *reply {
+	if !c.standIns.AnswersJSON(bin) {
+		return caught
+	}
+	body := fmt.Appendf(nil, `{"id":%q}`, strings.ToLower(rand.Text()))
+	return &reply{status: http.StatusOK, headers: api.Headers{{Name: "Content-Type", Value: "application/json"}}, body: body}
+}
 
 func refusal(status int, reason string) *reply {
 	return &reply{status: status, headers: api.Headers{plainText, {Name: wire.HintHeader, Value: wire.Hint(reason)}}, body: []byte(reason + "\n")}

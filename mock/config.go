@@ -34,6 +34,7 @@ type configFile struct {
 	Trust      []string          `json:"trust"`
 	Insecure   *bool             `json:"insecure"`
 	NoTunnel   *bool             `json:"no_tunnel"`
+	Catch      []string          `json:"catch"`
 	Keep       *int              `json:"keep"`
 	KeepBytes  api.Size          `json:"keep_bytes"`
 	MaxBody    api.Size          `json:"max_body"`
@@ -106,6 +107,7 @@ func (o *Options) Load(path string) error {
 		o.Forward = maps.Clone(c.Forward)
 	}
 	o.ForwardKeepHost = *cmp.Or(c.ForwardKeepHost, &o.ForwardKeepHost)
+	o.Catch = slices.Concat(o.Catch, c.Catch)
 	o.AllowHosts, o.declared = slices.Concat(o.AllowHosts, c.AllowHost), &c.declarations
 	for _, problem := range o.problems() {
 		if problem.err != nil {

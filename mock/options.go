@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/url"
 	"os"
 	"strconv"
 	"strings"
@@ -16,7 +17,9 @@ import (
 	"github.com/tillhook/tillhook/internal/content"
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/timeline"
+	"github.com/tillhook/tillhook/mock/internal/access"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/standin"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -49,8 +52,11 @@ type Options struct {
 	Trust []string
 	// Insecure accepts any certificate from a receiver.
 	Insecure bool
-	// NoTunnel makes the proxy refuse every host but the platforms'.
+	// NoTunnel makes the proxy refuse every host but the platforms' and the caught ones.
 	NoTunnel bool
+	// Catch lists other services' hosts to stand in for, such as "api.mailer.example" or "*.mailer.example".
+	// Requests to one land in a bin named after it.
+	Catch []string
 
 	// Keep is how many requests of each kind the history holds. Nil: 100,000. Zero: all, whatever their size.
 	Keep *int
@@ -144,7 +150,39 @@ func (o *Options) problems() []problem {
 	for from, to := range o.Forward {
 		list = append(list, problem{"forward." + from, cmp.Or(url("--forward", from), url("--forward", to))})
 	}
+	if len(o.Catch) > 0 {
+		_, err := o.standIns()
+		list = append(list, problem{"catch", err})
+	}
 	return list
+}
+
+// ownHosts are the names, beyond local ones, under which the server is reached. They may have ports.
+func (o *Options) ownHosts() []string {
+	if public, err := url.Parse(o.PublicURL); err == nil && public.Host != "" {
+		return append([]string{public.Host}, o.AllowHosts...)
+	}
+	return o.AllowHosts
+}
+
+// standIns returns a set that catches the hosts of Catch for good.
+func (o *Options) standIns() (*standin.Set, error) {
+	reserved := map[string]string{"host.docker.internal": "a container's name for this machine"}
+	for _, host := range o.ownHosts() {
+		reserved[access.Hostname(host)] = "a name of this server"
+	}
+	platforms := o.platforms
+	if platforms == nil {
+		platforms = builtIn()
+	}
+	for _, p := range platforms {
+		for _, host := range p.Hosts {
+			reserved[host] = "a host of the platform " + p.Title
+		}
+	}
+	set := &standin.Set{Reserved: reserved}
+	_, err := set.Catch(o.Catch...)
+	return set, err
 }
 
 // imageRoot is the server's root as image URLs have it. They are in webhooks' bodies, which must not

@@ -48,22 +48,22 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.untilClose(w, r, s.serveGuarded)
 }
 
-// serveByHost answers a request for a platform's real host, and reports whether it was one.
+// serveByHost answers a request for a platform's real host or a caught one, and reports whether it was one.
 func (s *Server) serveByHost(w http.ResponseWriter, r *http.Request, message *wire.Message) bool {
 	host := access.Hostname(r.Host)
 	p := s.shops.Platforms.ByHost(host)
 	if p == nil {
-		return false
+		return s.standIns.Catches(host) && s.catcher.Catch(w, r, message)
 	}
 	own := cmp.Or(s.options.PublicURL, s.URL()) + "/" + p.Name
 	s.gateway.Serve(w, r, message, p, platform.Request{Base: "https://" + host, BrowserBase: own, Path: r.URL.EscapedPath()})
 	return true
 }
 
-// serveTunnelled answers inside a CONNECT to a platform's host, where nothing else is reachable.
+// serveTunnelled answers inside a CONNECT to a platform's host or a caught one, where nothing else is reachable.
 func (s *Server) serveTunnelled(w http.ResponseWriter, r *http.Request) {
 	if !s.serveByHost(w, r, wire.Take(r)) {
-		http.Error(w, "this tunnel leads only to the platforms' hosts", http.StatusMisdirectedRequest)
+		http.Error(w, "this tunnel leads only to the platforms' hosts and to those of --catch", http.StatusMisdirectedRequest)
 	}
 }
 

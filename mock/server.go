@@ -13,7 +13,6 @@ import (
 	mathrand "math/rand/v2"
 	"net"
 	"net/netip"
-	"net/url"
 	"os"
 	"strings"
 	"sync"
@@ -38,6 +37,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/proxy"
 	"github.com/tillhook/tillhook/mock/internal/recognize"
 	"github.com/tillhook/tillhook/mock/internal/scenario"
+	"github.com/tillhook/tillhook/mock/internal/standin"
 	"github.com/tillhook/tillhook/mock/internal/stub"
 	"github.com/tillhook/tillhook/web"
 )
@@ -54,6 +54,7 @@ type Server struct {
 	shops     *platform.Shops
 	faults    *fault.Set
 	stubs     stub.Set
+	standIns  *standin.Set
 	engine    *delivery.Engine
 	gateway   *gateway.Gateway
 	catcher   *catcher.Catcher
@@ -136,7 +137,11 @@ func (s *Server) assemble() error {
 	for _, p := range o.platforms {
 		hosts = append(hosts, p.Hosts...)
 	}
+	if s.standIns, err = o.standIns(); err != nil {
+		return err
+	}
 	s.authority = authority.New(o.DataDir, hosts, log)
+	s.authority.Other = s.standIns.Authority
 	sending := outbound.Config{
 		Targets: outbound.Targets(o.Targets), Forwards: o.Forward, KeepHost: o.ForwardKeepHost, Insecure: o.Insecure,
 		Roots: func() *x509.CertPool { return s.roots(trusted) },
@@ -164,7 +169,7 @@ func (s *Server) assemble() error {
 	s.catcher, err = catcher.New(catcher.Parts{
 		DB: s.db, Timeline: s.timeline, Clock: platformClock, Client: s.client, Log: log, MaxBody: o.MaxBody, Budget: budget,
 		Senders: recognize.Recognizer{Shops: s.shops}, Interrupted: s.interrupted,
-	})
+	}, s.standIns)
 	s.control = &control.API{
 		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Stubs: &s.stubs, Log: log,
 		Player: &scenario.Player{Shops: s.shops, Engine: s.engine, Own: func() []*scenario.Scenario { return *s.scenarios.Load() }},
@@ -173,10 +178,13 @@ func (s *Server) assemble() error {
 		},
 		Stream:  web.NewStream(s.timeline, platformClock).Serve,
 		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, NoTunnel: o.NoTunnel, Seed: seed},
-		MaxBody: o.MaxBody, Budget: budget, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted, CA: s.authority.PEM,
+		MaxBody: o.MaxBody, Budget: budget, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted,
+		CA: s.authority.PEM, StandIns: s.standIns,
 	}
 	// An app's own traffic is not ours to confine, unless the user wants nothing to leave the machine.
-	s.proxy = &proxy.Proxy{Platforms: o.platforms, Client: s.client, Targets: outbound.Any, NoTunnel: o.NoTunnel, Emulate: s.emulate}
+	s.proxy = &proxy.Proxy{
+		Platforms: o.platforms, StandIns: s.standIns, Client: s.client, Targets: outbound.Any, NoTunnel: o.NoTunnel, Emulate: s.emulate,
+	}
 	if o.Targets == string(outbound.Loopback) {
 		s.proxy.Targets = outbound.Loopback
 	}
@@ -217,11 +225,7 @@ func (s *Server) newGuard() *access.Guard {
 	if guard.Token == "" && !o.NoAuth && s.sockets.exposed {
 		guard.Token = strings.ToLower(rand.Text())
 	}
-	hosts := o.AllowHosts
-	if public, _ := url.Parse(o.PublicURL); public.Host != "" {
-		hosts = append([]string{public.Host}, hosts...)
-	}
-	for _, host := range hosts {
+	for _, host := range o.ownHosts() {
 		guard.Hosts = append(guard.Hosts, strings.ToLower(host), access.Hostname(host))
 	}
 	return guard

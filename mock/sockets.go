@@ -29,7 +29,7 @@ type sockets struct {
 	host, port string
 	exposed    bool // other machines can connect
 
-	tunnels handover // connections that CONNECT has opened to a platform's host
+	tunnels handover // connections that CONNECT has opened to a platform's host or a caught one
 	servers []*http.Server
 	serving sync.WaitGroup
 }

@@ -1,7 +1,7 @@
 // Package authority is the local certificate authority, and the TLS that is served with it.
 //
 // Its certificate can vouch only for the platforms' hosts and for local names, so trusting it
-// exposes no other site. Tillhook never installs it anywhere.
+// exposes no other site. Tillhook never installs it anywhere. Caught hosts get a [Limited] one of their own.
 package authority
 
 import (
@@ -34,8 +34,12 @@ const (
 
 // Authority issues certificates. It creates its own on first use.
 type Authority struct {
+	// Other, if set, returns the authority that vouches for a name in place of this one, or nil.
+	Other func(name string) *Authority
+
 	file    string // empty: in memory
 	domains []string
+	limited bool // to exactly its domains
 	log     *slog.Logger
 
 	mu     sync.Mutex
@@ -105,13 +109,17 @@ func (a *Authority) load() error {
 }
 
 func (a *Authority) create() error {
-	root, err := issue(nil, &x509.Certificate{
+	template := &x509.Certificate{
 		Subject:  pkix.Name{Organization: []string{"Tillhook"}, CommonName: "Tillhook local CA " + rand.Text()[:6]},
 		NotAfter: time.Now().Add(10 * year), KeyUsage: x509.KeyUsageCertSign,
 		IsCA: true, BasicConstraintsValid: true, MaxPathLenZero: true,
 		PermittedDNSDomainsCritical: true, PermittedDNSDomains: a.domains,
 		PermittedIPRanges: []*net.IPNet{{IP: net.IP{127, 0, 0, 0}, Mask: net.CIDRMask(8, 32)}, {IP: net.IPv6loopback, Mask: net.CIDRMask(128, 128)}},
-	})
+	}
+	if a.limited {
+		narrow(template)
+	}
+	root, err := issue(nil, template)
 	if err == nil && a.file != "" {
 		err = save(a.file, root)
 	}
@@ -166,13 +174,21 @@ func issue(parent *tls.Certificate, template *x509.Certificate) (*tls.Certificat
 // certificate returns one for a host name or, for "", the loopback addresses.
 func (a *Authority) certificate(name string) (*tls.Certificate, error) {
 	name = strings.ToLower(name)
+	if a.Other != nil {
+		if other := a.Other(name); other != nil {
+			return other.certificate(name)
+		}
+	}
+	covers := func(domain string) bool {
+		return name == domain || strings.HasSuffix(name, "."+strings.TrimPrefix(domain, "."))
+	}
 	template := &x509.Certificate{
 		Subject: pkix.Name{Organization: []string{"Tillhook"}}, NotAfter: time.Now().Add(year), DNSNames: []string{name},
 		KeyUsage: x509.KeyUsageDigitalSignature, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
 	}
 	if name == "" {
 		template.DNSNames, template.IPAddresses = []string{"localhost"}, []net.IP{{127, 0, 0, 1}, net.IPv6loopback}
-	} else if !slices.ContainsFunc(a.domains, func(d string) bool { return name == d || strings.HasSuffix(name, "."+d) }) {
+	} else if !slices.ContainsFunc(a.domains, covers) {
 		return nil, fmt.Errorf("the local CA may not vouch for %q", name)
 	}
 	a.mu.Lock()

@@ -24,6 +24,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/scenario"
+	"github.com/tillhook/tillhook/mock/internal/standin"
 	"github.com/tillhook/tillhook/mock/internal/stub"
 )
 
@@ -35,6 +36,7 @@ type API struct {
 	Catcher  *catcher.Catcher
 	Faults   *fault.Set
 	Stubs    *stub.Set
+	StandIns *standin.Set
 	Player   *scenario.Player
 	Auditor  *check.Auditor
 	Stream   func(http.ResponseWriter, *http.Request) error

@@ -562,6 +562,34 @@ paths:
       operationId: resetBin
       summary: Restore a bin's default reply and keep its requests
       responses: {"200": *oneBin, default: *error}
+  /api/catch:
+    get:
+      tags: [Bins]
+      operationId: listCaughtHosts
+      summary: List the hosts whose requests land in a bin of their name
+      responses:
+        "200": {description: The hosts, content: {application/json: {schema: {$ref: "#/components/schemas/CaughtHosts"}}}}
+        default: *error
+  /api/catch/hold:
+    get:
+      tags: [Bins]
+      operationId: holdCaughtHosts
+      summary: Catch more hosts for as long as a websocket is open, and hear of outside hosts
+      description: A reset does not end it. After any message from the client, the server sends what is left and closes.
+      parameters:
+        - {name: host, in: query, schema: *texts, description: "Such as api.mailer.example or *.mailer.example; repeatable"}
+      responses:
+        "101":
+          description: Each text frame is an outside host that an app has turned to. Each comes once, up to 1,000
+          content: &outsideHost {application/json: {schema: {$ref: "#/components/schemas/OutsideHost"}}}
+        default: *error
+  /api/catch/outside:
+    post:
+      tags: [Bins]
+      operationId: noteOutsideHost
+      summary: Report an outside host that an app has turned to without the proxy
+      requestBody: {required: true, content: *outsideHost}
+      responses: {"200": {description: The host, content: *outsideHost}, default: *error}
   /api/faults:
     get:
       tags: [Faults]
@@ -726,7 +754,7 @@ components:
         seed: *int
         strict: {type: boolean, description: Whether rate limits hold and local URLs get no exception}
         targets: {type: string, enum: [loopback, private, any], description: Where requests may be sent}
-        no_tunnel: {type: boolean, description: Whether the proxy refuses every host that is not a platform's}
+        no_tunnel: {type: boolean, description: Whether the proxy refuses every host that is neither a platform's nor caught}
         note: {type: string, description: After a reset; the changes in the config file that need a restart}
     Advance:
       <<: *object
@@ -1218,6 +1246,18 @@ components:
         count: {type: integer, description: How many entries were imported}
         skipped: {type: integer, description: How many were not}
         notes: {type: array, items: *text, description: Why entries were skipped; then which were changed or are incomplete}
+    CaughtHosts:
+      <<: *object
+      required: [hosts, ca]
+      properties:
+        hosts: *texts
+        ca: {type: string, description: "The certificates to trust for them, in PEM form. /api/ca.pem does not have these"}
+    OutsideHost:
+      <<: *object
+      required: [host]
+      properties:
+        host: *text
+        catchable: {type: boolean, readOnly: true, description: On the websocket; whether --catch would take it}
     Bins:
       <<: *object
       required: [bins]

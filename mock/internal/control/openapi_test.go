@@ -167,6 +167,8 @@ func TestTheSchemasHaveExactlyTheFields(t *testing.T) {
 		api.Bins{},
 		api.Bin{},
 		api.BinReply{},
+		api.CaughtHosts{},
+		api.OutsideHost{},
 		api.Faults{},
 		api.FaultType{},
 		api.Fault{},
@@ -233,6 +235,7 @@ func (d *described) useEverything() {
 	d.useOwn()
 	d.call(200, "GET /api/hints?after=1", "")
 	d.useBins()
+	d.useCatch()
 	d.useRequests()
 	d.useStream()
 	d.useServer()
@@ -344,6 +347,23 @@ func (d *described) useBins() {
 	d.call(200, "GET /api/bins", "")
 	d.call(400, "PUT /api/bins/relay", `{"replies":[{"status":99}]}`)
 	d.call(200, "DELETE /api/bins/relay", "")
+}
+
+func (d *described) useCatch() {
+	d.call(400, "GET /api/catch/hold", "")
+	dialer := websocket.Dialer{NetDialContext: d.client.Network.Dial}
+	conn, upgrade, err := dialer.Dial("ws"+strings.TrimPrefix(d.server.URL, "http")+"/api/catch/hold?host=api.mailer.example", nil)
+	require.NoError(d.t, err)
+	defer upgrade.Body.Close()
+	defer conn.Close()
+	assert.Equal(d.t, `["api.mailer.example"]`, d.call(200, "GET /api/catch", "").Get("hosts").Raw)
+	d.call(400, "POST /api/catch/outside", "{}")
+	d.call(200, "POST /api/catch/outside", `{"host":"push.example"}`)
+	var message map[string]any
+	require.NoError(d.t, conn.ReadJSON(&message))
+	described := d.doc.Paths.Find("/api/catch/hold").Get.Responses.Status(upgrade.StatusCode).Value.Content.Get("application/json")
+	require.NoError(d.t, described.Schema.Value.VisitJSON(message))
+	d.succeeded["GET /api/catch/hold"] = true
 }
 
 func (d *described) useRequests() {

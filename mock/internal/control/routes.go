@@ -68,6 +68,10 @@ func routes() []route {
 		{put, "/api/bins/{name}", ok, "", with((*call).setBin)},
 		{remove, "/api/bins/{name}", ok, "", (*call).resetBin},
 
+		{get, "/api/catch", ok, "", (*call).listCaught},
+		{get, "/api/catch/hold", 0, "host", (*call).holdCaught},
+		{post, "/api/catch/outside", ok, "", with((*call).noteOutside)},
+
 		{get, "/api/faults", ok, "platform", (*call).listFaults},
 		{post, "/api/faults", created, "", with((*call).addFault)},
 		{remove, "/api/faults", ok, "platform", (*call).clearFaults},

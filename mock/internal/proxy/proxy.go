@@ -1,5 +1,5 @@
 // Package proxy makes the server's port an HTTP proxy, for SDKs whose hosts are hard-coded.
-// A platform's host is always served by the emulator. Any other is passed through untouched,
+// A platform's host, or a caught one, is always served by Tillhook. Any other is passed through untouched,
 // and only for clients on this machine.
 package proxy
 
@@ -18,15 +18,17 @@ import (
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/access"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/standin"
 )
 
 // Proxy answers CONNECT, and requests for other hosts' URLs.
 type Proxy struct {
 	Platforms platform.Registry
+	StandIns  *standin.Set
 	Client    *outbound.Client
 	Targets   outbound.Targets // where other hosts may be
 	NoTunnel  bool
-	// Emulate takes over a connection to a platform's host, from which early has been read.
+	// Emulate takes over a connection to a platform's host or a caught one, from which early has been read.
 	Emulate func(conn net.Conn, early []byte, host string)
 }
 
@@ -35,12 +37,15 @@ const dialTimeout = 30 * time.Second
 // ServeHTTP handles a proxy request until it ends, or its context does.
 func (p *Proxy) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	host := access.Hostname(r.Host)
-	_, own := p.Client.Own(r)
-	switch {
-	case p.Platforms.ByHost(host) != nil:
+	if p.Platforms.ByHost(host) != nil || r.Method == http.MethodConnect && p.StandIns.Catches(host) {
 		if conn, early := establish(w); conn != nil {
 			p.Emulate(conn, early, host)
 		}
+		return
+	}
+	p.StandIns.NoteOutside(host)
+	_, own := p.Client.Own(r)
+	switch {
 	case p.NoTunnel:
 		refuse(w, http.StatusForbidden, "%s is no platform's host, and --no-tunnel refuses all others", host)
 	case !access.FromLoopback(r) || own:
