@@ -119,7 +119,7 @@ var throwawaySettings = []string{"config", "targets", "seed", "now", "trust", "i
 // refuseUnusedSettings keeps a flag for a throwaway server from being ignored in silence.
 func (c *cli) refuseUnusedSettings() error {
 	for _, g := range c.given {
-		if g.name == "admin-token" || g.name == "config" {
+		if g.name == "admin-token" || g.name == "config" || g.name == "catch" {
 			continue
 		}
 		var health api.Health

@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"net"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -19,6 +20,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/snippet"
 )
 
@@ -90,18 +92,22 @@ func (c *cli) environment(ctx context.Context, dir string) (map[string]string, e
 	var ca bytes.Buffer
 	var list api.Platforms
 	var health api.Health
+	var caught api.CaughtHosts
 	dir, err := filepath.Abs(dir)
-	if err = cmp.Or(err, c.get(ctx, "/api/ca.pem", &ca), c.get(ctx, "/api/platforms", &list), c.get(ctx, "/api/health", &health)); err != nil {
+	err = cmp.Or(err, c.get(ctx, "/api/ca.pem", &ca), c.get(ctx, "/api/platforms", &list))
+	err = cmp.Or(err, c.get(ctx, "/api/health", &health), c.get(ctx, "/api/catch", &caught))
+	if err != nil {
 		return nil, err
 	}
-	var hosts []string
+	ca.WriteString(caught.CA)
+	hosts := caught.Hosts
 	for _, p := range list.Platforms {
 		hosts = append(hosts, p.Hosts...)
 	}
 	server, _ := url.Parse(c.api.URL)
 	port, _ := strconv.Atoi(cmp.Or(server.Port(), "80"))
 	nodeSettings, _ := json.Marshal(map[string]any{
-		"hosts": hosts, "server": map[string]any{"host": server.Hostname(), "port": port}, "noTunnel": health.NoTunnel,
+		"hosts": hosts, "server": map[string]any{"host": server.Hostname(), "port": port}, "noTunnel": health.NoTunnel, "token": c.api.Token,
 	})
 
 	roots := certificatesIn(append([]string{os.Getenv("SSL_CERT_FILE")}, systemBundles...)...)
@@ -143,13 +149,17 @@ func extend(name, separator, addition string) string {
 }
 
 // noProxy lists the hosts to reach directly: local ones, and those that the user has listed,
-// unless that would send a platform's traffic to the real platform.
-func noProxy(server string, platformHosts []string) string {
+// unless that would send a platform's or a caught host's traffic to the real one.
+func noProxy(server string, served []string) string {
 	direct := []string{"localhost", ".localhost", "127.0.0.1", "::1"}
 	for entry := range strings.SplitSeq(server+","+os.Getenv("NO_PROXY")+","+os.Getenv("no_proxy"), ",") {
 		entry = strings.TrimSpace(entry)
-		suffix, _, _ := strings.Cut(strings.ToLower(strings.TrimLeft(entry, "*.")), ":443")
-		if !slices.Contains(direct, entry) && !slices.ContainsFunc(platformHosts, func(host string) bool { return strings.HasSuffix(host, suffix) }) {
+		suffix := strings.ToLower(strings.Trim(entry, "*."))
+		if name, _, err := net.SplitHostPort(suffix); err == nil {
+			suffix = name
+		}
+		overlaps := func(host string) bool { return strings.HasSuffix(host, suffix) || glob.Match(host, suffix) }
+		if !slices.Contains(direct, entry) && !slices.ContainsFunc(served, overlaps) {
 			direct = append(direct, entry)
 		}
 	}

@@ -18,7 +18,7 @@ func (c *cli) runCommand() *cobra.Command {
 		Use: "run [flags] -- COMMAND [ARG...]", Short: "Run a command whose platform traffic goes to Tillhook", Args: takes(1, -1),
 		Long: "Runs a command with the variables of \"tillhook env\", passes signals on to it, and exits as it does.\n" +
 			"Unless --url or TILLHOOK_URL names a server, one runs in memory for as long as the command.",
-		Example: "  tillhook run -- npm test\n  tillhook run --seed 1 --no-tunnel -- pytest",
+		Example: "  tillhook run -- npm test\n  tillhook run --seed 1 --no-tunnel --catch api.mailer.example -- pytest",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if c.namedURL() == "" {
 				addr := "127.0.0.1:0"
@@ -34,6 +34,11 @@ func (c *cli) runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			release, err := c.catchHosts(cmd.Context())
+			if err != nil {
+				return err
+			}
+			defer release()
 			dir, err := os.MkdirTemp("", "tillhook-")
 			if err != nil {
 				return err
@@ -54,7 +59,8 @@ func (c *cli) runCommand() *cobra.Command {
 	}
 	cmd.Flags().SetInterspersed(false) // the command's flags are its own
 	cmd.Flags().StringVar(&c.url, "url", "", "use the server at this `URL` (default $TILLHOOK_URL)")
-	c.addSettings(cmd, append([]string{"addr", "strict", "forward", "forward-keep-host", "no-tunnel", "max-body", "keep", "admin-token"}, throwawaySettings...)...)
+	c.addSettings(cmd, "addr", "strict", "forward", "forward-keep-host", "no-tunnel", "catch", "max-body", "keep", "admin-token")
+	c.addSettings(cmd, throwawaySettings...)
 	cmd.Flags().Lookup("addr").Usage = "listen on `HOST:PORT` (default: a free port on 127.0.0.1)"
 	return cmd
 }

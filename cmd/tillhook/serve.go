@@ -85,6 +85,9 @@ func (c *cli) banner(ctx context.Context, server *mock.Server, options mock.Opti
 	p.raw(p.paint(bold, "Tillhook "+version.String()) + " is ready\n\n")
 	row("Inspector", inspector, "")
 	row("Catcher", root+"/catch/demo", "any method, any bin name")
+	if len(options.Catch) > 0 {
+		row("Catching", strings.Join(options.Catch, ", "), "")
+	}
 	row("Data", cmp.Or(options.DataDir, "in memory"), "")
 	p.raw("\n")
 	for _, platform := range platforms.Platforms {
