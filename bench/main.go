@@ -36,8 +36,10 @@ func main() {
 	b.dir = must(os.MkdirTemp("", "tillhook-bench-"))
 	defer os.RemoveAll(b.dir)
 	defer b.stopAll()
-	b.current = b.checkOut("", "tillhook")
-	b.current.run("go", "build", "-o", b.dir, "./bench/bare")
+	if *only != "fixtures" { // which needs no binary, and is how one run measures another's source
+		b.current = b.checkOut("", "tillhook")
+		b.current.run("go", "build", "-o", b.dir, "./bench/bare")
+	}
 
 	fmt.Printf("%s, %s/%s, %d cores\n\n| Work | Measured | Target | Met |\n|---|---|---|---|\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, group := range []struct {

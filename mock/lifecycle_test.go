@@ -135,6 +135,18 @@ func TestTheSecondFormatKeepsSavedRecordsAndCauses(t *testing.T) {
 	assert.EqualValues(t, 200, control.Get("/deliveries/"+fetched).Get("calls.0.status").Int())
 }
 
+// The folder was left by a server that was killed during a check of Ventiapp's account.
+func TestTheThirdFormatLosesOnlyTheRecordsOfItsCheck(t *testing.T) {
+	t.Parallel()
+	orders := func(folder string) string {
+		dir := t.TempDir()
+		require.NoError(t, os.CopyFS(dir, os.DirFS(folder)))
+		_, control := open(t, mock.Options{DataDir: dir, Forward: map[string]string{"http://127.0.0.1:1": testkit.NewReceiver(t).URL}})
+		return control.Get("/records/ventiapp/order").Body + control.Get("/records/ventiapp/product").Body
+	}
+	assert.Equal(t, orders("testdata/format-2"), orders("testdata/format-3"))
+}
+
 func opensWhole(t *testing.T, folder string) {
 	dir, app := t.TempDir(), testkit.NewReceiver(t)
 	require.NoError(t, os.CopyFS(dir, os.DirFS(folder)))

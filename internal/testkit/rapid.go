@@ -2,7 +2,10 @@ package testkit
 
 import (
 	"flag"
+	"strconv"
 	"sync"
+
+	"pgregory.net/rapid"
 )
 
 // Quick makes property tests seeded and short, unless the command line asks for other values.
@@ -14,3 +17,17 @@ var Quick = sync.OnceFunc(func() {
 		_ = flag.Set(name, value)
 	}
 })
+
+// Examples is for a property whose runs are slow. It makes a quarter as many as rapid.Check, and does not shrink.
+func Examples(run func(*rapid.T)) {
+	setting := func(name string) int {
+		n, _ := strconv.Atoi(flag.Lookup(name).Value.String())
+		return n
+	}
+	for i := range setting("rapid.checks") / 4 {
+		rapid.Custom(func(t *rapid.T) bool {
+			run(t)
+			return true
+		}).Example(setting("rapid.seed") + i)
+	}
+}

@@ -33,8 +33,10 @@ func below(id int64) span {
 
 // slice is rows that have been copied out of the database. Its memory is used again for the next.
 type slice struct {
-	rows  []candidate
-	bytes []byte
+	rows []candidate
+	// plentiful says that the last slice had so many matches that a sieve would only look at each twice.
+	plentiful bool
+	bytes     []byte
 }
 
 // scan calls found with the id of each match, until that returns false or ctx ends.
@@ -47,15 +49,20 @@ func (t *Timeline) scan(ctx context.Context, q Query, left span, found func(id i
 		}); err != nil {
 			return err
 		}
+		matched := 0
 		for i := range s.rows {
 			matches := q.admits(ctx, &s.rows[i])
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}
-			if matches && !found(s.rows[i].id) {
+			if !matches {
+				continue
+			}
+			if matched++; !found(s.rows[i].id) {
 				return nil
 			}
 		}
+		s.plentiful = matched > firstSlice
 	}
 	return nil
 }
@@ -78,6 +85,9 @@ func (s *slice) read(tx *store.Tx, q Query, left span, width int64) span {
 	names, dest := []string{"id"}, []any{&id}
 	for _, c := range q.columns {
 		names, dest = append(names, columnNames[c]), append(dest, &raw[c])
+	}
+	if s.plentiful {
+		q.word = ""
 	}
 	sieve, sieveArgs := q.sieve()
 	query := `SELECT ` + strings.Join(names, ", ") + ` FROM requests WHERE ` + q.where() + ` AND id BETWEEN ? AND ? AND ` + sieve + order

@@ -10,6 +10,7 @@ import (
 // checks tells the audit of a receiver what matters here.
 func checks() platform.Checks {
 	return platform.Checks{
+		Holders:   []string{orders.Kind},
 		Events:    []string{orderSaved, productSaved},
 		Pair:      [2]string{orderSaved, orderSaved},
 		Nulls:     []string{"buyer_last_name", "buyer_email", "buyer_dni", "number_origin", "status_origin", "address_shipping.county", "items.0.sku"},

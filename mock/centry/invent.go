@@ -124,7 +124,11 @@ func inventProduct(s *platform.Shop) *product {
 		})
 	}
 	for position := range min(len(p.Variants), 2) {
-		p.Assets = append(p.Assets, asset{Position: int64(position), FileName: fmt.Sprintf("foto-%03d.png", s.Next("photo", 1)%photoPool)})
+		photo := s.Next("photo", 1) % photoPool
+		if s.InScratch() { // a check makes hundreds of products, and each new picture has to be drawn
+			photo = int64(position)
+		}
+		p.Assets = append(p.Assets, asset{Position: int64(position), FileName: fmt.Sprintf("foto-%03d.png", photo)})
 	}
 	p.complete(s, platform.NothingGiven)
 	return p

@@ -141,10 +141,10 @@ func (c *claim) revise(asked, available int64) (units int64) {
 func createStock(c *platform.Call) platform.Reply {
 	in := params(c, stocks.Kind)
 	variantID, warehouseID := in.Get("variant_id").String(), in.Get("warehouse_id").String()
-	d := variantDetails.Get(c.Shop, variantID)
-	if d == nil {
+	if !variantDetails.Any.About(c.Shop, variantID) {
 		return platform.Reject(unknownReference("variant_id", variantID))
 	}
+	d := variantDetails.Get(c.Shop, variantID)
 	if err := wellFormed("warehouse_id", warehouseID); err != nil {
 		return platform.Reject(err)
 	}

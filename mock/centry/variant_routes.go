@@ -22,10 +22,10 @@ func listVariants(c *platform.Call) platform.Reply {
 
 func createVariant(c *platform.Call) platform.Reply {
 	id := params(c, variantKind).Get("product_id").String()
-	p := products.Get(c.Shop, id)
-	if p == nil {
+	if !products.Any.About(c.Shop, id) {
 		return platform.Reject(unknownReference("product_id", id))
 	}
+	p := products.Get(c.Shop, id)
 	p.Variants = append(p.Variants, variant{})
 	return saveVariant(c, p, &p.Variants[len(p.Variants)-1])
 }
@@ -44,6 +44,7 @@ func updateVariantBySKU(c *platform.Call) platform.Reply {
 	if v == nil {
 		return notFound(c, "variant with the sku", sku)
 	}
+	products.Any.About(c.Shop, p.ID)
 	return saveVariant(c, p, v)
 }
 

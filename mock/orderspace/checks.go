@@ -5,6 +5,7 @@ import "github.com/tillhook/tillhook/mock/internal/platform"
 // checks tells the audit of a receiver what matters here.
 func checks() platform.Checks {
 	return platform.Checks{
+		Holders: []string{orders.Kind, customers.Kind},
 		Events: []string{
 			orderCreated, orderUpdated, customerCreated, customerUpdated, dispatchCreated,
 			invoiceCreated, paymentCreated, productCreated, productUpdated, levelUpdated,

@@ -103,10 +103,10 @@ func (p *product) categoryIndex(id string) int {
 
 // grouping returns the category that the product's order lines are listed under, or nil.
 func (p *product) grouping(s *platform.Shop) *named {
-	if p.GroupingID == nil {
-		return nil
+	if c := categories.Get(s, values.Deref(p.GroupingID)); c != nil {
+		return new(c.named)
 	}
-	return new(categories.Get(s, *p.GroupingID).named)
+	return nil
 }
 
 // complete fills in what a new variant was given no value for.

@@ -5,6 +5,7 @@ import "github.com/tillhook/tillhook/mock/internal/platform"
 // checks tells the audit of a receiver what matters here.
 func checks() platform.Checks {
 	return platform.Checks{
+		Holders:   []string{transactions.Kind, customers.Kind},
 		Events:    []string{paymentSucceeded, transactionRefunded, paymentFailed, customerCreated, subscriptionCreated},
 		Pair:      [2]string{paymentSucceeded, transactionRefunded},
 		Text:      "description",

@@ -156,7 +156,7 @@ func writes() (all []func(*rapid.T, platformtest.Env)) {
 	}
 	return append(all,
 		func(t *rapid.T, env platformtest.Env) {
-			env.Server.Advance(time.Duration(rapid.IntRange(1, 40).Draw(t, "days")) * day)
+			env.Control.Post("/clock/advance", fmt.Sprintf(`{"by":"%dd"}`, rapid.IntRange(1, 40).Draw(t, "days"))).Must(t, 200)
 		},
 		func(t *rapid.T, env platformtest.Env) {
 			env.Fire("customer.card.created", drawID(t, env, "customer"), `{"last_4_digits":"0568"}`)

@@ -127,6 +127,9 @@ func copyToPlan(s *platform.Shop, id string, set terms) error {
 		return problem.New(problem.Invalid, "plan.id", "cannot change here; set it on %s or %s", subscriptionCreated, subscriptionUpdated)
 	}
 	p := plans.Get(s, id)
+	if p == nil {
+		return problem.New(problem.Invalid, "plan", "cannot be changed: it has been deleted")
+	}
 	p.terms = set
 	plans.Put(s, p)
 	return problem.Under(p.check(), "plan")

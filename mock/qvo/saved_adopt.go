@@ -144,7 +144,7 @@ func planFor(s *platform.Shop, described terms) *plan {
 // Adopt implements [platform.Adopter].
 func (sub *subscription) Adopt(s *platform.Shop, from platform.Source) {
 	old := values.Deref(subscriptions.Get(s, sub.ID))
-	sub.History, sub.Counted = old.History, old.Counted
+	sub.History = old.History
 	sub.Customer.ID = cmp.Or(sub.Customer.ID, old.Customer.ID)
 	sub.store(s)
 	for _, tr := range embedded(transactions, from.Record.Get("transactions")) {

@@ -2,7 +2,6 @@ package qvo
 
 import (
 	"cmp"
-	"strconv"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -47,7 +46,6 @@ type subscription struct {
 	stamps
 	Billing billing `json:"$billing,omitzero"`
 	History history `json:"$transactions,omitempty"`
-	Counted bool    `json:"$counted,omitempty"` // in the account's liveCount
 }
 
 const subscriptionPrefix = "sub_"
@@ -74,7 +72,7 @@ func newSubscription(s *platform.Shop, cu *customer, p *plan) *subscription {
 	}
 }
 
-// live is what the vendor's docs call active in a list. A live subscription's customer and plan exist.
+// live is what the vendor's docs call active in a list.
 func (sub *subscription) live() bool { return sub.Status != canceled && sub.Status != ended }
 
 // over says why a subscription can no longer change, or returns "".
@@ -91,8 +89,8 @@ func (sub *subscription) refresh(s *platform.Shop) {
 	if cu := customers.Get(s, sub.Customer.ID); cu != nil {
 		sub.Customer = cu.short()
 	}
-	if sub.live() {
-		sub.Plan = plans.Get(s, sub.Plan.ID).terms
+	if p := plans.Get(s, sub.Plan.ID); p != nil && sub.live() {
+		sub.Plan = p.terms
 	}
 }
 
@@ -108,7 +106,7 @@ func (sub *subscription) show(s *platform.Shop) any {
 	}
 	sub.refresh(s)
 	public := *sub
-	public.Billing, public.History, public.Counted = billing{}, nil, false
+	public.Billing, public.History = billing{}, nil
 	return struct {
 		subscription
 		Transactions []charged `json:"transactions"`
@@ -148,23 +146,7 @@ func (sub *subscription) stop(s *platform.Shop, status string) {
 	sub.touch(s)
 }
 
-const liveFlag = "live subscriptions"
-
-// liveCount is kept as a number, so that a list's total does not take reading every record.
-func liveCount(s *platform.Shop) int {
-	n, _ := strconv.Atoi(s.Flag(liveFlag))
-	return n
-}
-
 func saveSubscription(s *platform.Shop, sub *subscription) {
-	if sub.live() != sub.Counted {
-		change := -1
-		sub.Counted = sub.live()
-		if sub.Counted {
-			change = 1
-		}
-		s.SetFlag(liveFlag, strconv.Itoa(liveCount(s)+change))
-	}
 	scheduleBilling(s, sub)
 	subscriptions.Put(s, sub)
 }

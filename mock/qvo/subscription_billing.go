@@ -32,7 +32,7 @@ type billing struct {
 
 // layOut derives the status, first period and end of a subscription that has not begun.
 func (sub *subscription) layOut(s *platform.Shop) {
-	trial, later := plans.Get(s, sub.Plan.ID).TrialPeriodDays, sub.Start.After(s.Now)
+	trial, later := values.Deref(plans.Get(s, sub.Plan.ID)).TrialPeriodDays, sub.Start.After(s.Now)
 	first := at(sub.Start.AddDate(0, 0, trial))
 	sub.Billing = billing{FirstCharge: first, Anchor: first}
 	sub.Status, sub.period = active, period{sub.Start, sub.Plan.after(sub.Start, 1)}

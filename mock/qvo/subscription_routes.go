@@ -10,13 +10,8 @@ import (
 
 func listSubscriptions(c *call) (any, error) {
 	return list(c, subscriptions.Any, func(q records.Query) records.Page {
-		q.Count = len(q.Where) > 0
 		q.Where = append(q.Where, isLive.Is(records.Equal, true))
-		page := subscriptions.Any.List(c.Shop, q)
-		if !q.Count {
-			page.Total = liveCount(c.Shop)
-		}
-		return page
+		return subscriptions.Any.List(c.Shop, q)
 	})
 }
 

@@ -203,7 +203,8 @@ func (h history) with(id string) history {
 }
 
 func (h history) load(s *platform.Shop) []*transaction {
-	return values.Map(h, func(id string) *transaction { return transactions.Get(s, id) })
+	all := values.Map(h, func(id string) *transaction { return transactions.Get(s, id) })
+	return slices.DeleteFunc(all, func(tr *transaction) bool { return tr == nil })
 }
 
 // remember stores a transaction, and adds it to the histories of its subscription and its customer.

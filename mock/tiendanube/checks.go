@@ -9,6 +9,7 @@ import (
 // checks tells the audit of a receiver what matters here.
 func checks() platform.Checks {
 	return platform.Checks{
+		Holders:    []string{orders.Kind, customers.Kind},
 		Events:     []string{"order/created", "order/paid", "order/cancelled", "product/updated"},
 		Pair:       [2]string{"order/created", "order/paid"},
 		Nulls:      []string{"note", "contact_identification", "billing_floor", "billing_locality", "fulfillments", "products.0.sku", "products.0.image"},
@@ -22,6 +23,7 @@ func checks() platform.Checks {
 		Lines:  "products",
 		Last:   []string{"customers/redact", "app/suspended", "app/resumed", "app/uninstalled", "store/redact"},
 		Undone: [2]string{"order/paid", "order/cancelled"}, UndoneSet: map[string]string{"payment_status": "refunded"},
+		Tidy:    func(s *platform.Shop) { renumber(s, rankedLocations(s), nil) },
 		Install: consentFor,
 	}
 }

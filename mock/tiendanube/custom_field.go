@@ -68,15 +68,15 @@ type customFields struct {
 
 var (
 	orderFields = customFieldsOf(fieldOwner{
-		resource: "order", ownersKey: "orders", exists: orders.Any.Has, inventedName: [2]string{"Remito", "Romaneio"},
+		resource: "order", ownersKey: "orders", exists: orders.Any.About, inventedName: [2]string{"Remito", "Romaneio"},
 	})
 	variantFields = customFieldsOf(fieldOwner{
 		resource: "product_variant", ownersKey: "product-variants", exists: variantExists,
 		inventedName: [2]string{"Lote de producción", "Lote de produção"},
 	})
-	productFields  = customFieldsOf(fieldOwner{resource: "product", ownersKey: "products", exists: products.Any.Has})
-	categoryFields = customFieldsOf(fieldOwner{resource: "category", ownersKey: "categories", exists: categories.Any.Has})
-	customerFields = customFieldsOf(fieldOwner{resource: "customer", ownersKey: "customers", exists: customers.Any.Has})
+	productFields  = customFieldsOf(fieldOwner{resource: "product", ownersKey: "products", exists: products.Any.About})
+	categoryFields = customFieldsOf(fieldOwner{resource: "category", ownersKey: "categories", exists: categories.Any.About})
+	customerFields = customFieldsOf(fieldOwner{resource: "customer", ownersKey: "customers", exists: customers.Any.About})
 )
 
 func (owner fieldOwner) hasEvents() bool { return owner.inventedName[0] != "" }

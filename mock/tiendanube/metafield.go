@@ -43,8 +43,8 @@ var metafields = platform.NewTable(platform.Spec[metafield]{
 })
 
 var metafieldOwners = map[string]func(s *platform.Shop, id string) bool{
-	"Product": products.Any.Has, "Product_Variant": variantExists, "Category": categories.Any.Has,
-	"Page": contentPages.Any.Has, "Order": orders.Any.Has, "Customer": customers.Any.Has,
+	"Product": products.Any.About, "Product_Variant": variantExists, "Category": categories.Any.About,
+	"Page": contentPages.Any.About, "Order": orders.Any.About, "Customer": customers.Any.About,
 }
 
 // metafieldLists maps the last word of a list's path to its owner_resource.

@@ -62,7 +62,11 @@ func findVariant(s *platform.Shop, id int64) (*product, *variant) {
 	return nil, nil
 }
 
-func variantExists(s *platform.Shop, id string) bool { return products.First(s, "variant:"+id) != nil }
+// variantExists is [platform.AnyTable.About] for a variant.
+func variantExists(s *platform.Shop, id string) bool {
+	p := products.First(s, "variant:"+id)
+	return p != nil && products.Any.About(s, products.ID(p))
+}
 
 // asked is what a buyer pays, or "" if they must ask the store.
 func (v *variant) asked() decimal {

@@ -5,7 +5,8 @@ import "github.com/tillhook/tillhook/mock/internal/platform"
 // checks tells the audit of a receiver what matters here.
 func checks() platform.Checks {
 	return platform.Checks{
-		Events: []string{orderCreated, orderUpdated, orderCancelled}, Pair: [2]string{orderCreated, orderUpdated},
+		Holders: []string{orders.Kind},
+		Events:  []string{orderCreated, orderUpdated, orderCancelled}, Pair: [2]string{orderCreated, orderUpdated},
 		Text: "comments", NumericIDs: true,
 		Nulls: []string{
 			"comments", "cartId", "items.0.variationId", "items.0.variationName",

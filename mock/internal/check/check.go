@@ -5,7 +5,6 @@ package check
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -93,12 +92,12 @@ func (au *Auditor) Run(ctx context.Context, want api.Check) (api.Report, error) 
 		return api.Report{}, err
 	}
 
-	a.scratch = au.Shops.NewScratch(a.platform, a.account.ID)
+	if a.scratch, err = au.Shops.NewScratch(a.platform, a.account.ID); err != nil {
+		return api.Report{}, err
+	}
 	report := a.examine(chosen)
 	report.DurationMS = milliseconds(time.Since(started))
-	if !errors.Is(context.Cause(ctx), delivery.ErrInterrupted) { // a reset has left nothing to restore
-		a.note(a.scratch.Undo())
-	}
+	a.note(a.scratch.End())
 	return report, cmp.Or(context.Cause(ctx), a.err)
 }
 

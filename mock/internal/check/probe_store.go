@@ -27,8 +27,12 @@ func secondStore(t *trial) {
 			return
 		}
 	}
-	scratch := t.Shops.NewScratch(t.platform, other.ID)
-	defer func() { t.note(scratch.Undo()) }()
+	scratch, err := t.Shops.NewScratch(t.platform, other.ID)
+	if err != nil {
+		t.note(err)
+		return
+	}
+	defer func() { t.note(scratch.End()) }()
 	rec := t.stage(t.subject, recipe{in: scratch})
 	t.sending("%s from the store %s", t.subject, other.ID)
 	a := t.send(rec)

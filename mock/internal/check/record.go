@@ -106,7 +106,7 @@ func (r *receiver) draw(event string, how recipe) (rec *record, err error) {
 	const draws = 20
 	for range draws {
 		rec, err = r.drawOnce(event, how)
-		if err != nil || !r.aboutMain(event) || slices.Contains([]int{0, platform.ScratchItems}, r.linesOf(rec)) {
+		if err != nil || !r.aboutMain(event) || slices.Contains([]int{0, 2}, r.linesOf(rec)) {
 			break
 		}
 	}

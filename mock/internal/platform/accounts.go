@@ -219,7 +219,8 @@ func (s *Shop) DeleteAccount() {
 	for _, sub := range s.Subscriptions() {
 		s.DeleteSubscription(sub)
 	}
-	for _, table := range []string{"records", "record_keys", "record_fields", "timers", "logins"} {
+	s.tx.Exec(`DELETE FROM scratch_records WHERE seq IN (SELECT seq FROM records WHERE account = ?)`, s.Account.Key)
+	for _, table := range []string{"records", "record_keys", "record_fields", "originals", "timers", "logins"} {
 		s.tx.Exec(`DELETE FROM `+table+` WHERE account = ?`, s.Account.Key)
 	}
 	s.tx.Exec(`DELETE FROM grants WHERE platform = ? AND account = ?`, s.Platform.Name, s.Account.ID)

@@ -1,6 +1,7 @@
 package platform
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -13,6 +14,7 @@ import (
 type AnyTable struct {
 	records.Schema
 	IDPath string
+	lookUp bool
 
 	// Either may be nil.
 	show   func(s *Shop, record any) any
@@ -20,44 +22,45 @@ type AnyTable struct {
 }
 
 // Get returns a record, or nil.
-func (tb *AnyTable) Get(s *Shop, id string) any { return s.records.Get(&tb.Schema, id) }
+func (tb *AnyTable) Get(s *Shop, id string) any {
+	if slices.Contains(s.Platform.Checks.Holders, tb.Kind) {
+		tb.About(s, id)
+	}
+	return s.records.Get(&tb.Schema, id)
+}
 
 // Has reports whether there is a record with an id.
 func (tb *AnyTable) Has(s *Shop, id string) bool { return tb.Get(s, id) != nil }
 
 // AtPath returns the record that the id in a call's path names, or the platform's API.NotFound.
 func (tb *AnyTable) AtPath(c *Call) (any, error) {
-	if record := tb.Get(c.Shop, c.Vars["id"]); record != nil {
-		return record, nil
+	id := c.Vars["id"]
+	if !tb.About(c.Shop, id) {
+		return nil, c.Platform.API.NotFound(c, tb, id)
 	}
-	return nil, c.Platform.API.NotFound(c, tb, c.Vars["id"])
+	return tb.Get(c.Shop, id), nil
 }
 
 // Put stores a new or changed record.
-func (tb *AnyTable) Put(s *Shop, record any) {
-	tb.noteChange(s, tb.ID(record))
-	s.records.Put(&tb.Schema, record)
-}
+func (tb *AnyTable) Put(s *Shop, record any) { s.records.Put(&tb.Schema, record) }
 
 // Delete removes a record.
-func (tb *AnyTable) Delete(s *Shop, record any) {
-	if id := tb.ID(record); tb.Has(s, id) {
-		tb.noteChange(s, id)
-		s.records.Delete(&tb.Schema, id)
-	}
-}
+func (tb *AnyTable) Delete(s *Shop, record any) { s.records.Delete(&tb.Schema, tb.ID(record)) }
 
 // List returns a page.
 func (tb *AnyTable) List(s *Shop, q records.Query) records.Page { return s.records.List(&tb.Schema, q) }
 
 func (tb *AnyTable) first(s *Shop, key string) any {
 	if found := s.records.By(&tb.Schema, key, 1); len(found) > 0 {
-		return found[0]
+		return tb.Get(s, tb.ID(found[0]))
 	}
 	return nil
 }
 
 func (tb *AnyTable) random(s *Shop) any {
+	if s.scratch != nil && !tb.lookUp {
+		return nil // it shares no customer or product, not even among its own records
+	}
 	ids := s.records.Recent(tb.Kind)
 	if len(ids) == 0 {
 		return nil
@@ -69,7 +72,7 @@ func (tb *AnyTable) freeID(s *Shop, first int64) int64 {
 	for {
 		id := s.Next(tb.Kind, first)
 		if s.scratch != nil {
-			id = s.scratch.nextID(tb.Kind, first)
+			id = s.scratch.nextID(tb.Kind == s.staging.LargeID, first)
 		}
 		if !tb.Has(s, strconv.FormatInt(id, 10)) {
 			return id

@@ -21,6 +21,11 @@ type Checks struct {
 	// NumericIDs means that records' ids are numbers from [Table.FreeID].
 	NumericIDs bool
 
+	// Holders are the kinds of record that others are added to, such as orders and customers; see [AnyTable.About].
+	Holders []string
+	// Tidy, if set, mends what follows from the number of records, once a check's have gone.
+	Tidy func(s *Shop)
+
 	// FetchBack means that a receiver must call the API before it can act.
 	FetchBack bool
 	// Confirm means that nothing but such a call tells a real event from a forged one.

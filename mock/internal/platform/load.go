@@ -52,6 +52,7 @@ type Source struct {
 // Load stores the records in a file, and fires no events.
 func (s *Shop) Load(want api.Load) (api.Loaded, error) {
 	s.tx.Label = "loading records on " + s.Platform.Title
+	s.inventing()
 	found, err := s.readFile(want.Record, want.Kind)
 	if err != nil {
 		return api.Loaded{}, err

@@ -57,8 +57,11 @@ type Shop struct {
 	records   *records.Set
 	originals map[string]map[string]saved.Original // that have been looked up: by id, and then by kind
 	mail      mail
-	scratch   *Scratch // that the transaction belongs to, if any
-	posted    func()   // if set, runs when the events have been stored and their deliveries queued
+	posted    func() // if set, runs when the events have been stored and their deliveries queued
+
+	scratch      *Scratch // that the transaction belongs to, if any
+	staging      Staging
+	subjectKnown bool // see [AnyTable.About]
 }
 
 // state is the part of an account that changes as it is used.
@@ -67,6 +70,9 @@ type state struct {
 	Counters map[string]int64  `json:"counters"`
 	Flags    map[string]string `json:"flags"`
 	Upgrades int               `json:"upgrades,omitempty"` // how many of its platform's it has had
+
+	Scratches []records.Owner `json:"scratches,omitempty"` // that are running in it
+	GoesWith  records.Owner   `json:"goes_with,omitempty"` // the scratch that it was made for, if any
 }
 
 var errNotSetUp = errors.New("the account has not been set up")
@@ -159,6 +165,9 @@ func (s *Shop) Enter(account string) {
 
 // Next counts: it returns first the first time, and one more each time after.
 func (s *Shop) Next(counter string, first int64) int64 {
+	if s.scratch != nil && counter != eventCounter {
+		return s.scratch.next(counter, first)
+	}
 	n := max(s.state.Counters[counter]+1, first)
 	s.state.Counters[counter] = n
 	return n
@@ -207,6 +216,7 @@ func (s *Shop) Fill(want api.Fill) (api.Filled, error) {
 		return api.Filled{}, api.Invalid("products and orders must each be from 0 to %d", maxFill)
 	}
 	s.tx.Label = "filling an account on " + s.Platform.Title
+	s.inventing()
 	now := s.Now
 	s.Quietly(func() { s.Platform.Accounts.Fill(s, products, orders) })
 	s.Now = now

@@ -25,6 +25,8 @@ type Spec[T any] struct {
 	Index []records.Field
 	// Show, if set, returns a record as the platform's API does, where that is not T itself.
 	Show func(s *Shop, record *T) any
+	// LookUp marks a list that every account has, and that records only refer to. A check uses the account's.
+	LookUp bool
 }
 
 // Table is an [AnyTable] whose records have a type. Within a transaction there is one *T for each
@@ -39,7 +41,7 @@ type Table[T any] struct {
 
 // NewTable builds a table.
 func NewTable[T any](spec Spec[T]) Table[T] {
-	table := &AnyTable{IDPath: spec.IDPath, Schema: records.Schema{
+	table := &AnyTable{IDPath: spec.IDPath, lookUp: spec.LookUp, Schema: records.Schema{
 		Kind: spec.Kind, Type: reflect.TypeFor[T](), Index: spec.Index,
 		ID: func(record any) string { return spec.ID(record.(*T)) },
 	}}

@@ -11,6 +11,9 @@ import (
 // Schedule runs one of the platform's timers for an id at a platform time, in place of any
 // earlier such plan.
 func (s *Shop) Schedule(timer, id string, at time.Time) {
+	if s.scratch != nil {
+		return // nothing happens to a check's record but what the check and the app do
+	}
 	s.tx.Exec(`REPLACE INTO timers VALUES (?, ?, ?, ?)`, s.Account.Key, timer, id, at.UnixMicro())
 	s.tx.OnCommit(s.shops.Outbox.TimersChanged)
 }

@@ -200,6 +200,7 @@ func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
 func (f *firing) fire(s *Shop, times int) error {
 	t := &f.trigger
 	t.Shop = s
+	s.inventing()
 	s.tx.Label = "firing " + t.Event + " on " + f.platform.Title
 	s.mail.trigger, s.mail.headers = t, f.headers
 	if f.record != nil {

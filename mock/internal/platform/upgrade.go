@@ -8,7 +8,8 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
-// Upgrade brings a data folder of an older release up to date, where SQL alone cannot.
+// Upgrade brings a data folder of an older release up to date, where SQL alone cannot. It also
+// deletes what a check that was cut off has left.
 func (w *Shops) Upgrade(tx *store.Tx) error {
 	for _, p := range w.Platforms {
 		upgrades := p.Accounts.Upgrades
@@ -29,7 +30,7 @@ func (w *Shops) Upgrade(tx *store.Tx) error {
 			}
 		}
 	}
-	return nil
+	return w.endScratches(tx)
 }
 
 // indexSetting holds a hash of the names of all indexed fields, as they were when record_fields was filled.

@@ -169,6 +169,8 @@ func Run(t *testing.T, s Suite) {
 		"scenarios play":                            s.scenarios,
 		"a bin recognises the webhooks":             s.recognised,
 		"the audit's probes can be sent":            s.probes,
+		"a check harms nothing":                     s.harmless,
+		"a check's records are not missed":          s.entangled,
 		"any sequence leaves the shop consistent":   s.property,
 		"every route bounds its input":              s.limits,
 		"every route names stray input":             s.strayInput,

@@ -35,6 +35,8 @@ type Set struct {
 	tx      *store.Tx
 	account int64
 	counts  map[string]int64
+	writer  Owner
+	hiding  bool
 
 	entries map[Key]*entry
 	dirty   map[string][]*entry // by kind, in the order first Put, which becomes the order of creation
@@ -78,6 +80,8 @@ func (s *Set) Put(schema *Schema, record any) {
 	if s.Get(schema, key.ID) == nil {
 		s.remember(schema, 0, record)
 		s.noteNew(key)
+	} else if !s.mayChange(key) {
+		return
 	}
 	changed := s.entries[key]
 	changed.record = record
@@ -89,7 +93,7 @@ func (s *Set) Put(schema *Schema, record any) {
 
 // Delete removes a record, if there is one.
 func (s *Set) Delete(schema *Schema, id string) {
-	if s.Get(schema, id) == nil {
+	if s.Get(schema, id) == nil || !s.mayChange(Key{schema.Kind, id}) {
 		return
 	}
 	gone := s.entries[Key{schema.Kind, id}]
@@ -111,14 +115,18 @@ func (s *Set) Deleted() (keys []Key) {
 // Count returns how many records of a kind there are.
 func (s *Set) Count(kind string) int {
 	s.flush(kind)
-	return int(s.counts[CountPrefix+kind])
+	return int(s.counts[CountPrefix+kind]) - s.hidden(kind)
 }
 
 // By returns the records that have a key, oldest first. A negative limit is none.
 func (s *Set) By(schema *Schema, key string, limit int) (found []any) {
-	const query = `SELECT id FROM record_keys WHERE account = ? AND kind = ? AND key = ? ORDER BY seq LIMIT ?`
+	query, args := `SELECT id FROM record_keys k WHERE account = ? AND kind = ? AND key = ?`, []any{s.account, schema.Kind, key}
+	if s.hiding {
+		query += ` AND NOT EXISTS (SELECT 1 FROM scratch_records WHERE seq = k.seq AND scratch <> ?)`
+		args = append(args, int64(s.writer))
+	}
 	s.flush(schema.Kind)
-	for _, id := range store.Column[string](s.tx, query, s.account, schema.Kind, key, limit) {
+	for _, id := range store.Column[string](s.tx, query+` ORDER BY seq LIMIT ?`, append(args, limit)...) {
 		if record := s.Get(schema, id); record != nil {
 			found = append(found, record)
 		}
@@ -129,10 +137,11 @@ func (s *Set) By(schema *Schema, key string, limit int) (found []any) {
 // recentDepth is how many records [Set.Recent] returns.
 const recentDepth = 48
 
-// Recent returns the ids of the newest few dozen records, newest first. It costs the same however
-// many there are.
+// Recent returns the ids of the newest few dozen records that are no check's, newest first. It costs
+// the same however many there are.
 func (s *Set) Recent(kind string) []string {
-	const query = `SELECT id FROM records WHERE account = ? AND kind = ? ORDER BY seq DESC LIMIT ?`
+	const query = `SELECT id FROM records WHERE account = ? AND kind = ? AND seq NOT IN (SELECT seq FROM scratch_records)
+		ORDER BY seq DESC LIMIT ?`
 	if _, known := s.recent[kind]; !known {
 		s.flush(kind)
 		s.recent[kind] = store.Column[string](s.tx, query, s.account, kind, recentDepth)
@@ -141,7 +150,7 @@ func (s *Set) Recent(kind string) []string {
 }
 
 func (s *Set) noteNew(key Key) {
-	if ids, known := s.recent[key.Kind]; known {
+	if ids, known := s.recent[key.Kind]; known && s.writer == Account {
 		s.recent[key.Kind] = append([]string{key.ID}, ids[:min(len(ids), recentDepth-1)]...)
 	}
 }

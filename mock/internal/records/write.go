@@ -62,6 +62,9 @@ func (s *Set) write(e *entry) {
 	} else {
 		e.seq = s.tx.Insert(`INSERT INTO records VALUES (NULL, ?, ?, ?, ?)`, s.account, e.Kind, e.ID, data)
 		s.counts[CountPrefix+e.Kind]++
+		if s.writer != Account {
+			s.tx.Exec(`INSERT INTO scratch_records VALUES (?, ?)`, e.seq, int64(s.writer))
+		}
 	}
 	s.writeKeys(e, e.schema.keysOf(e.record))
 	if row := e.schema.fieldsOf(e.record); row != nil && (e.fields == nil || *e.fields != *row) {
@@ -76,6 +79,7 @@ func (s *Set) erase(e *entry) {
 	}
 	s.tx.Exec(`DELETE FROM records WHERE seq = ?`, e.seq)
 	s.tx.Exec(`DELETE FROM record_fields WHERE account = ? AND kind = ? AND seq = ?`, s.account, e.Kind, e.seq)
+	s.tx.Exec(`DELETE FROM scratch_records WHERE seq = ?`, e.seq)
 	s.writeKeys(e, nil)
 	s.counts[CountPrefix+e.Kind]--
 }
