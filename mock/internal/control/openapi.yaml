@@ -1371,11 +1371,18 @@ components:
         secret: {type: string, description: The key that it verifies with}
         events: {<<: *texts, description: "Those that it handles. Default: those that it is subscribed to or else is seen to act on"}
         probes: {<<: *texts, description: "Default: all that apply"}
+        skip: {<<: *texts, description: Probes to leave out}
+        set: {<<: *set, description: Fields to override in every record of the kind}
+        set_text: *setText
+        add: {type: object, additionalProperties: true, description: Like set for fields that the model may lack}
+        record: {<<: *savedRecord, description: A template for every record of its kind; each copy gets ids of its own}
+        worker_url: {type: string, description: A POST to it runs the app's periodic job once}
         state_url: {type: string, description: Answers a GET with what the app has stored}
         effects_bin: {type: string, description: The bin that stands in for the app's mailer or courier}
         log_url: {type: string, description: Answers a GET with the app's log so far}
         install: {type: boolean, description: Installs the app first as a merchant would}
         install_url: {type: string, description: The app's OAuth callback or its first page; implies install}
+        install_start: {type: string, description: The app's own install page; implies install}
         multi_store: {type: boolean, description: The app serves several stores}
         patience:
           <<: *duration
@@ -1385,11 +1392,14 @@ components:
     Checking: {<<: *object, required: [platform, url, doing], properties: {platform: *text, url: *text, doing: *text}}
     Report:
       <<: *object
-      required: [platform, url, passed, receivers, probes, duration_ms]
+      required: [platform, url, passed, summary, receivers, probes, duration_ms]
       properties:
         platform: *text
         url: {type: string, description: As it was asked for}
         passed: {type: boolean, description: No probe failed}
+        summary: {type: string, description: One sentence on what was and was not shown}
+        skipped: {<<: *texts, description: The probes that were left out}
+        outside_hosts: {type: array, items: {$ref: "#/components/schemas/OutsideHost"}, description: That the app turned to and that were not caught}
         receivers: {type: array, items: {$ref: "#/components/schemas/Receiver"}}
         advice: {<<: *texts, description: What would make more observable}
         failed_calls: {type: array, items: {$ref: "#/components/schemas/FailedCall"}}
@@ -1398,7 +1408,7 @@ components:
     Receiver:
       <<: *object
       description: What a check learnt about one URL
-      required: [url, events, events_from, acts_on, subject, lag_ms, witnesses]
+      required: [url, events, events_from, acts_on, subject, lag_ms, witnesses, outcome_seen]
       properties:
         url: *text
         events: *texts
@@ -1407,6 +1417,8 @@ components:
         subject: {type: string, description: The event that most probes use}
         lag_ms: {type: number, description: How long after answering it works}
         witnesses: {<<: *texts, description: What the verdicts rest on}
+        outcome_seen: {type: boolean, description: The state or an outward request showed what became of an event}
+        edition: {type: string, description: Whose rules it was judged by}
         diagnosis: {type: string, description: Why ordinary webhooks fail}
     FailedCall:
       <<: *object
@@ -1425,6 +1437,9 @@ components:
         duration_ms: {type: number}
         why: {type: string, description: Why it matters in production}
         fix: *text
+        warning: {type: string, description: What was seen that only the app's author can judge; the verdict is then not_observable}
+        changes: {<<: *texts, description: "The lines of the state that a warning is about; those that start with - and + changed"}
+        optional: {type: boolean, description: It need not be observable even where evidence is required}
         notes: {<<: *texts, description: What is risky but no failure}
         log: {<<: *texts, description: The app's errors meanwhile}
         repeat: {type: string, description: The command that runs just this probe}
