@@ -105,6 +105,21 @@ func (sc *Scratch) Compose(want api.Trigger, staging Staging) (out Outgoing, rec
 	return out, record, err
 }
 
+// KindOf returns the kind and the bare JSON of the one record in a user's file. It stores nothing.
+func (sc *Scratch) KindOf(file json.RawMessage) (kind string, record json.RawMessage, err error) {
+	s := &Shop{Platform: sc.platform, shops: sc.shops}
+	found, err := s.readFile(file, "")
+	switch {
+	case err != nil:
+		return "", nil, err
+	case len(found) > 1:
+		return "", nil, api.Invalid("this is a list of %d records, and one is needed; keep only one of them in the file", len(found))
+	case !found[0].Record.Exists():
+		return "", nil, api.Invalid("this %s webhook holds only an id; save the %s as the API returns it", found[0].event, found[0].table.Kind)
+	}
+	return found[0].table.Kind, json.RawMessage(found[0].Record.Raw), nil
+}
+
 // enter gives a shop the scratch's random source, and flags that are not kept, until leave is called.
 func (sc *Scratch) enter(s *Shop, staging Staging) (leave func()) {
 	source, flags := s.source, maps.Clone(s.state.Flags)
