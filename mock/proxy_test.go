@@ -58,7 +58,7 @@ func TestAPlatformsRealHostIsServedThroughTheProxy(t *testing.T) {
 	env := start(t, "tiendanube")
 	env.Shop.Fill(3, 0)
 	get := proxied(t, env.Server.URL)
-	for _, origin := range []string{"https://api.tiendanube.com", "https://api.nuvemshop.com.br", "http://api.tiendanube.com"} {
+	for _, origin := range []string{"https://api.tiendanube.com", "https://api.nuvemshop.com.br", "https://www.nuvemshop.com", "http://api.tiendanube.com"} {
 		reply, err := get(origin + "/v1/123456/products?per_page=1")
 		require.NoError(t, err)
 		assert.Contains(t, reply.Must(t, 200).Header.Get("Link"), "<"+strings.Replace(origin, "http:", "https:", 1)+"/v1/123456/products?")

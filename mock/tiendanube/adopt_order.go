@@ -19,6 +19,7 @@ func (o *order) Adopt(s *platform.Shop, from platform.Source) {
 		was = old.State
 	}
 	o.State = &orderState{HoldsStock: was.HoldsStock, Claims: was.Claims, Captured: was.Captured, Refunded: was.Refunded}
+	o.State.NumbersAsText = was.NumbersAsText || s.Staging().NumbersAsText
 	o.fillGaps(s, from.Record)
 	o.adoptFulfillment(s, from.Record.Get("fulfillments"), was.Fulfillment)
 	o.adoptBuyer(s, from.Record.Get("customer"), was.CustomerID)
@@ -33,10 +34,12 @@ func (o *order) Adopt(s *platform.Shop, from platform.Source) {
 	defer func(today time.Time) { s.Now = today }(s.Now)
 	s.Now = o.UpdatedAt.Time
 	o.followStatus(s, platform.NothingGiven)
-	if !isDraft {
-		o.notePayment(s)
-		o.noteCancellation(s)
+	if isDraft {
+		o.NextAction = "noop"
+		return
 	}
+	o.notePayment(s)
+	o.noteCancellation(s)
 }
 
 func (o *order) fillGaps(s *platform.Shop, file gjson.Result) {

@@ -37,18 +37,24 @@ func TestCarriersAndOptions(t *testing.T) {
 }
 
 func TestRates(t *testing.T) {
+	const noStreet = `{"city":"Tandil","province":"Buenos Aires","country":"AR","zipcode":"7000"}`
+	branch := `{"address":"Los Aromos",` + noStreet[1:]
 	s, asked := open(t), make(chan testkit.Received, 10)
 	assert.Contains(t, s.Control.Post("/rates", `{"platform":"tiendanube"}`).Must(t, 404).Body, "POST /shipping_carriers")
 	path := s.carrier("Cóndor", testkit.Serve(t, func(w http.ResponseWriter, r *http.Request) {
 		asked <- testkit.Read(r)
+		w.WriteHeader(http.StatusCreated)
 		fmt.Fprint(w, `{"rates":[
 			{"name":"A domicilio","code":"std","price":10,"currency":"ARS","type":"ship","max_delivery_date":"2026-03-02T10:00:00-0300"},
 			{"name":"Otra vez","code":"std","price":9,"currency":"ARS","type":"ship"},
 			{"name":"Texto","code":"std","price":"9.00","currency":"ARS","type":"ship"},
 			{"name":"Sin opción","code":"fast","price":9,"currency":"ARS","type":"ship"},
 			{"name":"Apagada","code":"off","price":9,"currency":"ARS","type":"ship"},
-			{"name":"Sin horario","code":"std","price":9,"currency":"ARS","type":"pickup","address":{}},
-			{"name":"Sucursal","code":"std","price":0,"currency":"ARS","type":"pickup","address":{},"hours":[{"day":1,"start":"0900","end":"1800"}]}]}`)
+			{"name":"Sin horario","code":"std","price":9,"currency":"ARS","type":"pickup","address":`+branch+`},
+			{"name":"Pesos","code":"std","price":9,"currency":"pesos","type":"ship"},
+			{"name":"Sin calle","code":"std","price":9,"currency":"ARS","type":"pickup","hours":[],"address":`+noStreet+`},
+			{"name":"Sucursal","code":"std","price":0,"currency":"ARS","type":"pickup","address":`+branch+`,
+				"hours":[{"day":1,"start":"0900","end":"1800"}]}]}`)
 	}), "ship,pickup")
 	s.must(201, `POST %s/options {"code":"std","name":"Estándar","additional_cost":2.5,"additional_days":2}`, path)
 	s.must(201, `POST %s/options {"code":"off","name":"Apagada","active":false}`, path)
@@ -65,8 +71,10 @@ func TestRates(t *testing.T) {
 	assert.Equal(t, []string{"A domicilio (std, ship): 12.50 ARS, by 2026-03-04", "Sucursal (std, pickup): 2.50 ARS"},
 		testkit.Texts(got.Get("quotes.0.offered")))
 	rejected := testkit.Texts(got.Get("quotes.0.rejected"))
-	require.Len(t, rejected, 5)
-	for i, why := range []string{"only the first", "price must be a number", "no option", "not active", "hours is required"} {
+	require.Len(t, rejected, 7)
+	for i, why := range []string{
+		"only the first", "price must be a number", "no option", "not active", "hours is required", "ISO 4217", "address.address is required",
+	} {
 		assert.Regexp(t, fmt.Sprintf(`^rates\.%d: .*%s`, i+1, why), rejected[i])
 	}
 	assert.Contains(t, got.Get("quotes.1.rejected.0").Str, "fallback")

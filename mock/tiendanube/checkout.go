@@ -39,6 +39,7 @@ type abandoned struct {
 	Extra           json.RawMessage `json:"extra"`
 	Attributes      []values.Null   `json:"attributes"`
 	CheckoutEnabled bool            `json:"checkout_enabled"`
+	Customer        *customer       `json:"customer,omitempty"` // only in a saved one
 	Products        []line          `json:"products"`
 	dates
 	CompletedAt *phpDate `json:"completed_at"`

@@ -130,6 +130,8 @@ type orderState struct {
 	Refunded int64 `json:"refunded,omitempty"`
 	// Anonymous marks a saved order that named no customer. It adds to no total_spent, since that change would make it show one.
 	Anonymous bool `json:"anonymous,omitempty"`
+	// NumbersAsText marks a check's order that is shown as under the setting "numbers: text".
+	NumbersAsText bool `json:"numbers_as_text,omitempty"`
 }
 
 type line struct {
@@ -242,7 +244,7 @@ func unnumberedOrder(s *platform.Shop) *order {
 		State:        &orderState{Fulfillment: fulfillment{ID: s.Fake.ULID(s.IDTime()), Status: "UNPACKED"}},
 	}
 	o.PromotionalDiscount = promotionalDiscount{nil, o.StoreID, o.ID, o.CreatedAt, zero, none, none}
-	o.Fulfillments = &[]string{o.State.Fulfillment.ID}
+	o.Fulfillments, o.State.NumbersAsText = &[]string{o.State.Fulfillment.ID}, s.Staging().NumbersAsText
 	return o
 }
 

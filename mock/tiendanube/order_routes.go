@@ -3,8 +3,11 @@ package tiendanube
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"slices"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -28,6 +31,27 @@ func orderJSON(c *platform.Call, o *order) json.RawMessage {
 	}
 	if slices.Contains(aggregates, "custom_fields") {
 		shown = with(c.Shop, shown, "custom_fields", orderFields.of(c.Shop, o.ID))
+	}
+	if creating(c) && c.Vars["id"] == "" { // the vendor's sample of this reply has numbers
+		return shown
+	}
+	return o.spellNumbers(c.Shop, shown)
+}
+
+// spellNumbers applies the setting "numbers" to an order's JSON.
+func (o *order) spellNumbers(s *platform.Shop, shown json.RawMessage) json.RawMessage {
+	if s.Account.Settings["numbers"] != "text" && !o.State.NumbersAsText {
+		return shown
+	}
+	shown = s.JSON(shown) // a saved order has only the keys of its file
+	paths := []string{"store_id", "payment_details.installments"}
+	for i := range o.Products {
+		paths = append(paths, fmt.Sprintf("products.%d.variant_id", i), fmt.Sprintf("products.%d.quantity", i))
+	}
+	for _, path := range paths {
+		if number := gjson.GetBytes(shown, path); number.Type == gjson.Number {
+			shown = with(s, shown, path, number.Raw)
+		}
 	}
 	return shown
 }

@@ -256,3 +256,27 @@ func BenchmarkOrders(b *testing.B) {
 		})
 	}
 }
+
+func TestNumbersAsText(t *testing.T) {
+	s := open(t)
+	const numbers = "store_id,payment_details.installments,products.0.quantity,products.0.variant_id"
+	made := s.fired("order/created", "", `{"payment_details.installments":3,"products.0.quantity":2}`)
+	path, variant := "/orders/"+made.Get("id").Raw, made.Get("products.0.variant_id").Raw
+	assert.Equal(t, `[123456,3,2,`+variant+`]`, values(made, numbers))
+
+	s.configure(`{"numbers":"text"}`)
+	want := `["123456","3","2","` + variant + `"]`
+	assert.Equal(t, want, values(s.Get(path), numbers))
+	assert.Equal(t, want, version(s.Env, "2025-03").Get("/orders").Get("0.["+numbers+"]").Raw)
+	assert.Equal(t, want, values(s.must(200, "POST %s/close", path), numbers))
+	s.Load("order", `{"id":7,"products":[{"id":8,"quantity":4}]}`).Must(t, 201)
+	assert.JSONEq(t, `{"id":7,"products":[{"id":8,"quantity":"4"}]}`, s.Get("/orders/7").Body)
+}
+
+func TestEveryBadDateOfATrackingEventIsNamed(t *testing.T) {
+	s := open(t)
+	id := s.Shop.Trigger("order/fulfilled").ResourceID
+	reply := s.must(422, `POST /orders/%s/fulfillments {"status":"in_transit","happened_at":"ayer","estimated_delivery_at":"mañana"}`, id)
+	assert.JSONEq(t, `[["The happened at must be a valid ISO 8601 datetime."],["The estimated delivery at must be a valid ISO 8601 datetime."]]`,
+		values(reply, "happened_at,estimated_delivery_at"))
+}

@@ -2,10 +2,12 @@ package tiendanube_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
 )
 
@@ -92,4 +94,37 @@ func TestSeveralTransactions(t *testing.T) {
 		"POST " + order + "/transactions " + transactionBody("none", "pix", "sale", "success", "1.00"):            "422 payment_provider_id",
 		"POST " + order + "/transactions " + transactionBody(provider, "pix", "authorization", "success", "1.00"): "422 type",
 	})
+}
+
+func TestWhatTheDocumentsForbidInATransactionGetsAHintOrUnderStrictARefusal(t *testing.T) {
+	for name, options := range map[string][]fixtures.Option{"lenient": nil, "strict": {fixtures.WithStrict()}} {
+		t.Run(name, func(t *testing.T) {
+			s := open(t, options...)
+			provider := s.must(201, "POST /payment_providers %s", providerBody).Get("id").Str
+			path := "/orders/" + s.Shop.Trigger("order/created").ResourceID + "/transactions"
+			sound := transactionBody(provider, "credit_card", "sale", "failure", "100.00")
+			assert.Empty(t, s.must(201, "POST %s %s", path, sound).Hint())
+			for _, c := range []struct{ old, new, names string }{
+				{`,"installments":{"quantity":3,"interest":"0.15"}`, "", "info.installments"},
+				{`"external_id"`, `"refund_url":"http://pagos.example.com/r","external_id"`, "info.refund_url"},
+				{`"100.00"`, `100`, "first_event.amount.value"},
+				{`"100.00"`, `100.00`, "first_event.amount.value"},
+				{`"100.00"`, `"100.0"`, "first_event.amount.value"},
+				{"card_cvv_invalid", "card_declined", "first_event.failure_code"},
+			} {
+				reply := send(s.Client, "POST "+path+" "+strings.Replace(sound, c.old, c.new, 1))
+				assert.Contains(t, reply.Hint(), c.names)
+				assert.Equal(t, name == "lenient", reply.Status == 201, c.names)
+			}
+			s.refuses(map[string]string{"POST " + path + " " + strings.Replace(sound, provider, "", 1): "400 payment_provider_id"})
+		})
+	}
+}
+
+func TestAProviderKeepsTheMinimumPurchaseOfAnInstallmentPlan(t *testing.T) {
+	s := open(t)
+	const plan = `{"installments":3,"interest_rate":"0.10","minimum_purchase_value":{"value":"50.00","currency":"ARS"}}`
+	body := strings.Replace(providerBody, `["visa"]`, `["visa"],"installments":{"specification":[`+plan+`]}`, 1)
+	kept := s.Get("/payment_providers/" + s.must(201, "POST /payment_providers %s", body).Get("id").Str)
+	assert.JSONEq(t, plan, kept.Get("supported_payment_methods.0.installments.specification.0").Raw)
 }

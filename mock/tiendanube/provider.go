@@ -36,9 +36,10 @@ type providerMethod struct {
 	Methods      []string `json:"payment_methods"`
 	Installments *struct {
 		Specification []struct {
-			Installments int      `json:"installments"`
-			InterestRate decimal  `json:"interest_rate"`
-			AppliesTo    []string `json:"applies_to,omitempty"`
+			Installments int         `json:"installments"`
+			InterestRate decimal     `json:"interest_rate"`
+			AppliesTo    []string    `json:"applies_to,omitempty"`
+			MinPurchase  values.Null `json:"minimum_purchase_value,omitempty"` // as it was sent
 		} `json:"specification"`
 		MinValue []money `json:"min_installment_value,omitempty"`
 	} `json:"installments,omitempty"`

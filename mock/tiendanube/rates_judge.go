@@ -2,12 +2,12 @@ package tiendanube
 
 import (
 	"fmt"
-	"net/http"
 	"regexp"
 	"slices"
 	"time"
 
 	"github.com/tidwall/gjson"
+	"golang.org/x/text/currency"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/values"
@@ -57,8 +57,8 @@ func unreadable(answer api.Outcome) string {
 		return "no answer came within " + ratesTimeout.String() + fallback
 	case answer.Error != "":
 		return "the callback failed: " + answer.Error + fallback
-	case answer.Status != http.StatusOK:
-		return fmt.Sprintf("the status is %d, not 200%s", answer.Status, fallback)
+	case answer.Status/100 != 2:
+		return fmt.Sprintf("the status is %d, not 2xx%s", answer.Status, fallback)
 	case answer.Truncated:
 		return "the answer is longer than Tillhook keeps, so it was not judged"
 	case !gjson.Valid(answer.Body) || !gjson.Get(answer.Body, "rates").IsArray():
@@ -78,6 +78,11 @@ type shape struct {
 func isText(v gjson.Result) bool  { return v.Str != "" }
 func isPrice(v gjson.Result) bool { return v.Type == gjson.Number && v.Num >= 0 }
 
+func isCurrency(v gjson.Result) bool {
+	unit, err := currency.ParseISO(v.Str)
+	return err == nil && unit.String() == v.Str
+}
+
 func isTime(v gjson.Result) bool {
 	_, err := values.ParseTime(v.Str, time.UTC)
 	return err == nil
@@ -96,7 +101,7 @@ var rateShapes = []shape{
 	{key: "name", want: "a string", fits: isText},
 	{key: "code", want: "a string", fits: isText},
 	{key: "price", want: "a number of 0 or more", fits: isPrice},
-	{key: "currency", want: "a string", fits: isText},
+	{key: "currency", want: "an ISO 4217 code such as ARS", fits: isCurrency},
 	{key: "type", want: "ship or pickup", fits: func(v gjson.Result) bool { return v.Str == "ship" || v.Str == "pickup" }},
 	{key: "price_merchant", want: "a number of 0 or more", fits: isPrice, optional: true},
 	{key: "min_delivery_date", want: "a time such as 2025-03-14T15:09:26-0300", fits: isTime, optional: true},
@@ -107,7 +112,11 @@ var rateShapes = []shape{
 }
 
 var pickupShapes = []shape{
-	{key: "address", want: "an object", fits: gjson.Result.IsObject},
+	{key: "address.address", want: "a string", fits: isText},
+	{key: "address.city", want: "a string", fits: isText},
+	{key: "address.province", want: "a string", fits: isText},
+	{key: "address.country", want: "a string", fits: isText},
+	{key: "address.zipcode", want: "a string", fits: isText},
 	{key: "hours", want: `a list such as [{"day":1,"start":"0900","end":"1800"}]`, fits: isHours},
 	{key: "availability", want: "true or false", fits: gjson.Result.IsBool, optional: true},
 }

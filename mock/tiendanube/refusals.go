@@ -75,8 +75,12 @@ func reject(err error) platform.Reply {
 	case p.Path == "":
 		return failure(http.StatusBadRequest, badFormat).WithHint("the body %s", p.Advice)
 	}
-	message := fmt.Sprintf("The %s %s.", strings.ReplaceAll(fieldOf(p), "_", " "), wording(p))
-	return withKey(failure(http.StatusUnprocessableEntity, "Validation error"), fieldOf(p), []string{message})
+	reply := failure(http.StatusUnprocessableEntity, "Validation error")
+	for _, each := range problem.All(err) {
+		message := fmt.Sprintf("The %s %s.", strings.ReplaceAll(fieldOf(each), "_", " "), wording(each))
+		reply = withKey(reply, fieldOf(each)+".-1", message) // -1 appends
+	}
+	return reply
 }
 
 // rejectFulfillment words a problem as fulfillment orders and tracking events do: with no code, and never with a 422.

@@ -20,8 +20,10 @@ type (
 	}
 )
 
+const versionPath = "/{version:v1|2025-03|unstable}"
+
 // storePath starts every route of a store.
-const storePath = "/{version:v1|2025-03|unstable}/{store_id}"
+const storePath = versionPath + "/{store_id}"
 
 // routes are matched in order, so a fixed word such as custom-fields comes before the {id} in its place.
 func routes() []platform.Route {
@@ -90,11 +92,16 @@ func routes() []platform.Route {
 }
 
 func missingRoutes() []string {
+	const label = "/fulfillment-orders/{fulfillment_id}/labels/{id}"
 	paths := []string{
-		"/fulfillment-orders/labels/*", "/fulfillment-orders/{fulfillment_id}/labels/*", "/orders/{id}/edit", "/carts/*", "/plans/*",
-		"/blogs/*", "/products/price-tables/*", "/discounts/*", "/promotions/*", "/kits/*",
+		"/fulfillment-orders/labels", "/fulfillment-orders/labels/status", label, label + "/download", "/orders/{id}/edit",
+		"/carts/{id}", "/carts/{id}/line-items/{line_id}", "/carts/{id}/coupons/{coupon_id}", "/business_rules/integrations/{domain}",
 	}
-	return values.Map(paths, func(path string) string { return storePath + path })
+	for _, list := range []string{"/plans", "/blogs", "/products/price-tables", "/discounts", "/promotions", "/kits"} {
+		paths = append(paths, list, list+"/{id}")
+	}
+	inStore := values.Map(paths, func(path string) string { return storePath + path })
+	return append(inStore, versionPath+"/apps/{app_id}/plans", versionPath+"/apps/{app_id}/plans/{id}")
 }
 
 // scoped makes routes that need a resource's scopes, or none for "".

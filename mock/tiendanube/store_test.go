@@ -184,3 +184,13 @@ func TestPaging(t *testing.T) {
 		"GET /customers?created_at_min=whenever": "422 created_at_min",
 	})
 }
+
+func TestOnlyKnownRoutesAreSaidToBeTheVendors(t *testing.T) {
+	s := open(t)
+	for path, known := range map[string]bool{
+		"/2025-03/apps/1234/plans": true, "/v1/123456/business_rules/integrations/shipping": true, "/v1/123456/carts/1/line-items/2": true,
+		"/v1/123456/carts/1/nonsense/2": false, "/v1/123456/kits/1/nonsense": false,
+	} {
+		assert.Equal(t, known, strings.Contains(s.API.Get(path).Must(t, 404).Hint(), "the platform has it"), path)
+	}
+}

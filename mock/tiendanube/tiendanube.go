@@ -24,7 +24,9 @@ const (
 func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "tiendanube", Title: "Tiendanube", Aliases: []string{"nuvemshop"},
-		Hosts: []string{"api.tiendanube.com", "api.nuvemshop.com.br", "api.nuvemshop.com", "www.tiendanube.com", "www.nuvemshop.com.br"},
+		Hosts: []string{
+			"api.tiendanube.com", "api.nuvemshop.com.br", "api.nuvemshop.com", "www.tiendanube.com", "www.nuvemshop.com.br", "www.nuvemshop.com",
+		},
 		API: platform.API{
 			ContentType: "application/json; charset=UTF-8",
 			Normalize:   func(path string) string { return strings.TrimRight(path, "/") },
@@ -44,6 +46,8 @@ func Platform() *platform.Platform {
 				{Name: "country", Summary: "Where the store is, which decides its language, currency and customers", Default: "AR", Choices: []string{"AR", "BR"}},
 				{Name: "redirect_url", Summary: "Where the install flow sends the code"},
 				{Name: "scopes", Summary: "What the install flow grants, separated by commas", Default: defaultScopes},
+				{Name: "numbers", Summary: "How an order shows its store_id, variant_id, quantity and installments",
+					Default: "number", Choices: []string{"number", "text"}},
 			},
 			Credentials: func(a platform.Account) []api.Credential {
 				return []api.Credential{

@@ -1,6 +1,7 @@
 package tiendanube
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -74,16 +75,14 @@ func createLegacyTracking(c *platform.Call, o *order) platform.Reply {
 }
 
 func (e *trackingEvent) writeLegacy(in *input.Value) error {
-	for _, key := range []string{"happened_at", "estimated_delivery_at"} {
-		if err := in.Assign(e, key); err != nil {
-			return breaks(problem.Invalid, key, "must be a valid ISO 8601 datetime",
-				"write it as 2025-03-14 or 2025-03-14T15:09:26-03:00")
+	date := func(key string) error {
+		if in.Assign(e, key) == nil {
+			return nil
 		}
+		return breaks(problem.Invalid, key, "must be a valid ISO 8601 datetime", "write it as 2025-03-14 or 2025-03-14T15:09:26-03:00")
 	}
-	if err := in.Assign(e, "status", "description"); err != nil {
-		return err
-	}
-	if err := in.Assign(&e.Town); err != nil {
+	err := errors.Join(date("happened_at"), date("estimated_delivery_at"), in.Assign(e, "status", "description"), in.Assign(&e.Town))
+	if err != nil {
 		return err
 	}
 	parts := values.Map([]*string{e.Town.City, e.Town.Province, e.Town.Country}, values.Deref)

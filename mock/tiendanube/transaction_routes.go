@@ -2,6 +2,7 @@ package tiendanube
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -45,10 +46,14 @@ func createTransaction(c *platform.Call, o *order) platform.Reply {
 	t := &transaction{ID: c.Fake.UUID(), OrderID: o.ID, CreatedAt: values.At[localTime](c.Now)}
 	first := body(c).Get("first_event")
 	if err := t.write(c.Shop, body(c)); err != nil {
-		return platform.Reject(err)
+		return rejectPayment(err)
 	}
 	if err := t.writeEvent(c.Shop, first); err != nil {
-		return platform.Reject(problem.Under(err, "first_event"))
+		return rejectPayment(problem.Under(err, "first_event"))
+	}
+	forbidden := errors.Join(t.forbiddenInfo(body(c)), problem.Under(forbiddenInEvent(first), "first_event"))
+	if forbidden != nil && c.Strict() {
+		return rejectPayment(forbidden)
 	}
 	if len(transactions.By(c.Shop, itoa(o.ID))) >= maxAttempts {
 		return platform.Reject(unprocessable("The order has too many transactions", "Tillhook's limit is %d", maxAttempts))
@@ -58,7 +63,7 @@ func createTransaction(c *platform.Call, o *order) platform.Reply {
 		o.payThrough(providers.Get(c.Shop, t.ProviderID), t)
 		o.followTransactions(c.Shop)
 	}
-	return platform.Created(public(c.Shop, t)).WithHint("%s", paymentHint(o, t))
+	return platform.Created(public(c.Shop, t)).WithHint("%s", paymentHint(o, t)).WithHint("%s", strictHint(forbidden))
 }
 
 func (t *transaction) write(s *platform.Shop, in *input.Value) error {
@@ -113,7 +118,11 @@ func (o *order) payThrough(p *provider, t *transaction) {
 
 func createTransactionEvent(c *platform.Call, o *order, t *transaction) platform.Reply {
 	if err := t.writeEvent(c.Shop, body(c)); err != nil {
-		return platform.Reject(err)
+		return rejectPayment(err)
+	}
+	forbidden := forbiddenInEvent(body(c))
+	if forbidden != nil && c.Strict() {
+		return rejectPayment(forbidden)
 	}
 	transactions.Put(c.Shop, t)
 	o.followTransactions(c.Shop)
@@ -121,7 +130,7 @@ func createTransactionEvent(c *platform.Call, o *order, t *transaction) platform
 	if e.Type == "in_fraud_analysis" && e.Status == "success" {
 		fraudCheck.emit(c.Shop, o)
 	}
-	return platform.Created(e).WithHint("%s", paymentHint(o, t))
+	return platform.Created(e).WithHint("%s", paymentHint(o, t)).WithHint("%s", strictHint(forbidden))
 }
 
 // paymentHint warns of a transaction that is accepted but does not fit its order.

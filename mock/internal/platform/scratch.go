@@ -39,6 +39,8 @@ type Staging struct {
 	Ago     time.Duration // it happened so much earlier
 	LargeID string        // new records of this kind get ids above 2^33
 	Pretend bool          // nothing of it is kept, so its record cannot be fetched
+	// NumbersAsText has the API show its new records as under the platform's setting for that, whatever the account's.
+	NumbersAsText bool
 }
 
 // NewScratch begins one in an account.
@@ -151,6 +153,9 @@ func (sc *Scratch) nextID(large bool, first int64) int64 {
 
 // InScratch reports whether what is invented is for a check.
 func (s *Shop) InScratch() bool { return s.scratch != nil }
+
+// Staging returns how the event in hand is staged. Outside a scratch it is zero.
+func (s *Shop) Staging() Staging { return s.staging }
 
 // ItemCount draws how many items an invented order is to have. All of a scratch's have as many, so
 // that an app which stores a row for each shows every order equally often.
