@@ -29,6 +29,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/access"
 	"github.com/tillhook/tillhook/mock/internal/authority"
 	"github.com/tillhook/tillhook/mock/internal/check"
+	"github.com/tillhook/tillhook/mock/internal/check/rig"
 	"github.com/tillhook/tillhook/mock/internal/control"
 	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
@@ -173,9 +174,10 @@ func (s *Server) assemble() error {
 	s.control = &control.API{
 		Shops: s.shops, Timeline: s.timeline, Engine: s.engine, Catcher: s.catcher, Faults: s.faults, Stubs: &s.stubs, Log: log,
 		Player: &scenario.Player{Shops: s.shops, Engine: s.engine, Own: func() []*scenario.Scenario { return *s.scenarios.Load() }},
-		Auditor: &check.Auditor{
-			Shops: s.shops, Engine: s.engine, Gateway: s.gateway, Timeline: s.timeline, Faults: s.faults, Client: s.client, Server: s,
-		},
+		Auditor: &check.Auditor{Parts: rig.Parts{
+			Shops: s.shops, Engine: s.engine, Gateway: s.gateway, Timeline: s.timeline,
+			Faults: s.faults, Client: s.client, StandIns: s.standIns, Server: s,
+		}},
 		Stream:  web.NewStream(s.timeline, platformClock).Serve,
 		Health:  api.Health{Version: version.String(), Strict: o.Strict, Targets: o.Targets, NoTunnel: o.NoTunnel, Seed: seed},
 		MaxBody: o.MaxBody, Budget: budget, BaseURL: s.baseURL, Self: s.URL(), Reset: s.reset, Interrupted: s.interrupted,

@@ -12,10 +12,12 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/netip"
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -46,6 +48,7 @@ type Config struct {
 type Client struct {
 	config    Config
 	transport *http.Transport
+	unpooled  *http.Transport // which keeps no connection alive
 	own       ownConns
 }
 
@@ -57,6 +60,8 @@ type Request struct {
 	Headers api.Headers
 	Body    []byte
 	Timeout time.Duration
+	// OwnConnection is for a request that must arrive exactly once, and so shares no connection.
+	OwnConnection bool
 }
 
 // How much of a reply is read. A receiver may never stop sending.
@@ -91,11 +96,16 @@ func New(config Config) *Client {
 		// Shorter than any common server's, so that no attempt races the receiver closing.
 		IdleConnTimeout: time.Second,
 	}
+	c.unpooled = c.transport.Clone()
+	c.unpooled.MaxIdleConnsPerHost = -1
 	return c
 }
 
 // Close closes the connections that are kept alive.
-func (c *Client) Close() { c.transport.CloseIdleConnections() }
+func (c *Client) Close() {
+	c.transport.CloseIdleConnections()
+	c.unpooled.CloseIdleConnections()
+}
 
 func (c *Client) dialTLS(ctx context.Context, address string, protocols ...string) (*tls.Conn, error) {
 	plain, err := c.Dial(ctx, c.config.Targets, address)
@@ -128,7 +138,23 @@ func (c *Client) Send(ctx context.Context, r Request) api.Outcome {
 // sender is a means of sending a request that has been addressed to u.
 type sender func(ctx context.Context, r Request, u *url.URL) (*http.Response, error)
 
+// viaTransport loses no request to a kept-alive connection that the receiver has closed meanwhile. If such a
+// connection ends before the first byte of a reply, the request goes once more, on a new one.
 func (c *Client) viaTransport(ctx context.Context, r Request, u *url.URL) (*http.Response, error) {
+	if !r.OwnConnection {
+		var reused, answered atomic.Bool
+		response, err := roundTrip(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+			GotConn:              func(info httptrace.GotConnInfo) { reused.Store(info.Reused) },
+			GotFirstResponseByte: func() { answered.Store(true) },
+		}), c.transport, r, *u)
+		if err == nil || !reused.Load() || answered.Load() || ctx.Err() != nil {
+			return response, err
+		}
+	}
+	return roundTrip(ctx, c.unpooled, r, *u)
+}
+
+func roundTrip(ctx context.Context, via *http.Transport, r Request, u url.URL) (*http.Response, error) {
 	u.RawQuery = escapeLetters(u.RawQuery) // net/http does this for the path only
 	request, err := http.NewRequestWithContext(ctx, r.Method, u.String(), bytes.NewReader(r.Body))
 	if err != nil {
@@ -142,7 +168,7 @@ func (c *Client) viaTransport(ctx context.Context, r Request, u *url.URL) (*http
 		}
 		request.Header[h.Name] = append(request.Header[h.Name], h.Value)
 	}
-	return c.transport.RoundTrip(request)
+	return via.RoundTrip(request)
 }
 
 // exchange sends a request by the given means and reads up to limit bytes of the reply.

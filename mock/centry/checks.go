@@ -20,9 +20,12 @@ func checks() platform.Checks {
 			{Path: "number_origin", Format: "%d"},
 			{Path: "buyer_email", Format: "%s@example.com"},
 			{Path: "buyer_last_name", Format: "Soto %s"},
+			{Path: "buyer_mobilephone", Format: "+569%d", Copies: []string{"buyer_phone", "address_shipping.phone1", "address_billing.phone1"}},
 		},
-		Lines:   "items",
-		Install: consentFor,
+		Lines:    "items",
+		Identity: []string{"items.#._id", "items.#.id_origin"},
+		Life:     []platform.Step{{Event: orderSaved}, {Event: orderSaved, Set: map[string]string{"_status": "cancelled"}}},
+		Install:  consentFor, CodeKind: codeKind,
 	}
 }
 

@@ -20,7 +20,10 @@ func checks() platform.Checks {
 			{Path: "company_name", Format: "Stores %s"},
 			{Path: "email_addresses.orders", Format: "%s@example.com"},
 			{Path: "customer_note", Format: "Ref. %s"},
+			{Path: "phone", Format: "+4477%d"},
 		},
-		Lines: "order_lines.#(shipping==false)#",
+		Identity: []string{"order_lines.#.id"},
+		Life:     []platform.Step{{Event: orderCreated}, {Event: orderUpdated, Set: map[string]string{"status": "cancelled"}}},
+		Lines:    "order_lines.#(shipping==false)#",
 	}
 }

@@ -15,6 +15,9 @@ func checks() platform.Checks {
 			{Path: "description", Format: "Pedido %s"},
 			{Path: "customer.email", Format: "%s@example.com"},
 			{Path: "customer.name", Format: "Ana %s"},
+			{Path: "customer.phone", Format: "+569%d"},
 		},
+		Identity: []string{"customer.id"},
+		Life:     []platform.Step{{Event: paymentSucceeded}, {Event: transactionRefunded}},
 	}
 }

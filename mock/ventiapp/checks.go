@@ -17,8 +17,10 @@ func checks() platform.Checks {
 			{Path: "externalNumber", Format: "%d"},
 			{Path: "buyer.email", Format: "%s@example.com"},
 			{Path: "buyer.lastname", Format: "Solís %s"},
+			{Path: "buyer.phone", Format: "55%d"},
 			{Path: "comments", Format: "Ref. %s"},
 		},
-		Lines: "items",
+		Lines: "items", Identity: []string{"cartId"},
+		Life: []platform.Step{{Event: orderCreated}, {Event: orderUpdated}, {Event: orderCancelled}},
 	}
 }

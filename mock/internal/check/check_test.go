@@ -1,16 +1,17 @@
 package check_test
 
 import (
-	"context"
+	"encoding/json"
 	"flag"
 	"fmt"
+	"hash/crc32"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -29,45 +30,69 @@ const (
 	carrying   = "ventiapp orderspace qvo"
 )
 
-// setup changes what is asked of a check, or the shop before it.
-type setup func(a *app, want *api.Check)
+var (
+	realTime = flag.Bool("real-time", false, "run the receivers in real time, to see how a loaded machine judges them")
+	whole    = flag.Bool("matrix", false, "try every receiver on every platform and with every subset of the witnesses, and not a sample")
+	seed     = flag.Uint64("seed", 1, "chooses the sample")
+)
 
-var realTime = flag.Bool("real-time", false, "run the receivers in real time, to see how a loaded machine judges them")
-
-// audit checks an app with every witness, and makes sure that the account is left as it was found.
-func audit(t *testing.T, platform, traits string, setups ...setup) (report api.Report) {
+// withApp runs a test with an app, and with what a check of it with every witness would ask.
+func withApp(t *testing.T, platform, traits string, test func(t *testing.T, a *app, want api.Check)) {
 	run := synctest.Test
 	if *realTime {
 		run = func(t *testing.T, test func(*testing.T)) { test(t) }
 	}
 	run(t, func(t *testing.T) {
 		network := new(memnet.Network)
-		server := fixtures.New(t, fixtures.WithOptions(func(o *mock.Options) { o.Network = network }))
-		shop := server.Shop(platform)
-		ctx, stop := context.WithCancel(t.Context())
-		a := &app{
-			traits: strings.Split(traits, ", "), ctx: ctx, server: server, shop: shop, queue: make(chan func(), 1000),
-			tokens: map[string]string{shop.ID: shop.Token}, rows: map[string]row{},
-			mailed: map[string]bool{}, seen: map[string]bool{}, handling: map[string]bool{},
-		}
-		site := &httptest.Server{Listener: network.Listen(), Config: &http.Server{Handler: a.routes()}}
-		site.Start()
-		defer site.Close()
-		defer stop()
-		go a.work()
-
-		want := api.Check{Platform: platform, URL: site.URL + "/hooks", StateURL: site.URL + "/state", LogURL: site.URL + "/log", EffectsBin: "mail"}
-		shop.Fill(2, 2)
-		for _, change := range setups {
-			change(a, &want)
-		}
-		before := account(server, platform)
-		server.Call(http.MethodPost, "/api/checks", want, &report)
-		assert.Equal(t, before, account(server, platform), "the account is left as it was found")
+		server := fixtures.New(t, fixtures.WithOptions(func(o *mock.Options) {
+			if o.Network = network; strings.Contains(traits, "hard-coded host") {
+				o.Catch = []string{"api.mailer.example"}
+			}
+		}))
+		a, want := startApp(t, network, server, server.Shop(platform), traits)
+		a.shop.Fill(2, 2)
+		test(t, a, want)
 	})
-	t.Logf("passed %s; failed %s; not observable %s",
-		withVerdict(report, api.Pass), withVerdict(report, api.Fail), withVerdict(report, api.NotObservable))
+}
+
+func startApp(t *testing.T, network *memnet.Network, server *fixtures.Server, shop *fixtures.Shop, traits string) (*app, api.Check) {
+	a := &app{
+		traits: strings.Split(traits, ", "), ctx: t.Context(), network: network, server: server, shop: shop, queue: make(chan func(), 1000),
+		tokens: map[string]string{shop.ID: shop.Token}, rows: map[string]row{},
+		mailed: map[string]bool{}, seen: map[string]bool{}, handling: map[string]bool{},
+	}
+	site := &httptest.Server{Listener: network.Listen(), Config: &http.Server{Handler: a.routes()}}
+	site.Start()
+	t.Cleanup(site.Close)
+	go a.work()
+	return a, api.Check{Platform: shop.Platform, URL: site.URL + "/hooks", StateURL: site.URL + "/state", LogURL: site.URL + "/log", EffectsBin: "mail"}
+}
+
+// audit checks an app with every witness, and makes sure that the account is left as it was found.
+func audit(t *testing.T, platform, traits string, setups ...setup) (report api.Report) {
+	withApp(t, platform, traits, func(t *testing.T, a *app, want api.Check) {
+		for _, change := range setups {
+			if change != nil {
+				change(a, &want)
+			}
+		}
+		before := account(a.server, platform)
+		a.server.Call(http.MethodPost, "/api/checks", want, &report)
+		assert.Equal(t, before, account(a.server, platform), "the account is left as it was found")
+	})
 	return report
+}
+
+// refusal returns the error with which a check ends.
+func refusal(t *testing.T, platform, traits string, change setup) (message string) {
+	withApp(t, platform, traits, func(t *testing.T, a *app, want api.Check) {
+		change(a, &want)
+		body, _ := json.Marshal(want)
+		status, reply := a.call(http.MethodPost, a.server.URL+"/api/checks", "", string(body))
+		assert.Equal(t, 4, status/100, reply.Raw)
+		message = reply.Get("error.message").Str
+	})
+	return message
 }
 
 func account(server *fixtures.Server, platform string) string {
@@ -96,6 +121,15 @@ func withVerdict(report api.Report, verdict string) (names []string) {
 	return names
 }
 
+func warned(report api.Report) (names []string) {
+	for _, probe := range report.Probes {
+		if probe.Warning != "" {
+			names = append(names, probe.Name)
+		}
+	}
+	return names
+}
+
 func probe(report api.Report, name string) api.Probe {
 	return report.Probes[slices.IndexFunc(report.Probes, func(p api.Probe) bool { return p.Name == name })]
 }
@@ -110,143 +144,21 @@ func story(report api.Report) (text string) {
 	return text
 }
 
+// draw returns a random source that depends only on the seed and a name.
+func draw(name string) *rand.Rand {
+	return rand.New(rand.NewPCG(*seed, uint64(crc32.ChecksumIEEE([]byte(name)))))
+}
+
+// each runs a test on one of some platforms or, with -matrix, on all.
 func each(t *testing.T, platforms, name string, test func(t *testing.T, platform string)) {
 	names := strings.Fields(platforms)
-	if testing.Short() {
-		names = names[:1]
+	if !*whole {
+		names = []string{names[draw(name).IntN(len(names))]}
 	}
 	for _, platform := range names {
 		t.Run(name+" on "+platform, func(t *testing.T) {
 			t.Parallel()
 			test(t, platform)
-		})
-	}
-}
-
-func only(probes ...string) setup { return func(_ *app, want *api.Check) { want.Probes = probes } }
-
-func blindly(_ *app, want *api.Check) { want.StateURL, want.EffectsBin, want.LogURL = "", "", "" }
-
-func install(a *app, want *api.Check) {
-	clear(a.tokens)
-	want.InstallURL = strings.Replace(want.URL, "hooks", "callback", 1)
-}
-
-func TestASoundReceiverIsNeverFailed(t *testing.T) {
-	for _, c := range []struct {
-		traits, platforms string
-		unseen            string // the probes that may be not observable
-		setup             setup
-	}{
-		{traits: "prompt", platforms: everywhere},
-		{traits: "answers first", platforms: everywhere},
-		{traits: "a worker every 150ms", platforms: everywhere},
-		{traits: "a worker every 150ms, on a machine that stalls", platforms: "qvo"},
-		{traits: "works 3s late", platforms: everywhere},
-		{traits: "tries again at the next webhook", platforms: fetching},
-		{traits: "lists periodically", platforms: fetching},
-		{traits: "lists periodically, lists before it fetches", platforms: "tiendanube"},
-		{traits: "answers first, lists before it fetches", platforms: "tiendanube"},
-		{traits: "only lists", platforms: "tiendanube", unseen: "fetch-failure slow-api"},
-		{traits: "answers first, retries after 30s", platforms: fetching},
-		{traits: "keeps only the status", platforms: "ventiapp qvo"},
-		{traits: "keeps only the id, keeps an audit log", platforms: signing, unseen: "duplicate-effect concurrent-duplicate stale-payload"},
-		{traits: "keeps a row for each line", platforms: "orderspace"},
-		{traits: "puts off a simultaneous copy", platforms: "tiendanube qvo"},
-		{traits: "acts on one event", platforms: everywhere, unseen: "stale-payload"},
-		{traits: "acts on one event, refuses other events", platforms: signing, unseen: "out-of-order stale-payload"},
-		{traits: "shows a count", platforms: everywhere, unseen: "stale-payload"},
-		{traits: "shows a count, a worker every 150ms", platforms: signing, unseen: "stale-payload"},
-		{traits: "a worker every 30s", platforms: everywhere, setup: func(_ *app, want *api.Check) { want.Patience = api.Duration(time.Minute) }},
-		{traits: "installed", platforms: "centry tiendanube", setup: install},
-		{traits: "several stores", platforms: "tiendanube", setup: func(a *app, want *api.Check) {
-			install(a, want)
-			want.MultiStore = true
-		}},
-		{traits: "answers first, under a 3s limit", platforms: "tiendanube", setup: func(_ *app, want *api.Check) { want.Edition = "current" }},
-		{traits: "named order/paid", platforms: "tiendanube", unseen: "out-of-order", setup: func(_ *app, want *api.Check) { want.Events = []string{"order/paid"} }},
-	} {
-		each(t, c.platforms, c.traits, func(t *testing.T, platform string) {
-			report := audit(t, platform, c.traits, slices.DeleteFunc([]setup{c.setup}, func(s setup) bool { return s == nil })...)
-			assert.Empty(t, withVerdict(report, api.Fail), story(report))
-			assert.Subset(t, strings.Fields(c.unseen), withVerdict(report, api.NotObservable), story(report))
-			assert.True(t, report.Passed)
-			assert.GreaterOrEqual(t, len(report.Probes), 11)
-			if c.traits == "prompt" {
-				assert.True(t, *realTime || report.DurationMS < 5000, "%.0f ms of waiting", report.DurationMS)
-				assert.Empty(t, report.FailedCalls)
-			}
-		})
-	}
-}
-
-func TestABugFailsItsProbe(t *testing.T) {
-	for _, c := range []struct {
-		traits, platforms string
-		failures, says    string // the first failure says that
-		setup             setup
-	}{
-		{traits: "throws", platforms: everywhere, failures: "processed", says: "never appeared in the state"},
-		{traits: "reads the wrong key", platforms: everywhere, failures: "processed", says: "--patience"},
-		{traits: "throws on null", platforms: everywhere, failures: "null-fields", says: "never appeared in the state"},
-		{traits: "throws on a large id", platforms: "tiendanube ventiapp", failures: "large-id", says: "never appeared in the state"},
-		{traits: "marks as seen first", platforms: fetching, failures: "fetch-failure", says: "marked as seen too early"},
-		{traits: "swallows errors", platforms: fetching, failures: "fetch-failure", says: "no second fetch"},
-		{traits: "mails every copy", platforms: everywhere, failures: "duplicate-effect concurrent-duplicate", says: "2 outward requests"},
-		{traits: "mails every copy, mails MIME in base64", platforms: "orderspace", failures: "duplicate-effect", says: "2 outward requests", setup: only("duplicate-effect")},
-		{traits: "mails every copy, mails a form with base64", platforms: "tiendanube", failures: "duplicate-effect", says: "2 outward requests", setup: only("duplicate-effect")},
-		{traits: "mails every copy, mails quoted-printable", platforms: "qvo", failures: "duplicate-effect", says: "2 outward requests", setup: only("duplicate-effect")},
-		{traits: "stores every copy", platforms: everywhere, failures: "duplicate-effect concurrent-duplicate", says: "2 times", setup: only("duplicate-effect", "concurrent-duplicate")},
-		{traits: "stores every copy, shows a count", platforms: "centry ventiapp", failures: "duplicate-effect concurrent-duplicate", says: "raised the count"},
-		{traits: "rewrites one file", platforms: everywhere, failures: "burst", says: "of 12 records", setup: only("duplicate-effect", "burst", "unknown-fields")},
-		{traits: "lets the last one win", platforms: carrying, failures: "stale-payload", says: "went back"},
-		{traits: "lets the last one win, keeps only the status", platforms: "ventiapp qvo", failures: "stale-payload", says: "lost the newer"},
-		{traits: "lets the last one win, keeps only the staff's note", platforms: "orderspace", failures: "stale-payload", says: "lost the newer internal_note", setup: only("stale-payload")},
-		{traits: "acts on the event's name", platforms: "tiendanube", failures: "stale-event", says: "all the same"},
-		{traits: "ignores store_id", platforms: "tiendanube", failures: "second-store", says: "token of the store 123456", setup: func(_ *app, want *api.Check) { want.MultiStore = true }},
-		{traits: "fetches first", platforms: "tiendanube", failures: "slow-api", says: "within 3s", setup: func(_ *app, want *api.Check) { want.Edition = "current" }},
-		{traits: "expects the other encoding, verifies only if signed", platforms: signing, failures: "acknowledge signature-valid signature-missing", says: "it expects the signature in"},
-		{traits: "expects another header", platforms: signing, failures: "acknowledge signature-valid", says: "the header X-Signature"},
-		{traits: "wants store_id as a string", platforms: "tiendanube", failures: "processed", says: "store_id as a string", setup: blindly},
-		{traits: "not installed", platforms: "centry tiendanube", failures: "acknowledge fetch-back", says: "add --install", setup: func(a *app, _ *api.Check) { clear(a.tokens) }},
-		{traits: "takes the webhook for the order", platforms: "tiendanube", failures: "acknowledge", says: "holds only ids"},
-		{traits: "trusts the payload", platforms: "centry", failures: "fetch-back", says: "no call about the record"},
-		{traits: "trusts the payload", platforms: "qvo", failures: "fetch-back forged-event", says: "no call about the record"},
-		{traits: "ignores the look-up", platforms: "qvo", failures: "forged-event", says: "got 404, and yet"},
-		{traits: "never verifies", platforms: signing, failures: "signature-wrong signature-missing", says: "accepted with 200"},
-		{traits: "never verifies, answers first", platforms: signing, failures: "signature-wrong signature-missing", says: "accepted with 200"},
-		{traits: "verifies only if signed", platforms: signing, failures: "signature-missing", says: "accepted with 200"},
-		{traits: "compacts before verifying", platforms: "tiendanube", failures: "signature-valid", says: "the respelt body got 401"},
-		{traits: "reads the body as ASCII", platforms: "tiendanube", failures: "signature-valid", says: "the respelt body got 401"},
-		{traits: "re-encodes before verifying", platforms: "orderspace", failures: "signature-valid", says: "re-encodes the body", setup: only("signature-valid")},
-		{traits: "answers 204", platforms: "centry", failures: "acknowledge", says: "got 204"},
-		{traits: "redirects", platforms: "ventiapp", failures: "acknowledge", says: "a redirect to /hooks/"},
-		{traits: "never answers", platforms: "tiendanube", failures: "acknowledge", says: "timeout"},
-		{traits: "refuses duplicates", platforms: "qvo", failures: "duplicate", says: "got 409", setup: only("duplicate")},
-		{traits: "crashes on a simultaneous copy", platforms: "centry", failures: "concurrent-duplicate", says: "500"},
-		{traits: "expects creation first", platforms: "tiendanube", failures: "out-of-order", says: "got 404", setup: func(_ *app, want *api.Check) {
-			want.Events, want.Probes = []string{"order/created", "order/paid"}, []string{"out-of-order"}
-		}},
-		{traits: "limits the body", platforms: "orderspace", failures: "batch", says: "got 413"},
-		{traits: "reads the first element", platforms: "orderspace", failures: "batch-read", says: "of 50 records, 49"},
-		{traits: "reads the first element, shows a count", platforms: "orderspace", failures: "batch-read", says: "of 50 records, 49"},
-		{traits: "decodes strictly", platforms: "tiendanube", failures: "unknown-fields", says: "got 400"},
-	} {
-		each(t, c.platforms, c.traits, func(t *testing.T, platform string) {
-			report := audit(t, platform, c.traits, slices.DeleteFunc([]setup{c.setup}, func(s setup) bool { return s == nil })...)
-			assert.False(t, report.Passed)
-			require.Equal(t, strings.Fields(c.failures), withVerdict(report, api.Fail), story(report))
-			failure := probe(report, strings.Fields(c.failures)[0])
-			assert.Contains(t, failure.Got, c.says)
-			assert.NotEmpty(t, failure.Requests)
-			assert.Regexp(t, `^Sent: [^{]+\nGot:  .+\nWhy:  [^{]+\nFix:  [^{]+$`, failure.String())
-			assert.Contains(t, failure.Repeat, "--probe "+failure.Name)
-			if strings.HasPrefix(c.traits, "throws") {
-				assert.Equal(t, []string{"TypeError: Cannot read properties of null", "    at store (app.js:12:3)"}, failure.Log)
-			}
-			if c.traits == "not installed" {
-				assert.Equal(t, 401, report.FailedCalls[0].Status)
-			}
 		})
 	}
 }
@@ -263,11 +175,6 @@ func TestNoPassProvesNothing(t *testing.T) {
 		assert.Empty(t, withVerdict(report, api.Fail), story(report))
 		assert.Contains(t, probe(report, "unknown-fields").Got, "acknowledged only")
 		assert.Contains(t, report.Advice[0], "--state-url")
-	})
-	each(t, signing, "with a part of the record stored twice", func(t *testing.T, platform string) {
-		report := audit(t, platform, "adds the lines of every copy", only("duplicate-effect", "concurrent-duplicate"))
-		assert.Empty(t, withVerdict(report, api.Pass))
-		assert.Contains(t, probe(report, "duplicate-effect").Got, "id 5 times, where one event leads to 3")
 	})
 	each(t, "ventiapp", "with mail that cannot be read", func(t *testing.T, platform string) {
 		report := audit(t, platform, "mails every copy, mails in cipher", only("duplicate-effect", "concurrent-duplicate"))
@@ -348,4 +255,90 @@ func TestADeadReceiverFailsOnce(t *testing.T) {
 	report := audit(t, "tiendanube", "prompt", func(_ *app, want *api.Check) { want.URL = "http://127.0.0.1:1/" })
 	assert.Equal(t, []string{"acknowledge"}, withVerdict(report, api.Fail))
 	assert.Empty(t, withVerdict(report, api.Pass), "it is not credited with refusing a forgery")
+}
+
+func TestWordsMatchTheEvidence(t *testing.T) {
+	each(t, everywhere, "a row for every copy, and no witness", func(t *testing.T, platform string) {
+		report := audit(t, platform, "stores every copy", blindly, only("concurrent-duplicate"))
+		assert.Equal(t, api.NotObservable, report.Probes[0].Verdict)
+		assert.True(t, report.Probes[0].LacksEvidence())
+	})
+	each(t, fetching, "a fetch, and no witness", func(t *testing.T, platform string) {
+		report := audit(t, platform, "throws", blindly)
+		assert.Regexp(t, `^Nothing showed what became of the events`, report.Receivers[0].Learnt()[0])
+		assert.Contains(t, probe(report, "unknown-fields").Got, "fetched")
+		for _, name := range withVerdict(report, api.Pass) {
+			assert.NotRegexp(t, `processed|stored`, probe(report, name).Got)
+		}
+		assert.Regexp(t, `^The check saw the app's calls but not what became of the events; found no fault; and could not show processed, [^.]+\.$`, report.Summary)
+	})
+	each(t, "tiendanube", "an answer that waits for the API", func(t *testing.T, platform string) {
+		result := audit(t, platform, "prompt", only("slow-api")).Probes[0]
+		assert.Equal(t, api.Pass, result.Verdict)
+		assert.Regexp(t, `the answer waits for the API.*40s under the classic edition or 3s under the current`, result.Got)
+	})
+}
+
+func TestAWarningShowsTheLinesThatChanged(t *testing.T) {
+	t.Parallel()
+	report := audit(t, "ventiapp", "adds every copy to a total", only("duplicate-effect"))
+	result := report.Probes[0]
+	assert.True(t, report.Passed)
+	assert.Equal(t, api.NotObservable, result.Verdict)
+	assert.False(t, result.LacksEvidence(), "it passed with RequireEvidence before there were warnings")
+	assert.Regexp(t, `^- .*"totals":\d+\n\+ .*"totals":\d+$`, strings.Join(result.Changes, "\n"))
+	assert.Contains(t, report.Summary, "leaves duplicate-effect for you to judge")
+}
+
+func TestTheWaitForALateRetryOverlapsWithOtherProbes(t *testing.T) {
+	t.Parallel()
+	const slow = "answers first, a worker every 150ms"
+	sound, lossy := audit(t, "qvo", slow), audit(t, "qvo", slow+", swallows errors")
+	assert.Contains(t, probe(lossy, "fetch-failure").Got, "assuming that no periodic job")
+	assert.Greater(t, sound.DurationMS, 15_000.0, "the other probes have something to overlap")
+	assert.Less(t, lossy.DurationMS, max(sound.DurationMS, 35_000)+15_000)
+
+	withJob := audit(t, "qvo", "swallows errors", withCron, only("fetch-failure"))
+	assert.Equal(t, api.Fail, withJob.Probes[0].Verdict)
+	assert.Less(t, withJob.DurationMS, 10_000.0, "a few runs of the job take the place of the long wait")
+}
+
+func TestAnUnwellAppIsNotJudgedFurther(t *testing.T) {
+	t.Parallel()
+	report := audit(t, "centry", "loses its worker to odd requests")
+	assert.Regexp(t, `^not tried: the probe unknown-fields left the app unwell.*--skip unknown-fields`, probe(report, "null-fields").Got)
+
+	report = audit(t, "centry", "loses its worker to odd requests", func(_ *app, want *api.Check) { want.Skip = []string{"unknown-fields"} })
+	assert.Equal(t, api.Pass, probe(report, "null-fields").Verdict)
+	assert.Equal(t, []string{"unknown-fields"}, report.Skipped)
+	assert.Contains(t, report.Summary, "skipped unknown-fields")
+}
+
+func TestAnEffectsBinAnswersJSON(t *testing.T) {
+	t.Parallel()
+	assert.Equal(t, api.Pass, audit(t, "qvo", "parses its mailer's answer", only("acknowledge")).Probes[0].Verdict)
+}
+
+func TestWhatCannotBeCheckedIsRefusedWithItsCause(t *testing.T) {
+	for says, change := range map[string]setup{
+		`/login: OK. The redirects ended there, and the app never exchanged its code.*--install-start`: install,
+		`did you mean "burst"`:       func(_ *app, want *api.Check) { want.Skip = []string{"brust"} },
+		`every probe is skipped`:     func(_ *app, want *api.Check) { want.Skip, want.Probes = []string{"burst"}, []string{"burst"} },
+		`periodic job fails: 404`:    func(_ *app, want *api.Check) { want.WorkerURL = at(want, "/nowhere") },
+		`cannot read the state: 404`: func(_ *app, want *api.Check) { want.StateURL = at(want, "/nowhere") },
+		`nmber`:                      func(_ *app, want *api.Check) { want.SetText = map[string]string{"nmber": "7"} },
+	} {
+		each(t, "tiendanube", says, func(t *testing.T, platform string) {
+			assert.Regexp(t, says, refusal(t, platform, "wants its state", change))
+		})
+	}
+}
+
+func TestTheKeyIsInNoReport(t *testing.T) {
+	t.Parallel()
+	const key = "an-uncommon-key"
+	report := audit(t, "orderspace", "prompt", only("acknowledge"), func(_ *app, want *api.Check) { want.Secret, want.URL = key, want.URL+"?key="+key })
+	text, _ := json.Marshal(report)
+	assert.NotContains(t, string(text), key)
+	assert.Contains(t, report.Probes[0].Repeat, "--secret KEY")
 }

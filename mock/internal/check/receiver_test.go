@@ -26,16 +26,18 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/memnet"
 )
 
 // app mirrors a shop's orders, and mails each buyer once. It is written from the platforms'
 // documents, and is sound but for its traits. It runs under synctest, so its sleeps are exact.
 type app struct {
-	traits []string
-	ctx    context.Context
-	server *fixtures.Server
-	shop   *fixtures.Shop
-	queue  chan func()
+	traits  []string
+	ctx     context.Context
+	network *memnet.Network
+	server  *fixtures.Server
+	shop    *fixtures.Shop
+	queue   chan func()
 
 	mu       sync.Mutex
 	tokens   map[string]string // by store
@@ -47,13 +49,22 @@ type app struct {
 	handling map[string]bool
 	missed   []notice
 	count    int
+	total    int   // of all that its customers have paid
+	jobs     []job // that its periodic job will do
+	arrivals int   // of webhooks, at this very moment
+	dead     bool
 	stalled  time.Time // until when
 	log      strings.Builder
 }
 
 type row struct {
 	ID, Email, Note, Status, Item string
-	version                       string
+	version, phone                string
+}
+
+type job struct {
+	To  string
+	run func()
 }
 
 // notice is one event, whatever the platform.
@@ -81,8 +92,12 @@ func (a *app) sleep(d time.Duration) {
 func (a *app) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("/hooks", a.webhook)
+	mux.HandleFunc("/privacy", a.privacy)
 	mux.HandleFunc("/state", a.state)
+	mux.HandleFunc("/install", a.install)
 	mux.HandleFunc("/callback", a.callback)
+	mux.HandleFunc("/login", func(http.ResponseWriter, *http.Request) {})
+	mux.HandleFunc("POST /cron", a.cron)
 	mux.HandleFunc("/log", func(w http.ResponseWriter, _ *http.Request) { a.locked(func() { fmt.Fprint(w, a.log.String()) }) })
 	return mux
 }
@@ -111,7 +126,7 @@ func (a *app) state(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	rows := slices.Concat(slices.Collect(maps.Values(a.rows)), a.copies)
-	_ = json.NewEncoder(w).Encode(map[string]any{"at": time.Now(), "orders": rows, "other": a.extras})
+	_ = json.NewEncoder(w).Encode(map[string]any{"at": time.Now(), "orders": rows, "other": a.extras, "jobs": a.jobs, "totals": a.total})
 }
 
 // work runs the app's background jobs until the test ends.
@@ -139,6 +154,56 @@ func (a *app) work() {
 	}
 }
 
+// cron is the app's periodic job.
+func (a *app) cron(http.ResponseWriter, *http.Request) {
+	var jobs []job
+	a.locked(func() { jobs, a.jobs = a.jobs, nil })
+	for _, job := range jobs {
+		job.run()
+	}
+}
+
+// swamped reports whether a webhook is lost in a burst. The app then has a backlog, and does nothing for a while.
+func (a *app) swamped() (lost bool) {
+	a.locked(func() {
+		if a.arrivals++; a.arrivals > 10 {
+			lost, a.stalled = true, time.Now().Add(8*time.Second)
+		}
+	})
+	a.sleep(time.Millisecond)
+	a.locked(func() { a.arrivals-- })
+	a.stall()
+	return lost
+}
+
+// hangUpAfter answers, and closes the connection a little later without having said that it would.
+func (a *app) hangUpAfter(w http.ResponseWriter, status int) {
+	conn, _, _ := http.NewResponseController(w).Hijack()
+	fmt.Fprintf(conn, "HTTP/1.1 %d %s\r\nContent-Length: 0\r\n\r\n", status, http.StatusText(status))
+	go func() { _, _ = io.Copy(io.Discard, conn) }()
+	a.sleep(100 * time.Millisecond)
+	_ = conn.Close()
+}
+
+// privacy is the webhook for requests to erase.
+func (a *app) privacy(w http.ResponseWriter, r *http.Request) {
+	body, _ := io.ReadAll(r.Body)
+	mac := hmac.New(sha256.New, []byte(a.shop.Secret))
+	mac.Write(body)
+	signature := hex.EncodeToString(mac.Sum(nil))
+	if a.is("wants base64 for privacy") {
+		signature = base64.StdEncoding.EncodeToString(mac.Sum(nil))
+	}
+	if r.Header.Get("X-Linkedstore-HMAC-SHA256") != signature && !a.is("erases for anyone") {
+		w.WriteHeader(http.StatusUnauthorized)
+		return
+	}
+	a.locked(func() {
+		clear(a.tokens)
+		clear(a.rows)
+	})
+}
+
 func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 	body, _ := io.ReadAll(r.Body)
 	handle := func() int {
@@ -151,7 +216,25 @@ func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 	if odd && a.is("is late once") {
 		a.locked(func() { late, a.seen["late"] = !a.seen["late"], true })
 	}
+	var dead bool
+	a.locked(func() {
+		a.dead = a.dead || odd && (a.is("crashes on odd requests") || a.is("loses its worker to odd requests"))
+		dead = a.dead
+	})
 	switch {
+	case dead && a.is("crashes on odd requests"):
+		panic(http.ErrAbortHandler)
+	case dead:
+	case a.is("is swamped by a burst"):
+		go func() {
+			if !a.swamped() {
+				a.retrying(handle)
+			}
+		}()
+	case a.is("hangs up after an error"):
+		if status := handle(); status != http.StatusOK {
+			a.hangUpAfter(w, status)
+		}
 	case odd && late:
 		<-r.Context().Done()
 	case a.is("redirects"):
@@ -163,7 +246,7 @@ func (a *app) webhook(w http.ResponseWriter, r *http.Request) {
 	case a.is("a worker every 150ms") || a.is("a worker every 30s"):
 		a.queue <- func() { a.retrying(handle) }
 	case a.is("answers 202"):
-		a.queue <- func() { handle() }
+		a.queue <- func() { a.retrying(handle) }
 		w.WriteHeader(http.StatusAccepted)
 	case a.is("answers first"):
 		go a.retrying(handle)
@@ -263,6 +346,9 @@ func (a *app) read(event gjson.Result) (n notice, wanted bool) {
 		}
 		n.name, n.id = event.Get("event").Str, event.Get("id").String()
 		n.url = "https://api.tiendanube.com/v1/" + n.store + "/orders/" + n.id
+		if a.is("calls the current API") {
+			n.url = strings.Replace(n.url, "/v1/", "/2025-03/", 1)
+		}
 		wanted = strings.HasPrefix(n.name, "order/") && (!a.is("wants store_id as a string") || event.Get("store_id").Type == gjson.String)
 	case "ventiapp":
 		n.id, n.order, wanted = event.Get("orderId").String(), event, event.Get("orderId").Exists()
@@ -313,6 +399,9 @@ func (a *app) handle(n notice) int {
 		case status == http.StatusNotFound && !a.is("ignores the look-up"):
 			return http.StatusOK
 		case status == http.StatusNotFound:
+		case a.is("fetches again from cron"):
+			a.locked(func() { a.jobs = append(a.jobs, job{run: func() { a.handle(n) }}) })
+			return http.StatusOK
 		case a.is("swallows errors") || a.is("tries again at the next webhook") || a.is("lists periodically"):
 			a.locked(func() { a.missed = append(a.missed, n) })
 			return http.StatusOK
@@ -320,7 +409,12 @@ func (a *app) handle(n notice) int {
 			return http.StatusBadGateway
 		}
 	}
-	a.store(n)
+	if a.is("keeps only a coupon's orders") && !strings.Contains(n.order.Raw, "FRIEND10") {
+		return http.StatusOK
+	}
+	if !a.store(n) {
+		return http.StatusInternalServerError
+	}
 	return http.StatusOK
 }
 
@@ -333,7 +427,7 @@ func first(order gjson.Result, paths ...string) (found gjson.Result) {
 	return found
 }
 
-func (a *app) store(n notice) {
+func (a *app) store(n notice) (ok bool) {
 	o := n.order
 	optional := first(o, "contact_identification", "buyer_dni", "shipping.shippingStatus", "order_lines.0.tax_rate_id", "customer.name")
 	always := a.is("throws") || a.is("throws on a creation") && n.name == "order.created"
@@ -341,11 +435,15 @@ func (a *app) store(n notice) {
 		a.locked(func() {
 			a.log.WriteString("got " + n.id + "\nTypeError: Cannot read properties of null\n    at store (app.js:12:3)\nanswered 200\n")
 		})
-		return
+		return true
 	}
 	r := row{
 		ID: n.id, Email: first(o, "contact_email", "buyer_email", "buyer.email", "email_addresses.orders", "customer.email").Str,
 		Note: first(o, "note", "comments", "customer_note", "description").Str, version: first(o, "dateModified", "updated_at").Str,
+		Status: first(o, "_status", "status").Str, phone: first(o, "contact_phone", "buyer_mobilephone", "buyer.phone", "phone", "customer.phone").Str,
+	}
+	if a.is("adds up the quantities as they come") {
+		r.Item = sum(o.Get("products.#.quantity").Array())
 	}
 	if a.is("keeps only the status") {
 		r.Email, r.Note, r.Status = "", "", first(o, "shipping.shippingStatus", "status").Str
@@ -354,7 +452,7 @@ func (a *app) store(n notice) {
 		r.Email, r.Note = "", o.Get("internal_note").Str
 	}
 	if a.is("keeps only the id") {
-		r.Email, r.Note = "", ""
+		r.Email, r.Note, r.Status = "", "", ""
 	}
 	if a.is("keeps the first item") {
 		r.Item = first(o, "products.0.product_id").String()
@@ -365,7 +463,7 @@ func (a *app) store(n notice) {
 		a.sleep(time.Millisecond)
 		rows[n.id] = r
 		a.locked(func() { a.rows = rows })
-		return
+		return true
 	}
 	// Tiendanube's order is mailed about once it is paid, and the others as soon as they are known.
 	due := a.shop.Platform != "tiendanube" || n.name == "order/paid" && (o.Get("status").Str != "cancelled" || a.is("acts on the event's name"))
@@ -373,10 +471,18 @@ func (a *app) store(n notice) {
 	a.locked(func() {
 		old, known := a.rows[n.id]
 		older := known && (r.version < old.version || n.name == "order.created")
-		if known && a.is("stores every copy") {
+		switch {
+		case known && a.is("stores every copy"):
 			a.copies = append(a.copies, r)
-		} else if !older || a.is("lets the last one win") {
+		case known && a.is("keeps what it first heard"), a.is("stores only creations") && n.name != "order/created":
+		case !older || a.is("lets the last one win"):
 			a.rows[n.id] = r
+		}
+		if a.is("adds every copy to a total") {
+			a.total += 1990
+		}
+		if a.is("adds a job for every payment") && n.name == "order/paid" {
+			a.jobs = append(a.jobs, job{To: "the warehouse"})
 		}
 		if a.is("keeps an audit log") {
 			a.extras = append(a.extras, n.id)
@@ -393,9 +499,31 @@ func (a *app) store(n notice) {
 		mail = due && (!a.mailed[n.id] || a.is("mails every copy"))
 		a.mailed[n.id] = a.mailed[n.id] || due
 	})
-	if mail {
-		a.call("POST", a.server.BinURL("mail"), "", a.letter(r))
+	if mail && a.is("mails from cron") {
+		a.locked(func() { a.jobs = append(a.jobs, job{run: func() { a.mail(r) }}) })
+		return true
 	}
+	return !mail || a.mail(r)
+}
+
+// sum adds as JavaScript does.
+func sum(values []gjson.Result) string {
+	total, text := 0.0, ""
+	for _, value := range values {
+		if total += value.Num; value.Type == gjson.String {
+			text += value.Str
+		}
+	}
+	return fmt.Sprint(total, text)
+}
+
+func (a *app) mail(r row) (ok bool) {
+	url := a.server.BinURL("mail")
+	if a.is("calls a hard-coded host") {
+		url = "https://api.mailer.example/v3/send"
+	}
+	_, reply := a.call("POST", url, "", a.letter(r))
+	return reply.Get("id").Exists() || !a.is("parses its mailer's answer")
 }
 
 func (a *app) letter(r row) string {
@@ -412,6 +540,10 @@ func (a *app) letter(r row) string {
 		fmt.Fprint(w, strings.Repeat("~", 70), " ", r.ID) // the line breaks in the id
 		_ = w.Close()
 		return fmt.Sprintf(`{"mime":%q}`, encoded.String())
+	case a.is("sends to the phone"):
+		return fmt.Sprintf(`{"to":"whatsapp:%s","template":"thanks"}`, strings.TrimPrefix(r.phone, "+54"))
+	case a.is("mails with a key"):
+		return fmt.Sprintf(`{"to":%q,"idempotency_key":"thanks-%s"}`, r.Email, r.ID)
 	case a.is("mails in cipher"):
 		return fmt.Sprintf(`{"sealed":"%x"}`, sha256.Sum256([]byte(text)))
 	}
@@ -443,8 +575,22 @@ func (a *app) syncList() {
 	a.locked(func() { a.missed = a.missed[len(missed):] })
 }
 
-// callback ends the install flow. The app then subscribes, if that is its way.
+// install is the app's own first page.
+func (a *app) install(w http.ResponseWriter, r *http.Request) {
+	http.SetCookie(w, &http.Cookie{Name: "state", Value: "s3"})
+	consent := map[string]string{
+		"tiendanube": "https://www.tiendanube.com/apps/" + a.shop.ClientID + "/authorize?",
+		"centry":     "https://www.centry.cl/oauth/authorize?response_type=code&client_id=" + a.shop.ClientID + "&",
+	}[a.shop.Platform]
+	http.Redirect(w, r, consent+"state=s3&redirect_uri=http://"+r.Host+"/callback", http.StatusFound)
+}
+
+// callback ends the install flow.
 func (a *app) callback(w http.ResponseWriter, r *http.Request) {
+	if state, err := r.Cookie("state"); a.is("wants its state") && (err != nil || state.Value != r.FormValue("state")) {
+		http.Redirect(w, r, "/login", http.StatusFound)
+		return
+	}
 	url := map[string]string{"tiendanube": "https://www.tiendanube.com/apps/authorize/token", "centry": "https://www.centry.cl/oauth/token"}[a.shop.Platform]
 	status, reply := a.call("POST", url, "", fmt.Sprintf(`{"grant_type":"authorization_code","client_id":%q,"client_secret":%q,"code":%q,"redirect_uri":"http://%s/callback"}`,
 		a.shop.ClientID, a.shop.Secret, r.URL.Query().Get("code"), r.Host))

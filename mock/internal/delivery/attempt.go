@@ -79,7 +79,8 @@ func (e *Engine) attempt(ctx context.Context, j *job) (a api.Attempt) {
 		return a
 	}
 	a.Outcome = e.client.Send(ctx, outbound.Request{
-		Method: http.MethodPost, URL: j.url, Headers: slices.Concat(wire.ParseHead(j.head).Headers, a.Added), Body: j.body, Timeout: policy.Timeout,
+		Method: http.MethodPost, URL: j.url, Headers: slices.Concat(wire.ParseHead(j.head).Headers, a.Added), Body: j.body,
+		Timeout: policy.Timeout, OwnConnection: j.own != nil,
 	})
 	a.Accepted = policy.Accepts(a.Outcome)
 	if a.Status == http.StatusUnauthorized {

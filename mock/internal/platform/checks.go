@@ -9,15 +9,19 @@ type Checks struct {
 	Last []string
 	// Pair is an event that creates the platform's main record, and one that can follow on the same record.
 	Pair [2]string
-	// Undone is an event about the main record, and one after which it is no longer true, with the overrides for that.
-	Undone    [2]string
-	UndoneSet map[string]string
+	// Undone is an event about the main record, and one after which it is no longer true.
+	Undone [2]Step
+	// Life takes the main record from its creation to its end.
+	Life []Step
 
 	// Paths in the main record:
-	Markers []Marker // by which an app's state or mail shows that it has the record
-	Lines   string   // its list of items, if it has one: as many as [Shop.ItemCount] said
-	Text    string   // one of the Markers that is free text, if webhooks carry the whole record
-	Nulls   []string // fields that may be null
+	Markers    []Marker  // by which an app's state or mail shows that it has the record
+	Lines      string    // its list of items, if it has one: as many as [Shop.ItemCount] said
+	Text       string    // one of the Markers that is free text, if webhooks carry the whole record
+	Nulls      []string  // fields that may be null
+	Buyer      string    // the id of its customer, if a privacy request can name one
+	Identity   []string  // ids beside its own that a copy must not share; a # stands for every element
+	Quantities [2]string // of two items, if the API may show them as text
 	// NumericIDs means that records' ids are numbers from [Table.FreeID].
 	NumericIDs bool
 
@@ -34,11 +38,23 @@ type Checks struct {
 	// consents. callback is the app's URL for the code, or "". It also returns the URL in the app's
 	// settings, to which the platform would redirect, or "".
 	Install func(a Account, callback string) (consent, registered string)
+	// CodeKind is the kind of grant that the app exchanges to end its installation.
+	CodeKind string
+	// EditionOf, if set, returns the edition that a call's path and query belong to.
+	EditionOf func(target string) string
+}
+
+// Step is an event about the main record, with overrides as a person would type them.
+type Step struct {
+	Event string
+	Set   map[string]string
 }
 
 // Marker is a field that an audit gives a value which no other record has.
 type Marker struct {
 	Path string
-	// Format has %d for a number, or %s for a word.
+	// Format has %d for a number, or %s for a word. A number that follows other digits, as in a
+	// phone, is looked for without them.
 	Format string
+	Copies []string // other paths that get the same value
 }
