@@ -149,6 +149,18 @@ func TestAnImportedRequestIsWholeOrSaysWhatChanged(t *testing.T) {
 			entry: posted(`"postData":{"params":[{"name":"n","value":1.10},{"name":"e","value":null},{"name":"t","value":true}]}`),
 			raw:   head + form + "Content-Length: 16\r\n\r\nn=1.10&e=&t=true", note: "rebuilt",
 		},
+		"params as they were sent": {
+			entry: posted(length(17) + `,"postData":{"params":[{"name":"e","value":"a%40example.com"}]}`),
+			raw:   head + "Content-Length: 17\r\n" + form + "\r\ne=a%40example.com", note: "rebuilt",
+		},
+		"params that were decoded": {
+			entry: posted(length(9) + `,"postData":{"params":[{"name":"e","value":"a%40b"}]}`),
+			raw:   head + "Content-Length: 9\r\n" + form + "\r\ne=a%2540b", note: "rebuilt",
+		},
+		"a space as %20": {
+			entry: posted(`"bodySize":7,"postData":{"params":[{"name":"e","value":"a b"}]}`),
+			raw:   head + form + "Content-Length: 7\r\n\r\ne=a%20b", note: "rebuilt",
+		},
 		"multipart": {
 			entry: posted(`"postData":{"mimeType":"multipart/form-data; boundary=B",
 				"params":[{"name":"a","value":"b c"},{"name":"f","fileName":"n.txt","contentType":"text/plain","value":"hi"}]}`),

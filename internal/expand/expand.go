@@ -4,13 +4,17 @@ package expand
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"os"
 	"regexp"
 	"strings"
 )
 
 // Only these forms are variables. Any other dollar sign is text, as a secret may well hold one.
-var variable = regexp.MustCompile(`\$?\$\{([A-Za-z_]\w*)(?::([-?])([^}]*))?\}`)
+var variable = regexp.MustCompile(`\$?\$\{([A-Za-z_]\w*)(?::([-?])(` + nested + `))?\}`)
+
+// nested is a default or a complaint, in which variables may nest 20 deep.
+var nested = strings.Repeat(`(?:\$\{`, 20) + `[^}]*` + strings.Repeat(`\}|[^}])*`, 20)
 
 // Variables replaces ${NAME}, ${NAME:-default} and ${NAME:?complaint}. $${NAME} is the text ${NAME}.
 type Variables struct {
@@ -52,8 +56,8 @@ func (v Variables) resolve(written string) (string, error) {
 	}
 	value, set := v.Lookup(name)
 	switch {
-	case operator == "-":
-		return cmp.Or(value, operand), nil
+	case operator == "-" && value == "":
+		return v.In(operand)
 	case operator == "?" && value == "":
 		return "", fmt.Errorf("the variable %s has no value: %s", name, cmp.Or(operand, "it needs one"))
 	case !set:
@@ -66,6 +70,7 @@ func (v Variables) resolve(written string) (string, error) {
 func (v Variables) Mentioned(text string) map[string]string {
 	values := map[string]string{}
 	for _, m := range variable.FindAllStringSubmatch(text, -1) {
+		maps.Copy(values, v.Mentioned(m[3]))
 		if value, set := v.Lookup(m[1]); set {
 			values[m[1]] = value
 		}

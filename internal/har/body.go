@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"mime"
 	"net/http"
+	"net/url"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -131,15 +133,26 @@ func (r *reader) rebuild(params gjson.Result, mimeType string) []byte {
 	case strings.HasPrefix(media, "multipart/"):
 		data = r.multipart(params, label, mimeType)
 	case strings.TrimSpace(media) == formType:
-		data = []byte(formOf(pairsOf(params)))
+		data = r.form(pairsOf(params))
 	default:
-		data = []byte(formOf(pairsOf(params)))
+		data = r.form(pairsOf(params))
 		r.lacks("its type is %.60q, but params can be written only as a form", media)
 	}
 	if declared := declaredLength(r.headers); declared != unknownSize && declared != len(data) && !r.incomplete {
 		r.note("Content-Length was changed from %d to %d", declared, len(data))
 	}
 	return data
+}
+
+// form spells fields in the way that fits the body's length. Some programs save them decoded, and some as they were sent.
+func (r *reader) form(pairs api.Headers) []byte {
+	size := declaredLength(r.headers)
+	if size == unknownSize {
+		size = int(r.request.Get("bodySize").Int())
+	}
+	usual := formOf(pairs, url.QueryEscape)
+	spellings := []string{usual, formOf(pairs, strings.Clone), strings.ReplaceAll(usual, "+", "%20")}
+	return []byte(spellings[max(slices.IndexFunc(spellings, func(form string) bool { return len(form) == size }), 0)])
 }
 
 func boundaryOf(label string) string {

@@ -46,17 +46,17 @@ func (r *reader) address() (a address, err error) {
 		a.user = u.User
 	}
 	a.target = strings.ReplaceAll(wire.OriginForm(raw), " ", "%20")
-	if query := formOf(pairsOf(r.request.Get("queryString"))); query != "" && !strings.Contains(raw, "?") {
+	if query := formOf(pairsOf(r.request.Get("queryString")), url.QueryEscape); query != "" && !strings.Contains(raw, "?") {
 		a.target += "?" + query
 	}
 	return a, nil
 }
 
-func formOf(pairs api.Headers) string {
+func formOf(pairs api.Headers, escape func(string) string) string {
 	var fields []string
 	for _, pair := range pairs {
 		if pair.Name != "" || pair.Value != "" {
-			fields = append(fields, url.QueryEscape(pair.Name)+"="+url.QueryEscape(pair.Value))
+			fields = append(fields, escape(pair.Name)+"="+escape(pair.Value))
 		}
 	}
 	return strings.Join(fields, "&")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -74,13 +75,28 @@ func (row *candidate) mentions(word string) bool {
 	}
 	// Senders spell other letters in many ways: as they are, escaped for JSON, or for a URL.
 	for _, part := range []string{string(head), string(decoded(head, body))} {
-		unescaped, _ := url.QueryUnescape(part)
-		if strings.Contains(strings.ToLower(part+unescaped), word) ||
+		if strings.Contains(strings.ToLower(part+unescape(part)), word) ||
 			strings.Contains(part, `\u`) && anyString(gjson.Parse(part), word) {
 			return true
 		}
 	}
 	return false
+}
+
+// hasPath compares the path and query with a pattern, however either of them is escaped.
+func (row *candidate) hasPath(pattern string) bool {
+	target := string(row.columns[targetColumn])
+	return glob.Match(pattern, target) || strings.ContainsAny(pattern+target, "%+") && glob.Match(unescape(pattern), unescape(target))
+}
+
+var escapes = regexp.MustCompile(`(?:%[0-9A-Fa-f]{2}|\+)+`)
+
+// unescape undoes a URL's escapes, and leaves a stray percent sign as it is.
+func unescape(text string) string {
+	if plain, err := url.QueryUnescape(text); err == nil {
+		return plain
+	}
+	return escapes.ReplaceAllStringFunc(text, unescape)
 }
 
 func isASCII(text string) bool {

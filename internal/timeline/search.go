@@ -11,7 +11,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/tillhook/tillhook/internal/api"
-	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/suggest"
 )
 
@@ -143,7 +142,7 @@ func (t term) test() (test, []column) {
 	case t.key == "json" && t.sub != "":
 		return func(row *candidate) bool { return row.hasJSON(t.sub, t.value) }, content
 	case t.key == "path" && t.value != "":
-		return func(row *candidate) bool { return glob.Match("*"+t.value+"*", string(row.columns[targetColumn])) }, []column{targetColumn}
+		return func(row *candidate) bool { return row.hasPath("*" + t.value + "*") }, []column{targetColumn}
 	case ok && t.value != "":
 		return func(row *candidate) bool { return matchesAny(string(row.columns[compared]), t.value) }, []column{compared}
 	}
