@@ -52,8 +52,11 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (s *Server) serveByHost(w http.ResponseWriter, r *http.Request, message *wire.Message) bool {
 	host := access.Hostname(r.Host)
 	p := s.shops.Platforms.ByHost(host)
-	if p == nil {
-		return s.standIns.Catches(host) && s.catcher.Catch(w, r, message)
+	if p == nil && s.standIns.Catches(host) {
+		s.stubs.Called(host, "")
+		return s.catcher.Catch(w, r, message)
+	} else if p == nil {
+		return false
 	}
 	own := cmp.Or(s.options.PublicURL, s.URL()) + "/" + p.Name
 	s.gateway.Serve(w, r, message, p, platform.Request{Base: "https://" + host, BrowserBase: own, Path: r.URL.EscapedPath()})

@@ -50,7 +50,8 @@ func (c *cli) addStubCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "add PLATFORM ROUTE", Short: "Answer a route of a platform's yourself", Args: takes(2, 2),
 		Long: "Answers the calls to a route, behind the platform's login and rate limit, until the stub is removed or the server stops.\n" +
-			"The route may be one that Tillhook lacks, or one that it has. In it, * stands for any text.",
+			"The route may be one that Tillhook lacks, or one that it has. Write it as a path or a URL, in which {name} or :name\n" +
+			"stands for one segment and * for any text. A call must have the parameters of its query. The newest stub wins.",
 		Example: `  tillhook stub add {platform} 'GET */gift_cards' --body '[]'
   tillhook stub add {platform} 'GET */orders/*' --status 404 --from not-found.json`,
 		ValidArgsFunction: c.completing(nil),

@@ -66,3 +66,10 @@ type Faults struct {
 	Faults []Fault     `json:"faults"`
 	Types  []FaultType `json:"types"`
 }
+
+// Gaps lists the calls to routes that are not emulated, and the stubs that were never used.
+type Gaps struct {
+	Gaps  []string `json:"gaps"`
+	Mark  int64    `json:"mark"`  // to ask later for only what has come since
+	Calls int64    `json:"calls"` // to any platform or caught host, since the server started
+}

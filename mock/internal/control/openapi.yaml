@@ -651,6 +651,18 @@ paths:
       summary: Remove a stub
       parameters: [*number]
       responses: {"200": *count, default: *error}
+  /api/gaps:
+    get:
+      tags: [Faults]
+      operationId: listGaps
+      summary: List the calls to routes that are not emulated, and the stubs that were never used
+      description: A stub that was removed unused counts too. Clearing the timeline changes nothing here.
+      parameters: [{name: after, in: query, schema: *int, description: "An earlier answer's mark. Default: the last reset"}]
+      responses:
+        "200":
+          description: The gaps, oldest first
+          content: {application/json: {schema: {$ref: "#/components/schemas/Gaps"}}}
+        default: *error
   /api/hints:
     get:
       tags: [Requests]
@@ -1310,7 +1322,7 @@ components:
         account: {<<: *id, description: "Default: every account"}
         hits: {type: integer, readOnly: true, description: So far; absent if none}
         event: {type: string, description: Narrows a fault in deliveries; * stands for any text}
-        route: {type: string, description: Narrows a fault in the API, example: GET */orders/*}
+        route: {type: string, description: "Narrows a fault in the API: a method, and a path or URL with any of *, {name}, :name and a query", example: GET */orders/*}
         status: {type: integer, description: "For error: 429 or 5xx, by default 500"}
         delay: {<<: *duration, description: "For delay, reorder and latency"}
         next: {type: integer, minimum: 0, description: "Ends it after so many hits. Default: never"}
@@ -1333,6 +1345,13 @@ components:
           items: {$ref: "#/components/schemas/BinReply"}
           description: Given in order, and the last one from then on
         hits: {type: integer, readOnly: true, description: So far; absent if none}
+    Gaps:
+      <<: *object
+      required: [gaps, mark, calls]
+      properties:
+        gaps: {type: array, items: *text, description: A line for each}
+        mark: {<<: *int, description: To ask later for only what has come since}
+        calls: {<<: *int, description: "To any platform or caught host, since the server started"}
     Hints: {<<: *object, required: [hints], properties: {hints: {type: array, items: {$ref: "#/components/schemas/Hint"}}}}
     Hint:
       <<: *object

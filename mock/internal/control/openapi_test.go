@@ -174,6 +174,7 @@ func TestTheSchemasHaveExactlyTheFields(t *testing.T) {
 		api.Fault{},
 		api.Stubs{},
 		api.Stub{},
+		api.Gaps{},
 		api.Load{},
 		api.Loaded{},
 		api.Stored{},
@@ -327,6 +328,7 @@ func (d *described) useOwn() {
 	d.call(200, "GET /api/paths/ventiapp/order?id=7", "")
 	stub := d.call(201, "POST /api/stubs", `{"platform":"qvo","route":"GET /x","replies":[{"body":"{}"}]}`)
 	d.call(200, "GET /api/stubs?platform=qvo", "")
+	d.call(200, "GET /api/gaps?after=0", "")
 	d.call(200, "DELETE /api/stubs/"+stub.Get("id").Raw, "")
 	d.call(200, "DELETE /api/stubs", "")
 }

@@ -81,6 +81,7 @@ func routes() []route {
 		{post, "/api/stubs", created, "", with((*call).addStub)},
 		{remove, "/api/stubs", ok, "platform", (*call).clearStubs},
 		{remove, "/api/stubs/{id}", ok, "", (*call).removeStub},
+		{get, "/api/gaps", ok, "after", (*call).listGaps},
 
 		{post, "/api/rates", ok, "", untilReset(with((*call).rates))},
 		{get, "/api/checks", ok, "", (*call).listChecks},

@@ -1,6 +1,7 @@
 package control
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -41,4 +42,9 @@ func (c *call) removeStub() (any, error) {
 		return nil, api.NotFound("there is no stub %d", id)
 	}
 	return api.Count{Count: 1}, nil
+}
+
+func (c *call) listGaps() (any, error) {
+	after, err := c.number("after", -1, 0, math.MaxInt64)
+	return c.Stubs.Gaps(after), err
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/glob"
+	"github.com/tillhook/tillhook/mock/internal/pattern"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
@@ -29,7 +30,8 @@ type Set struct {
 
 type active struct {
 	api.Fault
-	inAPI bool
+	inAPI   bool
+	pattern pattern.Pattern
 	// A fault has dice of its own for each account, seeded by its place among the faults of its
 	// scope. So no other account's faults or traffic change its throws.
 	name string
@@ -73,7 +75,8 @@ func (s *Set) Add(p *platform.Platform, f api.Fault) (api.Fault, error) {
 func (s *Set) Aim(f api.Fault) int64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.add(&active{Fault: f, inAPI: true})
+	route, _ := pattern.ForFault(new(platform.Platform), f.Route) // it needs no platform's base
+	s.add(&active{Fault: f, inAPI: true, pattern: route})
 	return s.lastID
 }
 
@@ -86,7 +89,8 @@ func (s *Set) add(a *active) {
 	s.active = append(s.active, a)
 }
 
-func (a *active) check(p *platform.Platform) error {
+func (a *active) check(p *platform.Platform) (err error) {
+	a.pattern, err = pattern.ForFault(p, a.Route)
 	defaultDelay := map[string]time.Duration{api.Delay: time.Minute, api.Reorder: 10 * time.Second, api.Latency: 2 * time.Second}[a.Type]
 	switch {
 	case a.Next < 0:
@@ -109,9 +113,11 @@ func (a *active) check(p *platform.Platform) error {
 		return api.Invalid("%s does not sign its webhooks, so %s would do nothing", p.Title, a.Type)
 	case a.Event != "" && !slices.ContainsFunc(p.Events, func(e platform.Event) bool { return glob.Match(a.Event, e.Name) }):
 		return api.Unknown(p.Title+" event", a.Event, p.EventNames())
-	case a.Route != "" && !a.reachesARoute(p, anyRoute):
+	case err != nil:
+		return err
+	case a.Route != "" && !a.pattern.Reaches(p, anyRoute):
 		return api.Invalid("%.100q matches no %s route; did you mean %q?", a.Route, p.Title, p.NearestRoute(a.Route))
-	case a.Type == api.ExpiredToken && !a.reachesARoute(p, needsToken):
+	case a.Type == api.ExpiredToken && !a.pattern.Reaches(p, needsToken):
 		return api.Invalid("%.100q takes no token, so %s would do nothing; the fault %s can fail it", a.Route, a.Type, api.ErrorStatus)
 	}
 	if a.Delay = cmp.Or(a.Delay, api.Duration(defaultDelay)); a.Type == api.ErrorStatus {
@@ -122,29 +128,6 @@ func (a *active) check(p *platform.Platform) error {
 
 func anyRoute(*platform.Route) bool     { return true }
 func needsToken(r *platform.Route) bool { return !r.Open }
-
-func (a *active) reachesARoute(p *platform.Platform, counts func(*platform.Route) bool) bool {
-	_, path := splitRoute(a.Route)
-	return slices.ContainsFunc(p.Routes, func(r platform.Route) bool {
-		// A pattern may also be a real path, in which a star can only stand for an id.
-		found, _, _ := p.Match(r.Method, strings.ReplaceAll(path, "*", "1"))
-		return counts(&r) && a.onRoute(&r, "") || found != nil && counts(found) && a.onRoute(found, path)
-	})
-}
-
-func splitRoute(route string) (method, path string) {
-	if method, path, ok := strings.Cut(route, " "); ok {
-		return method, path
-	}
-	return "*", route
-}
-
-// onRoute matches the fault's pattern with a route as the docs list it, or with a real path.
-func (a *active) onRoute(route *platform.Route, realPath string) bool {
-	method, path := splitRoute(a.Route)
-	_, listed := splitRoute(route.String())
-	return a.Route == "" || glob.Match(method, route.Method) && (glob.Match(path, listed) || realPath != "" && glob.Match(path, realPath))
-}
 
 // Remove ends the faults that match, and counts them.
 func (s *Set) Remove(match func(api.Fault) bool) int {
@@ -182,18 +165,18 @@ func (s *Set) OnDelivery(out platform.Outgoing) Hits {
 }
 
 // OnCall returns the faults that hit a call.
-func (s *Set) OnCall(platform, account string, route *platform.Route, path string) Hits {
-	return s.hit(platform, account, func(a *active) bool {
-		return a.inAPI && a.onRoute(route, path) && (a.Type != api.ExpiredToken || !route.Open)
+func (s *Set) OnCall(c pattern.Call, account string) Hits {
+	return s.hit(c.Platform.Name, account, func(a *active) bool {
+		return a.inAPI && a.pattern.Matches(c) && (a.Type != api.ExpiredToken || c.Route == nil || !c.Route.Open)
 	})
 }
 
 // NeedAccount reports whether it depends on a call's account which faults hit it.
-func (s *Set) NeedAccount(platform string, route *platform.Route, path string) bool {
+func (s *Set) NeedAccount(c pattern.Call) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return slices.ContainsFunc(s.active, func(a *active) bool {
-		return a.Platform == platform && a.inAPI && a.onRoute(route, path) && (a.Account != "" || a.Probability > 0)
+		return a.Platform == c.Platform.Name && a.inAPI && a.pattern.Matches(c) && (a.Account != "" || a.Probability > 0)
 	})
 }
 

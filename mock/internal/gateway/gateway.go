@@ -23,6 +23,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/delivery"
 	"github.com/tillhook/tillhook/mock/internal/fault"
 	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/pattern"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/stub"
 	"github.com/tillhook/tillhook/mock/internal/values"
@@ -89,6 +90,7 @@ func (g *Gateway) Serve(w http.ResponseWriter, r *http.Request, message *wire.Me
 	outcome.SetDuration(time.Since(started))
 	x.note(outcome, reply.Hint)
 	e := &x.entry
+	g.Stubs.Called(p.Name, e.Detail.NotEmulated)
 	g.tell(Called{
 		ID: e.ID, Platform: p.Name, Account: e.Account, Method: e.Method, Target: e.Target, Route: cmp.Or(x.route, at.Path),
 		Status: e.Status, Hint: e.Hint, Fault: x.hits.Label(), Reply: content,
@@ -122,10 +124,10 @@ func (x *exchange) answer() (platform.Reply, error) {
 		return p.Refuse(platform.Refusal{Reason: reason}, hint), nil
 	}
 	route, vars, miss := p.Match(c.HTTP.Method, c.Path)
-	asked := stub.Call{Platform: p, Method: c.HTTP.Method, Path: c.Path, Route: route}
+	asked := pattern.Call{Platform: p, Method: c.HTTP.Method, Path: c.Path, Query: c.HTTP.URL.RawQuery, Route: route}
 	mayBeStubbed := x.Stubs.Covers(asked)
 	if route == nil && !mayBeStubbed {
-		return refuse(miss, x.notEmulated(miss))
+		return refuse(miss, x.notEmulated(asked, miss))
 	} else if route == nil {
 		route = &platform.Route{Method: c.HTTP.Method, Path: c.Path}
 	}
@@ -146,10 +148,10 @@ func (x *exchange) answer() (platform.Reply, error) {
 		}
 	}
 	x.findCause()
-	if route.Open && (mayBeStubbed || x.Faults.NeedAccount(p.Name, route, c.Path)) {
+	if route.Open && (mayBeStubbed || x.Faults.NeedAccount(asked)) {
 		x.entry.Account = x.Shops.Whose(p, route, c.Request, vars)
 	}
-	x.hits = x.Faults.OnCall(p.Name, x.entry.Account, route, c.Path)
+	x.hits = x.Faults.OnCall(asked, x.entry.Account)
 	if reply, injected := x.misbehave(); injected {
 		return reply, nil
 	}
@@ -159,7 +161,7 @@ func (x *exchange) answer() (platform.Reply, error) {
 		}
 	}
 	if asked.Route == nil { // only another account has the stub
-		return refuse(miss, x.notEmulated(miss))
+		return refuse(miss, x.notEmulated(asked, miss))
 	}
 	reply, account, err := x.Shops.Serve(p, route, c)
 	x.entry.Account = cmp.Or(account, x.entry.Account)
@@ -180,8 +182,8 @@ func (x *exchange) findCause() {
 	x.entry.Detail.CausedBy, x.entry.Detail.AfterAnswer = x.cause.Delivery, x.cause.Late
 }
 
-func (x *exchange) notEmulated(why platform.Reason) string {
-	asked := x.call.HTTP.Method + " " + cmp.Or(x.call.Path, "/")
+func (x *exchange) notEmulated(call pattern.Call, why platform.Reason) string {
+	asked := call.Method + " " + cmp.Or(call.Path, "/")
 	x.entry.Detail.NotEmulated = asked
 	hint := fmt.Sprintf("Tillhook does not emulate %.200s on %s", asked, x.platform.Title)
 	if why == platform.NotEmulated {
@@ -189,6 +191,7 @@ func (x *exchange) notEmulated(why platform.Reason) string {
 	} else {
 		hint += "; the nearest route is " + x.platform.NearestRoute(asked)
 	}
+	hint += x.Stubs.Nearly(call)
 	return hint + "; to answer it yourself: " + snippet.Command([]string{"tillhook", "stub", "add", x.platform.Name, stub.Suggest(asked), "--body", "{}"})
 }
 
@@ -286,6 +289,7 @@ func (x *exchange) delay(by api.Duration) *platform.Reply {
 func (x *exchange) dress(header http.Header, reply platform.Reply) []byte {
 	reply, _ = x.platform.Serialise(reply) // only a refusal is not bytes yet, and those are plain
 	body, _ := reply.Body.([]byte)
+	header.Set("Date", x.Shops.Clock.Now().UTC().Format(http.TimeFormat))
 	maps.Copy(header, x.call.Header)
 	maps.Copy(header, reply.Header)
 	if len(body) > 0 {

@@ -5,12 +5,12 @@ import (
 	"encoding/json"
 	"net/http"
 
+	"github.com/tillhook/tillhook/mock/internal/pattern"
 	"github.com/tillhook/tillhook/mock/internal/platform"
-	"github.com/tillhook/tillhook/mock/internal/stub"
 )
 
 // askStub returns a stub's reply, once the platform has admitted the call. It is nil if the account has no stub.
-func (x *exchange) askStub(asked stub.Call, route *platform.Route) (*platform.Reply, error) {
+func (x *exchange) askStub(asked pattern.Call, route *platform.Route) (*platform.Reply, error) {
 	if refusal, err := x.Shops.Admit(x.platform, route, &x.call); refusal != nil || err != nil {
 		return refusal, err
 	}

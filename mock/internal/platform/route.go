@@ -67,13 +67,46 @@ func (p *Platform) MissingNames() []string {
 	return values.Map(p.Missing, func(pattern string) string { return varPattern.ReplaceAllString(pattern, "{$1}") })
 }
 
-var varPattern = regexp.MustCompile(`\{(\w+):(?:[^{}]|\{[^{}]*\})*\}`)
+var varPattern = regexp.MustCompile(`\{(\w+)(?::(?:[^{}]|\{[^{}]*\})*)?\}`)
 
 // String is the route as the docs list it: "GET /orders/{id}".
 func (r Route) String() string { return r.Method + " " + varPattern.ReplaceAllString(r.Path, "{$1}") }
 
 // RouteNames lists the routes.
 func (p *Platform) RouteNames() []string { return values.Map(p.Routes, Route.String) }
+
+var choices = regexp.MustCompile(`\{\w+:([\w-]+)\|[^{}]*\}`)
+
+// Example fills in the variables of a route's path.
+func Example(path string) string {
+	return varPattern.ReplaceAllString(choices.ReplaceAllString(path, "$1"), "1")
+}
+
+// Omitted returns what a manual has left out before a path with this first segment, as a regular expression
+// and as an example. It is the base that all routes behind the login share, such as /v1, or the start of that.
+func (p *Platform) Omitted(first string) (expression, example string) {
+	var base []string
+	for _, r := range p.Routes {
+		segments := strings.Split(r.Path, "/")
+		if segments[1] == first {
+			return "", ""
+		}
+		if base == nil && !r.Open {
+			base = segments[:len(segments)-1]
+		}
+		for !r.Open && !strings.HasPrefix(r.Path, strings.Join(base, "/")+"/") {
+			base = base[:len(base)-1]
+		}
+	}
+	if at := slices.IndexFunc(base, func(segment string) bool { return varPattern.ReplaceAllString(segment, "{$1}") == first }); at >= 0 {
+		base = base[:at]
+	} else if strings.ContainsAny(first, "{*") {
+		return "", ""
+	}
+	path := strings.Join(base, "/")
+	expression, _ = mux.NewRouter().PathPrefix(path).GetPathRegexp()
+	return strings.TrimPrefix(expression, "^"), Example(path)
+}
 
 // ids are the segments of a path that would drown out what routes differ in.
 var ids = regexp.MustCompile(`/(\{\w+\}|\*|[\w-]*\d[\w-]*)`)
