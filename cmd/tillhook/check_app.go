@@ -7,12 +7,12 @@ import (
 	"io"
 	"net"
 	"os"
-	"os/exec"
-	"os/signal"
 	"strings"
 	"sync"
 	"syscall"
 	"time"
+
+	"golang.org/x/term"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/client"
@@ -21,11 +21,9 @@ import (
 
 // app is the user's, started for a check.
 type app struct {
-	*exec.Cmd
-	dir    string // for the files of the environment
+	*child
 	output output
-	ended  chan struct{} // closed when the command has ended
-	silent chan struct{} // closed when all that it started have let go of its output too
+	silent chan struct{} // closed when all that it started have let go of its output
 }
 
 // output keeps what an app prints.
@@ -49,10 +47,7 @@ func (o *output) text() []byte {
 	return o.kept
 }
 
-const (
-	startTimeout = 2 * time.Minute // it may have to be compiled
-	stopTimeout  = 3 * time.Second
-)
+const startTimeout = 2 * time.Minute // it may have to be compiled
 
 // startApp runs the app with the variables of "tillhook run", and waits until it listens.
 func (k *checkRun) startApp(ctx context.Context) (*app, error) {
@@ -67,12 +62,13 @@ func (k *checkRun) startApp(ctx context.Context) (*app, error) {
 	if url != "" && listens(ctx, url) {
 		return nil, fmt.Errorf("something listens at %s already; stop it, or leave out the command to check that", url)
 	}
-	a := &app{Cmd: exec.Command(k.app[0], k.app[1:]...), ended: make(chan struct{}), silent: make(chan struct{})}
-	if a.dir, err = os.MkdirTemp("", "tillhook-"); err != nil {
+	a := &app{silent: make(chan struct{})}
+	if a.child, err = k.prepare(ctx, k.app); err != nil {
 		return nil, err
 	}
-	if err := k.launch(ctx, a); err != nil {
-		_ = os.RemoveAll(a.dir)
+	notifyOfEndings(k.interrupts) // or a hang-up would end this process, and leave the app
+	if err := a.launch(); err != nil {
+		a.child.stop()
 		return nil, err
 	}
 	if err := k.awaitApp(ctx, a, url); err != nil {
@@ -83,14 +79,10 @@ func (k *checkRun) startApp(ctx context.Context) (*app, error) {
 	return a, nil
 }
 
-func (k *checkRun) launch(ctx context.Context, a *app) error {
-	variables, err := k.environment(ctx, a.dir)
-	if err != nil {
-		return err
-	}
-	a.Env = append(os.Environ(), "PYTHONUNBUFFERED=1") // or a Python app's errors would come out only at its end
-	for name, value := range variables {
-		a.Env = append(a.Env, name+"="+value)
+func (a *app) launch() error {
+	a.Env = append(a.Env, "PYTHONUNBUFFERED=1") // or a Python app's errors would come out only at its end
+	if term.IsTerminal(int(os.Stdin.Fd())) {
+		a.Stdin = os.Stdin
 	}
 	// With a pipe of our own, Wait does not wait for the app's children to close it.
 	printed, printer, err := os.Pipe()
@@ -104,14 +96,9 @@ func (k *checkRun) launch(ctx context.Context, a *app) error {
 		close(a.silent)
 	}()
 	a.Stdout, a.Stderr = printer, printer
-	inOwnGroup(a.Cmd)
-	if err := a.Start(); err != nil {
+	if err := a.start(); err != nil {
 		return fmt.Errorf("cannot start the app: %w", err)
 	}
-	go func() {
-		_ = a.Wait() // awaitApp reports how it ended
-		close(a.ended)
-	}()
 	return nil
 }
 
@@ -200,20 +187,11 @@ func (k *checkRun) local(url string) string {
 	return outbound.New(outbound.Config{Forwards: options.Forward}).Forwarded(url)
 }
 
-// stop ends the app and all that it has started. They get stopTimeout to end by themselves, which a Ctrl-C cuts short.
+// stop ends the app and all that it has started, and waits for the last of their output.
 func (a *app) stop() {
-	interrupted, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer release()
-	grace, cancel := context.WithTimeout(interrupted, stopTimeout)
-	defer cancel()
-	endGroup(a.Cmd, false)
-	for _, done := range []chan struct{}{a.ended, a.silent} {
-		select {
-		case <-done:
-		case <-grace.Done():
-		}
+	a.child.stop(syscall.SIGTERM)
+	select {
+	case <-a.silent:
+	case <-time.After(stopTimeout):
 	}
-	endGroup(a.Cmd, true)
-	<-a.ended
-	_ = os.RemoveAll(a.dir)
 }

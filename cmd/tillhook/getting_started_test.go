@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -45,7 +46,7 @@ type reader struct {
 	t                 *testing.T
 	dir, receiver     string
 	serverURL, appURL string
-	app               *exec.Cmd
+	app               *child
 }
 
 func newReader(t *testing.T) *reader {
@@ -102,9 +103,8 @@ func (r *reader) restartApp(line string) {
 	if runtime.GOOS != "linux" {
 		line += " -api http://127.0.0.1:4665/tiendanube" // as the page says
 	}
-	app := r.command(line)
-	inOwnGroup(app)
-	require.NoError(r.t, app.Start())
+	app := newChild(r.command(line))
+	require.NoError(r.t, app.start())
 	r.app = app
 	r.awaitApp(true)
 }
@@ -118,8 +118,7 @@ func (r *reader) stopApp() {
 	if r.app == nil {
 		return
 	}
-	endGroup(r.app, false)
-	_ = r.app.Wait() // it ends by the signal
+	r.app.stop(syscall.SIGTERM)
 	r.app = nil
 }
 

@@ -61,10 +61,10 @@ func surviveClosedPipes() { signal.Notify(make(chan os.Signal, 1), syscall.SIGPI
 // process, whatever it is doing, unless a child is running: then the signals are the child's.
 func (c *cli) untilInterrupted() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	c.interrupts = make(chan os.Signal, 2)
+	signal.Notify(c.interrupts, os.Interrupt, syscall.SIGTERM)
 	go func() {
-		for range signals {
+		for range c.interrupts {
 			if ctx.Err() != nil && !c.supervising.Load() {
 				os.Exit(exitInterrupted)
 			}

@@ -9,6 +9,12 @@ const tls = require("node:tls");
 /** @type {{ hosts: string[], server: { host: string, port: number }, noTunnel: boolean, token: string }} */
 const { hosts, server, noTunnel, token } = JSON.parse(fs.readFileSync(`${__dirname}/tillhook.json`, "utf8"));
 
+// The "node" of this folder takes itself off the PATH, and this process's children need it too.
+const shims = `${__dirname}/bin`;
+if (process.env.PATH && fs.existsSync(shims) && !process.env.PATH.split(":").includes(shims)) {
+  process.env.PATH = `${shims}:${process.env.PATH}`;
+}
+
 /** @typedef {{ host?: unknown, port?: unknown, path?: unknown, lookup?: net.LookupFunction }} Options */
 
 const connectTLS = tls.connect;

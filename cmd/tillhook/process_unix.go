@@ -3,19 +3,85 @@
 package main
 
 import (
+	"os"
 	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 func shellCommand(line string) []string { return []string{"sh", "-c", line} }
 
-// inOwnGroup lets endGroup reach the children of a launcher such as npm.
-func inOwnGroup(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} }
-
-func endGroup(cmd *exec.Cmd, force bool) {
-	signal := syscall.SIGTERM
-	if force {
-		signal = syscall.SIGKILL
+// signal sends a signal to each of the child's processes, and reports whether there was any. They are the command,
+// those with its mark, which finds orphans, and the descendants of both, which finds those that have dropped the mark.
+func (ch *child) signal(sig syscall.Signal) (found bool) {
+	all, ours := liveProcesses(), map[int]bool{}
+	if ch.running() {
+		ours[ch.Process.Pid] = true
 	}
-	_ = syscall.Kill(-cmd.Process.Pid, signal) // it may have ended
+	for count := -1; count != len(ours); {
+		count = len(ours)
+		for _, p := range all {
+			if identity := strconv.Itoa(p.id) + " " + p.started; ours[p.parent] || ch.known[identity] || ch.marked(p) {
+				ours[p.id], ch.known[identity] = true, true
+			}
+		}
+	}
+	for id := range ours {
+		found = syscall.Kill(id, sig) == nil || found
+	}
+	return found
+}
+
+func (ch *child) marked(p liveProcess) bool {
+	group, _ := syscall.Getpgid(p.id)
+	return strings.Contains(p.environment, ch.mark) && (!ch.spareDaemons || group == syscall.Getpgrp())
+}
+
+type liveProcess struct {
+	id, parent           int
+	started, environment string
+}
+
+// liveProcesses reads /proc, since a container may have no ps, and asks ps where there is no /proc.
+func liveProcesses() (all []liveProcess) {
+	add := func(id, parent, state, started, environment string) {
+		p := liveProcess{started: started, environment: environment}
+		p.id, _ = strconv.Atoi(id)
+		p.parent, _ = strconv.Atoi(parent)
+		if p.id > 0 && !strings.HasPrefix(state, "Z") {
+			all = append(all, p)
+		}
+	}
+	files, _ := filepath.Glob("/proc/[0-9]*/stat")
+	for _, file := range files {
+		stat, _ := os.ReadFile(file) // the process may have ended, or be another user's
+		environment, _ := os.ReadFile(filepath.Join(filepath.Dir(file), "environ"))
+		if fields := strings.Fields(string(stat[strings.LastIndex(string(stat), ")")+1:])); len(fields) > 19 {
+			add(filepath.Base(filepath.Dir(file)), fields[1], fields[0], fields[19], string(environment))
+		}
+	}
+	if len(files) == 0 {
+		table, _ := exec.Command("ps", "axeww", "-o", "pid=,ppid=,state=,lstart=,command=").Output()
+		for line := range strings.Lines(string(table)) {
+			if fields := strings.Fields(line); len(fields) > 8 {
+				add(fields[0], fields[1], fields[2], strings.Join(fields[3:8], " "), line)
+			}
+		}
+	}
+	return all
+}
+
+// typed reports whether a signal is one that a terminal sends to our whole process group when a key is pressed.
+func typed(sig os.Signal) bool {
+	terminal, err := os.Open("/dev/tty")
+	if err != nil {
+		return false
+	}
+	defer terminal.Close()
+	foreground, _ := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
+	return foreground == syscall.Getpgrp() && (sig == os.Interrupt || sig == syscall.SIGQUIT)
 }

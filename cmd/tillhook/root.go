@@ -27,7 +27,8 @@ type cli struct {
 	servers  []*mock.Server // started by the command itself
 	warnings *folder        // theirs
 
-	supervising atomic.Bool // a child is running
+	supervising atomic.Bool    // a child is running
+	interrupts  chan os.Signal // each ends the command's context
 }
 
 func (c *cli) close() {

@@ -1,24 +1,29 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"os/exec"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
+
+	"github.com/tillhook/tillhook/internal/api"
 )
 
 func (c *cli) runCommand() *cobra.Command {
+	var verify bool
 	cmd := &cobra.Command{
 		Use: "run [flags] -- COMMAND [ARG...]", Short: "Run a command whose platform traffic goes to Tillhook", Args: takes(1, -1),
-		Long: "Runs a command with the variables of \"tillhook env\", passes signals on to it, and exits as it does.\n" +
+		Long: "Runs a command with the variables of \"tillhook env\", passes signals on to all its processes, and exits as it does.\n" +
 			"Unless --url or TILLHOOK_URL names a server, one runs in memory for as long as the command.",
-		Example: "  tillhook run -- npm test\n  tillhook run --seed 1 --no-tunnel --catch api.mailer.example -- pytest",
+		Example: "  tillhook run --verify -- npm test\n  tillhook run --seed 1 --no-tunnel --catch api.mailer.example -- pytest",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if c.namedURL() == "" {
 				addr := "127.0.0.1:0"
@@ -39,30 +44,45 @@ func (c *cli) runCommand() *cobra.Command {
 				return err
 			}
 			defer release()
-			dir, err := os.MkdirTemp("", "tillhook-")
-			if err != nil {
-				return err
-			}
-			defer os.RemoveAll(dir)
-			variables, err := c.environment(cmd.Context(), dir)
-			if err != nil {
-				return err
-			}
-			child := exec.Command(args[0], args[1:]...)
-			child.Stdin, child.Stdout, child.Stderr, child.Env = os.Stdin, os.Stdout, os.Stderr, os.Environ()
-			for name, value := range variables {
-				child.Env = append(child.Env, name+"="+value)
-			}
-			defer c.hintsFromNow(cmd.Context())()
-			return c.supervise(child)
+			return c.runChild(cmd.Context(), args, verify)
 		},
 	}
 	cmd.Flags().SetInterspersed(false) // the command's flags are its own
 	cmd.Flags().StringVar(&c.url, "url", "", "use the server at this `URL` (default $TILLHOOK_URL)")
+	cmd.Flags().BoolVar(&verify, "verify", false, "fail if the command called a route that is not emulated, or left a stub unused")
 	c.addSettings(cmd, "addr", "strict", "forward", "forward-keep-host", "no-tunnel", "catch", "max-body", "keep", "admin-token")
 	c.addSettings(cmd, throwawaySettings...)
 	cmd.Flags().Lookup("addr").Usage = "listen on `HOST:PORT` (default: a free port on 127.0.0.1)"
 	return cmd
+}
+
+// runChild runs a command, and then says what became of its calls.
+func (c *cli) runChild(ctx context.Context, args []string, verify bool) error {
+	var before, after api.Gaps
+	if err := c.get(ctx, "/api/gaps", &before); err != nil {
+		return err
+	}
+	ch, err := c.prepare(ctx, args)
+	if err != nil {
+		return err
+	}
+	ch.Stdin, ch.Stdout, ch.Stderr = os.Stdin, os.Stdout, os.Stderr
+	printHints := c.hintsFromNow(ctx)
+	code := c.supervise(ch)
+	printHints()
+	err = c.get(context.WithoutCancel(ctx), fmt.Sprint("/api/gaps?after=", before.Mark), &after)
+	if err == nil && after.Calls == before.Calls && ch.Process != nil {
+		c.err.note("no call reached Tillhook; if the command made one to a platform, it may have gone to the real host, " +
+			"as it does when a script replaces NODE_OPTIONS or the proxy variables, or a client ignores them")
+	}
+	if err != nil {
+		after.Gaps = []string{"cannot tell: " + err.Error()}
+	}
+	if verify && len(after.Gaps) > 0 {
+		c.err.block(c.err.paint(red, "tillhook: "), "  ", "--verify failed:\n"+strings.Join(after.Gaps, "\n"))
+		code = cmp.Or(code, exitFailure)
+	}
+	return code
 }
 
 // warningsTo returns the log of a temporary server. It has no queue, since the command may end at any moment.
@@ -79,37 +99,42 @@ func (w warnings) Handle(_ context.Context, record slog.Record) error {
 	return nil
 }
 
-// supervise runs a child to its end, and returns its exit code as shells report it.
-func (c *cli) supervise(child *exec.Cmd) error {
+// supervise runs a child to its end, ends what it has left behind, and returns its exit code as shells report it.
+func (c *cli) supervise(ch *child) exitCode {
 	const cannotRun, notFound, bySignal = 126, 127, 128
 	signals := make(chan os.Signal, 4)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+	notifyOfEndings(signals)
 	defer signal.Stop(signals)
 	c.supervising.Store(true)
 	defer c.supervising.Store(false)
-	if err := child.Start(); err != nil {
+	if err := ch.start(); err != nil {
+		ch.stop()
 		if c.err.block("tillhook: ", "", err.Error()); errors.Is(err, exec.ErrNotFound) || errors.Is(err, os.ErrNotExist) {
-			return exitCode(notFound)
+			return notFound
 		}
-		return exitCode(cannotRun)
+		return cannotRun
 	}
-	ended := make(chan error)
-	go func() { ended <- child.Wait() }()
-	for {
+	var last os.Signal
+	for ch.running() || len(signals) > 0 {
 		select {
-		case received := <-signals:
-			// A terminal sends Ctrl-C to the child itself, and many programs take a second one as "quit now".
-			if received != os.Interrupt || !term.IsTerminal(int(os.Stdin.Fd())) {
-				_ = child.Process.Signal(received)
+		case last = <-signals:
+			if !typed(last) { // or it has had it, and many programs take a second Ctrl-C as "quit now"
+				ch.signal(last.(syscall.Signal))
 			}
-		case err := <-ended:
-			if child.ProcessState == nil {
-				return err
-			}
-			if status, ok := child.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() {
-				return exitCode(bySignal + int(status.Signal()))
-			}
-			return exitCode(child.ProcessState.ExitCode())
+		case <-ch.ended:
 		}
 	}
+	switch last {
+	case nil:
+		ch.spareDaemons = true
+		ch.stop(syscall.SIGTERM)
+	case syscall.SIGTERM:
+		ch.stop(0)
+	default: // a shell has its background jobs ignore Ctrl-C
+		ch.stop(0, syscall.SIGTERM)
+	}
+	if status, ok := ch.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() {
+		return exitCode(bySignal + int(status.Signal()))
+	}
+	return exitCode(ch.ProcessState.ExitCode())
 }
