@@ -17,6 +17,11 @@ if (process.env.PATH && fs.existsSync(shims) && !process.env.PATH.split(":").inc
 
 /** @typedef {{ host?: unknown, port?: unknown, path?: unknown, lookup?: net.LookupFunction }} Options */
 
+// The open connections. The Node package closes those that a client has kept, when a test's own server takes over.
+const socketsKey = Symbol.for("tillhook.sockets");
+const sockets = Reflect.get(net, socketsKey) ?? new Map();
+Reflect.set(net, socketsKey, sockets);
+
 const connectTLS = tls.connect;
 const connectSocket = net.Socket.prototype.connect;
 
@@ -38,6 +43,8 @@ function redirectTLS(options, ...rest) {
 function routeSocket(...args) {
   const given = args.flat(); // net.connect passes its arguments as one array
   const options = optionsOf(given[0], given[1]);
+  sockets.set(this, { host: options.host, port: options.port });
+  this.once("close", () => sockets.delete(this));
   const change = options.path ? undefined : changeFor(options);
   if (!change) {
     return Reflect.apply(connectSocket, this, args);

@@ -22,8 +22,9 @@ test("a paid order is stored", async () => {
 test("an order that cannot be fetched is not acknowledged", async () => {
   const shop = await server.shop("tiendanube");
   await shop.handle(createApp(shop).app, "/webhooks", "order/paid");
-  await shop.stub("GET */orders/*", { status: 502 });
+  await shop.stub("GET /orders/:id", { status: 502 });
 
   const event = await shop.trigger("order/paid");
   await expect(shop.waitDelivered(event)).rejects.toThrow(/fetching order \d+: 502/);
+  await server.verify();
 });
