@@ -73,11 +73,7 @@ func (c *cli) resetCommand() *cobra.Command {
 	return c.client(&cobra.Command{
 		Use: "reset", Short: "Delete all state, and read the config file again", Args: takes(0, 0), Example: "  tillhook reset",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var health api.Health
-			if err := c.do(cmd.Context(), http.MethodPost, "/api/reset", nil, &health); err != nil {
-				return err
-			}
-			return c.show(health, func() {
+			return ask(cmd.Context(), c, http.MethodPost, "/api/reset", nil, func(health api.Health) {
 				c.out.line("%s has been reset", health.URL)
 				if health.Note != "" {
 					c.err.note("%s", health.Note)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -25,17 +26,10 @@ func (c *cli) deliveriesCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			search := searchOf(args)
 			if id, err := strconv.ParseUint(strings.TrimPrefix(search, "#"), 10, 63); err == nil {
-				var d api.Delivery
-				if err := c.get(cmd.Context(), fmt.Sprint("/api/deliveries/", id), &d); err != nil {
-					return err
-				}
-				return c.show(d, func() { c.out.delivery(d) })
+				return ask(cmd.Context(), c, http.MethodGet, fmt.Sprint("/api/deliveries/", id), nil, c.out.delivery)
 			}
-			var list api.Deliveries
-			if err := c.get(cmd.Context(), client.Path("/api/deliveries", "q", search, "platform", platform, "event_id", eventID, "limit", strconv.Itoa(limit)), &list); err != nil {
-				return err
-			}
-			return c.show(list, func() {
+			path := client.Path("/api/deliveries", "q", search, "platform", platform, "event_id", eventID, "limit", strconv.Itoa(limit))
+			return ask(cmd.Context(), c, http.MethodGet, path, nil, func(list api.Deliveries) {
 				for _, d := range slices.Backward(list.Deliveries) {
 					c.out.row(rowOf(d))
 				}

@@ -11,19 +11,16 @@ import (
 )
 
 func (c *cli) faultCommand() *cobra.Command {
-	faults := rules{noun: "fault", removed: "ended", none: "no fault is in force"}
-	faults.list = func(cmd *cobra.Command) (_ any, lines []string, err error) {
-		var list api.Faults
-		err = c.get(cmd.Context(), "/api/faults", &list)
-		for _, f := range list.Faults {
-			lines = append(lines, describeFault(f))
-		}
-		return list, lines, err
+	faults := rules{noun: "fault", removed: "ended"}
+	faults.list = func(cmd *cobra.Command, _ []string) error {
+		return ask(cmd.Context(), c, http.MethodGet, "/api/faults", nil, func(list api.Faults) {
+			printRules(c.out, list.Faults, describeFault, "no fault is in force")
+		})
 	}
 	cmd := c.client(&cobra.Command{
 		Use: "fault", Aliases: []string{"faults"}, Short: "Make a platform misbehave, or list the faults in force", Args: onlySubcommands,
 		Example: "  tillhook fault\n  tillhook fault add {platform} duplicate --next 3\n  tillhook fault clear",
-		RunE:    func(cmd *cobra.Command, _ []string) error { return c.listRules(cmd, faults) },
+		RunE:    faults.list,
 	})
 	cmd.AddCommand(c.addFaultCommand())
 	cmd.AddCommand(c.ruleCommands(faults)...)
@@ -51,10 +48,7 @@ func (c *cli) addFaultCommand() *cobra.Command {
 					return api.Invalid("--%s 0 would never hit; leave it out to hit always", name)
 				}
 			}
-			if err := c.do(cmd.Context(), http.MethodPost, "/api/faults", f, &f); err != nil {
-				return err
-			}
-			return c.show(f, func() { c.out.line("%s", describeFault(f)) })
+			return ask(cmd.Context(), c, http.MethodPost, "/api/faults", f, func(f api.Fault) { c.out.line("%s", describeFault(f)) })
 		},
 	}
 	flags := cmd.Flags()

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"net/http"
 
 	"github.com/spf13/cobra"
 
@@ -14,11 +15,7 @@ func (c *cli) hintsCommand() *cobra.Command {
 		Use: "hints", Short: "List the advice in the timeline, with routes that are not emulated first", Args: takes(0, 0),
 		Example: "  tillhook hints",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var list api.Hints
-			if err := c.get(cmd.Context(), "/api/hints", &list); err != nil {
-				return err
-			}
-			return c.show(list, func() {
+			return ask(cmd.Context(), c, http.MethodGet, "/api/hints", nil, func(list api.Hints) {
 				c.out.hints(list.Hints)
 				if len(list.Hints) == 0 {
 					c.err.note("there are no hints")

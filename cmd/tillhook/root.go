@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"os"
 	"strings"
@@ -156,6 +157,15 @@ func (c *cli) show(result any, describe func()) error {
 	}
 	describe()
 	return nil
+}
+
+// ask calls the control API, and shows its answer.
+func ask[T any](ctx context.Context, c *cli, method, path string, in any, describe func(answer T)) error {
+	var answer T
+	if err := c.do(ctx, method, path, in, &answer); err != nil {
+		return err
+	}
+	return c.show(answer, func() { describe(answer) })
 }
 
 // program returns how to run this program again, for a command that can be pasted.

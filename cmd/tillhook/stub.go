@@ -12,14 +12,11 @@ import (
 )
 
 func (c *cli) stubCommand() *cobra.Command {
-	stubs := rules{noun: "stub", removed: "removed", none: "there is no stub"}
-	stubs.list = func(cmd *cobra.Command) (_ any, lines []string, err error) {
-		var list api.Stubs
-		err = c.get(cmd.Context(), "/api/stubs", &list)
-		for _, stub := range list.Stubs {
-			lines = append(lines, describeStub(stub))
-		}
-		return list, lines, err
+	stubs := rules{noun: "stub", removed: "removed"}
+	stubs.list = func(cmd *cobra.Command, _ []string) error {
+		return ask(cmd.Context(), c, http.MethodGet, "/api/stubs", nil, func(list api.Stubs) {
+			printRules(c.out, list.Stubs, describeStub, "there is no stub")
+		})
 	}
 	// The word "add" may be left out.
 	cmd := c.addStubCommand()
@@ -33,7 +30,7 @@ func (c *cli) stubCommand() *cobra.Command {
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return c.listRules(cmd, stubs)
+			return stubs.list(cmd, nil)
 		}
 		return add(cmd, args)
 	}
@@ -63,10 +60,7 @@ func (c *cli) addStubCommand() *cobra.Command {
 				return err
 			}
 			stub.Platform, stub.Route, stub.Replies = args[0], args[1], []api.BinReply{reply}
-			if err := c.do(cmd.Context(), http.MethodPost, "/api/stubs", stub, &stub); err != nil {
-				return err
-			}
-			return c.show(stub, func() { c.out.line("%s", describeStub(stub)) })
+			return ask(cmd.Context(), c, http.MethodPost, "/api/stubs", stub, func(stub api.Stub) { c.out.line("%s", describeStub(stub)) })
 		},
 	}
 	flags := cmd.Flags()

@@ -24,11 +24,7 @@ func (c *cli) subscribeCommand() *cobra.Command {
 		ValidArgsFunction: c.completing(eventsAt(1, math.MaxInt)),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			want.Platform, want.URL, want.Events = args[0], args[1], args[2:]
-			var list api.Subscriptions
-			if err := c.do(cmd.Context(), http.MethodPost, "/api/subscriptions", want, &list); err != nil {
-				return err
-			}
-			return c.show(list, func() {
+			return ask(cmd.Context(), c, http.MethodPost, "/api/subscriptions", want, func(list api.Subscriptions) {
 				var events []string
 				for _, sub := range list.Subscriptions {
 					events = append(events, sub.Events...)

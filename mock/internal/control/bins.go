@@ -30,11 +30,7 @@ func (c *call) setBin(settings api.Bin) (any, error) {
 
 func (c *call) resetBin() (any, error) { return c.setBin(api.Bin{}) }
 
-func (c *call) exportHAR() (any, error) {
-	q, err := c.search()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) exportHAR(q timeline.Query) (any, error) {
 	ids, err := c.Timeline.IDs(c.ctx, q, 0, math.MaxInt)
 	if err != nil {
 		return nil, err

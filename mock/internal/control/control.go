@@ -142,12 +142,21 @@ func (c *call) decode(into any) error {
 
 // with adapts a handler that takes a JSON body.
 func with[In any](handle func(*call, In) (any, error)) func(*call) (any, error) {
+	decode := func(c *call) (in In, err error) {
+		err = c.decode(&in)
+		return in, err
+	}
+	return given(decode, handle)
+}
+
+// given adapts a handler that needs something from the path or the query, such as an id.
+func given[T any](read func(*call) (T, error), handle func(*call, T) (any, error)) func(*call) (any, error) {
 	return func(c *call) (any, error) {
-		var in In
-		if err := c.decode(&in); err != nil {
+		value, err := read(c)
+		if err != nil {
 			return nil, err
 		}
-		return handle(c, in)
+		return handle(c, value)
 	}
 }
 

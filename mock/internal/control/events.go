@@ -9,6 +9,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/mock/internal/delivery"
+	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
 func (c *call) trigger(want api.Trigger) (any, error) {
@@ -46,11 +47,7 @@ func (c *call) listEvents() (any, error) {
 
 func (c *call) getEvent() (any, error) { return c.Shops.Event(c.ctx, c.vars["id"]) }
 
-func (c *call) listScenarios() (any, error) {
-	platforms, err := c.platforms()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) listScenarios(platforms platform.Registry) (any, error) {
 	list := api.Scenarios{Scenarios: []api.Scenario{}}
 	for _, p := range platforms {
 		scenarios, err := c.Player.List(p)
@@ -79,11 +76,7 @@ func (c *call) listDeliveries() (any, error) {
 }
 
 // getDelivery can first wait for an attempt. It answers with the delivery however that ends.
-func (c *call) getDelivery() (any, error) {
-	id, err := c.id()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) getDelivery(id int64) (any, error) {
 	patience, err := c.duration("wait", 0)
 	if err != nil {
 		return nil, err
@@ -112,11 +105,7 @@ func (c *call) duration(name string, fallback time.Duration) (time.Duration, err
 	}
 }
 
-func (c *call) resend() (any, error) {
-	id, err := c.id()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) resend(id int64) (any, error) {
 	if _, err := c.Engine.Resend(c.ctx, id); err != nil {
 		return nil, err
 	}

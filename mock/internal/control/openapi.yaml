@@ -660,7 +660,7 @@ paths:
       parameters: [{name: after, in: query, schema: *int, description: "An earlier answer's mark. Default: the last reset"}]
       responses:
         "200":
-          description: The gaps, oldest first
+          description: The gaps
           content: {application/json: {schema: {$ref: "#/components/schemas/Gaps"}}}
         default: *error
   /api/hints:

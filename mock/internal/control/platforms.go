@@ -49,11 +49,7 @@ func (c *call) setPolicy(override api.PolicyOverride) (any, error) {
 	return c.describe(p), nil
 }
 
-func (c *call) listAccounts() (any, error) {
-	platforms, err := c.platforms()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) listAccounts(platforms platform.Registry) (any, error) {
 	before, limit, err := c.page()
 	if err != nil {
 		return nil, err

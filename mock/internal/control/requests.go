@@ -31,11 +31,7 @@ func (c *call) listRequests() (any, error) {
 	return c.Timeline.List(c.ctx, q, before, limit)
 }
 
-func (c *call) clearRequests() (any, error) {
-	q, err := c.search()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) clearRequests(q timeline.Query) (any, error) {
 	count, err := c.Timeline.Clear(c.ctx, q)
 	return api.Count{Count: count}, err
 }
@@ -88,11 +84,7 @@ func (c *call) entry() (*timeline.Entry, error) {
 	return c.Timeline.Get(c.ctx, id)
 }
 
-func (c *call) getRequest() (any, error) {
-	id, err := c.requestID()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) getRequest(id int64) (any, error) {
 	return c.Timeline.Request(c.ctx, id)
 }
 
@@ -110,11 +102,7 @@ func (c *call) pin(want api.Pin) (any, error) {
 	return c.Timeline.Request(c.ctx, id)
 }
 
-func (c *call) deleteRequest() (any, error) {
-	id, err := c.requestID()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) deleteRequest(id int64) (any, error) {
 	return api.Count{Count: 1}, c.Timeline.Delete(id)
 }
 
@@ -136,35 +124,21 @@ func (c *call) download(filename, mediaType string, parts ...[]byte) {
 	}
 }
 
-func (c *call) downloadBody() (any, error) {
-	e, err := c.entry()
-	if err == nil {
-		c.download(fmt.Sprintf("request-%d.bin", e.ID), "application/octet-stream", e.Body)
-	}
-	return nil, err
+func (c *call) downloadBody(e *timeline.Entry) (any, error) {
+	c.download(fmt.Sprintf("request-%d.bin", e.ID), "application/octet-stream", e.Body)
+	return nil, nil
 }
 
-func (c *call) downloadRaw() (any, error) {
-	e, err := c.entry()
-	if err == nil {
-		c.download(fmt.Sprintf("request-%d.http", e.ID), "application/octet-stream", e.Head, wire.ParseHead(e.Head).Frame(e.Body, e.Detail.Chunks, e.Detail.Trailers))
-	}
-	return nil, err
+func (c *call) downloadRaw(e *timeline.Entry) (any, error) {
+	c.download(fmt.Sprintf("request-%d.http", e.ID), "application/octet-stream", e.Head, wire.ParseHead(e.Head).Frame(e.Body, e.Detail.Chunks, e.Detail.Trailers))
+	return nil, nil
 }
 
-func (c *call) view() (any, error) {
-	e, err := c.entry()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) view(e *timeline.Entry) (any, error) {
 	return content.View(wire.ParseHead(e.Head).Headers, e.Body), nil
 }
 
-func (c *call) snippets() (any, error) {
-	e, err := c.entry()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) snippets(e *timeline.Entry) (any, error) {
 	head, url := wire.ParseHead(e.Head), e.URL()
 	// Behind a reverse proxy, only the page knows how this server's own paths are reached.
 	if base := c.query.Get("base"); base != "" && (strings.HasPrefix(e.Target, "/catch/") || strings.HasPrefix(e.Target, "/"+e.Platform+"/")) {

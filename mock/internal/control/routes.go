@@ -10,6 +10,8 @@ func routes() []route {
 		paged    = " limit cursor"
 		searched = " q bin kind"
 	)
+	id, requestID, entry := (*call).id, (*call).requestID, (*call).entry
+	search, platforms := (*call).search, (*call).platforms
 	return []route{
 		{get, "/api/health", ok, "", (*call).health},
 		{post, "/api/reset", ok, "", (*call).reset},
@@ -23,7 +25,7 @@ func routes() []route {
 		{put, "/api/platforms/{platform}/policy", ok, "", with((*call).setPolicy)},
 		{get, "/api/platforms/{platform}/log", ok, "account" + paged, (*call).platformLog},
 
-		{get, "/api/accounts", ok, "platform" + paged, (*call).listAccounts},
+		{get, "/api/accounts", ok, "platform" + paged, given(platforms, (*call).listAccounts)},
 		{post, "/api/accounts", created, "", with((*call).createAccount)},
 		{patch, "/api/accounts/{platform}/{id}", ok, "", with((*call).editAccount)},
 		{post, "/api/accounts/{platform}/{id}/fill", ok, "", with((*call).fill)},
@@ -42,26 +44,26 @@ func routes() []route {
 		{post, "/api/events", created, "", untilReset(with((*call).trigger))},
 		{post, "/api/events/compose", created, "", with((*call).compose)},
 		{get, "/api/events/{id}", ok, "", (*call).getEvent},
-		{get, "/api/scenarios", ok, "platform", (*call).listScenarios},
+		{get, "/api/scenarios", ok, "platform", given(platforms, (*call).listScenarios)},
 		{post, "/api/scenarios/run", created, "", untilReset(with((*call).runScenario))},
 
 		{get, "/api/deliveries", ok, "platform account event_id q" + paged, (*call).listDeliveries},
-		{get, "/api/deliveries/{id}", ok, "wait", untilReset((*call).getDelivery)},
-		{post, "/api/deliveries/{id}/resend", ok, "", (*call).resend},
+		{get, "/api/deliveries/{id}", ok, "wait", untilReset(given(id, (*call).getDelivery))},
+		{post, "/api/deliveries/{id}/resend", ok, "", given(id, (*call).resend)},
 
 		{get, "/api/requests", ok, searched + paged, (*call).listRequests},
-		{remove, "/api/requests", ok, searched, (*call).clearRequests},
+		{remove, "/api/requests", ok, searched, given(search, (*call).clearRequests)},
 		{get, "/api/requests/wait", ok, "after count timeout" + searched, untilReset((*call).waitForRequests)},
-		{get, "/api/requests/{id}", ok, "", (*call).getRequest},
+		{get, "/api/requests/{id}", ok, "", given(requestID, (*call).getRequest)},
 		{patch, "/api/requests/{id}", ok, "", with((*call).pin)},
-		{remove, "/api/requests/{id}", ok, "", (*call).deleteRequest},
-		{get, "/api/requests/{id}/body", ok, "", (*call).downloadBody},
-		{get, "/api/requests/{id}/raw", ok, "", (*call).downloadRaw},
-		{get, "/api/requests/{id}/view", ok, "", (*call).view},
-		{get, "/api/requests/{id}/snippets", ok, "base", (*call).snippets},
+		{remove, "/api/requests/{id}", ok, "", given(requestID, (*call).deleteRequest)},
+		{get, "/api/requests/{id}/body", ok, "", given(entry, (*call).downloadBody)},
+		{get, "/api/requests/{id}/raw", ok, "", given(entry, (*call).downloadRaw)},
+		{get, "/api/requests/{id}/view", ok, "", given(entry, (*call).view)},
+		{get, "/api/requests/{id}/snippets", ok, "base", given(entry, (*call).snippets)},
 		{post, "/api/requests/{id}/replay", ok, "", with((*call).replay)},
 		{get, "/api/hints", ok, "after", (*call).listHints},
-		{get, "/api/har", ok, searched, (*call).exportHAR},
+		{get, "/api/har", ok, searched, given(search, (*call).exportHAR)},
 		{post, "/api/har", created, "bin", (*call).importHAR},
 
 		{get, "/api/bins", ok, "", (*call).listBins},
@@ -72,15 +74,15 @@ func routes() []route {
 		{get, "/api/catch/hold", 0, "host", (*call).holdCaught},
 		{post, "/api/catch/outside", ok, "", with((*call).noteOutside)},
 
-		{get, "/api/faults", ok, "platform", (*call).listFaults},
+		{get, "/api/faults", ok, "platform", given(platforms, (*call).listFaults)},
 		{post, "/api/faults", created, "", with((*call).addFault)},
-		{remove, "/api/faults", ok, "platform", (*call).clearFaults},
-		{remove, "/api/faults/{id}", ok, "", (*call).removeFault},
+		{remove, "/api/faults", ok, "platform", given(platforms, (*call).clearFaults)},
+		{remove, "/api/faults/{id}", ok, "", given(id, (*call).removeFault)},
 
-		{get, "/api/stubs", ok, "platform", (*call).listStubs},
+		{get, "/api/stubs", ok, "platform", given(platforms, (*call).listStubs)},
 		{post, "/api/stubs", created, "", with((*call).addStub)},
-		{remove, "/api/stubs", ok, "platform", (*call).clearStubs},
-		{remove, "/api/stubs/{id}", ok, "", (*call).removeStub},
+		{remove, "/api/stubs", ok, "platform", given(platforms, (*call).clearStubs)},
+		{remove, "/api/stubs/{id}", ok, "", given(id, (*call).removeStub)},
 		{get, "/api/gaps", ok, "after", (*call).listGaps},
 
 		{post, "/api/rates", ok, "", untilReset(with((*call).rates))},

@@ -8,36 +8,19 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-// stubsAsked returns whether a stub is of the platform that the query names, if it names one.
-func (c *call) stubsAsked() (func(api.Stub) bool, error) {
-	platforms, err := c.platforms()
-	return func(st api.Stub) bool {
-		return slices.ContainsFunc(platforms, func(p *platform.Platform) bool { return p.Name == st.Platform })
-	}, err
-}
-
-func (c *call) listStubs() (any, error) {
-	asked, err := c.stubsAsked()
-	return api.Stubs{Stubs: slices.DeleteFunc(c.Stubs.List(), func(st api.Stub) bool { return !asked(st) })}, err
+func (c *call) listStubs(platform.Registry) (any, error) {
+	return api.Stubs{Stubs: slices.DeleteFunc(c.Stubs.List(), func(st api.Stub) bool { return !c.asksFor(st.Platform) })}, nil
 }
 
 func (c *call) addStub(want api.Stub) (any, error) {
 	return c.inShop(c.viewShop, want.Platform, string(want.Account), func(s *platform.Shop) (any, error) { return c.Stubs.Add(s.Platform, want) })
 }
 
-func (c *call) clearStubs() (any, error) {
-	asked, err := c.stubsAsked()
-	if err != nil {
-		return nil, err
-	}
-	return api.Count{Count: c.Stubs.Remove(asked)}, nil
+func (c *call) clearStubs(platform.Registry) (any, error) {
+	return api.Count{Count: c.Stubs.Remove(func(st api.Stub) bool { return c.asksFor(st.Platform) })}, nil
 }
 
-func (c *call) removeStub() (any, error) {
-	id, err := c.id()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) removeStub(id int64) (any, error) {
 	if c.Stubs.Remove(func(st api.Stub) bool { return st.ID == id }) == 0 {
 		return nil, api.NotFound("there is no stub %d", id)
 	}

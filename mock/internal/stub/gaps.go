@@ -10,22 +10,16 @@ import (
 // gaps is what a test that passed may have got wrong. It is kept apart from the timeline, which is
 // pruned and cleared, and it outlasts a reset, which a command under "run --verify" may ask for.
 type gaps struct {
-	noted       []gap // the oldest first
-	mark, reset int64 // the newest mark now, and at the last reset
+	noted       []string // the latest, oldest first
+	mark, reset int64    // how many have been noted by now, and had been at the last reset
 	calls       int64
 }
 
-type gap struct {
-	mark int64
-	text string
-}
-
-const maxGaps = 1000
+const maxGaps = 10_000
 
 func (g *gaps) note(text string) {
 	g.mark++
-	g.noted = slices.DeleteFunc(g.noted, func(old gap) bool { return old.text == text })
-	g.noted = append(g.noted[max(len(g.noted)+1-maxGaps, 0):], gap{g.mark, text})
+	g.noted = append(g.noted[max(len(g.noted)+1-maxGaps, 0):], text)
 }
 
 func (st *stub) unused() string {
@@ -49,16 +43,13 @@ func (s *Set) Gaps(after int64) api.Gaps {
 	if after < 0 {
 		after = s.gaps.reset
 	}
-	list := api.Gaps{Gaps: []string{}, Mark: s.gaps.mark, Calls: s.gaps.calls}
-	for _, g := range s.gaps.noted {
-		if g.mark > after {
-			list.Gaps = append(list.Gaps, g.text)
-		}
-	}
+	since := min(max(s.gaps.mark-after, 0), int64(len(s.gaps.noted)))
+	list := append([]string{}, s.gaps.noted[len(s.gaps.noted)-int(since):]...)
 	for _, st := range s.stubs {
 		if st.Hits == 0 {
-			list.Gaps = append(list.Gaps, st.unused())
+			list = append(list, st.unused())
 		}
 	}
-	return list
+	slices.Sort(list)
+	return api.Gaps{Gaps: slices.Compact(list), Mark: s.gaps.mark, Calls: s.gaps.calls}
 }
