@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"net/http"
 	"net/url"
 	"os"
@@ -14,17 +13,20 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/internal/client"
 	"github.com/tillhook/tillhook/internal/snippet"
 )
 
 // checkRun is one use of "tillhook check".
 type checkRun struct {
 	*cli
-	want              api.Check
-	stateCmd, logFile string
-	install, junit    string
-	verbose           bool
-	app               []string // the command that starts it
+	want                     api.Check
+	stateCmd, logFile        string
+	install, worker          string
+	sets, adds               []string
+	from, junit              string
+	verbose, requireEvidence bool
+	app                      []string // the command that starts it
 }
 
 // byRedirectURL is the value of a bare --install.
@@ -46,11 +48,12 @@ func (c *cli) checkCommand() *cobra.Command {
 			}
 			report, err := k.run(cmd.Context())
 			if err != nil {
-				return err
+				return k.reportError(err)
 			}
 			for i, probe := range report.Probes {
 				report.Probes[i].Repeat = k.repeat(cmd, probe)
 			}
+			report.HideKey(k.want.Secret)
 			return k.print(cmd.Context(), report)
 		},
 	}
@@ -61,20 +64,27 @@ func (c *cli) checkCommand() *cobra.Command {
 	flags.Var(pathFlag{&k.logFile}, "log", "show new errors in the app's log `FILE` under the probe that caused them")
 	flags.StringVar(&k.install, "install", "", "install the app first; the `URL` is its OAuth callback, if the account has no redirect_url")
 	flags.Lookup("install").NoOptDefVal = byRedirectURL
+	flags.StringVar(&k.want.InstallStart, "install-start", "", "install the app first, beginning at its own install page at this `URL`")
+	flags.StringVar(&k.worker, "worker", "", "a shell `COMMAND` that runs the app's periodic job once; the check runs it while it waits")
+	flags.StringArrayVar(&k.sets, "set", nil, "override a field of every record: `PATH=VALUE`; repeatable")
+	flags.StringArrayVar(&k.adds, "add", nil, "give every record a field that Tillhook lacks: `PATH=JSON`; repeatable")
+	flags.StringVar(&k.from, "from", "", "make every record a copy of the one in `FILE`, with ids of its own")
 	flags.BoolVar(&k.want.MultiStore, "multi-store", false, "the app serves several stores, so try a second one")
 	flags.StringSliceVar(&k.want.Events, "event", nil, "an `EVENT` that the receiver handles; repeatable (default: those it is subscribed to)")
 	flags.StringSliceVar(&k.want.Probes, "probe", nil, "run only the probe of this `NAME`; repeatable")
+	flags.StringSliceVar(&k.want.Skip, "skip", nil, "leave out the `PROBE` of this name; repeatable")
+	flags.BoolVar(&k.requireEvidence, "require-evidence", false, "exit with 1 also if a probe is not observable for want of a witness")
 	flags.StringVar(&k.want.Secret, "secret", "", "the signing `KEY` that the receiver expects")
 	flags.StringVar(&k.want.Edition, "edition", "", "judge by the rules of this `EDITION`")
 	flags.Var(duration{&k.want.Patience}, "patience", "how long to wait for what the receiver does after answering (default 2s)")
 	flags.Var(pathFlag{&k.junit}, "junit", "write JUnit XML to `FILE`; - prints it instead of the report")
 	flags.BoolVarP(&k.verbose, "verbose", "v", false, "explain the probes that pass, too")
 	accountFlag(cmd, &k.want.Account)
-	c.addSettings(cmd, append([]string{"forward", "forward-keep-host", "no-tunnel"}, throwawaySettings...)...)
+	c.addSettings(cmd, append([]string{"catch", "forward", "forward-keep-host", "no-tunnel"}, throwawaySettings...)...)
 	return c.client(cmd)
 }
 
-func (k *checkRun) readArguments(cmd *cobra.Command, args []string) error {
+func (k *checkRun) readArguments(cmd *cobra.Command, args []string) (err error) {
 	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
 		args, k.app = args[:dash], args[dash:]
 		if len(k.app) == 0 {
@@ -91,18 +101,38 @@ func (k *checkRun) readArguments(cmd *cobra.Command, args []string) error {
 		return api.Invalid("--state-url and --state-cmd contradict each other")
 	}
 	k.want.Platform, k.want.URL = k.platformNamed(args[0]), strings.Join(args[1:], "")
-	k.want.Install = k.install != ""
+	k.want.Install = k.install+k.want.InstallStart != ""
 	if k.install != byRedirectURL {
 		k.want.InstallURL = k.install
 	}
-	return nil
+	if k.want.SetText, err = parseSets(k.sets); err != nil {
+		return err
+	}
+	if k.want.Add, err = parseAdds(k.adds); err != nil || k.from == "" {
+		return err
+	}
+	k.want.Record, err = client.ReadJSON(k.from)
+	return err
 }
 
 func (k *checkRun) run(ctx context.Context) (report api.Report, err error) {
 	if err := k.findServer(ctx); err != nil {
 		return report, err
 	}
-	witnesses := &witnesses{stateCmd: k.stateCmd}
+	release, err := k.catchHosts(ctx)
+	if err != nil {
+		return report, err
+	}
+	defer func() { report.OutsideHosts = release() }() // with those that the app turned to as it started
+	witnesses := &witnesses{stateCmd: k.stateCmd, workerCmd: k.worker, output: new(output)}
+	if k.worker != "" {
+		job, err := k.prepare(ctx, shellCommand(k.worker))
+		if err != nil {
+			return report, err
+		}
+		defer job.stop() // it never starts, and only lends its variables
+		witnesses.env = job.Env
+	}
 	if k.logFile != "" {
 		witnesses.log = tail(k.logFile)
 	}
@@ -115,9 +145,10 @@ func (k *checkRun) run(ctx context.Context) (report api.Report, err error) {
 			return report, err
 		}
 		defer app.stop()
-		if witnesses.log == nil {
-			witnesses.log = app.output.text
-		}
+		witnesses.output = &app.output
+	}
+	if witnesses.log == nil && (k.app != nil || k.worker != "") {
+		witnesses.log = witnesses.output.text
 	}
 	stop, err := witnesses.serve(&k.want)
 	if err != nil {
@@ -165,7 +196,13 @@ func (k *checkRun) repeat(cmd *cobra.Command, probe api.Probe) string {
 	words := []string{"check", k.want.Platform, probe.URL, "--probe", probe.Name}
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
 		switch value := flag.Value.String(); flag.Name {
-		case "probe", "junit", "json", "verbose":
+		case "probe", "skip", "junit", "json", "verbose", "require-evidence":
+		case "set", "add":
+			for _, each := range flag.Value.(pflag.SliceValue).GetSlice() {
+				words = append(words, "--"+flag.Name, each)
+			}
+		case "secret":
+			words = append(words, "--secret", "KEY")
 		case "event":
 			words = append(words, "--event", strings.Join(k.want.Events, ","))
 		case "install":
@@ -192,18 +229,21 @@ func (k *checkRun) repeat(cmd *cobra.Command, probe api.Probe) string {
 func (k *checkRun) print(ctx context.Context, report api.Report) (err error) {
 	var health api.Health
 	_ = k.get(ctx, "/api/health", &health)
-	view := reportView{Report: report, verbose: k.verbose, inspector: cmp.Or(health.URL, k.api.URL), temporary: len(k.servers) > 0}
-	if k.junit == "-" {
-		k.out.raw(view.junit())
-	} else if err := k.show(report, func() { k.out.report(view) }); err != nil {
+	view := reportView{
+		Report: report, verbose: k.verbose, requireEvidence: k.requireEvidence,
+		inspector: cmp.Or(health.URL, k.api.URL), temporary: len(k.servers) > 0,
+	}
+	lacksEvidence := k.requireEvidence && slices.ContainsFunc(report.Probes, api.Probe.LacksEvidence)
+	if k.junit != "-" {
+		err = k.show(report, func() { k.out.report(view) })
+	}
+	if err := cmp.Or(err, k.writeJUnit(view.junitSuite())); err != nil {
 		return err
 	}
-	if k.junit != "" && k.junit != "-" {
-		if err := os.WriteFile(k.junit, []byte(view.junit()), 0o644); err != nil {
-			return fmt.Errorf("--junit: %w", err)
-		}
+	if lacksEvidence {
+		k.err.note("--require-evidence: some probes were not observable")
 	}
-	if !report.Passed {
+	if !report.Passed || lacksEvidence {
 		return exitCode(exitFailure)
 	}
 	return nil

@@ -104,7 +104,7 @@ func (a *app) launch() error {
 
 // appURL returns a URL at which the app will listen, or "" if only its subscriptions can tell.
 func (k *checkRun) appURL(ctx context.Context) (string, error) {
-	url := cmp.Or(k.want.URL, k.want.InstallURL)
+	url := cmp.Or(k.want.URL, k.want.InstallStart, k.want.InstallURL)
 	if url != "" {
 		_, err := outbound.ParseURL(url)
 		return url, err

@@ -1,28 +1,35 @@
 package main
 
 import (
-	"bytes"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
 	"os"
 	"os/exec"
+	"sync"
+	"syscall"
 	"time"
 
 	"github.com/tillhook/tillhook/internal/api"
 )
 
-// witnesses are those that only the command line may touch: a command, a file, a child's output. The
+// witnesses are those that only the command line may touch: commands, a file, a child's output. The
 // server runs no command and reads no file, so it gets them as URLs, on a loopback port under a secret path.
 type witnesses struct {
 	stateCmd string
 	log      func() []byte
+
+	workerCmd string
+	env       []string // the app's, for its job
+	output    *output  // where that prints
+	working   sync.Mutex
 }
 
 func (w *witnesses) serve(want *api.Check) (stop func(), err error) {
-	if w.stateCmd == "" && w.log == nil {
+	if w.stateCmd+w.workerCmd == "" && w.log == nil {
 		return func() {}, nil
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -35,26 +42,69 @@ func (w *witnesses) serve(want *api.Check) (stop func(), err error) {
 		want.StateURL = root + "/state"
 		mux.HandleFunc("GET "+secret+"/state", w.serveState)
 	}
+	if w.workerCmd != "" {
+		want.WorkerURL = root + "/worker"
+		mux.HandleFunc("POST "+secret+"/worker", w.runWorker)
+	}
 	if w.log != nil {
 		want.LogURL = root + "/log"
 		mux.HandleFunc("GET "+secret+"/log", func(reply http.ResponseWriter, _ *http.Request) { _, _ = reply.Write(w.log()) })
 	}
 	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
 	go func() { _ = server.Serve(listener) }()
-	return func() { _ = server.Close() }, nil
+	return func() {
+		_ = server.Close()
+		w.working.Lock() // waits until the job has been ended, and lets no other start
+	}, nil
+}
+
+// shell returns a command that ends, with all that it has started, when its request does. A nil env is our own.
+func shell(r *http.Request, line string, env []string) *child {
+	words := shellCommand(line)
+	command := exec.CommandContext(r.Context(), words[0], words[1:]...)
+	command.Env, command.WaitDelay = env, time.Second
+	ch := newChild(command)
+	ch.Cancel = func() error {
+		ch.signal(syscall.SIGKILL)
+		return nil
+	}
+	return ch
 }
 
 func (w *witnesses) serveState(reply http.ResponseWriter, r *http.Request) {
-	var complaint bytes.Buffer
-	words := shellCommand(w.stateCmd)
-	command := exec.CommandContext(r.Context(), words[0], words[1:]...)
-	command.Stderr, command.WaitDelay = &complaint, time.Second
-	output, err := command.Output()
-	if err != nil {
-		http.Error(reply, fmt.Sprintf("--state-cmd: %v: %s", err, complaint.Bytes()), http.StatusInternalServerError)
+	var complaint output
+	var state stateBuffer
+	command := shell(r, w.stateCmd, nil)
+	command.Stdout, command.Stderr = &state, &complaint
+	if err := command.Run(); err != nil && len(state) <= api.MaxState {
+		http.Error(reply, fmt.Sprintf("--state-cmd: %v: %s", err, complaint.text()), http.StatusInternalServerError)
 		return
 	}
-	_, _ = reply.Write(output)
+	_, _ = reply.Write(state)
+}
+
+// stateBuffer takes just enough for the server to refuse a state that is too long. The command then loses its pipe.
+type stateBuffer []byte
+
+func (b *stateBuffer) Write(text []byte) (int, error) {
+	if len(*b) > api.MaxState {
+		return 0, io.ErrShortWrite
+	}
+	*b = append(*b, text...)
+	return len(text), nil
+}
+
+func (w *witnesses) runWorker(reply http.ResponseWriter, r *http.Request) {
+	w.working.Lock()
+	defer w.working.Unlock()
+	var printed output
+	command := shell(r, w.workerCmd, w.env)
+	command.Stdout = io.MultiWriter(&printed, w.output)
+	command.Stderr = command.Stdout
+	if err := command.Run(); err != nil && !errors.Is(err, exec.ErrWaitDelay) { // which is a job that has left a process behind
+		text := printed.text()
+		http.Error(reply, fmt.Sprintf("--worker: %v: %s", err, text[max(len(text)-200, 0):]), http.StatusInternalServerError)
+	}
 }
 
 // longestLog is how much of an app's log a check looks at.

@@ -128,7 +128,7 @@ func (r Receiver) Learnt() (lines []string) {
 	case r.Subject == "":
 		return []string{"It gets only events that are sent last: " + strings.Join(r.Events, ", ") + "."}
 	case len(r.ActsOn) == 0:
-		lines = append(lines, "Nothing showed what became of the events. It was not seen to act on any.")
+		lines = append(lines, "Nothing showed what became of the events. It was not seen to act on any event.")
 	case !r.OutcomeSeen:
 		lines = append(lines, "Nothing showed what became of the events. It was only seen to call the API about "+strings.Join(r.ActsOn, ", ")+".")
 	case r.LagMS == 0:

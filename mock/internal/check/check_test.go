@@ -149,6 +149,9 @@ func draw(name string) *rand.Rand {
 	return rand.New(rand.NewPCG(*seed, uint64(crc32.ChecksumIEEE([]byte(name)))))
 }
 
+// sampled reports whether something is tried. With -matrix all is, and otherwise one in n.
+func sampled(name string, n int) bool { return *whole || draw("sample of "+name).IntN(n) == 0 }
+
 // each runs a test on one of some platforms or, with -matrix, on all.
 func each(t *testing.T, platforms, name string, test func(t *testing.T, platform string)) {
 	names := strings.Fields(platforms)

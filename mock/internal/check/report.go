@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/snippet"
 	"github.com/tillhook/tillhook/mock/internal/check/learn"
@@ -75,10 +77,10 @@ func (e *exam) command(r *result) string {
 		flag("--set", path+"="+want.SetText[path])
 	}
 	for _, path := range slices.Sorted(maps.Keys(want.Set)) {
-		flag("--set", path+":="+string(want.Set[path]))
+		flag("--set", path+"="+gjson.ParseBytes(want.Set[path]).String())
 	}
 	for _, path := range slices.Sorted(maps.Keys(want.Add)) {
-		flag("--add", path+":="+string(want.Add[path]))
+		flag("--add", path+"="+string(want.Add[path]))
 	}
 	if want.Record != nil {
 		flag("--from", "FILE")

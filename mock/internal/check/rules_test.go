@@ -14,6 +14,9 @@ import (
 
 func TestASoundReceiverIsNeverFailed(t *testing.T) {
 	for _, k := range soundKinds() {
+		if k.traits != "prompt" && !sampled(k.traits, 3) {
+			continue
+		}
 		each(t, k.platforms, k.traits, func(t *testing.T, platform string) {
 			report := audit(t, platform, k.traits, k.setup)
 			assert.True(t, report.Passed, story(report))
@@ -35,7 +38,11 @@ func TestASoundReceiverIsNeverFailed(t *testing.T) {
 func TestABugShowsAtItsProbe(t *testing.T) {
 	for _, k := range buggyKinds() {
 		each(t, k.platforms, k.traits, func(t *testing.T, platform string) {
-			report := audit(t, platform, k.traits, k.setup)
+			setups := []setup{k.setup}
+			if !sampled(k.traits, 10) { // in a full run it also shows that no other probe fails
+				setups = append(setups, only(k.findings()...))
+			}
+			report := audit(t, platform, k.traits, setups...)
 			assert.Equal(t, k.failures == "", report.Passed)
 			require.ElementsMatch(t, strings.Fields(k.failures), withVerdict(report, api.Fail), story(report))
 			require.Subset(t, warned(report), strings.Fields(k.warnings), story(report))
@@ -83,10 +90,10 @@ func (w witnesses) setup(_ *app, want *api.Check) {
 // TestTheThreeRules takes some kinds, with one subset of the witnesses each and a few probes alone. With -matrix it takes all.
 func TestTheThreeRules(t *testing.T) {
 	for i, k := range matrix() {
-		random := draw(k.traits)
-		if !*whole && random.IntN(10) > 0 {
+		if !sampled("rules for "+k.traits, 20) {
 			continue
 		}
+		random := draw(k.traits)
 		subsets, platforms := []witnesses{0, 1, 2, 3, 4, 5, 6, allWitnesses}, strings.Fields(k.platforms)
 		if !*whole {
 			subsets = []witnesses{witnesses(random.IntN(int(allWitnesses))), allWitnesses}
@@ -104,7 +111,7 @@ func TestTheThreeRules(t *testing.T) {
 					assertNoBugPasses(t, k, full, where)
 				}
 				for _, name := range probeNames(full) {
-					if *whole || random.IntN(10) == 0 {
+					if sampled(k.traits+name+w.String(), 10) {
 						assertSameAlone(t, full, audit(t, platform, k.traits, k.setup, w.setup, only(name)), where)
 					}
 				}

@@ -269,6 +269,8 @@ export interface Probe {
   fix: string;
   url: string;
   notes?: string[];
+  warning?: string;
+  changes?: string[];
   repeat: string;
   request_ids: number[];
 }
@@ -277,6 +279,8 @@ export interface Report {
   platform: string;
   url: string;
   passed: boolean;
+  summary: string;
+  outside_hosts?: { host: string; catchable?: boolean }[];
   receivers: Receiver[];
   advice?: string[];
   failed_calls?: { route: string; status: number; count: number; hint?: string; request_id: number }[];
@@ -289,5 +293,6 @@ export interface Receiver {
   subject: string;
   lag_ms: number;
   witnesses: string[];
+  outcome_seen: boolean;
   diagnosis?: string;
 }

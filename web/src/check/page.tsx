@@ -40,6 +40,7 @@ function checkIn(entries: Entries): object {
     state_url: entries.optional("state"),
     effects_bin: entries.optional("effects"),
     install_url: entries.optional("install"),
+    install_start: entries.optional("start"),
     multi_store: entries.has("stores"),
     patience: entries.optional("patience"),
   };
@@ -78,6 +79,11 @@ export function CheckPage() {
               name="install"
               placeholder="http://localhost:3000/auth/callback"
               help="The app's OAuth callback, if it gets its token by being installed."
+            />
+            <Input
+              label="The app's own install page"
+              name="start"
+              help="Installing begins there, for a callback that wants its state or its cookie."
             />
             <label class="check">
               <input type="checkbox" name="stores" /> The app serves several stores, so try a second one

@@ -10,11 +10,14 @@ const verdicts = {
   pass: { word: "passed", tone: "good", icon: "check" },
   fail: { word: "failed", tone: "bad", icon: "close" },
   not_observable: { word: "not observable", tone: "plain", icon: "dash" },
+  warning: { word: "warned", tone: "warn", icon: "help" },
 } as const;
+
+const standing = (probe: Probe) => (probe.warning ? "warning" : probe.verdict);
 
 function tally(probes: Probe[]): string {
   const counts = Object.entries(verdicts).flatMap(([verdict, { word }]) => {
-    const { length } = probes.filter((probe) => probe.verdict === verdict);
+    const { length } = probes.filter((probe) => standing(probe) === verdict);
     return length ? [`${length} ${word}`] : [];
   });
   return counts.join(" · ");
@@ -25,6 +28,7 @@ export function ReportView({ report }: { report: Report }) {
   return (
     <div class="report">
       <Section title={`${outcome} as a receiver for ${titleOf(report.platform)}`} aside={tally(report.probes)}>
+        <p>{report.summary}</p>
         {report.advice && (
           <Note>
             To see more, with the options above or on the command line:
@@ -48,6 +52,18 @@ export function ReportView({ report }: { report: Report }) {
           </div>
         </Section>
       ))}
+      {report.outside_hosts && (
+        <Section title="Outside hosts that the app turned to">
+          <Table columns={["Host", "To stand in for it"]}>
+            {report.outside_hosts.map(({ host, catchable }) => (
+              <tr key={host}>
+                <td>{printable(host)}</td>
+                <td>{catchable && <code>--catch {host}</code>}</td>
+              </tr>
+            ))}
+          </Table>
+        </Section>
+      )}
       {report.failed_calls && (
         <Section title="The app's calls that failed">
           <Table columns={["Route", "Status", "Times", "Why"]}>
@@ -71,6 +87,7 @@ export function ReportView({ report }: { report: Report }) {
 function Learnt({ receiver }: { receiver: Receiver }) {
   const when = receiver.lag_ms ? `up to ${latency(receiver.lag_ms)} after it answers` : "before or just as it answers";
   const facts = {
+    Outcome: receiver.outcome_seen || !receiver.subject ? "" : "Nothing showed what became of the events",
     "Acts on": receiver.acts_on.length ? `${receiver.acts_on.join(", ")}, ${when}` : "No event, as far as can be seen",
     "Probed with": receiver.subject,
     "Judged by": ["Its answers", ...receiver.witnesses].join("; "),
@@ -96,7 +113,7 @@ function Facts({ facts }: { facts: Record<string, string> }) {
 }
 
 function ProbeView({ probe }: { probe: Probe }) {
-  const { word, tone, icon } = verdicts[probe.verdict];
+  const { word, tone, icon } = verdicts[standing(probe)];
   const failed = probe.verdict === "fail";
   const facts = {
     Sent: sentence(probe.sent),
@@ -107,7 +124,7 @@ function ProbeView({ probe }: { probe: Probe }) {
   };
   const ids = probe.request_ids;
   return (
-    <details class="fold" open={failed}>
+    <details class="fold" open={failed || !!probe.warning}>
       <summary class="fold-head">
         <Icon name="chevron" />
         <b>{probe.title}</b>
@@ -119,6 +136,14 @@ function ProbeView({ probe }: { probe: Probe }) {
       </summary>
       <dl class="facts">
         <Facts facts={facts} />
+        {probe.changes && (
+          <div>
+            <dt>In the state</dt>
+            <dd>
+              <Snippet text={probe.changes.map(printable).join("\n")} what="the lines" />
+            </dd>
+          </div>
+        )}
         {ids.length > 0 && (
           <div>
             <dt>Requests</dt>
