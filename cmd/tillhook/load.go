@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -16,24 +18,40 @@ import (
 func (c *cli) loadCommand() *cobra.Command {
 	var want api.Load
 	cmd := &cobra.Command{
-		Use: "load PLATFORM FILE", Short: "Store records of your own, without events", Args: takes(2, 2),
+		Use: "load PLATFORM FILE...", Short: "Store records of your own, without events", Args: takes(2, -1),
 		Long: "Stores what a file holds: a record as the platform's API returned it, a list of them, or a webhook's body.\n" +
-			"Each keeps its id, and is fetched back as it is in the file. The file - is standard input.",
+			"A file may have one of those on each line. Files are stored in turn, until one is refused.\n" +
+			"Each record keeps its id, and is fetched back as it is in the file. The file - is standard input.",
 		Example: "  tillhook load {platform} orders.json",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if want.Record, err = client.ReadJSON(args[1]); err != nil {
+			var all api.Loaded
+			for _, file := range args[1:] {
+				if err = c.load(cmd.Context(), args[0], file, want, &all); err != nil {
+					break
+				}
+			}
+			if len(all.Records) == 0 {
 				return err
 			}
-			var loaded api.Loaded
-			if err := c.do(cmd.Context(), http.MethodPost, "/api/records/"+url.PathEscape(args[0]), want, &loaded); err != nil {
-				return err
-			}
-			return c.show(loaded, func() { c.out.loaded(loaded) })
+			return cmp.Or(err, c.show(all, func() { c.out.loaded(all) }))
 		},
 	}
 	cmd.Flags().StringVar(&want.Kind, "kind", "", "the `KIND` of record, such as order (default: the one that it looks like)")
 	accountFlag(cmd, &want.Account)
 	return c.client(cmd)
+}
+
+// load stores one file, and adds what came of it to all.
+func (c *cli) load(ctx context.Context, platform, file string, want api.Load, all *api.Loaded) (err error) {
+	if want.Record, err = client.ReadJSON(file); err != nil {
+		return err
+	}
+	var loaded api.Loaded
+	if err := c.do(ctx, http.MethodPost, "/api/records/"+url.PathEscape(platform), want, &loaded); err != nil {
+		return fmt.Errorf("%s: %w", file, err)
+	}
+	all.Add(loaded)
+	return nil
 }
 
 // loaded says what was stored, and where the file differs from the model.

@@ -3,6 +3,8 @@ package api
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
+	"slices"
 )
 
 // Load stores records of the user's, and fires no events.
@@ -14,10 +16,35 @@ type Load struct {
 	Record json.RawMessage `json:"record"`
 }
 
+// nextValue is where one object or list ends, and another starts a line. Valid JSON has no such place.
+var nextValue = regexp.MustCompile(`([}\]])(\s*\n[{\[])`)
+
+// JoinLines makes a list of a file that has one record on each line, and keeps its line numbers. It leaves any other as it is.
+func JoinLines(text []byte) []byte {
+	if !nextValue.Match(text) {
+		return text
+	}
+	return fmt.Appendf(nil, "[%s]", nextValue.ReplaceAll(text, []byte("$1,$2")))
+}
+
 // Loaded is what came of a file.
 type Loaded struct {
 	Records     []Stored     `json:"records,omitempty"`
 	Differences []Difference `json:"differences,omitempty"`
+}
+
+// Add adds the records and the differences of another file that are new.
+func (l *Loaded) Add(more Loaded) {
+	for _, record := range more.Records {
+		if !slices.ContainsFunc(l.Records, func(known Stored) bool { return known.ID == record.ID && known.Kind == record.Kind }) {
+			l.Records = append(l.Records, record)
+		}
+	}
+	for _, d := range more.Differences {
+		if !slices.ContainsFunc(l.Differences, func(known Difference) bool { return known.Path == d.Path && known.Kind == d.Kind }) {
+			l.Differences = append(l.Differences, d)
+		}
+	}
 }
 
 // Stored names a record that a file has put in a shop.

@@ -30,7 +30,7 @@ func ReadFile(name string) (data []byte, err error) {
 	return data, nil
 }
 
-// ReadJSON is [ReadFile] and then [JSON].
+// ReadJSON is [ReadFile] and then [JSON], for a file of records. It may have one on each line.
 func ReadJSON(name string) (json.RawMessage, error) {
 	data, err := ReadFile(name)
 	if err != nil {
@@ -39,18 +39,12 @@ func ReadJSON(name string) (json.RawMessage, error) {
 	if name == "-" {
 		name = "standard input"
 	}
-	return JSON(name, data)
+	return JSON(name, api.JoinLines(decode(data)))
 }
 
 // JSON returns a file's JSON in UTF-8. The file may be in UTF-16, and may have a byte-order mark.
 func JSON(name string, data []byte) (json.RawMessage, error) {
-	// UTF-16 without a byte-order mark gives itself away by the zero half of its first letter.
-	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
-		if len(data) > 1 && data[at] == 0 {
-			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-		}
-	}
-	text := content.Text(nil, data)
+	text := decode(data)
 	err := strictjson.Check(text)
 	syntax, broken := errors.AsType[*json.SyntaxError](err)
 	switch start := bytes.TrimSpace(text); {
@@ -69,6 +63,16 @@ func JSON(name string, data []byte) (json.RawMessage, error) {
 		return nil, api.Invalid("%s:%d: not valid JSON: %v", name, line, syntax)
 	}
 	return nil, api.Invalid("%s is %v", name, err)
+}
+
+func decode(data []byte) []byte {
+	// UTF-16 without a byte-order mark gives itself away by the zero half of its first letter.
+	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
+		if len(data) > 1 && data[at] == 0 {
+			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+		}
+	}
+	return content.Text(nil, data)
 }
 
 // ScenarioFiles reads the files that a scenario's steps name, which are relative to the scenario.

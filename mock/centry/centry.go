@@ -44,8 +44,11 @@ func Platform() *platform.Platform {
 			orders.Any, products.Any, variantDetails.Any, stocks.Any, warehouses.Any, integrations.Any, companies.Any,
 			sizes.Any, colors.Any, brands.Any, categories.Any, genders.Any, attributes.Any,
 		},
-		Events:   events(),
-		Saved:    platform.Saved{Pending: yetToHappen, Announce: announce},
+		Events: events(),
+		Saved: platform.Saved{
+			Pending: yetToHappen, Announce: announce, Shapes: shapes(), OtherForm: otherForm,
+			PartKeys: []string{"sku", "category_attribute_id"},
+		},
 		Webhooks: platform.Webhooks{Sample: orderSaved, NewID: newWebhookID, Marks: []string{"topic"}, Recognize: recognize, Log: logAttempt},
 		Policies: []platform.Policy{{
 			Headers: api.Headers{{Name: "Content-Type", Value: "application/json"}, {Name: "User-Agent", Value: "Ruby"}},

@@ -2,7 +2,6 @@ package centry_test
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -37,53 +36,7 @@ func TestContract(t *testing.T) {
 		FetchBack:  fetchBack,
 		Writes:     writes(),
 		Consistent: consistent,
-		Path:       pathToRecord,
-		Saved: platformtest.Saved{
-			Changing: strings.Fields("on_order_delete on_product_delete on_integration_config_delete"),
-			Fetch:    fetchSaved,
-		},
 	})
-}
-
-func fetchSaved(env platformtest.Env, kind, id string, _ gjson.Result) string {
-	switch kind {
-	case "gender":
-		return ""
-	case "company":
-		return shopOf(env).get("company_info.json").Raw
-	case "category":
-		return shopOf(env).get("categories/" + id + ".json").Raw
-	}
-	return shopOf(env).get(kind + "s/" + id + ".json").Raw
-}
-
-var fixedEntry = regexp.MustCompile(`(_rates|_reasons|locations/\w+)/\{id\}`)
-
-// pathToRecord reaches the records that no id in a browsed record leads to.
-func pathToRecord(env platformtest.Env, _, path string) string {
-	s := shopOf(env)
-	switch {
-	case strings.HasSuffix(path, "/variants/sku.json"):
-		s.stocked("PON-1", 1)
-		return path + "?sku=PON-1"
-	case strings.HasSuffix(path, "/shipping_labels.json"):
-		return path + "?ids[]=" + id(s.save("order", "", ""))
-	case strings.Contains(path, "{document_id}"):
-		order := id(s.save("order", "", ""))
-		document := s.upload(order, "%PDF-1.4", "document_type=bill").Must(s.T, 200).Get("_id").Str
-		return strings.NewReplacer("{id}", order, "{document_id}", document).Replace(path)
-	case strings.Contains(path, "{priority_id}"):
-		config := id(s.save("integration_config", "", ""))
-		priority := s.list("integration_configs/" + config + "/warehouse_priorities.json")[0]
-		return strings.NewReplacer("{id}", config, "{priority_id}", priority).Replace(path)
-	case fixedEntry.MatchString(path):
-		list := strings.TrimPrefix(strings.TrimSuffix(path, "/{id}.json"), v1)
-		return strings.Replace(path, "{id}", s.list(list + ".json")[0], 1)
-	case strings.Contains(path, "{link_id}"):
-		variant := s.save("product", "", "").Get("variants.0._id").Str
-		return strings.NewReplacer("{id}", variant, "{link_id}", s.list("variants/" + variant + "/assets.json")[0]).Replace(path)
-	}
-	return path
 }
 
 func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received) {

@@ -17,10 +17,13 @@ const (
 	maxLimit     = 1000
 )
 
+// documentID is the order of every table's list. Ids rise with creation.
+var documentID = records.Field{Name: "_id", Of: func(record any) any { return headOf(record).ID }}.Sorted()
+
 // commonFields returns what every list filters by: the id, and then the two times.
 func commonFields() []records.Field {
 	return []records.Field{
-		{Name: "_id", Of: func(record any) any { return headOf(record).ID }},
+		documentID,
 		{Name: "created_at", Of: func(record any) any { return headOf(record).CreatedAt.Time }},
 		{Name: "updated_at", Of: func(record any) any { return headOf(record).UpdatedAt.Time }},
 	}
@@ -33,8 +36,8 @@ var comparisons = []struct {
 }{{"", records.Equal}, {"_gt", records.Greater}, {"_gte", records.AtLeast}, {"_lt", records.Less}, {"_lte", records.AtMost}}
 
 // readQuery reads a list's paging and filters. fields are the common ones and then the list's own,
-// which match exactly. canSeek reports whether the list can start at the record with an id.
-func readQuery(c *platform.Call, fields []records.Field, canSeek func(id string) bool) (records.Query, error) {
+// which match exactly.
+func readQuery(c *platform.Call, fields []records.Field) (records.Query, error) {
 	params := c.In.Params()
 	id, times, own := fields[0], fields[1:3], fields[3:]
 	limit, offset, after := params.Int("limit", 0), params.Int("offset", 0), params.Get("after")
@@ -51,11 +54,7 @@ func readQuery(c *platform.Call, fields []records.Field, canSeek func(id string)
 			query.Where = append(query.Where, field.Is(records.Equal, value))
 		}
 	}
-	switch {
-	case after == "":
-	case canSeek(after): // ids rise with creation
-		query.After = after
-	default:
+	if after != "" {
 		params.Fail(wellFormed("after", after))
 		query.Where = append(query.Where, id.Is(records.Greater, after))
 	}
@@ -70,16 +69,17 @@ func readQuery(c *platform.Call, fields []records.Field, canSeek func(id string)
 
 // listTable answers with a page of a table's records, filtered by any field of its Index.
 func listTable(c *platform.Call, table *platform.AnyTable) platform.Reply {
-	query, err := readQuery(c, table.Index, func(id string) bool { return table.Has(c.Shop, id) })
+	query, err := readQuery(c, table.Index)
 	if err != nil {
 		return platform.Reject(err)
 	}
+	query.OrderBy = &documentID
 	return pageReply(c, table.List(c.Shop, query), table.Show)
 }
 
 // listSlice answers with a page of records that are at hand, filtered by the common fields and its own.
 func listSlice[T any](c *platform.Call, list []T, show func(*platform.Shop, *T) any, own ...records.Field) platform.Reply {
-	query, err := readQuery(c, append(commonFields(), own...), func(string) bool { return false })
+	query, err := readQuery(c, append(commonFields(), own...))
 	if err != nil {
 		return platform.Reject(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -44,7 +45,8 @@ func listTerms(table platform.Table[term], usedBy func(*product) *string) handle
 		for _, p := range products.All(c.Shop) {
 			used[values.Deref(usedBy(p))] = true
 		}
-		entries := slices.DeleteFunc(table.All(c.Shop), func(t *term) bool { return !used[t.ID] })
+		all := table.List(c.Shop, records.Query{OrderBy: &documentID, Ascending: true}).Records
+		entries := slices.DeleteFunc(all, func(t *term) bool { return !used[t.ID] })
 		return listSlice(c, values.Map(entries, values.Deref), plain)
 	}
 }

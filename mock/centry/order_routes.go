@@ -51,9 +51,10 @@ func createOrder(c *platform.Call) platform.Reply {
 }
 
 func updateOrder(c *platform.Call, o *order) platform.Reply {
-	view := orderView(c)
+	view, in := orderView(c), params(c, orders.Kind)
+	orders.Any.Wrote(c.Shop, o, "", in)
 	o.touch(c.Shop)
-	if err := o.write(c.Shop, params(c, orders.Kind)); err != nil {
+	if err := o.write(c.Shop, in); err != nil {
 		return platform.Reject(err)
 	}
 	saveOrder(c.Shop, o)

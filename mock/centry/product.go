@@ -113,7 +113,7 @@ func (p *product) Settle(s *platform.Shop, _ *product, given platform.Given) err
 	}
 	return cmp.Or(
 		wellFormed("_id", p.ID),
-		problem.Required("name", p.Name),
+		products.Any.Judge(s, p, problem.Required("name", p.Name)),
 		problem.Within("price_compare", p.RegularPrice, 0, maxAmount),
 		problem.Within("price", values.Deref(p.SalePrice), 0, maxAmount),
 		problem.Within("quantity", p.Quantity, 0, maxUnits),

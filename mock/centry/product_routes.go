@@ -7,17 +7,19 @@ import (
 )
 
 func listProducts(c *platform.Call) platform.Reply {
-	return listTable(c, platform.ShownAs(products, func(_ *platform.Shop, p *product) any {
-		shown := render(p)
-		// The vendor's docs show these two only in a product that is fetched alone.
-		delete(shown, "category_attribute_values")
-		shown["variants"] = values.Map(p.Variants, func(v variant) object {
-			embedded := render(v)
-			delete(embedded, "company_id")
-			return embedded
-		})
-		return shown
-	}).Any)
+	return listTable(c, platform.ShownAs(products, listedProduct).Any)
+}
+
+// listedProduct lacks two keys, which the vendor's docs show only in a product that is fetched alone.
+func listedProduct(_ *platform.Shop, p *product) any {
+	shown := render(p)
+	delete(shown, "category_attribute_values")
+	shown["variants"] = values.Map(p.Variants, func(v variant) object {
+		embedded := render(v)
+		delete(embedded, "company_id")
+		return embedded
+	})
+	return shown
 }
 
 func countProducts(c *platform.Call) platform.Reply { return platform.OK(products.Count(c.Shop)) }
@@ -27,6 +29,7 @@ func createProduct(c *platform.Call) platform.Reply { return updateProduct(c, ne
 func updateProduct(c *platform.Call, p *product) platform.Reply {
 	in := params(c, products.Kind)
 	p.touch(c.Shop)
+	products.Any.Wrote(c.Shop, p, "", in)
 	if err := p.write(c.Shop, in); err != nil {
 		return platform.Reject(err)
 	}

@@ -10,6 +10,37 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
+// shapes has none for the look-up lists, whose entries all have the same keys.
+func shapes() []platform.Shape {
+	return []platform.Shape{
+		{Kind: orders.Kind, Keys: "_status items | id_origin origin"},
+		{Kind: integrations.Kind, Keys: "_use target"},
+		{Kind: products.Kind, Keys: "name variants | name price_compare"},
+		{Not: "an order's item; load the order", Keys: "unit_price quantity"},
+		{Kind: stocks.Kind, Keys: "variant_id warehouse_id"},
+		{Kind: variantKind, Keys: "product_id sku"},
+		{Kind: warehouses.Kind, Keys: "latitude longitude"},
+		{Kind: companies.Kind, Keys: "main_warehouse_id | users_count"},
+		{Kind: attributes.Kind, Keys: "name options"},
+		{Not: "a product's image; load the product", Keys: "image_file_name | asset_id"},
+		{Not: "an order's note or document, which cannot be loaded; POST it to the order", Keys: "order_id text | order_id _document_type"},
+		{Not: platform.IsSubscription, Keys: "callback_url"},
+	}
+}
+
+// otherForm follows the file's keys to the route that it came from.
+func otherForm(s *platform.Shop, record any, from platform.Source) any {
+	switch has := func(key string) bool { return from.Record.Get(key).Exists() }; {
+	case from.Kind == products.Kind && !has("category_attribute_values"):
+		return listedProduct(s, record.(*product))
+	case from.Kind == orders.Kind && has("items.0.variant"):
+		return showExpanded(s, record.(*order))
+	case from.Kind == warehouses.Kind && !has("integrations"):
+		return record.(*warehouse).written()
+	}
+	return nil
+}
+
 // yetToHappen reports whether a topic has yet to change a saved record. A _save says only that there was a change.
 func yetToHappen(_ *platform.Shop, topic, _ string) bool { return strings.HasSuffix(topic, "_delete") }
 

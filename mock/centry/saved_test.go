@@ -59,7 +59,7 @@ func TestASavedProductBringsItsVariantsAndTerms(t *testing.T) {
 	row := func(id, quantity string) string {
 		return `{"_id":"` + id + `","quantity":` + quantity + `,"variant_id":"` + savedVariantID + `","warehouse_id":"` + id + `"}`
 	}
-	rows := "[" + row(otherWarehouse, "6") + "," + row(unknownID, "4") + "]"
+	rows := "[" + row(unknownID, "4") + "," + row(otherWarehouse, "6") + "]"
 	s.Load("", rows).Must(t, 201)
 	assert.Equal(t, rows, s.get("variant_warehouses.json").Raw)
 	assert.Equal(t, 10, s.units(savedVariantID))

@@ -157,7 +157,9 @@ func createStock(c *platform.Call) platform.Reply {
 }
 
 func updateStock(c *platform.Call, row *stock) platform.Reply {
-	if err := params(c, stocks.Kind).Assign(row, "quantity"); err != nil {
+	in := params(c, stocks.Kind)
+	stocks.Any.Wrote(c.Shop, row, "", in)
+	if err := in.Assign(row, "quantity"); err != nil {
 		return platform.Reject(err)
 	}
 	if err := problem.Within("quantity", row.Quantity, 0, maxUnits); err != nil {

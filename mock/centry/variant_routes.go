@@ -56,6 +56,8 @@ func saveVariant(c *platform.Call, p *product, v *variant) platform.Reply {
 	p.complete(c.Shop, platform.NothingGiven)
 	reviseProduct(c.Shop, p)
 	d := variantDetails.Get(c.Shop, v.ID)
+	products.Any.Wrote(c.Shop, p, v.ID, in)
+	variantDetails.Any.Wrote(c.Shop, d, "", in)
 	if err := in.Assign(d, "description", "position"); err != nil {
 		return platform.Reject(err)
 	}

@@ -42,7 +42,7 @@ func addMainWarehouse(s *platform.Shop) {
 }
 
 func listWarehouses(c *platform.Call) platform.Reply {
-	all := values.Map(warehouses.All(c.Shop), values.Deref)
+	all := values.Map(warehouses.List(c.Shop, records.Query{OrderBy: &documentID, Ascending: true}).Records, values.Deref)
 	return listSlice(c, all, plain, filterBy("name", "address", "latitude", "longitude")...)
 }
 
@@ -51,24 +51,31 @@ func createWarehouse(c *platform.Call) platform.Reply {
 }
 
 func updateWarehouse(c *platform.Call, w *warehouse) platform.Reply {
-	if err := w.write(params(c, warehouses.Kind)); err != nil {
+	in := params(c, warehouses.Kind)
+	warehouses.Any.Wrote(c.Shop, w, "", in)
+	if err := w.write(c.Shop, in); err != nil {
 		return platform.Reject(err)
 	}
 	w.touch(c.Shop)
 	warehouses.Put(c.Shop, w)
-	shown := render(w)
-	delete(shown, "integrations") // the vendor's samples have it only in reads
-	return platform.OK(shown)
+	return platform.OK(w.written())
 }
 
-func (w *warehouse) write(in *input.Value) error {
+func (w *warehouse) written() object {
+	shown := render(w)
+	delete(shown, "integrations") // the vendor's samples have it only in reads
+	return shown
+}
+
+func (w *warehouse) write(s *platform.Shop, in *input.Value) error {
 	if err := assign(w, in); err != nil {
 		return err
 	}
 	if w.Integrations == nil {
 		w.Integrations = map[string]json.RawMessage{}
 	}
-	return cmp.Or(problem.Required("name", w.Name), checkDegrees("latitude", w.Latitude, 90), checkDegrees("longitude", w.Longitude, 180))
+	return warehouses.Any.Judge(s, w,
+		problem.Required("name", w.Name), checkDegrees("latitude", w.Latitude, 90), checkDegrees("longitude", w.Longitude, 180))
 }
 
 func checkDegrees(path, text string, most float64) error {

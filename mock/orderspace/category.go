@@ -1,7 +1,6 @@
 package orderspace
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/input"
@@ -65,7 +64,7 @@ func writeCategory(s *platform.Shop, c *category, in *input.Value) error {
 	if err := in.AssignExcept(c, "id"); err != nil {
 		return err
 	}
-	if err := errors.Join(problem.Required("name", c.Name), refers(s, categories, "parent_id", &c.ParentID)); err != nil {
+	if err := categories.Any.Judge(s, c, problem.Required("name", c.Name), refers(s, categories, "parent_id", &c.ParentID)); err != nil {
 		return err
 	}
 	seen := map[string]bool{} // saved categories may be inside each other

@@ -37,22 +37,7 @@ func TestContract(t *testing.T) {
 		FetchBack:  fetchBack,
 		Writes:     writes,
 		Consistent: consistent,
-		Saved: platformtest.Saved{
-			Changing: strings.Fields("order.deleted invoice.deleted customer.deleted product.deleted payment.created"),
-			Fetch:    fetchSaved,
-		},
 	})
-}
-
-func fetchSaved(env platformtest.Env, kind, id string, _ gjson.Result) string {
-	switch kind {
-	case "inventory_level":
-		return env.API.Get("/v1/inventory_levels?sku="+id).Must(env.T, 200).Get("inventory_levels.0").Raw
-	case "customer_group", "payment_terms", "tax_rate", "preorder_window":
-		list := strings.TrimSuffix(kind, "s") + "s"
-		return env.API.Get("/v1/"+list).Must(env.T, 200).Get(list + `.#(id=="` + id + `")`).Raw
-	}
-	return shop{env}.get(kind, id).Raw
 }
 
 func verify(t testkit.T, got testkit.Received, key string) {

@@ -2,7 +2,6 @@ package orderspace
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -65,8 +64,8 @@ var customers = platform.NewTable(platform.Spec[customer]{
 		return keys
 	},
 	Index: []records.Field{
-		records.NewField("created", func(c *customer) any { return c.Created.Time }),
-		records.NewField("company_name", func(c *customer) any { return c.CompanyName }).Sorted(), // the plain columns are all in use
+		records.NewField("created", func(c *customer) any { return c.Created.Time }).Sorted(),
+		records.NewField("company_name", func(c *customer) any { return c.CompanyName }).Sorted(),
 		records.NewField("status", func(c *customer) any { return c.Status }),
 		records.NewField("reference", func(c *customer) any { return c.Reference }),
 		records.NewField("payment_terms_id", func(c *customer) any { return values.Deref(c.PaymentTermsID) }),
@@ -154,7 +153,7 @@ func writeCustomer(s *platform.Shop, c *customer, in *input.Value) error {
 		return err
 	}
 	c.Status = cmp.Or(c.Status, status) // real clients send null for what they have no value for
-	if err := errors.Join(
+	if err := customers.Any.Judge(s, c,
 		problem.Required("company_name", c.CompanyName), problem.OneOf("status", c.Status, customerStatuses...), c.checkBuyers(s, buyers),
 		problem.Within("minimum_spend", values.Deref(c.MinimumSpend).Float(), 0, maxAmount),
 		refersAnew(s, taxRates, "tax_rate_id", &c.TaxRateID, rate),

@@ -37,7 +37,7 @@ var dispatches = platform.NewTable(platform.Spec[dispatch]{
 	ID:   func(d *dispatch) string { return d.ID },
 	Keys: func(d *dispatch) []string { return []string{"order:" + d.OrderID} },
 	Index: []records.Field{
-		records.NewField("created", func(d *dispatch) any { return d.Created.Time }),
+		records.NewField("created", func(d *dispatch) any { return d.Created.Time }).Sorted(),
 		records.NewField("order_id", func(d *dispatch) any { return d.OrderID }),
 	},
 })

@@ -60,6 +60,7 @@ func (r endpoints[T]) write(c *platform.Call, record *T) platform.Reply {
 	if record == nil {
 		record, err = r.create(c.Shop, in)
 	} else {
+		r.table.Any.Wrote(c.Shop, record, "", in)
 		err = r.update(c.Shop, record, in)
 	}
 	if err != nil {

@@ -71,10 +71,10 @@ var invoices = platform.NewTable(platform.Spec[invoice]{
 		return keys
 	},
 	Index: []records.Field{
-		records.NewField("created", func(inv *invoice) any { return inv.Stamps.Created }),
+		records.NewField("created", func(inv *invoice) any { return inv.Stamps.Created }).Sorted(),
 		records.NewField("invoice_date", func(inv *invoice) any { return inv.InvoiceDate.Time }),
 		records.NewField("due_date", func(inv *invoice) any { return inv.DueDate.Time }),
-		records.NewField("number", func(inv *invoice) any { return inv.Number }).Sorted(), // the plain columns are all in use
+		records.NewField("number", func(inv *invoice) any { return inv.Number }).Sorted(),
 		records.NewField("customer_id", func(inv *invoice) any { return inv.CustomerID }),
 		records.NewField("paid", func(inv *invoice) any { return inv.Paid }),
 		records.NewField("proforma", func(inv *invoice) any { return inv.Proforma }),

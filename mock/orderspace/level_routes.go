@@ -64,6 +64,7 @@ func updateLevel(s *platform.Shop, in *input.Value) (*level, error) {
 	if err != nil {
 		return nil, problem.Worded(err, "SKU '"+want.SKU+"' does not exist")
 	}
+	levels.Any.Wrote(s, l, "", in)
 	var by int64
 	switch {
 	case want.OnHand != nil:

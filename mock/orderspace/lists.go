@@ -65,6 +65,9 @@ func (r listing) readQuery(c *platform.Call) (query records.Query, hint string, 
 			query.Where = append(query.Where, r.condition(params, name))
 		}
 	}
+	if len(r.table.Index) > 0 {
+		query.OrderBy = &r.table.Index[0] // the time of creation
+	}
 	if r.refine != nil {
 		r.refine(params, &query)
 	}

@@ -90,7 +90,7 @@ var orders = platform.NewTable(platform.Spec[order]{
 		return keys
 	},
 	Index: []records.Field{
-		records.NewField("created", func(o *order) any { return o.Created.Time }),
+		records.NewField("created", func(o *order) any { return o.Created.Time }).Sorted(),
 		records.NewField("delivery_date", func(o *order) any { return o.DeliveryDate.Time }),
 		records.NewField("number", func(o *order) any { return strconv.FormatInt(o.Number, 10) }),
 		records.NewField("reference", func(o *order) any { return o.Reference }),

@@ -37,7 +37,11 @@ func Platform() *platform.Platform {
 			categories.Any, priceLists.Any, customerGroups.Any, paymentTerms.Any, taxRates.Any, preorderWindows.Any,
 		},
 		Events: events,
-		Saved:  platform.Saved{Unwrap: recordIn, Complete: takeExcerpt, Pending: pending, Announce: announce},
+		Saved: platform.Saved{
+			Unwrap: recordIn, Complete: takeExcerpt, Pending: pending, Announce: announce, Shapes: shapes(),
+			PartKeys:    []string{"order_line_id", "sku", "price_list_id", "product_id", "email_address"},
+			NewestFirst: []string{orders.Kind, customers.Kind, dispatches.Kind, invoices.Kind, products.Kind, categories.Kind},
+		},
 		Webhooks: platform.Webhooks{
 			Sample:    orderCreated,
 			NewID:     func(s *platform.Shop) string { return newID(s, "wh") },

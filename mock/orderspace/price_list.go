@@ -2,7 +2,6 @@ package orderspace
 
 import (
 	"cmp"
-	"errors"
 	"regexp"
 	"slices"
 
@@ -43,7 +42,8 @@ func writePriceList(s *platform.Shop, l *priceList, in *input.Value) error {
 		return err
 	}
 	rate := cmp.Or(l.ConversionRate, "1")
-	if err := errors.Join(problem.Required("name", l.Name), problem.Within("conversion_rate", rate.Float(), 0, maxPrice)); err != nil {
+	badRate := problem.Within("conversion_rate", rate.Float(), 0, maxPrice)
+	if err := priceLists.Any.Judge(s, l, problem.Required("name", l.Name), badRate); err != nil {
 		return err
 	}
 	l.ConversionRate = respell(rate)
@@ -51,7 +51,7 @@ func writePriceList(s *platform.Shop, l *priceList, in *input.Value) error {
 		return invalid("Conversion Rate must be greater than 0", problem.TooSmall,
 			"conversion_rate", "of 0 would make everything free; 1 leaves prices as they are")
 	}
-	if !currencyCode.MatchString(l.Currency) {
+	if !currencyCode.MatchString(l.Currency) && (in.Has("currency") || !priceLists.Any.Has(s, l.ID)) {
 		return invalid("Currency is invalid", problem.Invalid, "currency", "wants three capitals, such as EUR, not %.40q", l.Currency)
 	}
 	priceLists.Put(s, l)

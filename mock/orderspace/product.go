@@ -78,7 +78,7 @@ var products = platform.NewTable(platform.Spec[product]{
 		return keys
 	},
 	Index: []records.Field{
-		records.NewField("created", func(p *product) any { return p.Stamps.Created }),
+		records.NewField("created", func(p *product) any { return p.Stamps.Created }).Sorted(),
 		records.NewField("updated", func(p *product) any { return p.Stamps.Updated }),
 		records.NewField("code", func(p *product) any { return p.Code }),
 		records.NewField("name", func(p *product) any { return p.Name }),
@@ -155,7 +155,7 @@ func (known skuFinder) find(s *platform.Shop, sku string) (*product, *variant) {
 
 // check validates what orders and stock rely on, whoever makes the change.
 func (p *product) check(s *platform.Shop) error {
-	if err := unique(s, products, p, "code", p.Code); err != nil {
+	if err := products.Any.Judge(s, p, unique(s, products, p, "code", p.Code)); err != nil {
 		return problem.Worded(err, "Product Code must be unique")
 	}
 	if len(p.Variants) == 0 {

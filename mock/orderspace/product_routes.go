@@ -1,7 +1,6 @@
 package orderspace
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -40,7 +39,7 @@ func writeProduct(s *platform.Shop, p *product, in *input.Value) error {
 	if unknown != nil && problem.Of(unknown).Kind != problem.UnknownID {
 		return unknown // a value of the wrong type is reported alone
 	}
-	if err := errors.Join(problem.Required("code", p.Code), problem.Required("name", p.Name), unknown, p.check(s)); err != nil {
+	if err := products.Any.Judge(s, p, problem.Required("code", p.Code), problem.Required("name", p.Name), unknown, p.check(s)); err != nil {
 		return err
 	}
 	if err := p.checkOptions(); err != nil {

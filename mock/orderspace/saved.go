@@ -10,6 +10,27 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/saved"
 )
 
+func shapes() []platform.Shape {
+	return []platform.Shape{
+		{Kind: orders.Kind, Keys: "id=or_* | order_lines"},
+		{Kind: customers.Kind, Keys: "id=cu_* | company_name buyers"},
+		{Kind: dispatches.Kind, Keys: "id=di_* | dispatch_lines"},
+		{Kind: invoices.Kind, Keys: "id=iv_* | invoice_lines"},
+		{Kind: products.Kind, Keys: "id=pr_* code | product_variants"}, // the vendor's samples of other kinds have that prefix too
+		{Kind: levels.Kind, Keys: "sku on_hand | sku available"},
+		{Kind: categories.Kind, Keys: "id=ca_*"},
+		{Kind: priceLists.Kind, Keys: "id=pl_* | currency conversion_rate"},
+		{Kind: customerGroups.Kind, Keys: "id=cg_*"},
+		{Kind: paymentTerms.Kind, Keys: "id=pt_* | days_due"},
+		{Kind: taxRates.Kind, Keys: "id=tr_*"},
+		{Kind: preorderWindows.Kind, Keys: "id=pw_* | deadline due"},
+		{Not: "a product's variant; load the product", Keys: "id=pv_*"},
+		{Not: "an order's line; load the order", Keys: "id=ol_*"},
+		{Not: "an invoice's payment; load the invoice", Keys: "amount payment_date"},
+		{Not: platform.IsSubscription, Keys: "endpoint events"},
+	}
+}
+
 func dataOf(event string, webhook gjson.Result) gjson.Result {
 	return webhook.Get("data." + dataKey(event))
 }

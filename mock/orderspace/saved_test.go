@@ -6,6 +6,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
 const (
@@ -50,7 +52,7 @@ func TestASavedOrderWorksWithoutReservingStock(t *testing.T) {
 func TestASavedCustomerCanBeWrittenTo(t *testing.T) {
 	s := open(t)
 	s.Load("", `{"customers":[`+savedCustomer+`,{"id":"cu_b3j5e2ot","company_name":"Gull"}],"has_more":false}`).Must(t, 201)
-	assert.Equal(t, []string{"Gull", "Wren & Willow"}, s.list("customers", "company_name"))
+	assert.Equal(t, []string{"Wren & Willow", "Gull"}, s.list("customers", "company_name"))
 	assert.Empty(t, s.EventNames())
 	written := s.put("customer", "cu_w7p3n8ze", `"phone":"01632 960045"`).Must(t, 200)
 	assert.Equal(t, "pl_9d2f7gxk", written.Get("customer.price_list_id").Str)
@@ -84,4 +86,16 @@ func TestWebhooksThatHoldPartOfARecordAreSentAgain(t *testing.T) {
 	assert.Equal(t, `[false,[12.5],"7f"]`, values(s.get("invoice", "iv_r6z1c5ul"), "paid,payments.#.amount,xero_id"))
 	s.create("product", `"code":"CUP","name":"Cup","product_variants":[{"sku":"CUP"}]`)
 	assert.JSONEq(t, "[9,7]", s.stock("CUP"), "a new product takes the level that came alone")
+}
+
+// That format's release matched a list's elements by position, and showed a change in the model's type.
+func TestASavedRecordOfTheSecondFormatShowsWhatItDid(t *testing.T) {
+	const account = `(SELECT key FROM accounts WHERE platform = 'orderspace')`
+	const address = `{"company_name":"","contact_name":"","line1":"","line2":"","city":"Leeds","state":"","postal_code":"","country":""}`
+	s := open(t, platformtest.Released(t, 2,
+		`UPDATE accounts SET state = CAST(json_set(CAST(state AS TEXT), '$.flags."id keys of originals"', 'id') AS BLOB) WHERE key = `+account,
+		`INSERT INTO records VALUES (NULL, `+account+`, 'customer', 'cu_7', CAST('{"id":"cu_7","phone":"2","addresses":[{"city":"York"}]}' AS BLOB))`,
+		`INSERT INTO originals VALUES (`+account+`, 'cu_7', 'customer', 'id', '{"id":"cu_7","phone":1,"addresses":[{"city":"Leeds","gate":"A"}]}',
+			'{"id":"cu_7","phone":"1","addresses":[`+address+`]}')`))
+	assert.JSONEq(t, `["2",[{"city":"York","gate":"A"}]]`, values(s.get("customer", "cu_7"), "phone,addresses"))
 }

@@ -40,55 +40,7 @@ func TestContract(t *testing.T) {
 		FetchBack:  fetchBack,
 		Writes:     writes(),
 		Consistent: consistent,
-		Path:       fillPath,
-		Saved: platformtest.Saved{
-			Stock: stockOtherKinds, Fetch: fetchSaved,
-			Changing: strings.Fields(`customer.deleted plan.deleted customer.card.deleted customer.subscription.deleted
-				transaction.payment_succeeded transaction.payment_failed transaction.refunded transaction.response_timeout`),
-		},
 	})
-}
-
-func stockOtherKinds(env platformtest.Env) {
-	s := &shop{Env: env}
-	customer, plan := s.Shop.Trigger("customer.created").ResourceID, s.Shop.Trigger("plan.created").ResourceID
-	s.create("/customers/"+customer+"/cards/inscriptions", "return_url=https://tienda.example/")
-	s.create("/subscription_requests", "customer_id="+customer+"&plan_id="+plan)
-	s.create("/withdrawals", "amount=1000")
-}
-
-func fetchSaved(env platformtest.Env, kind, id string, _ gjson.Result) string {
-	s := &shop{Env: env}
-	switch kind {
-	case "subscription_request":
-		return ""
-	case "card":
-		return s.get("/customers/" + s.get("/customers").Get("0.id").Str + "/cards/" + id).Raw
-	case "inscription":
-		return s.get("/customers/" + s.get("/customers").Get("0.id").Str + "/cards/inscriptions/" + id).Raw
-	}
-	return s.get("/" + kind + "s/" + id).Raw
-}
-
-// fillPath makes what a route needs and filling a shop does not: a link, an inscription, an event or a withdrawal.
-func fillPath(env platformtest.Env, _, path string) string {
-	s := &shop{Env: env}
-	if strings.HasPrefix(path, "/webpay_plus/init_transaction/") {
-		started, _ := s.checkOut("")
-		return strings.TrimPrefix(started.Get("redirect_url").Str, s.Shop.BaseURL)
-	}
-	if strings.HasSuffix(path, "{token}") || strings.HasSuffix(path, "{uid}") {
-		inscriptions := "/customers/" + s.Shop.Trigger("customer.created").ResourceID + "/cards/inscriptions"
-		uid := s.create(inscriptions, "return_url=https://tienda.example/").Get("inscription_uid").Str
-		return strings.NewReplacer("/customers/{id}/cards/inscriptions", inscriptions, "{uid}", uid, "{token}", uid).Replace(path)
-	}
-	if path == "/events/{id}" {
-		return "/events/" + s.Shop.Trigger("plan.created").ID
-	}
-	if path == "/withdrawals/{id}" {
-		return "/withdrawals/" + s.create("/withdrawals", "amount=1000").Get("id").Str
-	}
-	return strings.Replace(path, "{path}", "customers", 1)
 }
 
 func fetchBack(env platformtest.Env, event fixtures.Event, got testkit.Received) {

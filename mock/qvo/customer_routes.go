@@ -17,7 +17,7 @@ func assignCustomer(s *platform.Shop, cu *customer, in *input.Value) error {
 	case "[]": // PHP's empty object
 		cu.Metadata = json.RawMessage("{}")
 	}
-	return cu.check(s)
+	return customers.Any.Judge(s, cu, cu.check(s))
 }
 
 func addCustomerFrom(s *platform.Shop, in *input.Value) (*customer, error) {
@@ -33,6 +33,7 @@ func createCustomer(c *call) (any, error) { return addCustomerFrom(c.Shop, c.in)
 func updateCustomer(c *call, cu *customer) (any, error) {
 	const param = "default_payment_method_id"
 	previous, cardID := cu.show(c.Shop), c.text(param)
+	customers.Any.Wrote(c.Shop, cu, "", c.in)
 	if err := assignCustomer(c.Shop, cu, c.in); err != nil {
 		return nil, err
 	}

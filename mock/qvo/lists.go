@@ -5,6 +5,7 @@ import (
 	"math"
 	"reflect"
 	"strconv"
+	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -20,7 +21,7 @@ const (
 // list answers with the page that page, per_page, where and order_by ask for. find runs the query.
 func list(c *call, table *platform.AnyTable, find func(records.Query) records.Page) (any, error) {
 	where, badFilter := parseWhere(table.Type, c.text("where"))
-	orderBy, ascending, badOrder := parseOrder(table.Type, c.text("order_by"))
+	orderBy, ascending, badOrder := parseOrder(table.Type, cmp.Or(strings.TrimSpace(c.text("order_by")), "created_at DESC"))
 	var paging struct {
 		Page    int `json:"page"`
 		PerPage int `json:"per_page"`

@@ -46,7 +46,9 @@ type plan struct {
 	stamps
 }
 
-var plans = platform.NewTable(platform.Spec[plan]{Kind: "plan", IDPath: "id", ID: func(p *plan) string { return p.ID }})
+var plans = platform.NewTable(platform.Spec[plan]{
+	Kind: "plan", IDPath: "id", ID: func(p *plan) string { return p.ID }, Index: sortedIndex[plan]("created_at"),
+})
 
 // planKey finds a plan's live subscriptions.
 func planKey(id string) string { return "plan:" + id }

@@ -46,6 +46,7 @@ func createPlan(c *call) (any, error) {
 
 func updatePlan(c *call, p *plan) (any, error) {
 	previous, name := p.show(c.Shop), p.Name
+	plans.Any.Wrote(c.Shop, p, "", c.in)
 	if err := c.in.Assign(p, "name"); err != nil {
 		return nil, err
 	}

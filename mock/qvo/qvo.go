@@ -40,7 +40,10 @@ func Platform() *platform.Platform {
 			browsable(transactions), withdrawals.Any, subscriptionRequests.Any, events.Any,
 		},
 		Events: eventTypes(),
-		Saved:  platform.Saved{Unwrap: recordIn, Pending: yetToHappen, Announce: announce},
+		Saved: platform.Saved{
+			Unwrap: recordIn, Pending: yetToHappen, Announce: announce, Shapes: shapes(),
+			NewestFirst: []string{customers.Kind, cards.Kind, plans.Kind, subscriptions.Kind, transactions.Kind, withdrawals.Kind},
+		},
 		Webhooks: platform.Webhooks{
 			Sample:    paymentSucceeded,
 			NewID:     func(s *platform.Shop) string { return newID(s, "whk_") },

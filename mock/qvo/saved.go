@@ -8,6 +8,21 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
+func shapes() []platform.Shape {
+	return []platform.Shape{
+		{Kind: plans.Kind, Keys: "price interval"}, // its id is the app's choice
+		{Kind: customers.Kind, Keys: "id=cus_* | email default_payment_method"},
+		{Kind: cards.Kind, Keys: "id=woc_* | last_4_digits"},
+		{Kind: inscriptions.Kind, Keys: "uid status"},
+		{Kind: subscriptions.Kind, Keys: "id=sub_* | plan current_period_end"},
+		{Kind: transactions.Kind, Keys: "id=trx_* | amount gateway status"},
+		{Kind: withdrawals.Kind, Keys: "id=wdl_*"},
+		{Kind: subscriptionRequests.Kind, Keys: "customer_id plan_id"},
+		{Kind: events.Kind, Keys: "id=evt_*"},
+		{Not: "a transaction's payment; load the transaction", Keys: "amount payment_type"},
+	}
+}
+
 func recordIn(eventType string, webhook gjson.Result) gjson.Result {
 	return webhook.Get("data." + subjectOf(eventType))
 }

@@ -61,7 +61,7 @@ func TestAListIsLoadedAndTheWrongKindIsRefused(t *testing.T) {
 	s := newShop(t)
 	other := strings.Replace(savedTransaction, "trx_Abril", "trx_Mayo", 1)
 	s.Load("", "["+savedTransaction+","+other+"]").Must(t, 201)
-	assert.Equal(t, "["+other+","+savedTransaction+"]", s.get("/transactions").Raw)
+	assert.Equal(t, "["+savedTransaction+","+other+"]", s.get("/transactions").Raw)
 	assert.Contains(t, s.FireFrom("plan.updated", savedTransaction).Must(t, 400).Body, "looks like QVO's transaction")
 	assert.Empty(t, s.news())
 }

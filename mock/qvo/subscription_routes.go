@@ -107,6 +107,7 @@ func byLiveID(handle func(*call, *subscription) (any, error)) handler {
 
 func updateSubscription(c *call, sub *subscription) (any, error) {
 	previous, cycles := sub.show(c.Shop), values.Deref(sub.CycleCount)
+	subscriptions.Any.Wrote(c.Shop, sub, "", c.in)
 	if err := c.assignSubscription(sub); err != nil {
 		return nil, err
 	}

@@ -180,9 +180,6 @@ func parseWhere(typ reflect.Type, where string) (conditions []records.Condition,
 func parseOrder(typ reflect.Type, orderBy string) (field *records.Field, ascending bool, err error) {
 	const shape = `wants one attribute and ASC or DESC, such as "created_at DESC", not %.60q`
 	words := strings.Fields(orderBy)
-	if len(words) == 0 {
-		return nil, false, nil
-	}
 	direction := strings.ToUpper(strings.Join(words[1:], " "))
 	if direction != "" && direction != "ASC" && direction != "DESC" {
 		return nil, false, problem.New(problem.Invalid, "order_by", shape, orderBy)

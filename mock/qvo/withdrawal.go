@@ -11,7 +11,9 @@ type withdrawal struct {
 	stamps
 }
 
-var withdrawals = platform.NewTable(platform.Spec[withdrawal]{Kind: "withdrawal", ID: func(w *withdrawal) string { return w.ID }})
+var withdrawals = platform.NewTable(platform.Spec[withdrawal]{
+	Kind: "withdrawal", ID: func(w *withdrawal) string { return w.ID }, Index: sortedIndex[withdrawal]("created_at"),
+})
 
 func createWithdrawal(c *call) (any, error) {
 	ch, err := c.charge("amount")

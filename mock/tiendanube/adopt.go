@@ -54,13 +54,19 @@ func (c *customer) Adopt(s *platform.Shop, _ platform.Source) {
 	c.tidy(s)
 }
 
-// Adopt implements [platform.Adopter]. It takes the place of the location that it replaces, or else the last, so no other moves.
-func (l *location) Adopt(s *platform.Shop, _ platform.Source) {
-	l.Priority = locations.Count(s)
-	if old := locations.Get(s, l.ID); old != nil {
+// Adopt implements [platform.Adopter]. It takes the place that its file asks for, and the others make room.
+func (l *location) Adopt(s *platform.Shop, from platform.Source) {
+	old, saysDefault := locations.Get(s, l.ID), from.Record.Get("is_default").IsBool()
+	switch {
+	case l.IsDefault || !saysDefault && from.Record.Get("priority").Raw == "0":
+		l.Priority = 0
+	case l.Priority > 0:
+	case old != nil && !(old.IsDefault && saysDefault):
 		l.Priority = old.Priority
+	default:
+		l.Priority = locations.Count(s)
 	}
-	l.IsDefault = l.Priority == 0
+	l.takePlace(s)
 	nameIfBlank(s, &l.Name)
 	l.tidy(s)
 }
@@ -68,6 +74,7 @@ func (l *location) Adopt(s *platform.Shop, _ platform.Source) {
 // Adopt implements [platform.Adopter].
 func (k *coupon) Adopt(s *platform.Shop, _ platform.Source) {
 	k.Dates = madeNow(s)
+	k.Categories, k.Products = slices.Concat(k.Categories), slices.Concat(k.Products) // an empty list is null, as after a write
 	if k.Code == "" || !alphanumeric.MatchString(k.Code) {
 		k.Code = "PROMO" + strings.TrimPrefix(itoa(k.ID), "-")
 	}

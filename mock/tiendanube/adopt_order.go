@@ -44,9 +44,19 @@ func (o *order) Adopt(s *platform.Shop, from platform.Source) {
 
 func (o *order) fillGaps(s *platform.Shop, file gjson.Result) {
 	o.complete(s)
+	if o.PaymentStatus == "" && o.TotalPaid.Cents() > 0 { // the reply to a draft's write has no status
+		o.PaymentStatus = "paid"
+	}
 	o.Status, o.PaymentStatus = cmp.Or(o.Status, "open"), cmp.Or(o.PaymentStatus, "pending")
 	o.ShippingStatus, o.ShippingPickupType = cmp.Or(o.ShippingStatus, "unpacked"), cmp.Or(o.ShippingPickupType, "ship")
 	o.Currency = cmp.Or(o.Currency, country(s).Currency)
+	if k := saved.As[abandoned](file); k.URL != "" { // a draft, as the reply to a write has it
+		o.ShippingAddress.postal = postal{
+			Name: k.ShippingName, Phone: k.ShippingPhone, Address: k.ShippingAddress, Number: k.ShippingNumber,
+			Floor: k.ShippingFloor, Locality: k.ShippingLocality, City: k.ShippingCity,
+			Province: k.ShippingProvince, Zipcode: k.ShippingZipcode, Country: k.ShippingCountry,
+		}
+	}
 	o.HasShippableProducts = o.HasShippableProducts || !file.Get("has_shippable_products").IsBool()
 	if o.ShippingCostCustomer == "" { // only v1 shows it
 		o.ShippingCostCustomer = values.Money(max(o.Total.Cents()-o.Subtotal.Cents()+o.Discount.Cents(), 0))
@@ -68,7 +78,10 @@ func (o *order) adoptFulfillment(s *platform.Shop, listed gjson.Result, was fulf
 	f := was
 	if first := listed.Get("0"); ids[0] != was.ID || first.IsObject() {
 		f = *saved.As[fulfillment](first)
-		f.Destination, f.Shipping, f.Number = nil, nil, was.Number
+		shown := saved.As[fulfillmentOrder](first)
+		f.StatusHistory, f.TrackingHistory = shown.StatusHistory, shown.TrackingHistory
+		f.Labels, f.FulfilledAt = shown.Labels, shown.FulfilledAt
+		f.Destination, f.Shipping, f.Number = nil, nil, cmp.Or(parseID(shown.Number), was.Number)
 		for i := range f.TrackingEvents {
 			f.TrackingEvents[i].Number = nextTrackingNumber(s)
 		}

@@ -139,6 +139,7 @@ func getSubscription(c *platform.Call, sub *subscription) platform.Reply {
 
 func updateSubscription(c *platform.Call, sub *subscription) platform.Reply {
 	in := body(c)
+	subscriptions.Any.Wrote(c.Shop, sub, "", in)
 	sub.AmountCurrency = country(c.Shop).Currency
 	if err := in.Assign(sub, "amount_currency", "amount_value"); err != nil {
 		return platform.Reject(err)

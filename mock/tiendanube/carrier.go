@@ -1,8 +1,6 @@
 package tiendanube
 
 import (
-	"errors"
-
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
@@ -57,7 +55,7 @@ func writeCarrier(c *platform.Call, k *carrier, in *input.Value) error {
 	if err := in.Assign(k, "name", "callback_url", "callback_labels_url", "types", "active"); err != nil {
 		return err
 	}
-	return errors.Join(
+	return carriers.Any.Judge(c.Shop, k,
 		problem.Required("name", k.Name), problem.Required("callback_url", k.CallbackURL),
 		checkHTTPS(c.Shop, "callback_url", k.CallbackURL),
 		checkHTTPS(c.Shop, "callback_labels_url", values.Deref(k.CallbackLabelsURL)),
@@ -96,10 +94,10 @@ func writeOption(c *platform.Call, o *carrierOption, in *input.Value) error {
 	if err := in.Assign(o, "code", "name", "additional_days", "additional_cost", "allow_free_shipping", "active"); err != nil {
 		return err
 	}
-	if other := carrierOptions.First(c.Shop, o.CarrierID+" "+o.Code); other != nil && other.ID != o.ID {
+	if other := carrierOptions.First(c.Shop, o.CarrierID+" "+o.Code); other != nil && other.ID != o.ID && in.Has("code") {
 		return problem.New(problem.Taken, "code", "is option %d's already", other.ID)
 	}
-	return errors.Join(
+	return carrierOptions.Any.Judge(c.Shop, o,
 		problem.Required("code", o.Code), problem.Required("name", o.Name),
 		problem.Within("additional_days", o.AdditionalDays, 0, 3650),
 		problem.Within("additional_cost", o.AdditionalCost, -maxAmount, maxAmount),

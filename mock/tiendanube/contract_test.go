@@ -77,15 +77,6 @@ func TestContract(t *testing.T) {
 			assert.Equal(t, "application/json", got.Header.Get("Content-Type"))
 		},
 		FetchBack: fetchBack, Writes: writes(), Consistent: consistent,
-		Path: contractPath,
-		Saved: platformtest.Saved{
-			Stock: stockEveryKind, Fetch: fetchSaved,
-			Changing: strings.Fields(`order/paid order/pending order/voided order/in_fraud_analysis order/in_preparation order/packed
-				order/unpacked order/fulfilled order/cancelled fulfillment_order/label_status_updated
-				fulfillment_order/tracking_event_created fulfillment_order/tracking_event_updated fulfillment_order/tracking_event_deleted
-				product/deleted category/deleted customer/deleted location/deleted coupon/deleted
-				order_custom_field/deleted product_variant_custom_field/deleted`),
-		},
 	})
 }
 
@@ -323,67 +314,4 @@ func consistentOrderParts(env platformtest.Env, order gjson.Result) {
 	} else if !strings.HasPrefix(payment, "partially") {
 		assert.InDelta(t, 0, kept, 0.001)
 	}
-}
-
-// contractPath fills in a route's path, and first makes the records for it that neither filling nor an event does.
-func contractPath(env platformtest.Env, _, path string) string {
-	// The page that shows a code needs one in its query, which a Path cannot give. TestStrayInput covers that page.
-	path = strings.Replace(path, "/authorized", "/authorize", 1)
-	if len(env.Records("order")) > 0 {
-		path = withRecords(env, path)
-	}
-	return strings.NewReplacer(
-		"{version}", "v1", "{store_id}", env.Shop.ID, "{app_id}", "1234",
-		"{concept_code}", "app-cost", "{service_id}", "1234", "{owners}", "products",
-	).Replace(path)
-}
-
-// productWithVariant makes a product if the store has none that shows a variant, as a saved one need not.
-func productWithVariant(env platformtest.Env) gjson.Result {
-	for _, product := range env.Records("product") {
-		if product.Get("variants.0.id").Exists() {
-			return product
-		}
-	}
-	return gjson.Parse(version(env, "v1").Post("/products", `{"name":"Jarra"}`).Must(env.T, 201).Body)
-}
-
-func withRecords(env platformtest.Env, path string) string {
-	api := version(env, "v1")
-	// create makes a record in a collection, if the path has a variable after that.
-	create := func(collection, body string) {
-		before, after, found := strings.Cut(path, collection+"/{")
-		if !found {
-			return
-		}
-		_, inStore, _ := strings.Cut(before+collection, "{store_id}")
-		id := api.Post(inStore, body).Must(env.T, 201).Get("id").String()
-		_, after, _ = strings.Cut(after, "}")
-		path = before + collection + "/" + id + after
-	}
-	product := productWithVariant(env)
-	variant := product.Get("variants.0.id").Raw
-	orderBody := `{"products":[{"variant_id":` + variant + `,"quantity":1}]`
-	create("/orders", orderBody+"}")
-	if before, _, _ := strings.Cut(path, "/fulfillment"); strings.Contains(before, "/orders/") && before != path {
-		_, order, _ := strings.Cut(before, "{store_id}")
-		path = strings.Replace(path, "{fulfillment_id}", api.Post(order+"/fulfill", "").Get("fulfillments.0").Str, 1)
-	}
-	create("/tracking-events", `{"status":"in_transit","description":"En viaje"}`)
-	create("/fulfillments", `{"status":"in_transit"}`)
-	create("/custom-fields", `{"name":"Talle","value_type":"text_list","values":["S"]}`)
-	create("/draft_orders", orderBody+`,"payment_status":"unpaid",`+draftContact+"}")
-	create("/coupons", fmt.Sprintf(`{"code":"N%d","type":"absolute","value":5,"products":[%s]}`, len(env.Records("coupon")), product.Get("id")))
-	create("/pages", `{"page":{"i18n":{"es_AR":{"title":"Envíos"}}}}`)
-	create("/scripts", `{"src":"https://app.example.com/a.js","event":"onload"}`)
-	create("/metafields", fmt.Sprintf(`{"namespace":"n","key":"k%d","value":"1","owner_resource":"Product_Variant","owner_id":%s}`,
-		len(env.Records("metafield")), variant))
-	create("/payment_providers", providerBody)
-	create("/shipping_carriers", `{"name":"Cóndor","callback_url":"https://app.example.com/rates","types":"ship"}`)
-	create("/options", `{"code":"std","name":"Estándar"}`)
-	if strings.Contains(path, "{transaction_id}") {
-		provider := api.Post("/payment_providers", providerBody).Get("id").Str
-		create("/transactions", transactionBody(provider, "credit_card", "sale", "pending", "1.00"))
-	}
-	return path
 }

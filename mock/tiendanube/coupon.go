@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -43,9 +44,11 @@ type couponCategory struct {
 
 func (k *coupon) touch(s *platform.Shop) { k.Dates.touch(s) }
 
+var couponBy = commonFieldsOf(func(k *coupon) int64 { return k.ID }, func(k *coupon) dates { return k.Dates })
+
 var coupons = platform.NewTable(platform.Spec[coupon]{
 	Kind: "coupon", IDPath: "id", ID: func(k *coupon) string { return itoa(k.ID) }, Show: showPublic[coupon],
-	Keys: func(k *coupon) []string { return []string{strings.ToUpper(k.Code)} },
+	Keys: func(k *coupon) []string { return []string{strings.ToUpper(k.Code)} }, Index: []records.Field{couponBy.id},
 })
 
 func couponWithCode(s *platform.Shop, code string) *coupon {

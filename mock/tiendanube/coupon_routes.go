@@ -1,12 +1,16 @@
 package tiendanube
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -19,15 +23,23 @@ func couponRoutes() []endpoint {
 	return resource[coupon]{
 		table: coupons, path: "/coupons/{id}", blank: blankCoupon, write: writeCoupon, list: listCoupons, commit: couponLifecycle.commit,
 		created: func(c *platform.Call, k *coupon) platform.Reply {
-			return platform.Created(with(c.Shop, public(c.Shop, k), "used", nil))
+			return platform.Created(writtenCoupon(c.Shop, k, true, gjson.Result{}))
 		},
 		updated: func(c *platform.Call, k *coupon) platform.Reply {
-			if sent := body(c).Get("value"); sent.IsNumber() { // the platform echoes it as a number
-				return platform.OK(with(c.Shop, public(c.Shop, k), "value", values.Number(sent.JSON())))
-			}
-			return platform.OK(public(c.Shop, k))
+			return platform.OK(writtenCoupon(c.Shop, k, false, gjson.Parse(body(c).Get("value").JSON())))
 		},
 	}.endpoints()
+}
+
+// writtenCoupon is a coupon as the replies to writes show it. A PUT echoes a value that was sent as a number.
+func writtenCoupon(s *platform.Shop, k *coupon, isNew bool, sentValue gjson.Result) json.RawMessage {
+	if isNew {
+		return with(s, public(s, k), "used", nil)
+	}
+	if sentValue.Type == gjson.Number {
+		return with(s, public(s, k), "value", values.Number(sentValue.Raw))
+	}
+	return public(s, k)
 }
 
 var couponTypes = []string{"percentage", "absolute", "shipping"}
@@ -120,17 +132,16 @@ func (k *coupon) check() error {
 }
 
 func listCoupons(c *platform.Call) platform.Reply {
-	by := commonFieldsOf(func(k *coupon) int64 { return k.ID }, func(k *coupon) dates { return k.Dates })
-	q := commonSearch(c, by)
+	q := commonSearch(c, couponBy)
 	filterCoupons(q)
 	code := records.NewField("code", func(k *coupon) any { return strings.ToUpper(k.Code) })
 	uses := records.NewField("used", func(k *coupon) any { return k.Used })
 	keys := map[string]*records.Field{}
-	for name, key := range map[string]*records.Field{"created-at": &by.created, "alpha": &code, "uses": &uses} {
+	for name, key := range map[string]*records.Field{"created-at": &couponBy.created, "alpha": &code, "uses": &uses} {
 		keys[name+"-ascending"], keys[name+"-descending"] = key, key
 	}
 	chosen := q.choice("sort_by", slices.Sorted(maps.Keys(keys))...)
-	q.OrderBy, q.Ascending = keys[chosen], !strings.HasSuffix(chosen, "-descending")
+	q.OrderBy, q.Ascending = cmp.Or(keys[chosen], q.OrderBy), !strings.HasSuffix(chosen, "-descending")
 	return q.inTable(coupons.Any)
 }
 

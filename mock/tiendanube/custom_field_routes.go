@@ -17,8 +17,10 @@ func (cf customFields) routes(base string) []endpoint {
 	crud := resource[customField]{
 		table: cf.Table, path: base + "/custom-fields/{id}", blank: cf.owner.blankField, write: writeField, commit: cf.commit,
 		checkDelete: checkFieldDelete, deleted: sayNothing[customField],
-		created: func(c *platform.Call, f *customField) platform.Reply { return platform.Created(writtenField(c, f)) },
-		updated: func(c *platform.Call, f *customField) platform.Reply { return platform.OK(writtenField(c, f)) },
+		created: func(c *platform.Call, f *customField) platform.Reply {
+			return platform.Created(writtenField(c.Shop, f))
+		},
+		updated: func(c *platform.Call, f *customField) platform.Reply { return platform.OK(writtenField(c.Shop, f)) },
 	}
 	return append(crud.endpoints(),
 		endpoint{"GET " + base + "/custom-fields/{id}/owners", platform.WithRecord(cf.Table, cf.listOwners)},
@@ -68,12 +70,12 @@ type fieldChoice struct {
 }
 
 // writtenField is a field as the replies to writes show it.
-func writtenField(c *platform.Call, f *customField) json.RawMessage {
+func writtenField(s *platform.Shop, f *customField) json.RawMessage {
 	choices := values.Map(f.Values, func(value string) fieldChoice { return fieldChoice{Value: value, Created: true} })
 	for _, value := range f.repeated {
 		choices = append(choices, fieldChoice{Value: value, Error: "The custom field value with key is duplicated"})
 	}
-	return with(c.Shop, public(c.Shop, f.fieldHead), "values", choices)
+	return with(s, public(s, f.fieldHead), "values", choices)
 }
 
 func checkFieldDelete(_ *platform.Shop, f *customField) error {
@@ -95,7 +97,7 @@ func (cf customFields) listOwners(c *platform.Call, f *customField) platform.Rep
 			owners = append(owners, owned{ID: parseID(all.Owner), Value: all.Values[i].Value})
 		}
 	}
-	return platform.OK(with(c.Shop, writtenField(c, f), cf.owner.ownersKey, owners))
+	return platform.OK(with(c.Shop, writtenField(c.Shop, f), cf.owner.ownersKey, owners))
 }
 
 func (cf customFields) onOwner(handle func(c *platform.Call, ownerID int64) platform.Reply) handler {

@@ -86,7 +86,7 @@ var customers = platform.ShownAs(platform.NewTable(platform.Spec[customer]{
 	ID:   func(c *customer) string { return itoa(c.ID) },
 	Keys: func(c *customer) []string { return []string{strings.ToLower(c.Email)} },
 	// A page of customers is so cheap that counting the matches would outweigh it, were these not sorted.
-	Index: []records.Field{customerBy.id.Sorted(), customerBy.created.Sorted(), customerBy.updated.Sorted(), customerEmail.Sorted()},
+	Index: []records.Field{customerBy.id, customerBy.created.Sorted(), customerBy.updated.Sorted(), customerEmail.Sorted()},
 }), showCustomer)
 
 func customerWithEmail(s *platform.Shop, email string) *customer {

@@ -8,14 +8,16 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // drafts are orders that have not been placed. They have no number, and hold no stock. Their key is their customer's id.
 var drafts = platform.NewTable(platform.Spec[order]{
 	Kind: "draft_order", ID: func(o *order) string { return itoa(o.ID) },
-	Keys: func(o *order) []string { return []string{itoa(o.State.CustomerID)} },
-	Show: func(s *platform.Shop, o *order) any { return draftJSON(s, o, true) },
+	Keys:  func(o *order) []string { return []string{itoa(o.State.CustomerID)} },
+	Show:  func(s *platform.Shop, o *order) any { return draftJSON(s, o, true) },
+	Index: []records.Field{orderBy.id},
 })
 
 func draftJSON(s *platform.Shop, o *order, seesCustomer bool) json.RawMessage {
@@ -28,19 +30,21 @@ func draftJSON(s *platform.Shop, o *order, seesCustomer bool) json.RawMessage {
 }
 
 // writtenDraft is a draft as the replies to writes show it, which is in the shape of a checkout.
-func writtenDraft(c *platform.Call, o *order) json.RawMessage {
-	shown := with(c.Shop, public(c.Shop, asCheckout(c.Shop, o)), "checkout_url", checkoutURL(c.Shop, o))
-	if !seesCustomers(c) {
+func writtenDraft(s *platform.Shop, o *order, seesCustomer bool) json.RawMessage {
+	shown := with(s, public(s, asCheckout(s, o)), "checkout_url", checkoutURL(s, o))
+	if !seesCustomer {
 		return shown
 	}
-	return with(c.Shop, shown, "customer", showCustomer(c.Shop, buyerOf(c.Shop, o)))
+	return with(s, shown, "customer", showCustomer(s, buyerOf(s, o)))
 }
 
 func draftRoutes() []endpoint {
 	crud := resource[order]{
 		table: drafts, path: "/draft_orders/{id}", blank: unnumberedOrder, write: writeDraft, list: listDrafts,
-		get:     func(c *platform.Call, o *order) platform.Reply { return get(c, draftJSON(c.Shop, o, seesCustomers(c))) },
-		created: func(c *platform.Call, o *order) platform.Reply { return platform.Created(writtenDraft(c, o)) },
+		get: func(c *platform.Call, o *order) platform.Reply { return get(c, draftJSON(c.Shop, o, seesCustomers(c))) },
+		created: func(c *platform.Call, o *order) platform.Reply {
+			return platform.Created(writtenDraft(c.Shop, o, seesCustomers(c)))
+		},
 	}
 	return append(crud.endpoints("PUT"), endpoint{"POST /draft_orders/{id}/confirm", platform.WithRecord(drafts, confirmDraft)})
 }
@@ -149,5 +153,5 @@ func confirmDraft(c *platform.Call, draft *order) platform.Reply {
 	if err := submit(c.Shop, o, buyerOf(c.Shop, o), false); err != nil {
 		return platform.Reject(err)
 	}
-	return platform.OK(writtenDraft(c, o))
+	return platform.OK(writtenDraft(c.Shop, o, seesCustomers(c)))
 }

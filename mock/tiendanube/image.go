@@ -31,8 +31,6 @@ type image struct {
 	dates
 }
 
-func nextImageID(s *platform.Shop) int64 { return imageSerial.next(s) }
-
 // host stands for copying a file to the platform's CDN. Nothing is downloaded or kept: the URL serves a placeholder.
 func (picture *image) host(s *platform.Shop, filename string) {
 	extension := path.Ext(filename)
@@ -46,7 +44,7 @@ func (picture *image) host(s *platform.Shop, filename string) {
 
 func (picture *image) tidy(s *platform.Shop, p *product, position int) {
 	if picture.ID == 0 {
-		picture.ID = nextImageID(s)
+		picture.ID = imageSerial.next(s)
 	}
 	if picture.CreatedAt.IsZero() {
 		picture.dates = madeNow(s)
@@ -121,7 +119,7 @@ func (picture *image) writeAlt(in *input.Value) error {
 }
 
 func listImages(c *platform.Call, p *product) platform.Reply {
-	q := commonSearch(c, commonFieldsOf(func(i *image) int64 { return i.ID }, func(i *image) dates { return i.dates }))
+	q := partSearch(c, commonFieldsOf(func(i *image) int64 { return i.ID }, func(i *image) dates { return i.dates }))
 	matching(q, "src", func(picture *image, src string) bool { return picture.Src == src })
 	if position := q.Int("position", 0); position != 0 {
 		q.Where = append(q.Where, records.Passing(func(picture *image) bool { return picture.Position == position }))
@@ -130,11 +128,12 @@ func listImages(c *platform.Call, p *product) platform.Reply {
 }
 
 func createImage(c *platform.Call, p *product) platform.Reply {
-	picture := &image{ID: nextImageID(c.Shop)}
+	picture := &image{ID: imageSerial.next(c.Shop)}
 	return partWritten(c, p, p.writeImage(c.Shop, picture, body(c)), platform.Created(picture))
 }
 
 func updateImage(c *platform.Call, p *product, picture *image) platform.Reply {
+	products.Any.Wrote(c.Shop, p, itoa(picture.ID), body(c))
 	return partWritten(c, p, p.writeImage(c.Shop, picture, body(c)), platform.OK(picture))
 }
 

@@ -54,7 +54,7 @@ func newProduct(s *platform.Shop) *product {
 	p, item := blankProduct(s), s.Fake.Product(country(s), s.Next("invented product", 1))
 	p.Name, p.Description, p.SEODescription = text(s, item.Name), text(s, "<p>"+html.EscapeString(item.Description)+"</p>"), text(s, item.Summary)
 	p.Brand, p.Tags, p.CategoryIDs = &item.Brand, item.Material, []int64{categoryNamed(s, item.Category).ID}
-	p.Images = []*image{{ID: nextImageID(s), dates: p.dates}}
+	p.Images = []*image{{ID: imageSerial.next(s), dates: p.dates}}
 	p.Images[0].host(s, fake.Slug(item.Name)+".jpg")
 	if item.Option != "" {
 		p.Attributes = []i18n{text(s, item.Option)}

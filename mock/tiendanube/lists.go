@@ -1,6 +1,7 @@
 package tiendanube
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -31,7 +32,7 @@ type commonFields struct{ id, created, updated records.Field }
 
 func commonFieldsOf[T any](id func(*T) int64, at func(*T) dates) commonFields {
 	return commonFields{
-		id:      records.NewField("id", func(record *T) any { return id(record) }),
+		id:      records.NewField("id", func(record *T) any { return id(record) }).Sorted(),
 		created: records.NewField("created_at", func(record *T) any { return at(record).CreatedAt.Time }),
 		updated: records.NewField("updated_at", func(record *T) any { return at(record).UpdatedAt.Time }),
 	}
@@ -54,9 +55,10 @@ func newSearch(c *platform.Call) *search {
 	return q
 }
 
-// commonSearch is newSearch with the filters on the common fields.
+// commonSearch is newSearch with the filters on the common fields, in the order of ids.
 func commonSearch(c *platform.Call, by commonFields) *search {
 	q := newSearch(c)
+	q.OrderBy = &by.id
 	if id := q.Int("since_id", 0); id != 0 {
 		q.where(by.id, records.Greater, id)
 	}
@@ -64,6 +66,15 @@ func commonSearch(c *platform.Call, by commonFields) *search {
 	q.time("created_at_max", by.created, records.AtMost)
 	q.time("updated_at_min", by.updated, records.AtLeast)
 	q.time("updated_at_max", by.updated, records.AtMost)
+	return q
+}
+
+// partSearch is commonSearch for a product's variants or images. They are by position, unless since_id is given.
+func partSearch(c *platform.Call, by commonFields) *search {
+	q := commonSearch(c, by)
+	if q.Get("since_id") == "" {
+		q.OrderBy = nil
+	}
 	return q
 }
 
@@ -206,8 +217,9 @@ func listAll(table *platform.AnyTable) handler {
 	return func(c *platform.Call) platform.Reply { return newSearch(c).inTable(table) }
 }
 
-// unpaged is the reply of a list that takes no parameters.
+// unpaged is the reply of a list that takes no parameters. It is by id, where ids are numbers.
 func unpaged[T any](c *platform.Call, table platform.Table[T], list []*T) platform.Reply {
+	slices.SortStableFunc(list, func(a, b *T) int { return cmp.Compare(parseID(table.ID(a)), parseID(table.ID(b))) })
 	return platform.OK(values.Map(list, func(record *T) any { return table.Any.Show(c.Shop, record) }))
 }
 

@@ -1,6 +1,7 @@
 package tiendanube
 
 import (
+	"encoding/json"
 	"errors"
 	"maps"
 	"regexp"
@@ -33,13 +34,14 @@ func (m *metafield) name() string {
 
 var (
 	metafieldResource = records.NewField("owner_resource", func(m *metafield) any { return m.OwnerResource })
+	metafieldBy       = commonFieldsOf(func(m *metafield) int64 { return m.ID }, func(m *metafield) dates { return m.dates })
 	metafieldOwner    = records.NewField("owner_id", func(m *metafield) any { return itoa(m.OwnerID) })
 )
 
 var metafields = platform.NewTable(platform.Spec[metafield]{
 	Kind: "metafield", ID: func(m *metafield) string { return itoa(m.ID) },
 	Keys:  func(m *metafield) []string { return []string{m.name()} },
-	Index: []records.Field{metafieldResource, metafieldOwner.Sorted()},
+	Index: []records.Field{metafieldBy.id, metafieldResource, metafieldOwner.Sorted()},
 })
 
 var metafieldOwners = map[string]func(s *platform.Shop, id string) bool{
@@ -55,7 +57,10 @@ var metafieldLists = map[string]string{
 
 func metafieldRoutes() []endpoint {
 	all := resource[metafield]{
-		table: metafields, path: "/metafields/{id}", write: writeMetafield, commit: commitMetafield, created: createdMetafield,
+		table: metafields, path: "/metafields/{id}", write: writeMetafield, commit: commitMetafield,
+		created: func(c *platform.Call, m *metafield) platform.Reply {
+			return platform.Created(createdMetafield(c.Shop, m))
+		},
 		blank: func(s *platform.Shop) *metafield {
 			return &metafield{ID: metafieldSerial.next(s), dates: madeNow(s)}
 		},
@@ -80,7 +85,7 @@ func writeMetafield(c *platform.Call, m *metafield, in *input.Value) error {
 		return err
 	}
 	if !creating(c) {
-		return problem.Required("value", m.Value)
+		return metafields.Any.Judge(c.Shop, m, problem.Required("value", m.Value))
 	}
 	if err := in.Assign(m, "namespace", "key", "owner_resource", "owner_id"); err != nil {
 		return err
@@ -115,15 +120,15 @@ func commitMetafield(s *platform.Shop, verb string, m *metafield) {
 }
 
 // createdMetafield has a time format and a key that no other reply has.
-func createdMetafield(c *platform.Call, m *metafield) platform.Reply {
-	shown, made := public(c.Shop, m), m.CreatedAt.Format(time.DateTime)
-	shown = with(c.Shop, shown, "created_at", made)
-	shown = with(c.Shop, shown, "updated_at", made)
-	return platform.Created(with(c.Shop, shown, "deleted_at", nil))
+func createdMetafield(s *platform.Shop, m *metafield) json.RawMessage {
+	shown, made := public(s, m), m.CreatedAt.Format(time.DateTime)
+	shown = with(s, shown, "created_at", made)
+	shown = with(s, shown, "updated_at", made)
+	return with(s, shown, "deleted_at", nil)
 }
 
 func listMetafields(c *platform.Call) platform.Reply {
-	q := commonSearch(c, commonFieldsOf(func(m *metafield) int64 { return m.ID }, func(m *metafield) dates { return m.dates }))
+	q := commonSearch(c, metafieldBy)
 	q.where(metafieldResource, records.Equal, metafieldLists[c.Vars["owners"]])
 	q.where(metafieldOwner, records.Equal, q.Get("owner_id"))
 	matching(q, "namespace", func(m *metafield, namespace string) bool { return m.Namespace == namespace })

@@ -3,6 +3,7 @@ package tiendanube
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -197,7 +198,9 @@ type phpDate struct {
 func asPHP(t stamp) phpDate { return phpDate{t.Format("2006-01-02 15:04:05.000000"), 3, "UTC"} }
 
 var (
-	orderBy       = commonFieldsOf(func(o *order) int64 { return o.ID }, func(o *order) dates { return o.dates })
+	orderBy = commonFieldsOf(func(o *order) int64 { return o.ID }, func(o *order) dates { return o.dates })
+	// orderPlaced sorts by the time of creation, and then by id.
+	orderPlaced   = records.NewField("placed", func(o *order) any { return fmt.Sprintf("%012d%019d", o.CreatedAt.Unix(), o.ID) }).Sorted()
 	orderStatus   = records.NewField("status", func(o *order) any { return o.Status })
 	orderPayment  = records.NewField("payment_status", func(o *order) any { return o.PaymentStatus })
 	orderShipping = records.NewField("shipping_status", func(o *order) any { return o.ShippingStatus })
@@ -206,7 +209,7 @@ var (
 var orders = platform.ShownAs(platform.NewTable(platform.Spec[order]{
 	Kind: "order", IDPath: "id",
 	ID:    func(o *order) string { return itoa(o.ID) },
-	Index: []records.Field{orderBy.id, orderBy.created, orderBy.updated, orderStatus, orderPayment, orderShipping},
+	Index: []records.Field{orderBy.id, orderPlaced, orderBy.created, orderBy.updated, orderStatus, orderPayment, orderShipping},
 }), showOrder)
 
 var (

@@ -18,32 +18,43 @@ import (
 
 const maxOrderResults = 10_000
 
-// orderJSON is an order as this call may see it, which depends on its version, scopes and aggregates.
-func orderJSON(c *platform.Call, o *order) json.RawMessage {
-	v1Only := strictjson.Fields(reflect.TypeFor[flatShipping]())
-	shown := project(c.Shop, showOrder(c.Shop, o), func(key string) bool {
-		_, flat := v1Only[key]
-		return (!flat || onV1(c)) && (key != "customer" || seesCustomers(c))
+// v1Only are the keys of an order that the later versions lack.
+var v1Only = strictjson.Keys(reflect.TypeFor[flatShipping]())
+
+// orderView says which of an order's optional parts a reply has.
+type orderView struct{ flat, customer, fulfillmentOrders, customFields bool }
+
+func (view orderView) show(s *platform.Shop, o *order) json.RawMessage {
+	shown := project(s, showOrder(s, o), func(key string) bool {
+		return (view.flat || !slices.Contains(v1Only, key)) && (view.customer || key != "customer")
 	})
-	aggregates := commaList(c.In.Params().Get("aggregates"))
-	if slices.Contains(aggregates, "fulfillment_orders") {
-		shown = with(c.Shop, shown, "fulfillments", []*fulfillmentOrder{showFulfillment(c.Shop, o)})
+	if view.fulfillmentOrders {
+		shown = with(s, shown, "fulfillments", []*fulfillmentOrder{showFulfillment(s, o)})
 	}
-	if slices.Contains(aggregates, "custom_fields") {
-		shown = with(c.Shop, shown, "custom_fields", orderFields.of(c.Shop, o.ID))
+	if view.customFields {
+		shown = with(s, shown, "custom_fields", orderFields.of(s, o.ID))
 	}
-	if creating(c) && c.Vars["id"] == "" { // the vendor's sample of this reply has numbers
-		return shown
-	}
-	return o.spellNumbers(c.Shop, shown)
+	return shown
 }
 
-// spellNumbers applies the setting "numbers" to an order's JSON.
-func (o *order) spellNumbers(s *platform.Shop, shown json.RawMessage) json.RawMessage {
-	if s.Account.Settings["numbers"] != "text" && !o.State.NumbersAsText {
+// orderJSON is an order as this call may see it, which depends on its version, scopes and aggregates.
+func orderJSON(c *platform.Call, o *order) json.RawMessage {
+	aggregates := commaList(c.In.Params().Get("aggregates"))
+	shown := orderView{
+		flat: onV1(c), customer: seesCustomers(c),
+		fulfillmentOrders: slices.Contains(aggregates, "fulfillment_orders"), customFields: slices.Contains(aggregates, "custom_fields"),
+	}.show(c.Shop, o)
+	if !o.hasNumbersAsText(c.Shop) || creating(c) && c.Vars["id"] == "" { // the vendor's sample of a new order has numbers
 		return shown
 	}
-	shown = s.JSON(shown) // a saved order has only the keys of its file
+	return o.withNumbersAsText(c.Shop, c.JSON(shown)) // a saved order has only the keys of its file
+}
+
+func (o *order) hasNumbersAsText(s *platform.Shop) bool {
+	return s.Account.Settings["numbers"] == "text" || o.State.NumbersAsText
+}
+
+func (o *order) withNumbersAsText(s *platform.Shop, shown json.RawMessage) json.RawMessage {
 	paths := []string{"store_id", "payment_details.installments"}
 	for i := range o.Products {
 		paths = append(paths, fmt.Sprintf("products.%d.variant_id", i), fmt.Sprintf("products.%d.quantity", i))
@@ -61,7 +72,9 @@ func seesCustomers(c *platform.Call) bool { return c.Grant.Allows(readScopes("cu
 func listOrders(c *platform.Call) platform.Reply {
 	c.In.Query.Accept("aggregates") // it is applied to each order, and there may be none
 	q := commonSearch(c, orderBy)
-	q.Ascending = q.Get("since_id") != "" // oldest first is what lets a client walk on from it
+	if q.Get("since_id") == "" { // otherwise they are by id, which lets a client walk on from it
+		q.OrderBy, q.Ascending = &orderPlaced, false
+	}
 	stored := map[string]string{"unpacked": "unpacked", "unfulfilled": "unshipped", "fulfilled": "shipped"}
 	q.where(orderStatus, records.Equal, q.choice("status", orderStatuses...))
 	q.where(orderPayment, records.Equal, q.choice("payment_status", paymentStatuses...))
@@ -106,6 +119,7 @@ func updateOrder(c *platform.Call, o *order) platform.Reply {
 		return platform.Reject(err)
 	}
 	o.OwnerNote = in.OwnerNote
+	orders.Any.Wrote(c.Shop, o, "", body(c))
 	if in.Status == "" || in.Status == o.Status || in.Status == "paid" && o.PaymentStatus == "paid" {
 		return saving.serve(c, o)
 	}
@@ -121,6 +135,7 @@ func fulfillOrder(c *platform.Call, o *order) platform.Reply {
 	if err := body(c).Assign(o, "shipping_tracking_number", "shipping_tracking_url"); err != nil {
 		return platform.Reject(err)
 	}
+	orders.Any.Wrote(c.Shop, o, "", body(c))
 	return dispatch.serve(c, o)
 }
 

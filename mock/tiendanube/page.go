@@ -9,6 +9,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 // contentPage is a page of text on the storefront, such as its terms of delivery.
@@ -24,7 +25,11 @@ type contentPage struct {
 	dates
 }
 
-var contentPages = platform.NewTable(platform.Spec[contentPage]{Kind: "page", ID: func(p *contentPage) string { return itoa(p.ID) }})
+var contentPages = platform.NewTable(platform.Spec[contentPage]{
+	Kind: "page", ID: func(p *contentPage) string { return itoa(p.ID) }, Index: []records.Field{pageID},
+})
+
+var pageID = records.NewField("id", func(p *contentPage) any { return p.ID }).Sorted()
 
 func pageRoutes() []endpoint {
 	return resource[contentPage]{
@@ -46,11 +51,12 @@ var localeName = regexp.MustCompile(`^[a-z]{2}_[A-Z]{2}$`)
 
 func writePage(c *platform.Call, p *contentPage, in *input.Value) error {
 	if !creating(c) && !in.Has("page") { // a PUT may send the texts of the store's language bare
-		if err := p.writeTexts(country(c.Shop).Language, in); err != nil {
+		if err := p.writeTexts(c.Shop, country(c.Shop).Language, in); err != nil {
 			return err
 		}
 	}
 	if in.Given("page.publish") {
+		contentPages.Any.Wrote(c.Shop, p, "", input.Naming("published"))
 		if err := in.Get("page.publish").Assign(&p.Published); err != nil {
 			return problem.Under(err, "page", "publish")
 		}
@@ -59,7 +65,7 @@ func writePage(c *platform.Call, p *contentPage, in *input.Value) error {
 		if !localeName.MatchString(locale) {
 			return problem.New(problem.Invalid, "page.i18n.locale", "must be one such as es_AR or pt_BR, not %.20q", locale)
 		}
-		if err := p.writeTexts(locale[:2], texts); err != nil {
+		if err := p.writeTexts(c.Shop, locale[:2], texts); err != nil {
 			return problem.Under(err, "page", "i18n", locale)
 		}
 	}
@@ -69,16 +75,16 @@ func writePage(c *platform.Call, p *contentPage, in *input.Value) error {
 	return nil
 }
 
-func (p *contentPage) writeTexts(language string, in *input.Value) error {
+func (p *contentPage) writeTexts(s *platform.Shop, language string, in *input.Value) error {
 	for _, part := range []struct {
-		key   string
-		texts i18n
+		key, shownAs string
+		texts        i18n
 	}{
-		{key: "title", texts: p.Name},
-		{key: "content", texts: p.Content},
-		{key: "seo_handle", texts: p.Handle},
-		{key: "seo_title", texts: p.SEOTitle},
-		{key: "seo_description", texts: p.SEODescription},
+		{key: "title", shownAs: "name", texts: p.Name},
+		{key: "content", shownAs: "content", texts: p.Content},
+		{key: "seo_handle", shownAs: "handle", texts: p.Handle},
+		{key: "seo_title", shownAs: "seo_title", texts: p.SEOTitle},
+		{key: "seo_description", shownAs: "seo_description", texts: p.SEODescription},
 	} {
 		sent, value := in.Get(part.key), part.texts[language]
 		if sent.IsObject() { // a page that is sent back has its texts by language
@@ -87,7 +93,9 @@ func (p *contentPage) writeTexts(language string, in *input.Value) error {
 		if err := sent.Assign(&value); err != nil {
 			return problem.Under(err, part.key)
 		}
-		part.texts[language] = value
+		if part.texts[language] = value; sent.Exists() {
+			contentPages.Any.Wrote(s, p, "", input.Naming(part.shownAs))
+		}
 	}
 	p.Handle[language] = cmp.Or(p.Handle[language], fake.Slug(p.Name[language]))
 	return nil
@@ -103,7 +111,7 @@ func listPages(c *platform.Call) platform.Reply {
 	if q.Err != nil {
 		return platform.Reject(q.Err)
 	}
-	q.Limit, q.Offset = size, (q.page-1)*size
+	q.OrderBy, q.Limit, q.Offset = &pageID, size, (q.page-1)*size
 	results, total := q.enveloped(contentPages.Any)
 	return chosenReply(c, map[string]any{"pages": map[string]any{
 		"results": results, "total": total,

@@ -63,8 +63,8 @@ var products = platform.ShownAs(platform.NewTable(platform.Spec[product]{
 		return keys
 	},
 	Index: []records.Field{
-		productBy.id, productBy.updated, productIDs, productPublished,
-		productBy.created.Sorted(), productName.Sorted(), productPrice.Sorted(), productSalesRank.Sorted(),
+		productBy.updated, productIDs, productPublished, productSalesRank,
+		productBy.id, productBy.created.Sorted(), productName.Sorted(), productPrice.Sorted(),
 	},
 }), showProduct)
 

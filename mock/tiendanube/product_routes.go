@@ -108,7 +108,7 @@ func sortProducts(q *search) {
 		keys[name+"-ascending"], keys[name+"-descending"] = key, key
 	}
 	chosen := q.choice("sort_by", slices.Sorted(maps.Keys(keys))...)
-	q.OrderBy, q.Ascending = keys[chosen], !strings.HasSuffix(chosen, "-descending")
+	q.OrderBy, q.Ascending = cmp.Or(keys[chosen], q.OrderBy), !strings.HasSuffix(chosen, "-descending")
 }
 
 func getProduct(c *platform.Call, p *product) platform.Reply {
@@ -145,7 +145,7 @@ func createProduct(c *platform.Call, p *product, in *input.Value) error {
 		return err
 	}
 	for i, item := range images.Elements() {
-		if err := p.writeImage(c.Shop, &image{ID: nextImageID(c.Shop)}, item); err != nil {
+		if err := p.writeImage(c.Shop, &image{ID: imageSerial.next(c.Shop)}, item); err != nil {
 			return problem.Under(err, "images", i)
 		}
 	}

@@ -110,7 +110,7 @@ func writeProvider(c *platform.Call, p *provider, in *input.Value) error {
 	}
 	err := in.AssignExcept(p, "id", "store_id", "app_id")
 	if err == nil {
-		err = p.check(c.Shop)
+		err = providers.Any.Judge(c.Shop, p, p.check(c.Shop))
 	}
 	if err != nil {
 		return badRequest("Invalid "+cmp.Or(problem.Of(err).Path, "input format"), "%v", err)
@@ -132,8 +132,8 @@ func (p *provider) check(s *platform.Shop) error {
 		features := []string{"special_rates", "transparent_checkout", "supports_international_payments", "gateway"}
 		checks = append(checks, allOf("features", p.Features, features...))
 	}
-	if err := cmp.Or(checks...); err != nil {
-		return err
+	if err := providers.Any.Judge(s, p, checks...); err != nil {
+		return problem.Of(err)
 	}
 	for i, method := range p.Methods {
 		if err := method.check(); err != nil {

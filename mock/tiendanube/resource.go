@@ -74,6 +74,7 @@ func (r resource[T]) serveCreate(c *platform.Call) platform.Reply {
 }
 
 func (r resource[T]) serveUpdate(c *platform.Call, record *T) platform.Reply {
+	r.table.Any.Wrote(c.Shop, record, "", body(c))
 	if err := r.write(c, record, body(c)); err != nil {
 		return platform.Reject(err)
 	}

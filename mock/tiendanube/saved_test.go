@@ -1,47 +1,13 @@
 package tiendanube_test
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/tidwall/gjson"
-
-	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
-
-func stockEveryKind(env platformtest.Env) {
-	for _, path := range []string{
-		"/orders/{id}/transactions/{transaction_id}", "/draft_orders/{id}", "/pages/{id}", "/scripts/{id}", "/metafields/{id}",
-		"/products/custom-fields/{id}", "/categories/custom-fields/{id}", "/customers/custom-fields/{id}",
-		"/shipping_carriers/{id}/options/{option_id}", "/coupons/{id}",
-	} {
-		withRecords(env, "/{version}/{store_id}"+path)
-	}
-}
-
-func fetchSaved(env platformtest.Env, kind, id string, _ gjson.Result) string {
-	path := cmp.Or(map[string]string{
-		"category": "/categories", "order_custom_field": "/orders/custom-fields", "product_custom_field": "/products/custom-fields",
-		"product_variant_custom_field": "/products/variants/custom-fields", "category_custom_field": "/categories/custom-fields",
-		"customer_custom_field": "/customers/custom-fields",
-	}[kind], "/"+kind+"s") + "/" + id
-	switch kind {
-	case "charge":
-		return ""
-	case "store":
-		path = "/store"
-	case "subscription":
-		path = subscriptionPath
-	case "transaction":
-		path = "/orders/" + env.Records("order")[0].Get("id").Raw + path
-	case "shipping_carrier_option":
-		path = "/shipping_carriers/" + env.Records("shipping_carrier")[0].Get("id").Raw + "/options/" + id
-	}
-	return version(env, "v1").Get(path).Must(env.T, 200).Body
-}
 
 func compact(text string) string { return gjson.Get(text, "@ugly").Raw }
 

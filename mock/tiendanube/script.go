@@ -3,7 +3,6 @@ package tiendanube
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"slices"
 
 	"github.com/tillhook/tillhook/mock/internal/input"
@@ -65,7 +64,7 @@ func writeScript(c *platform.Call, sc *script, in *input.Value) error {
 		return err
 	}
 	sc.Where = cmp.Or(sc.Where, "store")
-	return errors.Join(
+	return scripts.Any.Judge(c.Shop, sc,
 		problem.Required("src", sc.Src), checkHTTPS(c.Shop, "src", sc.Src),
 		cmp.Or(problem.Required("event", sc.Event), notInList(problem.OneOf("event", sc.Event, "onload", "onfirstinteraction"))),
 		notInList(allOf("where", commaList(sc.Where), "store", "checkout")),

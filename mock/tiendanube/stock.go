@@ -109,6 +109,7 @@ func updateStock(c *platform.Call, p *product) platform.Reply {
 	}
 	for _, v := range changed {
 		v.touch(c.Shop)
+		products.Any.Wrote(c.Shop, p, itoa(v.ID), input.Naming("stock"))
 		switch {
 		case in.Action == "variation":
 			v.addStock(in.LocationID, *in.Value)
@@ -165,7 +166,7 @@ func reprice(s *platform.Shop, productID int64, changes []*input.Value) (product
 		if v == nil {
 			continue
 		}
-		if err := v.write(s, change); err != nil {
+		if err := p.writeVariant(s, v, change); err != nil {
 			return result, problem.Under(err, "variants", i)
 		}
 		changed = p

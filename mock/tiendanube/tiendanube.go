@@ -25,7 +25,8 @@ func Platform() *platform.Platform {
 	return &platform.Platform{
 		Name: "tiendanube", Title: "Tiendanube", Aliases: []string{"nuvemshop"},
 		Hosts: []string{
-			"api.tiendanube.com", "api.nuvemshop.com.br", "api.nuvemshop.com", "www.tiendanube.com", "www.nuvemshop.com.br", "www.nuvemshop.com",
+			"api.tiendanube.com", "api.nuvemshop.com.br", "api.nuvemshop.com",
+			"www.tiendanube.com", "www.nuvemshop.com.br", "www.nuvemshop.com",
 		},
 		API: platform.API{
 			ContentType: "application/json; charset=UTF-8",
@@ -68,7 +69,10 @@ func Platform() *platform.Platform {
 			scripts.Any, providers.Any, carriers.Any, carrierOptions.Any, subscriptions.Any, charges.Any, stores.Any,
 		},
 		Events: events(),
-		Saved:  platform.Saved{Unwrap: unwrap, Pending: isPending, Announce: announce, Invent: inventFor, Kinds: possibleKinds},
+		Saved: platform.Saved{
+			Unwrap: unwrap, Pending: isPending, Announce: announce, Invent: inventFor, Shapes: shapes(), OtherForm: otherForm,
+			PartKeys: []string{"location_id", "variant_id", "code", "payment_method_type"},
+		},
 		Unfired: []string{
 			"cart/created", "cart/updated", "fulfillment/updated", "navigation/updated",
 			"fulfillment_order/label_created", "fulfillment_order/label_deleted",

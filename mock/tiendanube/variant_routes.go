@@ -12,7 +12,7 @@ import (
 
 func listVariants(c *platform.Call, p *product) platform.Reply {
 	by := commonFieldsOf(func(v *variant) int64 { return v.ID }, func(v *variant) dates { return v.dates })
-	q := commonSearch(c, by)
+	q := partSearch(c, by)
 	return answer(q, platform.Among(q.Query, p.Variants), partsOf[variant](c.Shop, p))
 }
 
@@ -23,7 +23,12 @@ func createVariant(c *platform.Call, p *product) platform.Reply {
 }
 
 func updateVariant(c *platform.Call, p *product, v *variant) platform.Reply {
-	return partWritten(c, p, v.write(c.Shop, body(c)), platform.OK(v))
+	return partWritten(c, p, p.writeVariant(c.Shop, v, body(c)), platform.OK(v))
+}
+
+func (p *product) writeVariant(s *platform.Shop, v *variant, in *input.Value) error {
+	products.Any.Wrote(s, p, itoa(v.ID), in)
+	return v.write(s, in)
 }
 
 func deleteVariant(c *platform.Call, p *product, v *variant) platform.Reply {
@@ -69,7 +74,7 @@ func replaceVariants(c *platform.Call, p *product) platform.Reply {
 			return platform.Reject(badRequest("Variant values should not be empty", "variants are matched by their values, so each needs them"))
 		}
 		v = cmp.Or(old[v.combination(s)], v)
-		if err := v.write(s, item); err != nil {
+		if err := p.writeVariant(s, v, item); err != nil {
 			return platform.Reject(problem.Under(err, i))
 		}
 		p.Variants = append(p.Variants, v)
@@ -90,7 +95,7 @@ func patchVariants(c *platform.Call, p *product) platform.Reply {
 			return platform.Reject(problem.New(problem.UnknownID, fmt.Sprint(i, ".id"),
 				"must be a variant of product %d, not %s; PATCH adds none", p.ID, item.Get("id").Brief()))
 		}
-		if err := v.write(c.Shop, item); err != nil {
+		if err := p.writeVariant(c.Shop, v, item); err != nil {
 			return platform.Reject(problem.Under(err, i))
 		}
 	}

@@ -66,7 +66,7 @@ var bills = platform.NewTable(platform.Spec[bill]{
 })
 
 var (
-	billDate    = records.NewField("billingDate", func(b *bill) any { return b.BillingDate.Time })
+	billDate    = records.NewField("billingDate", func(b *bill) any { return b.BillingDate.Time }).Sorted()
 	billOrderID = records.NewField("orderId", func(b *bill) any { return b.OrderID })
 )
 
@@ -131,7 +131,7 @@ func draftBill(t *platform.Trigger, o *order) (*bill, error) {
 func listBills(c *platform.Call) platform.Reply {
 	params := c.In.Params()
 	w, hint := readWindow(params)
-	query := records.Query{Offset: w.Offset, Limit: w.Paging, Count: true}
+	query := records.Query{OrderBy: &billDate, Offset: w.Offset, Limit: w.Paging, Count: true}
 	if from := readDate(params, "date"); !from.IsZero() {
 		query.Where = append(query.Where, billDate.Is(records.AtLeast, from))
 	}

@@ -38,15 +38,6 @@ func TestContract(t *testing.T) {
 		Events: strings.Fields(`orders/created orders/updated orders/cancelled orders/billing orders/returned orders/shipment orders/tracking
 			orders/redeemed bills/created invoice/created products/created products/updated products/deleted`),
 		Editions: []platformtest.Edition{{Accepts: []int{200, 201, 204}, Timeout: 30 * time.Second, Attempts: 1}},
-		Saved: platformtest.Saved{
-			Changing: strings.Fields("orders/cancelled orders/returned orders/shipment orders/tracking orders/redeemed products/deleted"),
-			Fetch: func(env platformtest.Env, kind, _ string, _ gjson.Result) string {
-				if list, ok := map[string]string{"order": "/api/orders/orders", "bill": "/api/billing/bills"}[kind]; ok {
-					return env.API.Get(list).Must(env.T, 200).Get("results.0").Raw
-				}
-				return ""
-			},
-		},
 		Register: func(env platformtest.Env, _, address, topic string) string {
 			createWebhook(env, topic, address).Must(env.T, 200)
 			return ""

@@ -6,6 +6,27 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
+func shapes() []platform.Shape {
+	return []platform.Shape{
+		{Kind: bills.Kind, Keys: "orderId cdfi | orderId billingDate"},
+		{Kind: orders.Kind, Keys: "orderId items | orderId internalStatus | orderId channel"},
+		{Kind: products.Kind, Keys: "productId sku"},
+		{Not: "an order's item; load the order", Keys: "itemQuantity"},
+		{Not: platform.IsSubscription, Keys: "topic address"},
+	}
+}
+
+// otherForm is that of a webhook, which lacks a few of the API's keys.
+func otherForm(_ *platform.Shop, record any, from platform.Source) any {
+	if o, ok := record.(*order); ok && !from.Record.Get("orderStatus").Exists() {
+		return o.orderPayload
+	}
+	if b, ok := record.(*bill); ok && !from.Record.Get("series").Exists() {
+		return b.billPayload
+	}
+	return nil
+}
+
 // unwrap has nothing to do: a webhook's body is the record.
 func unwrap(_ string, webhook gjson.Result) gjson.Result { return webhook }
 

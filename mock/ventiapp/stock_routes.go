@@ -94,6 +94,7 @@ func updateStock(c *platform.Call, in *input.Value) platform.Reply {
 	c.In.Query.Accept("source") // the vendor's Odoo module sends it
 	return updateEach(c, in, []string{"sku", "quantity"}, nextJob(c.Shop), func(p *product, u update) []listing {
 		p.setStock(*u.Quantity)
+		products.Any.Wrote(c.Shop, p, "", input.Naming("baseStock"))
 		return p.Listings
 	})
 }
@@ -101,6 +102,7 @@ func updateStock(c *platform.Call, in *input.Value) platform.Reply {
 func updatePrice(c *platform.Call, in *input.Value) platform.Reply {
 	return updateEach(c, in, []string{"sku", "price"}, 0, func(p *product, u update) []listing {
 		p.setPrice(values.Float(*u.Price))
+		products.Any.Wrote(c.Shop, p, "", input.Naming("price"))
 		return p.Listings
 	})
 }

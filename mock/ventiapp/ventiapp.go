@@ -46,7 +46,10 @@ func Platform() *platform.Platform {
 			Marks: []string{"internalStatus", "billingDate", "baseStock"}, Recognize: recognize,
 			NewID: func(s *platform.Shop) string { return idText(s.Next("webhook", 1_200_450_001)) },
 		},
-		Saved: platform.Saved{Unwrap: unwrap, Pending: pending, Announce: announce},
+		Saved: platform.Saved{
+			Unwrap: unwrap, Pending: pending, Announce: announce, Shapes: shapes(), OtherForm: otherForm,
+			PartKeys: []string{"itemExternalId", "sku", "externalId"}, NewestFirst: []string{orders.Kind, bills.Kind},
+		},
 		Policies: []platform.Policy{{
 			CheckURL: platform.HTTPSOnly,
 			Headers:  api.Headers{{Name: "Content-Type", Value: jsonType}},

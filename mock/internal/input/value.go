@@ -87,6 +87,28 @@ func (v *Value) JSON() string {
 	return v.raw
 }
 
+// Taken returns the JSON of those keys of the value that have been read, at any depth.
+func (v *Value) Taken() string {
+	if v.whole || v.Len() == 0 {
+		return v.raw
+	}
+	var parts []string
+	for _, member := range v.members {
+		if v.IsList() {
+			parts = append(parts, member.Taken())
+		} else if member.read {
+			parts = append(parts, string(gjson.AppendJSONString(nil, member.key))+":"+member.Taken())
+		}
+	}
+	if v.IsList() {
+		return "[" + strings.Join(parts, ",") + "]"
+	}
+	return "{" + strings.Join(parts, ",") + "}"
+}
+
+// Naming returns input that has one key, which has been read. It stands for input that has another name for that key.
+func Naming(key string) *Value { return &Value{raw: `{"` + key + `":null}`, whole: true} }
+
 // Brief returns the start of the value's JSON, to quote in advice.
 func (v *Value) Brief() string {
 	if v == nil {

@@ -122,4 +122,9 @@ func (tb *AnyTable) describe(s *Shop, record any) api.Record {
 	return api.Record{Kind: tb.Kind, ID: tb.ID(record), Data: s.JSON(tb.Show(s, record))}
 }
 
-func (tb *AnyTable) shown(s *Shop, id string) any { return tb.Show(s, tb.Get(s, id)) }
+// model returns what a record shows without its original.
+func (tb *AnyTable) model(s *Shop, id string) string {
+	data, err := s.Platform.JSON(tb.Show(s, tb.Get(s, id)))
+	s.tx.Fail(err)
+	return string(data)
+}

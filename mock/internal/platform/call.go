@@ -118,7 +118,7 @@ func (w *Shops) Serve(p *Platform, route *Route, c *Call) (reply Reply, account 
 		s.tx.Label = p.Title + "'s " + c.HTTP.Method + " " + c.Path
 		reply = c.word(c.answer(route))
 		account = s.Account.ID
-		if _, raw := reply.Body.([]byte); s.hasOriginals() && !raw && reply.Body != nil {
+		if _, raw := reply.Body.([]byte); len(s.originalsInHand().ByID) > 0 && !raw && reply.Body != nil {
 			reply.Body = serialised(s.JSON(reply.Body))
 		}
 		if !s.writable {

@@ -1,8 +1,11 @@
 package platform
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
 
@@ -29,9 +32,16 @@ type Saved struct {
 	// Invent, if set, may store a record for a webhook that holds only its id. Where it stores none,
 	// the first event about the kind is fired with that id.
 	Invent func(s *Shop, event, id string, webhook gjson.Result)
-	// Kinds, if set, tells apart kinds that share most of their keys. It returns those that a record
-	// may be, the likeliest first, or nothing to leave that to the count of its keys.
-	Kinds func(record gjson.Result) []string
+
+	// Shapes tell what a file holds. The first that fits counts.
+	Shapes []Shape
+	// PartKeys tell apart the elements of a list that have no id, such as "sku".
+	PartKeys []string
+	// NewestFirst names the kinds whose lists start with the newest record. Such a list is stored from its end.
+	NewestFirst []string
+	// OtherForm, if set, returns a stored record as the route that a file came from shows it, or nil
+	// if that is how its table does.
+	OtherForm func(s *Shop, record any, from Source) any
 }
 
 // Adopter is a record that needs more than the keys of the user's file to work like any other.
@@ -57,7 +67,20 @@ func (s *Shop) Load(want api.Load) (api.Loaded, error) {
 	if err != nil {
 		return api.Loaded{}, err
 	}
-	return s.store(found)
+	last := map[records.Key]string{} // a log may have a record more than once
+	for _, f := range found {
+		last[f.key()] = cmp.Or(f.Record.Raw, last[f.key()])
+	}
+	found = slices.DeleteFunc(found, func(f filed) bool { return f.Record.Exists() && f.Record.Raw != last[f.key()] })
+	backwards := slices.Contains(s.Platform.Saved.NewestFirst, found[0].table.Kind) && found[0].listed()
+	if backwards {
+		slices.Reverse(found)
+	}
+	loaded, err := s.store(found)
+	if backwards {
+		slices.Reverse(loaded.Records)
+	}
+	return loaded, err
 }
 
 // store adopts every record before it keeps any original, since one may show another.
@@ -65,6 +88,9 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 	loaded.Records = []api.Stored{}
 	for _, f := range found {
 		stored := api.Stored{Kind: f.table.Kind, ID: f.id}
+		if f.table.Has(s, f.id) && !s.records.MayChange(f.key()) {
+			return loaded, api.Conflict("the account has the %s %s, which a check cannot replace; give it another id", f.table.Kind, f.id)
+		}
 		s.Quietly(func() {
 			if f.Record.Exists() {
 				f.table.putSaved(s, f.Source)
@@ -86,18 +112,28 @@ func (s *Shop) store(found []filed) (loaded api.Loaded, err error) {
 		if !f.Record.Exists() {
 			continue
 		}
-		model, err := s.Platform.JSON(f.table.shown(s, f.id))
-		if err != nil {
-			return loaded, err
-		}
-		original := saved.Original{IDKey: idKeyIn(string(model), f.id), File: f.Record.Raw, Model: string(model)}
+		model := f.table.model(s, f.id)
+		original := saved.Original{Kind: f.table.Kind, IDKey: idKeyIn(model, f.id), File: f.Record.Raw, Model: model}
 		if original.IDKey == "" {
 			return loaded, fmt.Errorf("a %s does not show its id %s", f.table.Kind, f.id)
 		}
-		s.keepOriginal(records.Key{Kind: f.table.Kind, ID: f.id}, original)
-		loaded.Differences = original.Differences(loaded.Differences)
+		s.keepOriginal(f.id, original)
+		loaded.Differences = s.differences(loaded.Differences, f, model)
 	}
 	return loaded, nil
+}
+
+// differences adds to a list where a file is not as the route that it came from would show its record here.
+func (s *Shop) differences(list []api.Difference, f filed, model string) []api.Difference {
+	if otherForm := s.Platform.Saved.OtherForm; otherForm != nil {
+		if form := otherForm(s, f.table.Get(s, f.id), f.Source); form != nil {
+			model = string(s.tx.Encode(form))
+		}
+	}
+	return slices.DeleteFunc(saved.Differences(list, f.Record.Raw, model), func(d api.Difference) bool {
+		// The model has some keys that it shows only when they hold something.
+		return d.Kind == api.Extra && d.File == "null" && leadsInto(f.table.Type, strings.ReplaceAll(d.Path, "*", "0"))
+	})
 }
 
 func (tb *AnyTable) loadRelative(s *Shop, embedded gjson.Result) any {
@@ -106,7 +142,7 @@ func (tb *AnyTable) loadRelative(s *Shop, embedded gjson.Result) any {
 		return nil
 	}
 	if !tb.Has(s, id) {
-		_, err := s.store([]filed{{Source: Source{Record: embedded}, table: tb, id: id}})
+		_, err := s.store([]filed{{Source: Source{Record: embedded, Kind: tb.Kind}, table: tb, id: id}})
 		s.tx.Fail(err)
 	}
 	return tb.Get(s, id)
@@ -158,7 +194,6 @@ func (tb *AnyTable) putSaved(s *Shop, from Source) {
 	}
 	s.tx.Fail(err)
 	if adopter, ok := record.(Adopter); ok {
-		from.Kind = tb.Kind
 		adopter.Adopt(s, from)
 	}
 	tb.Put(s, record)
@@ -175,7 +210,8 @@ func (tb *AnyTable) override(file string, overrides []override) (string, error) 
 		return "", err
 	}
 	for _, o := range overrides {
-		if file, err = saved.Put(file, o.path, saved.At(string(data), o.path).Raw); err != nil {
+		value := saved.Retyped(saved.At(string(data), o.path), saved.At(file, o.path))
+		if file, err = saved.Put(file, o.path, value); err != nil {
 			return "", api.Invalid("cannot set %s: in the file, %v", o.path, err)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/records"
 )
 
 // filed is one record of a file. If its Record does not exist, a webhook gave only its id.
@@ -21,6 +22,11 @@ type filed struct {
 	id    string
 	event string // of its webhook, if any
 }
+
+func (f filed) key() records.Key { return records.Key{Kind: f.table.Kind, ID: f.id} }
+
+// listed reports whether the record came bare, as in a list of the API's.
+func (f filed) listed() bool { return f.event == "" || f.Record.Raw == f.Webhook.Raw }
 
 // mostLoaded bounds a file's records. They are stored in one transaction, which other writes wait for.
 const mostLoaded = 2000
@@ -37,10 +43,7 @@ func (s *Shop) readFile(data json.RawMessage, kind string) (found []filed, err e
 			return nil, err
 		}
 	}
-	if found, err = s.readWebhook(file, table); err == nil && found == nil {
-		found, err = s.readReply(file, table)
-	}
-	if len(found) > mostLoaded {
+	if found, err = s.read(file, table); len(found) > mostLoaded {
 		return nil, api.Invalid("the file has %d records; at most %d are loaded at once", len(found), mostLoaded)
 	}
 	return found, err
@@ -49,7 +52,7 @@ func (s *Shop) readFile(data json.RawMessage, kind string) (found []filed, err e
 // parseFile also takes the file's text as a string, for a caller whose own JSON would lose digits.
 func parseFile(data json.RawMessage) (gjson.Result, error) {
 	if text := gjson.ParseBytes(data); text.Type == gjson.String {
-		data = []byte(strings.TrimPrefix(text.Str, "\ufeff"))
+		data = api.JoinLines([]byte(strings.TrimPrefix(text.Str, "\ufeff")))
 	}
 	if err := input.Usual().Check(data); err != nil {
 		return gjson.Result{}, api.Invalid("the record %v", err)
@@ -77,7 +80,7 @@ func (s *Shop) readWebhook(file gjson.Result, table *AnyTable) (found []filed, e
 		return nil, nil
 	}
 	// A webhook may have an id of its own, which does not make it a record of the wanted kind.
-	if table != nil && table.idIn(file) != "" && table.idIn(file) != seen[0].ResourceID && !s.likeliest(file).beats(known(table, file)) {
+	if table != nil && table.idIn(file) != "" && table.idIn(file) != seen[0].ResourceID && p.shapeOf(file, table).Kind == table.Kind {
 		return nil, nil
 	}
 	for i, webhook := range file.Array()[:len(seen)] { // an object is its own only element
@@ -85,7 +88,7 @@ func (s *Shop) readWebhook(file gjson.Result, table *AnyTable) (found []filed, e
 		if f.table, _ = p.Table(p.kindOf(f.event)); f.table == nil || table != nil && table.Kind != f.table.Kind {
 			continue
 		}
-		if p.Saved.Unwrap != nil {
+		if f.Kind = f.table.Kind; p.Saved.Unwrap != nil {
 			f.Record = p.Saved.Unwrap(f.event, webhook)
 		}
 		if f.Record.Exists() {
@@ -114,144 +117,66 @@ func (p *Platform) kindOf(event string) string {
 	return ""
 }
 
-func (s *Shop) readReply(file gjson.Result, table *AnyTable) (found []filed, err error) {
-	records := s.unwrap(file, 3)
-	if len(records) == 0 && table != nil && table.idIn(file) != "" { // the likeliest kind may have another type of id
-		records = []gjson.Result{file}
+// read returns the records in a value: a webhook's, the value itself, its elements, or what an envelope holds.
+func (s *Shop) read(value gjson.Result, table *AnyTable) (found []filed, err error) {
+	if found, err = s.readWebhook(value, table); found != nil || err != nil {
+		return found, err
 	}
-	if len(records) == 0 {
-		return nil, api.Invalid("there is no record in %.60s; it should be a record with its id, a list of them, or a webhook's body", file.Raw)
-	}
-	if table == nil {
-		if table, err = s.guessKind(records[0]); err != nil {
+	switch {
+	case s.isRecord(value, table):
+		if table, err = s.tableFor(value, table); err != nil {
 			return nil, err
 		}
+		return []filed{{Source: Source{Record: value, Kind: table.Kind}, table: table, id: table.idIn(value)}}, nil
+	case value.IsArray() && value.Get("0").Type == gjson.JSON:
+		return s.readList(value.Array(), table)
 	}
-	for i, record := range records[:min(len(records), mostLoaded+1)] {
-		if err := s.checkKind(table, record); err != nil && len(records) > 1 {
-			return nil, api.Invalid("record %d of %d: %v", i+1, len(records), err)
-		} else if err != nil {
-			return nil, err
+	for key, member := range value.ForEach {
+		if inside := cmp.Or(table, s.Platform.tableNamed(key.Str)); s.holdsRecord(member, inside) {
+			return s.read(member, inside)
 		}
-		found = append(found, filed{Source: Source{Record: record}, table: table, id: table.idIn(record)})
+	}
+	return nil, api.Invalid("there is no record in %.60s; it should be a record with its id, a list of them, or a webhook's body", value.Raw)
+}
+
+func (s *Shop) readList(elements []gjson.Result, table *AnyTable) (found []filed, err error) {
+	for i, element := range elements {
+		own, _ := s.Platform.Table(s.Platform.shapeOf(element, nil).Kind) // a listed event is a record, and no webhook
+		more, err := s.read(element, cmp.Or(table, own))
+		if err != nil {
+			return nil, api.Invalid("record %d of %d: %v", i+1, len(elements), err)
+		}
+		found = append(found, more...)
 	}
 	return found, nil
 }
 
-// unwrap returns the records in a reply: itself, its elements, or what an envelope around them holds.
-func (s *Shop) unwrap(value gjson.Result, depth int) []gjson.Result {
-	if value.IsArray() {
-		elements := value.Array()
-		if len(elements) == 0 || !elements[0].IsObject() {
-			return nil
-		}
-		return elements
+func (s *Shop) isRecord(value gjson.Result, table *AnyTable) bool {
+	if !value.IsObject() {
+		return false
 	}
-	if !value.IsObject() || depth == 0 {
-		return nil
-	}
-	if like := s.likeliest(value); like.table != nil && (value.Get(like.table.idPath()).Exists() || like.table.idIn(value) != "" || like.known > 4) {
-		return []gjson.Result{value}
-	}
+	hasID := func(table *AnyTable) bool { return value.Get(table.idPath()).Exists() }
+	return value.Get("id").Exists() || value.Get("_id").Exists() || slices.ContainsFunc(s.Platform.Tables, hasID) ||
+		s.Platform.shapeOf(value, nil) != Shape{} || table != nil && table.idIn(value) != ""
+}
+
+func (s *Shop) holdsRecord(value gjson.Result, table *AnyTable) bool {
 	for _, member := range value.ForEach {
-		if inside := s.unwrap(member, depth-1); len(inside) > 0 && s.likeliest(inside[0]).table != nil {
-			return inside
+		if member.Type == gjson.JSON && s.holdsRecord(member, table) {
+			return true
+		}
+	}
+	return s.isRecord(value, table)
+}
+
+// tableNamed returns the kind that an envelope's key names, in the singular or the plural, or nil.
+func (p *Platform) tableNamed(key string) *AnyTable {
+	for _, table := range p.Tables {
+		if kind := table.Kind; slices.Contains([]string{kind, kind + "s", kind + "es", strings.TrimSuffix(kind, "y") + "ies"}, key) {
+			return table
 		}
 	}
 	return nil
-}
-
-// likeness is how much a record looks like a kind.
-type likeness struct {
-	platform *Platform
-	table    *AnyTable
-	known    int // how many of the record's keys the kind has
-	lacking  int // and how many of the kind's keys the record lacks
-}
-
-func known(table *AnyTable, record gjson.Result) (n int) {
-	fields := strictjson.Fields(table.Type)
-	for key := range record.ForEach {
-		if _, has := fields[key.Str]; has {
-			n++
-		}
-	}
-	return n
-}
-
-func likenesses(p *Platform, record gjson.Result) (list []likeness) {
-	for _, table := range p.Tables {
-		if n := known(table, record); n > 0 {
-			list = append(list, likeness{platform: p, table: table, known: n, lacking: len(strictjson.Fields(table.Type)) - n})
-		}
-	}
-	slices.SortStableFunc(list, func(a, b likeness) int { return cmp.Or(b.known-a.known, a.lacking-b.lacking) })
-	return list
-}
-
-// likeliest looks at every platform, and prefers the shop's own.
-func (s *Shop) likeliest(record gjson.Result) (best likeness) {
-	for _, p := range slices.Concat(Registry{s.Platform}, s.shops.Platforms) {
-		if list := likenesses(p, record); len(list) > 0 && list[0].beats(best.known) {
-			best = list[0]
-		}
-	}
-	return best
-}
-
-// beats asks for a clear margin. A real record has keys that no model has, and some may be another kind's by chance.
-func (like likeness) beats(known int) bool {
-	return known == 0 || like.known >= known+2 && 4*like.known > 5*known
-}
-
-func (p *Platform) possibleKinds(record gjson.Result) []string {
-	if p.Saved.Kinds == nil {
-		return nil
-	}
-	return p.Saved.Kinds(record)
-}
-
-func (s *Shop) guessKind(record gjson.Result) (*AnyTable, error) {
-	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 {
-		return s.Platform.Table(kinds[0])
-	}
-	list := likenesses(s.Platform, record)
-	if len(list) == 0 {
-		return s.Platform.Tables[0], nil // checkKind says what it looks like
-	}
-	var alike []string
-	for _, like := range list {
-		if like.known == list[0].known && (like.lacking == list[0].lacking || like.known < 3) {
-			alike = append(alike, like.table.Kind)
-		}
-	}
-	if usual := s.Platform.kindOf(s.Platform.Webhooks.Sample); list[0].known > 4 && slices.Contains(alike, usual) {
-		return s.Platform.Table(usual) // an order, rather than a draft of one
-	}
-	if len(alike) > 1 && s.likeliest(record).platform == s.Platform {
-		return nil, api.Invalid("its keys do not tell what kind of record this is; name the kind: %s", strings.Join(alike, ", or "))
-	}
-	return list[0].table, nil
-}
-
-func (s *Shop) checkKind(table *AnyTable, record gjson.Result) error {
-	wanted := s.Platform.Title + "'s " + table.Kind
-	if !record.IsObject() {
-		return api.Invalid("%s is an object, not %.40s", wanted, record.Raw)
-	}
-	if like := s.likeliest(record); like.table != nil && like.beats(known(table, record)) {
-		return api.Invalid("this looks like %s's %s, and not like %s", like.platform.Title, like.table.Kind, wanted)
-	}
-	if kinds := s.Platform.possibleKinds(record); len(kinds) > 0 && !slices.Contains(kinds, table.Kind) {
-		return api.Invalid("this looks like %s's %s, and not like %s", s.Platform.Title, kinds[0], wanted)
-	}
-	if table.idIn(record) != "" {
-		return nil
-	}
-	if id := record.Get(table.idPath()); id.Exists() {
-		return api.Invalid("%s cannot have the %s %.40s", wanted, table.idPath(), id.Raw)
-	}
-	return api.Invalid("%s needs its %s, which this lacks", wanted, table.idPath())
 }
 
 func article(kind string) string {

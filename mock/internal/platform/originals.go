@@ -2,22 +2,21 @@ package platform
 
 import (
 	"cmp"
-	"maps"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/input"
+	"github.com/tillhook/tillhook/mock/internal/problem"
 	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/saved"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
-
-// idKeysFlag lists the keys that hold the ids of an account's originals. An account without it has
-// none, and pays nothing for them.
-const idKeysFlag = "id keys of originals"
-
-func (s *Shop) hasOriginals() bool { return s.Flag(idKeysFlag) != "" }
 
 // JSON serialises a value as the platform does, with each record in it as the user saved it or added
 // to it. Replies and payloads pass through here by themselves. A platform calls it where it stores
@@ -25,55 +24,126 @@ func (s *Shop) hasOriginals() bool { return s.Flag(idKeysFlag) != "" }
 func (s *Shop) JSON(value any) []byte {
 	data, err := s.Platform.JSON(value)
 	s.tx.Fail(err)
-	if !s.hasOriginals() {
-		return data
+	if all := s.originalsInHand(); len(all.ByID) > 0 {
+		return all.Show(data)
 	}
-	return saved.Originals{IDKeys: strings.Fields(s.Flag(idKeysFlag)), Find: func(id string) []saved.Original {
-		byKind := s.originalsOf(id)
-		var found []saved.Original
-		for _, kind := range slices.Sorted(maps.Keys(byKind)) {
-			found = append(found, byKind[kind])
+	return data
+}
+
+// originalsInHand returns the originals of the records that the transaction has read. It can show no others.
+func (s *Shop) originalsInHand() saved.Originals {
+	if read := s.records.NewlyRead(); s.hasOriginals && len(read) > 0 {
+		const query = `SELECT id, kind, id_key, file, model FROM originals WHERE account = ? AND id IN (SELECT value FROM json_each(?))`
+		ids := values.Map(read, func(key records.Key) string { return key.ID })
+		for row := range s.tx.Query(query, s.Account.Key, string(s.tx.Encode(ids))) {
+			var id string
+			original := new(saved.Original)
+			row.Scan(&id, &original.Kind, &original.IDKey, &original.File, &original.Model)
+			if slices.Contains(read, records.Key{Kind: original.Kind, ID: id}) {
+				s.originals[id] = append(s.originals[id], original)
+			}
 		}
-		return found
-	}}.Show(data)
+	}
+	return saved.Originals{ByID: s.originals, PartKeys: s.Platform.Saved.PartKeys}
 }
 
-// originalsOf returns, by kind, those of the records that have an id.
-func (s *Shop) originalsOf(id string) map[string]saved.Original {
-	if known, ok := s.originals[id]; ok || !s.hasOriginals() {
-		return known
+// originalOf returns that of a record which has been read, or nil.
+func (s *Shop) originalOf(kind, id string) *saved.Original {
+	for _, original := range s.originalsInHand().ByID[id] {
+		if original.Kind == kind {
+			return original
+		}
 	}
-	found := map[string]saved.Original{}
-	for row := range s.tx.Query(`SELECT kind, id_key, file, model FROM originals WHERE account = ? AND id = ?`, s.Account.Key, id) {
-		var kind string
-		var original saved.Original
-		row.Scan(&kind, &original.IDKey, &original.File, &original.Model)
-		found[kind] = original
-	}
-	if s.originals == nil {
-		s.originals = map[string]map[string]saved.Original{}
-	}
-	s.originals[id] = found
-	return found
+	return nil
 }
 
-func (s *Shop) keepOriginal(key records.Key, original saved.Original) {
-	s.tx.Exec(`REPLACE INTO originals VALUES (?, ?, ?, ?, ?, ?)`, s.Account.Key, key.ID, key.Kind, original.IDKey, original.File, original.Model)
-	delete(s.originals, key.ID)
-	if keys := strings.Fields(s.Flag(idKeysFlag)); !slices.Contains(keys, original.IDKey) {
-		s.SetFlag(idKeysFlag, strings.Join(append(keys, original.IDKey), " "))
+// keepOriginal stores one, unless a check is at work and the record is not its own. One without
+// a kind is that of a payload, and lasts only for the transaction.
+func (s *Shop) keepOriginal(id string, original saved.Original) {
+	if original.Kind != "" {
+		if !s.records.MayChange(records.Key{Kind: original.Kind, ID: id}) {
+			return
+		}
+		const query = `REPLACE INTO originals VALUES (?, ?, ?, ?, ?, ?)`
+		s.tx.Exec(query, s.Account.Key, id, original.Kind, original.IDKey, original.File, original.Model)
+		s.hasOriginals = true
 	}
-}
-
-// dropOriginals forgets the records that are gone. That waits until the transaction ends, since the
-// event of a deletion shows its record once more.
-func (s *Shop) dropOriginals() {
-	if !s.hasOriginals() {
+	if old := s.originalOf(original.Kind, id); old != nil {
+		*old = original
 		return
+	}
+	s.originals[id] = append(s.originals[id], &original)
+}
+
+// Wrote says which of a call's input is for a record, or for its part with an id. If the record is
+// a saved one, it shows every key that is read from that input, even one whose value has not changed.
+func (tb *AnyTable) Wrote(s *Shop, record any, part string, in *input.Value) {
+	if original := s.originalOf(tb.Kind, tb.ID(record)); original != nil && in.Exists() {
+		original.Writes = append(original.Writes, saved.Write{Part: part, Sent: in.Taken})
+	}
+}
+
+// Judge joins the problems of a record that is being written. A saved one may have come with some,
+// so it keeps only those of the keys to which the write gives another value.
+func (tb *AnyTable) Judge(s *Shop, record any, problems ...error) error {
+	err, original := errors.Join(problems...), values.Deref(s.originalOf(tb.Kind, tb.ID(record)))
+	if err == nil || len(original.Writes) == 0 {
+		return err
+	}
+	var named []error
+	for _, p := range problem.All(err) {
+		key, _, _ := strings.Cut(p.Path, ".")
+		if sent := saved.At(original.Writes[0].Sent(), key); key == "" || sent.Exists() && sent.Raw != saved.At(original.File, key).Raw {
+			named = append(named, p)
+		}
+	}
+	return errors.Join(named...)
+}
+
+// updateOriginals ends a transaction: it puts its writes into the files, and forgets the records that
+// are gone. That cannot be done sooner, since the event of a deletion shows its record once more.
+func (s *Shop) updateOriginals() {
+	if !s.hasOriginals {
+		return
+	}
+	for id, list := range s.originals {
+		for _, original := range list {
+			if len(original.Writes) > 0 {
+				s.updateFile(s.originalsInHand(), original.Kind, id)
+			}
+		}
 	}
 	for _, key := range s.records.Deleted() {
 		s.tx.Exec(`DELETE FROM originals WHERE account = ? AND id = ? AND kind = ?`, s.Account.Key, key.ID, key.Kind)
 	}
+}
+
+// updateFile makes what a saved record shows now its file.
+func (s *Shop) updateFile(all saved.Originals, kind, id string) {
+	table, err := s.Platform.Table(kind)
+	if err != nil || !table.Has(s, id) {
+		return
+	}
+	now := table.model(s, id)
+	original := *s.originalOf(kind, id)
+	original.File, original.Model, original.Writes = all.Merge(&original, gjson.Parse(now)), now, nil
+	s.keepOriginal(id, original)
+}
+
+// noteOnDates warns of an event about a saved record that was made after the platform's time, or returns "".
+func (s *Shop) noteOnDates(kind string) string {
+	const note = "the %s's %s is %s, so what happens to it at the platform's time, %s, is dated before it was made; advance the clock"
+	for _, event := range s.mail.events {
+		for key, value := range gjson.Parse(values.Deref(s.originalOf(kind, event.ResourceID)).File).ForEach {
+			if !strings.Contains(strings.ToLower(key.Str), "created") {
+				continue
+			}
+			if made, _ := values.ParseTime(value.Str, time.UTC); made.After(s.Now) {
+				return fmt.Sprintf(note, kind, key.Str, value.Str, s.Now.UTC().Format(time.RFC3339))
+			}
+		}
+	}
+	return ""
 }
 
 // idKeyIn returns the key that holds a record's id, or "".
@@ -89,8 +159,7 @@ func idKeyIn(record, id string) (found string) {
 // amendOriginal brings a record's original in line with the trigger. What the user sets is shown as
 // the model has it now, and what the user adds is shown beside it from now on.
 func (t *Trigger) amendOriginal(key records.Key, record any) error {
-	original, known := t.originalsOf(key.ID)[key.Kind]
-	if len(t.additions) == 0 && (!known || len(t.overrides) == 0) {
+	if len(t.additions) == 0 && (len(t.overrides) == 0 || t.originalOf(key.Kind, key.ID) == nil) {
 		return nil
 	}
 	data, err := t.Platform.JSON(record)
@@ -98,15 +167,13 @@ func (t *Trigger) amendOriginal(key records.Key, record any) error {
 		return err
 	}
 	now := string(data)
-	if !known {
-		original = saved.Original{IDKey: idKeyIn(now, key.ID), File: now, Model: now}
-	}
+	original := *cmp.Or(t.originalOf(key.Kind, key.ID), &saved.Original{Kind: key.Kind, IDKey: idKeyIn(now, key.ID), File: now, Model: now})
 	if original.IDKey == "" {
 		return nil // the payload gets the additions
 	}
 	// Where a path does not fit the file, the merge shows the change all the same.
 	lenient := func(doc, path string) string {
-		changed, err := saved.Put(doc, path, saved.At(now, path).Raw)
+		changed, err := saved.Put(doc, path, saved.Retyped(saved.At(now, path), saved.At(doc, path)))
 		if err != nil || !saved.At(now, path).Exists() {
 			return doc
 		}
@@ -125,7 +192,7 @@ func (t *Trigger) amendOriginal(key records.Key, record any) error {
 		return err
 	}
 	t.addUsed = true
-	t.keepOriginal(key, original)
+	t.keepOriginal(key.ID, original)
 	return nil
 }
 

@@ -11,13 +11,13 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
-	"github.com/tidwall/sjson"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/strictjson"
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/records"
+	"github.com/tillhook/tillhook/mock/internal/saved"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -191,12 +191,12 @@ func (o override) apply(typ reflect.Type, doc []byte) ([]byte, error) {
 	}
 	text, err := o.valueFor(field)
 	if err == nil {
-		doc, err = sjson.SetRawBytes(doc, o.escaped(parsed), []byte(text))
+		text, err = saved.Put(string(doc), o.path, text)
 	}
 	if err != nil {
 		return nil, api.Invalid("cannot set %s: %v", o.path, err)
 	}
-	return doc, nil
+	return []byte(text), nil
 }
 
 // resolve follows the path through the record's type, and returns the type at its end.
@@ -259,19 +259,6 @@ func (o override) valueFor(field reflect.Type) (text string, err error) {
 		err = cmp.Or(err, failure)
 	}
 	return "", err
-}
-
-// escaped is the path as sjson reads it. A colon keeps it from taking a key of digits for an
-// index, and making a list that long.
-func (o override) escaped(at gjson.Result) string {
-	parts := strings.Split(o.path, ".")
-	for i, part := range parts {
-		if parts[i] = gjson.Escape(part); !at.IsArray() {
-			parts[i] = ":" + parts[i]
-		}
-		at = at.Get(gjson.Escape(part))
-	}
-	return strings.Join(parts, ".")
 }
 
 // paths lists every path in a document, but for the private keys.

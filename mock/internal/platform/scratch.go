@@ -117,7 +117,7 @@ func (sc *Scratch) KindOf(file json.RawMessage) (kind string, record json.RawMes
 	case len(found) > 1:
 		return "", nil, api.Invalid("this is a list of %d records, and one is needed; keep only one of them in the file", len(found))
 	case !found[0].Record.Exists():
-		return "", nil, api.Invalid("this %s webhook holds only an id; save the %s as the API returns it", found[0].event, found[0].table.Kind)
+		return "", nil, api.Invalid("this webhook holds only an id; save the %s as the API returns it", found[0].table.Kind)
 	}
 	return found[0].table.Kind, json.RawMessage(found[0].Record.Raw), nil
 }
@@ -129,9 +129,6 @@ func (sc *Scratch) enter(s *Shop, staging Staging) (leave func()) {
 	s.Now = s.Now.Add(-staging.Ago)
 	s.records.WriteAs(sc.owner)
 	return func() {
-		if keys := s.Flag(idKeysFlag); keys != "" {
-			flags[idKeysFlag] = keys
-		}
 		sc.source = s.source
 		s.source, s.state.Flags = source, flags
 	}
@@ -200,24 +197,6 @@ func (sc *Scratch) End() error {
 			return nil
 		})
 	})
-}
-
-// endScratches ends those that were running when the server last stopped.
-func (w *Shops) endScratches(tx *store.Tx) error {
-	const query = `SELECT id FROM accounts WHERE platform = ? AND instr(state, CAST('"scratches":' AS BLOB))`
-	for _, p := range w.Platforms {
-		for _, account := range store.Column[string](tx, query, p.Name) {
-			if err := w.Within(tx, p, account, func(s *Shop) error {
-				for _, owner := range slices.Clone(s.state.Scratches) {
-					s.endScratch(owner)
-				}
-				return nil
-			}); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 func (s *Shop) endScratch(owner records.Owner) {

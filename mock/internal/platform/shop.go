@@ -49,15 +49,17 @@ type Shop struct {
 	// Fake is the account's seeded source of everything random.
 	Fake *fake.Faker
 
-	shops     *Shops
-	tx        *store.Tx
-	writable  bool
-	state     state
-	source    rand.PCG
-	records   *records.Set
-	originals map[string]map[string]saved.Original // that have been looked up: by id, and then by kind
-	mail      mail
-	posted    func() // if set, runs when the events have been stored and their deliveries queued
+	shops    *Shops
+	tx       *store.Tx
+	writable bool
+	state    state
+	source   rand.PCG
+	records  *records.Set
+	mail     mail
+	posted   func() // if set, runs when the events have been stored and their deliveries queued
+
+	hasOriginals bool                         // the account has any
+	originals    map[string][]*saved.Original // by id; see [Shop.originalsInHand]
 
 	scratch      *Scratch // that the transaction belongs to, if any
 	staging      Staging
@@ -116,8 +118,9 @@ func (s *Shop) open(account string) (err error) {
 		return err
 	}
 	s.state = state{Counters: map[string]int64{}, Flags: map[string]string{}}
-	s.originals, s.mail = nil, mail{cause: s.mail.cause}
-	s.tx.First(`SELECT state FROM accounts WHERE key = ?`, s.Account.Key).Scan(store.JSON(&s.state))
+	s.originals, s.mail = map[string][]*saved.Original{}, mail{cause: s.mail.cause}
+	const query = `SELECT state, EXISTS (SELECT 1 FROM originals WHERE account = key) FROM accounts WHERE key = ?`
+	s.tx.First(query, s.Account.Key).Scan(store.JSON(&s.state), &s.hasOriginals)
 	s.records = records.Open(s.tx, s.Account.Key, s.state.Counters)
 	s.Fake = fake.New(&s.source)
 	switch {
@@ -143,7 +146,7 @@ func Fingerprint(names ...string) uint64 {
 
 func (s *Shop) close() {
 	s.records.Flush()
-	s.dropOriginals()
+	s.updateOriginals()
 	s.post()
 	if s.posted != nil {
 		s.posted()

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
@@ -99,7 +100,7 @@ func (w *Shops) Fire(ctx context.Context, want api.Trigger) (api.Fired, error) {
 				if err := f.fire(s, min(left, triggerPart)); err != nil {
 					return err
 				}
-				fired.Note = s.whyUnsent(want.Event)
+				fired.Note = strings.Trim(s.whyUnsent(want.Event)+"; "+s.noteOnDates(f.event.Kind), "; ")
 				return nil
 			})
 		}

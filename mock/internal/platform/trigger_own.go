@@ -73,7 +73,7 @@ func (f *firing) fireSaved(s *Shop) error {
 	if err != nil {
 		return err
 	}
-	if len(found) > 1 && found[0].event == "" {
+	if len(found) > 1 && found[0].listed() {
 		return api.Invalid("this is a list of %d records, and an event is about one; load them first, and fire it with an id", len(found))
 	}
 	if slices.ContainsFunc(found, func(one filed) bool { return one.event == f.event.Name }) {
@@ -97,7 +97,7 @@ func (f *firing) storeSaved(s *Shop, one filed) (id string, err error) {
 		if err := f.load(s, one); err != nil || len(t.overrides)+len(t.additions) == 0 {
 			return one.id, err
 		}
-		one.Record = gjson.ParseBytes(s.JSON(one.table.shown(s, one.id)))
+		one.Record = gjson.ParseBytes(s.JSON(one.table.Show(s, one.table.Get(s, one.id))))
 	}
 	file, err := one.table.override(one.Record.Raw, t.overrides)
 	if err != nil {
@@ -115,14 +115,7 @@ func (f *firing) storeSaved(s *Shop, one filed) (id string, err error) {
 
 func (f *firing) load(s *Shop, one filed) error {
 	loaded, err := s.store([]filed{one})
-	for _, d := range loaded.Differences {
-		if !slices.ContainsFunc(f.loaded.Differences, func(known api.Difference) bool { return known.Path == d.Path }) {
-			f.loaded.Differences = append(f.loaded.Differences, d)
-		}
-	}
-	if len(loaded.Records) > 0 && !slices.ContainsFunc(f.loaded.Records, func(known api.Stored) bool { return known.ID == one.id }) {
-		f.loaded.Records = append(f.loaded.Records, loaded.Records[0])
-	}
+	f.loaded.Add(loaded)
 	return err
 }
 

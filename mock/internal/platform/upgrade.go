@@ -3,34 +3,58 @@ package platform
 import (
 	"fmt"
 	"hash/fnv"
+	"slices"
 
 	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/mock/internal/records"
+	"github.com/tillhook/tillhook/mock/internal/saved"
 )
 
 // Upgrade brings a data folder of an older release up to date, where SQL alone cannot. It also
 // deletes what a check that was cut off has left.
 func (w *Shops) Upgrade(tx *store.Tx) error {
+	const query = `SELECT id FROM (SELECT id, CAST(state AS TEXT) AS state FROM accounts WHERE platform = ?)
+		WHERE state ->> 'random' IS NOT NULL
+		AND (coalesce(state ->> 'upgrades', 0) < ? OR state ->> 'scratches' IS NOT NULL OR state -> 'flags' ->> ? IS NOT NULL)`
 	for _, p := range w.Platforms {
-		upgrades := p.Accounts.Upgrades
-		if len(upgrades) == 0 {
-			continue
-		}
-		for _, id := range store.Column[string](tx, `SELECT id FROM accounts WHERE platform = ?
-			AND CAST(state AS TEXT) ->> 'random' IS NOT NULL AND coalesce(CAST(state AS TEXT) ->> 'upgrades', 0) < ?`, p.Name, len(upgrades)) {
+		for _, id := range store.Column[string](tx, query, p.Name, len(p.Accounts.Upgrades), format2Flag) {
 			tx.Label = "upgrading the data folder's records, once"
-			if err := w.Within(tx, p, id, func(s *Shop) error {
-				for _, upgrade := range upgrades[s.state.Upgrades:] {
-					s.Quietly(func() { upgrade(s) })
-				}
-				s.state.Upgrades = len(upgrades)
-				return nil
-			}); err != nil {
+			if err := w.Within(tx, p, id, (*Shop).upgrade); err != nil {
 				return err
 			}
 		}
 	}
-	return w.endScratches(tx)
+	return nil
+}
+
+func (s *Shop) upgrade() error {
+	for _, owner := range slices.Clone(s.state.Scratches) {
+		s.endScratch(owner)
+	}
+	if s.state.GoesWith != 0 {
+		return nil // the account has gone with its check
+	}
+	if s.Flag(format2Flag) != "" {
+		s.upgradeOriginals()
+	}
+	for ; s.state.Upgrades < len(s.Platform.Accounts.Upgrades); s.state.Upgrades++ {
+		s.Quietly(func() { s.Platform.Accounts.Upgrades[s.state.Upgrades](s) })
+	}
+	return nil
+}
+
+// format2Flag marks an account whose originals were kept in data format 2.
+const format2Flag = "id keys of originals"
+
+// upgradeOriginals makes what each saved record showed in format 2 its file, so that it goes on showing that.
+func (s *Shop) upgradeOriginals() {
+	delete(s.state.Flags, format2Flag)
+	const query = `SELECT id FROM originals WHERE account = ? AND kind = ?`
+	for _, kind := range s.Platform.Kinds() {
+		for _, id := range store.Column[string](s.tx, query, s.Account.Key, kind) {
+			s.updateFile(saved.Originals{ByID: s.originals, Format2: true}, kind, id)
+		}
+	}
 }
 
 // indexSetting holds a hash of the names of all indexed fields, as they were when record_fields was filled.

@@ -91,15 +91,15 @@ func (env Env) snapshot(kinds []string) map[string]string {
 func (s Suite) harmless(t *testing.T) {
 	kinds := s.start(t).describe().Kinds
 	testkit.Examples(func(run *rapid.T) {
-		life := &lifetime{T: t}
-		defer life.end()
+		life := &Lifetime{T: t}
+		defer life.End()
 		open := func(dir string) Env {
 			options := []fixtures.Option{
 				fixtures.WithNow(time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)),
 				fixtures.WithOptions(func(o *mock.Options) { o.DataDir = dir }),
 			}
 			server := fixtures.New(life, slices.Concat(s.Options, options)...)
-			return envOf(t, server, server.Shop(s.Platform))
+			return EnvOf(t, server, server.Shop(s.Platform))
 		}
 		dir := t.TempDir()
 		plain, checked := open(""), open(dir)
@@ -172,4 +172,21 @@ func (s Suite) entangled(t *testing.T) {
 		}
 		require.Empty(t, testkit.Texts(env.Control.Get("/requests?kind=call&q=status:5xx").Get("requests.#.hint")))
 	})
+}
+
+// Lifetime is a test whose servers can be stopped before it ends.
+type Lifetime struct {
+	*testing.T
+	cleanups []func()
+}
+
+// Cleanup notes what End is to run.
+func (l *Lifetime) Cleanup(fn func()) { l.cleanups = append(l.cleanups, fn) }
+
+// End stops them.
+func (l *Lifetime) End() {
+	for _, fn := range slices.Backward(l.cleanups) {
+		fn()
+	}
+	l.cleanups = nil
 }

@@ -1,13 +1,11 @@
 package platformtest
 
 import (
-	"fmt"
 	"net/http"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -17,21 +15,6 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/testkit"
 )
-
-func (s Suite) badTriggers(t *testing.T) {
-	env := s.start(t)
-	p := env.describe()
-	for _, event := range p.Events {
-		refusal := env.Fire(event.Name, "", `{"no_such_field":1}`).Must(t, http.StatusBadRequest)
-		assert.Regexp(t, "did you mean|has no fields", refusal.Get("error.message").Str, event.Name)
-		if event.Kind != "" {
-			assert.Contains(t, p.Kinds, event.Kind, event.Name)
-			assert.Contains(t, refusal.Get("error.message").Str, "did you mean", "%s is about a record, so it takes overrides", event.Name)
-		}
-	}
-	assert.Empty(t, env.EventNames(), "a refused trigger fires nothing")
-	assert.Contains(t, env.Fire(p.Sample+"x", "", "").Must(t, http.StatusBadRequest).Body, p.Sample)
-}
 
 var (
 	timestamps = regexp.MustCompile(`\d{4}-\d\d-\d\d([T ][\d:.]+)?|127\.0\.0\.1:\d+`)
@@ -59,52 +42,14 @@ func (s Suite) seeds(t *testing.T) {
 	assert.Regexp(t, `[áéíóúñãçëâ]`, strings.Join(first, ""), "there are accents")
 }
 
-// repeats runs every event twice over, on servers with different ports.
-func (s Suite) repeats(t *testing.T) {
-	requests := func() (all []string) {
-		env := s.start(t, fixtures.WithNow(time.Date(2026, 3, 1, 12, 0, 0, 0, time.UTC)))
-		env.Shop.Fill(3, 4)
-		for _, name := range s.Events {
-			composed := env.Control.Post("/events/compose", `{"platform":"`+s.Platform+`","event":"`+name+`"}`)
-			all = append(all, composed.Body)
-			env.Server.Advance(25 * time.Hour)
-		}
-		for _, kind := range env.describe().Kinds {
-			all = append(all, fmt.Sprint(env.Records(kind)))
-		}
-		return all
-	}
-	first := requests()
-	assert.Contains(t, first[0], `"body"`)
-	assert.Equal(t, first, requests())
-}
-
-func (env Env) examplePath() string {
+// ExamplePath returns the path of a GET that works with the shop's token.
+func (env Env) ExamplePath() string {
 	for _, account := range env.Control.Get("/accounts?platform=" + env.Shop.Platform).Get("accounts").Array() {
 		if _, path, _ := strings.Cut(account.Get("example").Str, env.Shop.BaseURL); account.Get("id").Str == env.Shop.ID {
 			return path
 		}
 	}
 	return ""
-}
-
-func (s Suite) refusals(t *testing.T) {
-	env := s.start(t)
-	path := env.examplePath()
-	env.API.Get(path).Must(t, http.StatusOK)
-	testkit.Do(t, http.MethodGet, env.Server.URL+path, "", "Host: "+env.describe().Hosts[0], "Authorization: Bearer dev-token").Must(t, http.StatusOK)
-
-	assert.Contains(t, env.API.Get(path, "Authorization: Bearer wrong").Must(t, http.StatusUnauthorized).Hint(), "dev-token")
-	assert.Contains(t, env.API.Get(path, "Authorization:").Must(t, http.StatusUnauthorized).Hint(), "no token")
-	missing := env.API.Get("/no/such/route").Must(t, http.StatusNotFound)
-	assert.Contains(t, missing.Hint(), "does not emulate")
-	assert.NotContains(t, missing.Body, "Tillhook", "advice stays out of the body")
-
-	for fault, status := range map[fixtures.Fault]int{{Type: "error", Status: 429}: 429, {Type: "error", Status: 503}: 503, {Type: "expired-token"}: 401} {
-		fault.Next = 1
-		env.Shop.Inject(fault)
-		assert.Contains(t, env.API.Get(path).Must(t, status).Hint(), "on purpose")
-	}
 }
 
 func (s Suite) accounts(t *testing.T) {
@@ -126,10 +71,11 @@ func (s Suite) accounts(t *testing.T) {
 
 	assert.Empty(t, second.Shop.Deliveries(second.Shop.Trigger(p.Sample)))
 	assert.Equal(t, before, counts(first))
-	assert.NotContains(t, second.API.Get(second.examplePath()).Must(t, http.StatusOK).Body, app.URL)
+	assert.NotContains(t, second.API.Get(second.ExamplePath()).Must(t, http.StatusOK).Body, app.URL)
 }
 
-func (env Env) scenarios() (names []string) {
+// Scenarios lists the platform's own.
+func (env Env) Scenarios() (names []string) {
 	for _, name := range env.Control.Get("/scenarios?platform="+env.Shop.Platform).Must(env.T, http.StatusOK).Get("scenarios.#.name").Array() {
 		names = append(names, name.Str)
 	}
@@ -137,7 +83,7 @@ func (env Env) scenarios() (names []string) {
 }
 
 func (s Suite) scenarios(t *testing.T) {
-	names := s.start(t).scenarios()
+	names := s.start(t).Scenarios()
 	require.NotEmpty(t, names)
 	for _, name := range names {
 		InMemory(t, s.Platform, func(t *testing.T, env Env) {
@@ -154,7 +100,7 @@ func (s Suite) scenarios(t *testing.T) {
 func (s Suite) property(t *testing.T) {
 	rapid.Check(t, func(run *rapid.T) {
 		base := s.start(t, fixtures.WithSeed(rapid.Int64Range(1, 1000).Draw(run, "seed")))
-		env, seen := envOf(run, base.Server, base.Shop), []string{""}
+		env, seen := EnvOf(run, base.Server, base.Shop), []string{""}
 		for range rapid.IntRange(10, 30).Draw(run, "steps") {
 			if rapid.Bool().Draw(run, "write") {
 				rapid.SampledFrom(s.Writes).Draw(run, "which")(run, env)

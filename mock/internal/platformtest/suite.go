@@ -1,12 +1,12 @@
 // Package platformtest is the contract that every platform keeps, as one suite of tests. Each
-// platform's package runs it with what its vendor's documents say.
+// platform's package runs it with what its vendor's documents say. The tests that only walk a
+// platform's routes, events and kinds are in mock/sweep_test.go.
 package platformtest
 
 import (
 	"encoding/json"
 	"net/http"
 	"slices"
-	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -47,10 +47,6 @@ type Suite struct {
 
 	Saved Saved
 
-	// Path, if set, fills in the variables of a route's path that no record's id fits, such as a version.
-	// It may add a query string that the route cannot do without.
-	Path func(env Env, method, path string) string
-
 	// For a platform that is not built in: how to register it, and where its doc page is.
 	Options []fixtures.Option
 	Page    string
@@ -88,7 +84,7 @@ type Env struct {
 func New(t *testing.T, platform string, options ...fixtures.Option) Env {
 	t.Helper()
 	server := fixtures.New(t, append([]fixtures.Option{fixtures.WithPatience(testkit.Patience)}, options...)...)
-	return envOf(t, server, server.Shop(platform))
+	return EnvOf(t, server, server.Shop(platform))
 }
 
 // InMemory runs a test under synctest, on a server without sockets. An advance waits a moment after
@@ -99,11 +95,12 @@ func InMemory(t *testing.T, platform string, test func(*testing.T, Env), options
 		network := new(memnet.Network)
 		inMemory := fixtures.WithOptions(func(o *mock.Options) { o.Network = network })
 		server := fixtures.New(t, append([]fixtures.Option{inMemory}, options...)...)
-		test(t, envOf(t, server, server.Shop(platform)).on(network))
+		test(t, EnvOf(t, server, server.Shop(platform)).on(network))
 	})
 }
 
-func envOf(t testkit.T, server *fixtures.Server, shop *fixtures.Shop) Env {
+// EnvOf returns the Env of one of a server's shops.
+func EnvOf(t testkit.T, server *fixtures.Server, shop *fixtures.Shop) Env {
 	return Env{
 		T: t, Server: server, Shop: shop, Control: testkit.Client{T: t, Base: server.URL + "/api", KeepAlive: true},
 		API: testkit.Client{T: t, Base: shop.BaseURL, Headers: []string{"Authorization: Bearer " + shop.Token}, KeepAlive: true},
@@ -118,7 +115,7 @@ func (env Env) on(network *memnet.Network) Env {
 
 // Other adds another shop on the same server.
 func (env Env) Other(t *testing.T) Env {
-	return envOf(t, env.Server, env.Server.NewShop(t, env.Shop.Platform)).on(env.Network)
+	return EnvOf(t, env.Server, env.Server.NewShop(t, env.Shop.Platform)).on(env.Network)
 }
 
 // Fire triggers an event through the control API, which may refuse. set is a JSON object, or "".
@@ -162,9 +159,7 @@ func Run(t *testing.T, s Suite) {
 		"only the documented statuses succeed":      s.successRule,
 		"retries follow the schedule":               s.schedule,
 		"every event can be fetched back":           s.walk,
-		"bad triggers are refused":                  s.badTriggers,
 		"a seed repeats its records":                s.seeds,
-		"strangers are refused with a hint":         s.refusals,
 		"accounts are invisible to each other":      s.accounts,
 		"scenarios play":                            s.scenarios,
 		"a bin recognises the webhooks":             s.recognised,
@@ -172,21 +167,8 @@ func Run(t *testing.T, s Suite) {
 		"a check harms nothing":                     s.harmless,
 		"a check's records are not missed":          s.entangled,
 		"any sequence leaves the shop consistent":   s.property,
-		"every route bounds its input":              s.limits,
-		"every route names stray input":             s.strayInput,
-		"a clean call has no hint":                  s.cleanCalls,
-		"a seed and a time repeat every byte":       s.repeats,
-		"a missing route is no record's id":         s.missingRoutes,
-		"a saved record comes back equal":           s.savedComeBack,
-		"a saved record can be fired":               s.savedAreFired,
-		"a saved record works like any other":       s.savedWork,
-		"a saved webhook can be loaded":             s.webhooksAreLoaded,
-		"the doc page is true":                      s.docs,
 	} {
 		t.Run(name, func(t *testing.T) {
-			if testing.Short() && (strings.HasPrefix(name, "every route") || strings.HasPrefix(name, "a saved record")) {
-				t.Skip("a long sweep, of one call at a time")
-			}
 			t.Parallel()
 			test(t)
 		})

@@ -26,12 +26,12 @@ func (s *Set) List(schema *Schema, q Query) (page Page) {
 		} else if q.Count {
 			page.Total = sel.count()
 		}
-		few := q.Count && page.Total <= fewMatches
+		few := q.Count && page.Total <= fewMatches || !q.Count && sel.narrow()
 		seqs = sel.seqs(max(q.Offset, 0), q.limit()+1, few)
 		page.More = len(seqs) > q.limit()
 		seqs = seqs[:min(len(seqs), q.limit())]
 	} else {
-		matches := s.sift(schema, sel.seqs(0, -1, false), rest)
+		matches := s.sift(schema, sel.seqs(0, -1, sel.narrow()), rest)
 		start, end := q.bounds(len(matches))
 		seqs, page.Total, page.More = matches[start:end], len(matches), end < len(matches)
 	}

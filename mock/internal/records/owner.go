@@ -6,10 +6,10 @@ type Owner int64
 // Account is the Owner of ordinary records.
 const Account Owner = 0
 
-// OwnerOf returns whose a record is. It must have been read or Put.
+// OwnerOf returns whose a record is. If it is stored, it must have been read.
 func (s *Set) OwnerOf(key Key) Owner {
 	e := s.entries[key]
-	if e.seq == 0 {
+	if e == nil || e.seq == 0 {
 		return s.writer
 	}
 	var owner Owner
@@ -24,7 +24,8 @@ func (s *Set) WriteAs(owner Owner) {
 	s.writer = owner
 }
 
-func (s *Set) mayChange(key Key) bool { return s.writer == Account || s.OwnerOf(key) == s.writer }
+// MayChange reports whether the transaction may change a record that it has looked for.
+func (s *Set) MayChange(key Key) bool { return s.writer == Account || s.OwnerOf(key) == s.writer }
 
 // HideChecks keeps [Set.By] and [Set.Count] from finding the records of checks, other than the
 // writer's own. What is invented then neither refers to them nor depends on them.

@@ -8,12 +8,12 @@ import (
 // Query selects a page of records. Records come newest first, unless it says otherwise.
 type Query struct {
 	Where []Condition
-	// OrderBy, if set, orders the records. Ties are in the order of creation.
+	// OrderBy, if set, orders the records. If it is in the Index, it is never nil. Ties are in the order of creation.
 	OrderBy *Field
 	// Ascending puts the oldest record first, and the least value of OrderBy.
 	Ascending bool
 
-	After  string // the id of the record before the page; only in the order of creation
+	After  string // the id of the record before the page; OrderBy must then be nil or in the Index
 	Offset int
 	Limit  int  // 0: no limit
 	Count  bool // wants Page.Total

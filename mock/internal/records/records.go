@@ -41,6 +41,7 @@ type Set struct {
 	entries map[Key]*entry
 	dirty   map[string][]*entry // by kind, in the order first Put, which becomes the order of creation
 	recent  map[string][]string // by kind: the newest ids, newest first
+	read    []Key               // since the last call of NewlyRead
 }
 
 // Key names a record of an account.
@@ -80,7 +81,7 @@ func (s *Set) Put(schema *Schema, record any) {
 	if s.Get(schema, key.ID) == nil {
 		s.remember(schema, 0, record)
 		s.noteNew(key)
-	} else if !s.mayChange(key) {
+	} else if !s.MayChange(key) {
 		return
 	}
 	changed := s.entries[key]
@@ -93,13 +94,19 @@ func (s *Set) Put(schema *Schema, record any) {
 
 // Delete removes a record, if there is one.
 func (s *Set) Delete(schema *Schema, id string) {
-	if s.Get(schema, id) == nil || !s.mayChange(Key{schema.Kind, id}) {
+	if s.Get(schema, id) == nil || !s.MayChange(Key{schema.Kind, id}) {
 		return
 	}
 	gone := s.entries[Key{schema.Kind, id}]
 	s.erase(gone)
 	gone.record, gone.removed = nil, true
 	delete(s.recent, schema.Kind)
+}
+
+// NewlyRead returns the stored records that have been read since it was last called.
+func (s *Set) NewlyRead() (keys []Key) {
+	keys, s.read = s.read, nil
+	return keys
 }
 
 // Deleted lists the records that the transaction has deleted, and not stored again.

@@ -1,7 +1,7 @@
 package records
 
 import (
-	"math"
+	"slices"
 	"strings"
 
 	"github.com/tillhook/tillhook/internal/store"
@@ -12,8 +12,7 @@ type selection struct {
 	tx        *store.Tx
 	account   int64
 	kind      string
-	above     int64 // every seq is above this
-	below     int64 // and below this
+	after     string // an id, or ""
 	terms     []term
 	orderBy   string // a column, or ""
 	ascending bool
@@ -28,10 +27,7 @@ type term struct {
 
 // plan divides a query into what SQLite does and what is left.
 func (s *Set) plan(schema *Schema, q Query) (sel selection, rest Query) {
-	sel = selection{tx: s.tx, account: s.account, kind: schema.Kind, below: math.MaxInt64, ascending: q.Ascending}
-	if q.After != "" {
-		sel.startAfter(q.After)
-	}
+	sel = selection{tx: s.tx, account: s.account, kind: schema.Kind, ascending: q.Ascending}
 	rest = q
 	rest.Where = nil
 	for _, c := range q.Where {
@@ -45,21 +41,16 @@ func (s *Set) plan(schema *Schema, q Query) (sel selection, rest Query) {
 			sel.terms = append(sel.terms, term{column: column, test: "IN (SELECT value FROM json_each(?))", arg: list})
 		}
 	}
-	if q.OrderBy != nil && strings.HasPrefix(schema.column(q.OrderBy.Name), sortedPrefix) {
+	if q.OrderBy != nil && schema.column(q.OrderBy.Name) != "" {
 		sel.orderBy, rest.OrderBy = schema.column(q.OrderBy.Name), nil
 	}
+	sel.after = q.After
 	return sel, rest
 }
 
-// startAfter keeps the records that follow one. Nothing follows a record that does not exist.
-func (sel *selection) startAfter(id string) {
-	var seq int64
-	found := sel.tx.First(`SELECT seq FROM records WHERE account = ? AND kind = ? AND id = ?`, sel.account, sel.kind, id).Scan(&seq)
-	if found && sel.ascending {
-		sel.above = seq
-	} else {
-		sel.below = seq
-	}
+// narrow reports whether a query asks for one value of a Sorted field, such as an order's number.
+func (sel *selection) narrow() bool {
+	return slices.ContainsFunc(sel.terms, func(t term) bool { return t.equality && strings.HasPrefix(t.column, sortedPrefix) })
 }
 
 // from returns the query's FROM and WHERE. A plus before a column keeps SQLite from using its index.
@@ -69,8 +60,14 @@ func (sel *selection) from(mayUseIndex func(term) bool) (sql string, args []any)
 		table = "records"
 	}
 	sql, args = ` FROM `+table+` WHERE account = ? AND kind = ?`, []any{sel.account, sel.kind}
-	if sel.above != 0 || sel.below != math.MaxInt64 {
-		sql, args = sql+` AND seq > ? AND seq < ?`, append(args, sel.above, sel.below)
+	if sel.after != "" { // nothing follows a record that does not exist
+		place, beyond := strings.TrimPrefix(sel.orderBy+`, seq`, `, `), ` < `
+		if sel.ascending {
+			beyond = ` > `
+		}
+		sql += ` AND (` + place + `)` + beyond + `(SELECT ` + place + ` FROM ` + table + ` WHERE account = ? AND kind = ?
+			AND seq = (SELECT seq FROM records WHERE account = ? AND kind = ? AND id = ?))`
+		args = append(args, sel.account, sel.kind, sel.account, sel.kind, sel.after)
 	}
 	for _, t := range sel.terms {
 		if !mayUseIndex(t) {

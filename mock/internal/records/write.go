@@ -26,6 +26,7 @@ func (s *Set) remember(schema *Schema, seq int64, record any) {
 	e := &entry{Key: Key{schema.Kind, schema.ID(record)}, schema: schema, record: record, seq: seq}
 	if seq != 0 {
 		e.keys, e.fields = schema.keysOf(record), schema.fieldsOf(record)
+		s.read = append(s.read, e.Key)
 	}
 	s.entries[e.Key] = e
 }

@@ -3,18 +3,20 @@ package saved
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 const mostDifferences = 200
 
-// Differences adds to a list where the file differs from the model. A path has * for any index, and
+// Differences adds to a list where a file differs from what the model shows. A path has * for any index, and
 // is listed once for each way in which it differs.
-func (o Original) Differences(list []api.Difference) []api.Difference {
-	return differ(list, "", gjson.Parse(o.File), gjson.Parse(o.Model))
+func Differences(list []api.Difference, file, model string) []api.Difference {
+	return differ(list, "", gjson.Parse(file), gjson.Parse(model))
 }
 
 func differ(list []api.Difference, path string, file, model gjson.Result) []api.Difference {
@@ -52,10 +54,17 @@ func differ(list []api.Difference, path string, file, model gjson.Result) []api.
 		for i, element := range file.Array() {
 			list = differ(list, path+".*", element, ours[i])
 		}
-	case file.Raw != model.Raw && (file.Type != gjson.String || file.Str != model.Str):
+	case file.Raw != model.Raw && !sameValue(file, model):
 		return add(api.OtherValue)
 	}
 	return list
+}
+
+// sameValue takes a number to be the same in any spelling, and a time in any zone.
+func sameValue(a, b gjson.Result) bool {
+	first, errA := values.ParseTime(a.Str, time.UTC)
+	second, errB := values.ParseTime(b.Str, time.UTC)
+	return a.Type != gjson.JSON && a.Value() == b.Value() || errA == nil && errB == nil && first.Equal(second)
 }
 
 func typeOf(value gjson.Result) string {

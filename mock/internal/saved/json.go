@@ -1,9 +1,12 @@
 package saved
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // members are an object's, in their order. Of a key that is given twice, the last value counts.
@@ -32,6 +35,19 @@ func (m members) has(key string) bool { return m.values[key].Exists() }
 
 func (m members) pair(key, value string) string { return m.spelt[key] + ":" + value }
 
+// set gives a key its JSON text, and adds the key at the end if it is new. An empty text removes it.
+func (m *members) set(key, text string) {
+	if m.spelt[key] == "" {
+		m.keys, m.spelt[key] = append(m.keys, key), string(gjson.AppendJSONString(nil, key))
+	}
+	m.values[key] = gjson.Parse(text)
+}
+
+func (m members) String() string {
+	present := slices.DeleteFunc(slices.Clone(m.keys), func(key string) bool { return !m.has(key) })
+	return object(values.Map(present, func(key string) string { return m.pair(key, m.values[key].Raw) }))
+}
+
 // elementsOf returns none for anything but a list.
 func elementsOf(value gjson.Result) []gjson.Result {
 	if !value.IsArray() {
@@ -40,14 +56,14 @@ func elementsOf(value gjson.Result) []gjson.Result {
 	return value.Array()
 }
 
+// scalar returns the text of a string, a number or a bool, and "" for anything else.
+func scalar(value gjson.Result) string {
+	if value.Type == gjson.JSON {
+		return ""
+	}
+	return value.String()
+}
+
 func object(pairs []string) string { return "{" + strings.Join(pairs, ",") + "}" }
 
 func list(elements []string) string { return "[" + strings.Join(elements, ",") + "]" }
-
-func mapped[T any](items []T, text func(T) string) []string {
-	texts := make([]string, len(items))
-	for i, item := range items {
-		texts[i] = text(item)
-	}
-	return texts
-}

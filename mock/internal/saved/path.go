@@ -6,11 +6,13 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // At returns the value at a path of keys and indexes, joined by dots.
 func At(doc, path string) gjson.Result {
-	return gjson.Get(doc, strings.Join(mapped(strings.Split(path, "."), gjson.Escape), "."))
+	return gjson.Get(doc, strings.Join(values.Map(strings.Split(path, "."), gjson.Escape), "."))
 }
 
 // Put returns a document with a value at a path, or with nothing there if the value is "". It makes
@@ -30,7 +32,7 @@ func put(doc gjson.Result, path []string, depth int, value string) (text string,
 		if err != nil || index < 0 || index >= len(elements) {
 			return "", fmt.Errorf("%s is a list of %d, counted from 0", here, len(elements))
 		}
-		texts := mapped(elements, func(element gjson.Result) string { return element.Raw })
+		texts := values.Map(elements, func(element gjson.Result) string { return element.Raw })
 		texts[index], err = put(elements[index], path, depth+1, value)
 		return list(texts), err
 	}
@@ -38,19 +40,7 @@ func put(doc gjson.Result, path []string, depth int, value string) (text string,
 		return "", fmt.Errorf("%s is %s, which has no keys", here, typeOf(doc))
 	}
 	m := membersOf(doc)
-	if text, err = put(m.values[key], path, depth+1, value); err != nil {
-		return "", err
-	}
-	if !m.has(key) {
-		m.keys, m.spelt[key] = append(m.keys, key), string(gjson.AppendJSONString(nil, key))
-	}
-	var pairs []string
-	for _, other := range m.keys {
-		if other != key {
-			pairs = append(pairs, m.pair(other, m.values[other].Raw))
-		} else if text != "" {
-			pairs = append(pairs, m.pair(key, text))
-		}
-	}
-	return object(pairs), nil
+	text, err = put(m.values[key], path, depth+1, value)
+	m.set(key, text)
+	return m.String(), err
 }

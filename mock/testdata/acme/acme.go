@@ -60,6 +60,7 @@ func Platform() *platform.Platform {
 			Recognize: recognize,
 		},
 		Saved: platform.Saved{
+			Shapes: []platform.Shape{{Kind: tickets.Kind, Keys: "holder"}},
 			Unwrap: func(_ string, webhook gjson.Result) gjson.Result { return webhook.Get("ticket") },
 			Pending: func(s *platform.Shop, event, id string) bool {
 				return event == "ticket.used" && !tickets.Get(s, id).Used

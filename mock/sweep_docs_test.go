@@ -1,4 +1,4 @@
-package platformtest
+package mock_test
 
 import (
 	"cmp"
@@ -10,16 +10,35 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/tillhook/tillhook/internal/api"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 var routeWords = regexp.MustCompile(`[A-Za-z][\w-]+`)
 
 var firstCells = regexp.MustCompile("(?m)^\\| *(`[^|]*)\\|")
 
+var routePrefix = regexp.MustCompile("`…` stands for `(.*)`")
+
+// expandRoutes spells out spans such as "GET/PUT …/orders".
+func expandRoutes(spans []string, section string) (routes []string) {
+	for _, span := range spans {
+		if prefix := routePrefix.FindStringSubmatch(section); prefix != nil {
+			span = strings.Replace(span, "…", prefix[1], 1)
+		}
+		methods, path, _ := strings.Cut(span, " ")
+		for method := range strings.SplitSeq(methods, "/") {
+			routes = append(routes, method+" "+path)
+		}
+	}
+	return routes
+}
+
 // docs compares the platform's page with the code. Under Routes, Events, Scenarios and Settings,
 // the code spans in the first column of the tables must be exactly what exists.
-func (s Suite) docs(t *testing.T) {
-	page, err := os.ReadFile(cmp.Or(s.Page, "../../docs/platforms/"+s.Platform+".md"))
+func (s sweep) docs(t *testing.T) {
+	page, err := os.ReadFile(cmp.Or(s.Page, "../docs/platforms/"+s.Platform+".md"))
 	require.NoError(t, err)
 	section := func(title string) string {
 		_, text, _ := strings.Cut(string(page), "\n## "+title+"\n")
@@ -37,14 +56,14 @@ func (s Suite) docs(t *testing.T) {
 		return names
 	}
 	env := s.start(t)
-	p := env.describe()
+	p := describe(env)
 	var settings []string
 	for _, setting := range p.Settings {
 		settings = append(settings, setting.Name)
 	}
-	assert.ElementsMatch(t, p.Routes, listed("Routes"))
-	assert.ElementsMatch(t, s.Events, listed("Events"))
-	assert.ElementsMatch(t, env.scenarios(), listed("Scenarios"))
+	assert.ElementsMatch(t, p.Routes, expandRoutes(listed("Routes"), section("Routes")))
+	assert.ElementsMatch(t, values.Map(p.Events, func(e api.EventType) string { return e.Name }), listed("Events"))
+	assert.ElementsMatch(t, env.Scenarios(), listed("Scenarios"))
 	assert.ElementsMatch(t, settings, listed("Settings"))
 	for _, policy := range p.Policies {
 		for _, fact := range []string{policy.Signature, policy.Success, policy.Timeout.String(), fmt.Sprint(policy.Attempts)} {

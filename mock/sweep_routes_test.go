@@ -1,4 +1,4 @@
-package platformtest
+package mock_test
 
 import (
 	"iter"
@@ -14,6 +14,7 @@ import (
 
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/testkit"
+	"github.com/tillhook/tillhook/mock/internal/platformtest"
 )
 
 // These tests walk the platform's list of routes, so a new route is covered without a line of test.
@@ -21,7 +22,7 @@ import (
 var pathVariable = regexp.MustCompile(`\{\w+\}`)
 
 // fixedPath fills in the variables of a route's path that are not records' ids.
-func (s Suite) fixedPath(env Env, route string) (method, path string) {
+func (s sweep) fixedPath(env platformtest.Env, route string) (method, path string) {
 	method, path, _ = strings.Cut(route, " ")
 	if s.Path != nil {
 		path = s.Path(env, method, path)
@@ -29,10 +30,10 @@ func (s Suite) fixedPath(env Env, route string) (method, path string) {
 	return method, path
 }
 
-func (s Suite) limits(t *testing.T) {
+func (s sweep) limits(t *testing.T) {
 	env := s.start(t)
 	const form = "Content-Type: application/x-www-form-urlencoded"
-	for _, route := range env.describe().Routes {
+	for _, route := range describe(env).Routes {
 		method, path := s.fixedPath(env, route)
 		path, _, _ = strings.Cut(pathVariable.ReplaceAllString(path, "1"), "?")
 		for _, c := range []struct{ query, body, header, limit string }{
@@ -49,9 +50,9 @@ func (s Suite) limits(t *testing.T) {
 	}
 }
 
-func (s Suite) missingRoutes(t *testing.T) {
+func (s sweep) missingRoutes(t *testing.T) {
 	env := s.start(t)
-	for _, route := range env.describe().Missing {
+	for _, route := range describe(env).Missing {
 		if !strings.Contains(route, " ") {
 			route = "GET " + route
 		}
@@ -61,17 +62,17 @@ func (s Suite) missingRoutes(t *testing.T) {
 	}
 }
 
-func (s Suite) strayInput(t *testing.T) {
-	for _, route := range s.start(t).describe().Routes {
+func (s sweep) strayInput(t *testing.T) {
+	for _, route := range describe(s.start(t)).Routes {
 		env := s.stocked(t)
 		method, path := s.fixedPath(env, route)
-		_, reply := env.reach(path, func(path string) testkit.Response {
+		_, reply := reach(env, path, func(path string) testkit.Response {
 			if !strings.Contains(path, "?") {
 				path += "?"
 			}
 			return env.API.Do(method, path+"&stray_parameter=1", `{"stray_key":1}`)
 		})
-		require.NotEqual(t, http.StatusNotFound, reply.Status, "no record fits %s; Suite.Path can name one", route)
+		require.NotEqual(t, http.StatusNotFound, reply.Status, "no record fits %s; sweep.Path can name one", route)
 		assert.Less(t, reply.Status, http.StatusInternalServerError, route)
 		assert.Contains(t, reply.Hint(), `"stray_parameter"`, route)
 		assert.Regexp(t, `"stray_key"|ignored:.* the body`, reply.Hint(), route)
@@ -80,15 +81,15 @@ func (s Suite) strayInput(t *testing.T) {
 }
 
 // cleanCalls fetches everything, and writes each record back as it came, which is what many apps do.
-func (s Suite) cleanCalls(t *testing.T) {
+func (s sweep) cleanCalls(t *testing.T) {
 	env := s.stocked(t)
-	routes := env.describe().Routes
+	routes := describe(env).Routes
 	for _, route := range routes {
 		method, pattern := s.fixedPath(env, route)
 		if method != http.MethodGet {
 			continue
 		}
-		path, got := env.reach(pattern, func(path string) testkit.Response { return env.API.Get(path) })
+		path, got := reach(env, pattern, func(path string) testkit.Response { return env.API.Get(path) })
 		assert.NotContains(t, got.Hint(), "ignored", route)
 		if got.Status != http.StatusOK || !slices.Contains(routes, strings.Replace(route, method, http.MethodPut, 1)) {
 			continue
@@ -100,10 +101,10 @@ func (s Suite) cleanCalls(t *testing.T) {
 }
 
 // stocked returns a shop that has a record of every kind that an event can make, and a subscription.
-func (s Suite) stocked(t *testing.T) Env {
+func (s sweep) stocked(t *testing.T) platformtest.Env {
 	env := s.start(t)
 	env.Shop.Fill(2, 3)
-	p := env.describe()
+	p := describe(env)
 	tried := map[string]bool{"": true}
 	for _, event := range p.Events {
 		if !tried[event.Kind] && len(env.Records(event.Kind)) == 0 {
@@ -116,13 +117,13 @@ func (s Suite) stocked(t *testing.T) Env {
 }
 
 // reach tries the ids in the shop's records for a path's variables, until the reply is not a 404.
-func (env Env) reach(pattern string, call func(path string) testkit.Response) (path string, reply testkit.Response) {
+func reach(env platformtest.Env, pattern string, call func(path string) testkit.Response) (path string, reply testkit.Response) {
 	if !pathVariable.MatchString(pattern) {
 		return pattern, call(pattern)
 	}
 	// A record's own id is the likeliest for the first variable, and the ids inside it for the others.
 	for _, own := range []bool{true, false} {
-		for ids := range env.idGroups(pattern) {
+		for ids := range idGroups(env, pattern) {
 			firsts := ids[:min(len(ids), 1)]
 			if !own {
 				firsts = ids[len(firsts):]
@@ -140,9 +141,9 @@ func (env Env) reach(pattern string, call func(path string) testkit.Response) (p
 }
 
 // idGroups yields the ids in each record, its own first. It starts with the kinds that a path seems to name.
-func (env Env) idGroups(pattern string) iter.Seq[[]string] {
+func idGroups(env platformtest.Env, pattern string) iter.Seq[[]string] {
 	named := func(kind string) bool { return strings.Contains(pattern, kind[:min(len(kind), 5)]) }
-	kinds := env.describe().Kinds
+	kinds := describe(env).Kinds
 	others := slices.DeleteFunc(slices.Clone(kinds), named)
 	kinds = slices.DeleteFunc(kinds, func(kind string) bool { return !named(kind) })
 	return func(yield func([]string) bool) {
