@@ -184,6 +184,9 @@ func (s *Server) apply(tx *store.Tx) error {
 		}
 		failure = cmp.Or(failure, d.file.At(key, err))
 	}
+	inShop := func(key, name string, account api.ID, fn func(*platform.Shop) error) {
+		each(key, name, func(p *platform.Platform) error { return s.shops.Within(tx, p, string(account), fn) })
+	}
 	for _, name := range slices.Sorted(maps.Keys(d.Credentials)) {
 		each("credentials."+name, name, func(p *platform.Platform) error { return onlyKey(d.Credentials, p, name) })
 	}
@@ -204,35 +207,27 @@ func (s *Server) apply(tx *store.Tx) error {
 		})
 	}
 	for i, want := range d.Subscriptions {
-		each("subscriptions."+strconv.Itoa(i), want.Platform, func(p *platform.Platform) error {
-			return s.shops.Within(tx, p, string(want.Account), func(shop *platform.Shop) error {
-				want.URL = s.control.Resolve(want.URL)
-				_, _, err := shop.Subscribe(want)
-				return err
-			})
+		inShop("subscriptions."+strconv.Itoa(i), want.Platform, want.Account, func(shop *platform.Shop) error {
+			want.URL = s.control.Resolve(want.URL)
+			_, _, err := shop.Subscribe(want)
+			return err
 		})
 	}
 	for i, f := range d.Faults {
-		each("faults."+strconv.Itoa(i), f.Platform, func(p *platform.Platform) error {
-			return s.shops.Within(tx, p, string(f.Account), func(*platform.Shop) error {
-				_, err := s.faults.Add(p, f)
-				return err
-			})
+		inShop("faults."+strconv.Itoa(i), f.Platform, f.Account, func(shop *platform.Shop) error {
+			_, err := s.faults.Add(shop.Platform, f)
+			return err
 		})
 	}
 	for i, stub := range d.Stubs {
-		each("stubs."+strconv.Itoa(i), stub.Platform, func(p *platform.Platform) error {
-			return s.shops.Within(tx, p, string(stub.Account), func(*platform.Shop) error {
-				_, err := s.stubs.Add(p, stub)
-				return err
-			})
+		inShop("stubs."+strconv.Itoa(i), stub.Platform, stub.Account, func(shop *platform.Shop) error {
+			_, err := s.stubs.Add(shop.Platform, stub)
+			return err
 		})
 	}
 	for i, want := range d.Records {
 		key := "records." + strconv.Itoa(i)
-		each(key, want.Platform, func(p *platform.Platform) error {
-			return s.shops.Within(tx, p, string(want.Account), func(shop *platform.Shop) error { return d.load(shop, key, want) })
-		})
+		inShop(key, want.Platform, want.Account, func(shop *platform.Shop) error { return d.load(shop, key, want) })
 	}
 	for name, bin := range d.Bins {
 		bin.Name, bin.Forward = name, s.control.Resolve(bin.Forward)

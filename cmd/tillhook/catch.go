@@ -34,7 +34,7 @@ func (c *cli) catchHosts(ctx context.Context) (release func() []api.OutsideHost,
 		}
 		hosts = options.Catch
 	}
-	conn, err := c.openHold(ctx, hosts)
+	conn, err := c.openSocket(ctx, "/api/catch/hold?"+url.Values{"host": hosts}.Encode())
 	if err != nil {
 		return nil, err
 	}
@@ -54,8 +54,8 @@ func (c *cli) catchHosts(ctx context.Context) (release func() []api.OutsideHost,
 	}), nil
 }
 
-func (c *cli) openHold(ctx context.Context, hosts []string) (*websocket.Conn, error) {
-	address := "ws" + strings.TrimPrefix(c.api.URL, "http") + "/api/catch/hold?" + url.Values{"host": hosts}.Encode()
+func (c *cli) openSocket(ctx context.Context, path string) (*websocket.Conn, error) {
+	address := "ws" + strings.TrimPrefix(c.api.URL, "http") + path
 	conn, response, err := new(websocket.Dialer).DialContext(ctx, address, http.Header{"Authorization": {"Bearer " + c.api.Token}})
 	if response != nil {
 		defer response.Body.Close()

@@ -153,7 +153,7 @@ func (k *checkRun) awaitApp(ctx context.Context, a *app, url string) error {
 		}
 		select {
 		case <-time.After(every):
-		case <-a.ended:
+		case <-a.alive.Done():
 			return fmt.Errorf("the app ended (%s) before it could %s", a.ProcessState, goal)
 		case <-deadline:
 			return fmt.Errorf("the app did not %s within %s", goal, api.Duration(startTimeout))

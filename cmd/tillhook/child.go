@@ -21,10 +21,8 @@ type child struct {
 	*exec.Cmd
 	dir   string          // for the files of the environment
 	mark  string          // a variable that only its processes have
-	ended chan struct{}   // closed when the command itself has ended
+	alive context.Context // from the start of the command itself to its end
 	known map[string]bool // its processes that were found earlier
-	// spareDaemons leaves alone the orphans that have left the process group, as a build tool's daemon does.
-	spareDaemons bool
 }
 
 // stopTimeout is how long a child's processes get to end after a signal.
@@ -33,15 +31,10 @@ const stopTimeout = 3 * time.Second
 //go:embed node-shim.sh
 var nodeShim []byte
 
-func newChild(cmd *exec.Cmd) *child {
-	ch := &child{Cmd: cmd, mark: "_TILLHOOK_CHILD=" + rand.Text(), ended: make(chan struct{}), known: map[string]bool{}}
-	ch.Env = append(cmd.Environ(), ch.mark)
-	return ch
-}
-
 // prepare returns a command with the variables of "tillhook env". Call its stop, whether or not it was started.
 func (c *cli) prepare(ctx context.Context, args []string) (ch *child, err error) {
-	ch = newChild(exec.Command(args[0], args[1:]...))
+	ch = &child{Cmd: exec.Command(args[0], args[1:]...), mark: "_TILLHOOK_CHILD=" + rand.Text(), known: map[string]bool{}}
+	ch.Env = append(os.Environ(), ch.mark)
 	if ch.dir, err = os.MkdirTemp("", "tillhook-"); err != nil {
 		return nil, err
 	}
@@ -61,13 +54,10 @@ func (c *cli) prepare(ctx context.Context, args []string) (ch *child, err error)
 }
 
 func (ch *child) start() error {
+	alive, end := context.WithCancelCause(context.Background())
+	ch.alive = alive
 	err := ch.Start()
-	if err == nil {
-		go func() {
-			_ = ch.Wait() // ProcessState tells how it ended
-			close(ch.ended)
-		}()
-	}
+	go func() { end(ch.Wait()) }() // at once, if it did not start
 	return err
 }
 
@@ -80,26 +70,12 @@ func notifyOfEndings(signals chan<- os.Signal) {
 // stopTimeout, which a further signal to Tillhook cuts short. The signal 0 only waits.
 func (ch *child) stop(steps ...syscall.Signal) {
 	defer os.RemoveAll(ch.dir)
-	hurry := make(chan os.Signal, 1)
-	notifyOfEndings(hurry)
-	defer signal.Stop(hurry)
+	hurry, release := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer release()
 	for _, step := range append(steps, syscall.SIGKILL) {
 		deadline := time.Now().Add(stopTimeout)
-		for left := ch.Process != nil && ch.signal(step); left && time.Now().Before(deadline); left = ch.signal(0) {
-			select {
-			case <-time.After(20 * time.Millisecond):
-			case <-hurry:
-				deadline = time.Now()
-			}
+		for left := ch.Process != nil && ch.signal(step); left && hurry.Err() == nil && time.Now().Before(deadline); left = ch.signal(0) {
+			time.Sleep(20 * time.Millisecond) // only a parent can wait for a process
 		}
-	}
-}
-
-func (ch *child) running() bool {
-	select {
-	case <-ch.ended:
-		return false
-	default:
-		return true
 	}
 }

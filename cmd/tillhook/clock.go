@@ -14,11 +14,7 @@ func (c *cli) clockCommand() *cobra.Command {
 		Use: "clock", Short: "Show the platform time, or advance it", Args: onlySubcommands,
 		Example: "  tillhook clock\n  tillhook clock advance 48h",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			var clock api.Clock
-			if err := c.get(cmd.Context(), "/api/clock", &clock); err != nil {
-				return err
-			}
-			return c.showClock(clock)
+			return ask(cmd.Context(), c, http.MethodGet, "/api/clock", nil, c.out.clock)
 		},
 	})
 	var step api.Advance
@@ -36,7 +32,8 @@ func (c *cli) clockCommand() *cobra.Command {
 			if err := c.advancing(cmd.Context(), "playing what falls due", "/api/clock/advance", step, &clock); err != nil {
 				return err
 			}
-			return c.showClock(clock)
+			defer c.noteLeftBehind(clock.LeftBehind, clock.Loops)
+			return c.show(clock, func() { c.out.clock(clock) })
 		},
 	})
 	advance.Flags().Var(duration{&step.Timeout}, "timeout", "how much real time it may take before slow receivers are left behind (default 2m)")
@@ -44,20 +41,17 @@ func (c *cli) clockCommand() *cobra.Command {
 	return cmd
 }
 
-func (c *cli) showClock(clock api.Clock) error {
-	defer c.noteLeftBehind(clock.LeftBehind, clock.Loops)
-	return c.show(clock, func() {
-		state := "real time"
-		if clock.Stopped {
-			state = "stands still until advanced"
-		} else if clock.Offset > 0 {
-			state = clock.Offset.String() + " ahead"
-		}
-		c.out.line("%s (%s)", clock.Now.Format(time.RFC3339), state)
-		if clock.Attempts > 0 {
-			c.out.line("%s made on the way", plural(clock.Attempts, "delivery attempt", "delivery attempts"))
-		}
-	})
+func (p *printer) clock(clock api.Clock) {
+	state := "real time"
+	if clock.Stopped {
+		state = "stands still until advanced"
+	} else if clock.Offset > 0 {
+		state = clock.Offset.String() + " ahead"
+	}
+	p.line("%s (%s)", clock.Now.Format(time.RFC3339), state)
+	if clock.Attempts > 0 {
+		p.line("%s made on the way", plural(clock.Attempts, "delivery attempt", "delivery attempts"))
+	}
 }
 
 func (c *cli) noteLeftBehind(urls, loops []string) {

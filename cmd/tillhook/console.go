@@ -127,3 +127,17 @@ func problemLine(record slog.Record) logLine {
 		p.block(label, "  ", text)
 	}}
 }
+
+// warningsTo returns the log of a temporary server. It has no queue, since the command may end at any moment.
+func warningsTo(f *folder) *slog.Logger { return slog.New(warnings{to: f}) }
+
+type warnings struct{ to *folder }
+
+func (w warnings) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
+func (w warnings) WithAttrs([]slog.Attr) slog.Handler               { return w }
+func (w warnings) WithGroup(string) slog.Handler                    { return w }
+
+func (w warnings) Handle(_ context.Context, record slog.Record) error {
+	w.to.add(problemLine(record))
+	return nil
+}

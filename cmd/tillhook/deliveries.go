@@ -24,7 +24,7 @@ func (c *cli) deliveriesCommand() *cobra.Command {
   tillhook deliveries state:pending platform:{platform}
   tillhook deliveries 42`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			search := searchOf(args)
+			search := strings.Join(args, " ")
 			if id, err := strconv.ParseUint(strings.TrimPrefix(search, "#"), 10, 63); err == nil {
 				return ask(cmd.Context(), c, http.MethodGet, fmt.Sprint("/api/deliveries/", id), nil, c.out.delivery)
 			}

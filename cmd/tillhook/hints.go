@@ -36,22 +36,16 @@ func (p *printer) hints(hints []api.Hint) {
 	}
 }
 
-// hintsFromNow returns a function that prints the hints that have been given since.
-func (c *cli) hintsFromNow(ctx context.Context) (report func()) {
-	ctx = context.WithoutCancel(ctx)
-	var newest api.Rows
-	_ = c.get(ctx, "/api/requests?kind=all&limit=1", &newest) // at worst, older hints are printed too
-	after := append(newest.Requests, api.Row{})[0].ID
-	return func() {
-		const shown = 20
-		var list api.Hints
-		if c.get(ctx, fmt.Sprint("/api/hints?after=", after), &list) != nil || len(list.Hints) == 0 {
-			return
-		}
-		c.err.line("Tillhook gave %s:", plural(len(list.Hints), "hint", "different hints"))
-		c.err.hints(list.Hints[:min(len(list.Hints), shown)])
-		if len(list.Hints) > shown {
-			c.err.line("     and %d more", len(list.Hints)-shown)
-		}
+// printHintsAfter prints the hints of the timeline's rows after an id.
+func (c *cli) printHintsAfter(ctx context.Context, id int64) {
+	const shown = 20
+	var list api.Hints
+	if c.get(ctx, fmt.Sprint("/api/hints?after=", id), &list) != nil || len(list.Hints) == 0 {
+		return
+	}
+	c.err.line("Tillhook gave %s:", plural(len(list.Hints), "hint", "different hints"))
+	c.err.hints(list.Hints[:min(len(list.Hints), shown)])
+	if len(list.Hints) > shown {
+		c.err.line("     and %d more", len(list.Hints)-shown)
 	}
 }

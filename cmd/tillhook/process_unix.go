@@ -16,17 +16,19 @@ import (
 func shellCommand(line string) []string { return []string{"sh", "-c", line} }
 
 // signal sends a signal to each of the child's processes, and reports whether there was any. They are the command,
-// those with its mark, which finds orphans, and the descendants of both, which finds those that have dropped the mark.
+// those of our process group that have its mark, which finds orphans, and the descendants of both.
 func (ch *child) signal(sig syscall.Signal) (found bool) {
 	all, ours := liveProcesses(), map[int]bool{}
-	if ch.running() {
+	if ch.alive.Err() == nil {
 		ours[ch.Process.Pid] = true
 	}
 	for count := -1; count != len(ours); {
 		count = len(ours)
 		for _, p := range all {
-			if identity := strconv.Itoa(p.id) + " " + p.started; ours[p.parent] || ch.known[identity] || ch.marked(p) {
-				ours[p.id], ch.known[identity] = true, true
+			group, _ := syscall.Getpgid(p.id)
+			marked := group == syscall.Getpgrp() && strings.Contains(p.environment, ch.mark)
+			if marked || ours[p.parent] || ch.known[p.identity] {
+				ours[p.id], ch.known[p.identity] = true, true
 			}
 		}
 	}
@@ -36,20 +38,15 @@ func (ch *child) signal(sig syscall.Signal) (found bool) {
 	return found
 }
 
-func (ch *child) marked(p liveProcess) bool {
-	group, _ := syscall.Getpgid(p.id)
-	return strings.Contains(p.environment, ch.mark) && (!ch.spareDaemons || group == syscall.Getpgrp())
-}
-
 type liveProcess struct {
-	id, parent           int
-	started, environment string
+	id, parent            int
+	identity, environment string // an id may be used again, but not with the same start
 }
 
 // liveProcesses reads /proc, since a container may have no ps, and asks ps where there is no /proc.
 func liveProcesses() (all []liveProcess) {
 	add := func(id, parent, state, started, environment string) {
-		p := liveProcess{started: started, environment: environment}
+		p := liveProcess{identity: id + " " + started, environment: environment}
 		p.id, _ = strconv.Atoi(id)
 		p.parent, _ = strconv.Atoi(parent)
 		if p.id > 0 && !strings.HasPrefix(state, "Z") {

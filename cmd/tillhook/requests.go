@@ -4,15 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
-	"net/http"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/gorilla/websocket"
 	"github.com/spf13/cobra"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -23,9 +19,6 @@ const searchHelp = "A search is free words and terms such as bin:demo, method:PO
 	"event:, header.NAME:, json.a.b:, sig:bad, after:5m and before:2026-03-01.\n" +
 	"A minus negates one; put -- before the first such."
 
-// searchOf joins arguments into a search. Several terms may also come as one argument.
-func searchOf(args []string) string { return strings.Join(args, " ") }
-
 func (c *cli) tailCommand() *cobra.Command {
 	var last int
 	cmd := &cobra.Command{
@@ -34,7 +27,7 @@ func (c *cli) tailCommand() *cobra.Command {
 		Example: `  tillhook tail
   tillhook tail bin:demo --json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			search := searchOf(args)
+			search := strings.Join(args, " ")
 			// Printing is all that this command does, so it ends when its reader has: tillhook tail | head -1.
 			ctx, stop := context.WithCancel(cmd.Context())
 			defer stop()
@@ -82,12 +75,10 @@ func (c *cli) printRow(rows *folder, row api.Row) {
 
 // follow prints the stream until it breaks, keeping after up to date. It reports whether it got through at all.
 func (c *cli) follow(ctx context.Context, rows *folder, search string, after *int64) bool {
-	url := "ws" + strings.TrimPrefix(c.api.URL, "http") + client.Path("/api/stream", "q", search, "after", fmt.Sprint(*after))
-	conn, response, err := new(websocket.Dialer).DialContext(ctx, url, http.Header{"Authorization": {"Bearer " + c.api.Token}})
+	conn, err := c.openSocket(ctx, client.Path("/api/stream", "q", search, "after", fmt.Sprint(*after)))
 	if err != nil {
 		return false
 	}
-	defer response.Body.Close()
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	for {
@@ -120,7 +111,7 @@ func (c *cli) waitCommand() *cobra.Command {
 			stop := c.err.progress(func() string { return "waiting" })
 			var page api.Rows
 			err := c.get(cmd.Context(), client.Path("/api/requests/wait",
-				"q", searchOf(args), "timeout", timeout.String(), "count", strconv.Itoa(count), "after", fmt.Sprint(after)), &page)
+				"q", strings.Join(args, " "), "timeout", timeout.String(), "count", strconv.Itoa(count), "after", fmt.Sprint(after)), &page)
 			if stop(); err != nil {
 				return err
 			}
@@ -183,7 +174,7 @@ func (c *cli) replayCommand() *cobra.Command {
 	return c.client(cmd)
 }
 
-func edit(edits *api.Replay, headers api.Headers, lines []string, bodyFile string) (err error) {
+func edit(edits *api.Replay, headers api.Headers, lines []string, bodyFile string) error {
 	for _, line := range lines {
 		name, value, ok := strings.Cut(line, ":")
 		if !ok {
@@ -195,15 +186,10 @@ func edit(edits *api.Replay, headers api.Headers, lines []string, bodyFile strin
 		edits.Headers = headers
 		edits.KeepHost = edits.KeepHost || strings.EqualFold(name, "Host")
 	}
-	var body []byte
-	switch bodyFile {
-	case "":
+	if bodyFile == "" {
 		return nil
-	case "-":
-		body, err = io.ReadAll(os.Stdin)
-	default:
-		body, err = os.ReadFile(bodyFile)
 	}
+	body, err := client.ReadFile(bodyFile)
 	if err != nil {
 		return api.Invalid("--body: %v", err)
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -26,13 +25,7 @@ func (c *cli) runCommand() *cobra.Command {
 		Example: "  tillhook run --verify -- npm test\n  tillhook run --seed 1 --no-tunnel --catch api.mailer.example -- pytest",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if c.namedURL() == "" {
-				addr := "127.0.0.1:0"
-				for _, g := range c.given {
-					if g.name == "addr" {
-						addr = g.value
-					}
-				}
-				err = c.throwaway(addr)
+				err = c.throwaway(cmp.Or(lastValue(c.given, "addr"), "127.0.0.1:0"))
 			} else {
 				err = c.refuseUnusedSettings()
 			}
@@ -59,7 +52,8 @@ func (c *cli) runCommand() *cobra.Command {
 // runChild runs a command, and then says what became of its calls.
 func (c *cli) runChild(ctx context.Context, args []string, verify bool) error {
 	var before, after api.Gaps
-	if err := c.get(ctx, "/api/gaps", &before); err != nil {
+	var newest api.Rows
+	if err := cmp.Or(c.get(ctx, "/api/gaps", &before), c.get(ctx, "/api/requests?kind=all&limit=1", &newest)); err != nil {
 		return err
 	}
 	ch, err := c.prepare(ctx, args)
@@ -67,10 +61,10 @@ func (c *cli) runChild(ctx context.Context, args []string, verify bool) error {
 		return err
 	}
 	ch.Stdin, ch.Stdout, ch.Stderr = os.Stdin, os.Stdout, os.Stderr
-	printHints := c.hintsFromNow(ctx)
 	code := c.supervise(ch)
-	printHints()
-	err = c.get(context.WithoutCancel(ctx), fmt.Sprint("/api/gaps?after=", before.Mark), &after)
+	ctx = context.WithoutCancel(ctx)
+	c.printHintsAfter(ctx, append(newest.Requests, api.Row{})[0].ID)
+	err = c.get(ctx, fmt.Sprint("/api/gaps?after=", before.Mark), &after)
 	if err == nil && after.Calls == before.Calls && ch.Process != nil {
 		c.err.note("no call reached Tillhook; if the command made one to a platform, it may have gone to the real host, " +
 			"as it does when a script replaces NODE_OPTIONS or the proxy variables, or a client ignores them")
@@ -83,20 +77,6 @@ func (c *cli) runChild(ctx context.Context, args []string, verify bool) error {
 		code = cmp.Or(code, exitFailure)
 	}
 	return code
-}
-
-// warningsTo returns the log of a temporary server. It has no queue, since the command may end at any moment.
-func warningsTo(f *folder) *slog.Logger { return slog.New(warnings{to: f}) }
-
-type warnings struct{ to *folder }
-
-func (w warnings) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
-func (w warnings) WithAttrs([]slog.Attr) slog.Handler               { return w }
-func (w warnings) WithGroup(string) slog.Handler                    { return w }
-
-func (w warnings) Handle(_ context.Context, record slog.Record) error {
-	w.to.add(problemLine(record))
-	return nil
 }
 
 // supervise runs a child to its end, ends what it has left behind, and returns its exit code as shells report it.
@@ -115,18 +95,17 @@ func (c *cli) supervise(ch *child) exitCode {
 		return cannotRun
 	}
 	var last os.Signal
-	for ch.running() || len(signals) > 0 {
+	for ch.alive.Err() == nil || len(signals) > 0 {
 		select {
 		case last = <-signals:
 			if !typed(last) { // or it has had it, and many programs take a second Ctrl-C as "quit now"
 				ch.signal(last.(syscall.Signal))
 			}
-		case <-ch.ended:
+		case <-ch.alive.Done():
 		}
 	}
 	switch last {
 	case nil:
-		ch.spareDaemons = true
 		ch.stop(syscall.SIGTERM)
 	case syscall.SIGTERM:
 		ch.stop(0)

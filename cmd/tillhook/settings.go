@@ -143,6 +143,15 @@ type given struct {
 	source, value string
 }
 
+func lastValue(all []given, name string) (value string) {
+	for _, g := range all {
+		if g.name == name {
+			value = g.value
+		}
+	}
+	return value
+}
+
 // recorder is a flag that only notes its values. They are applied later, over the config file
 // that one of them may name.
 type recorder struct {
@@ -195,13 +204,8 @@ func (c *cli) options() (mock.Options, error) {
 // optionsOver is options with a given way to read the config file. Its path is empty unless the user named it.
 func (c *cli) optionsOver(load func(o *mock.Options, path string) error) (mock.Options, error) {
 	o := mock.Options{Addr: defaultAddr, DataDir: defaultDataDir}
-	layers, config := [][]given{fromEnvironment(), c.given}, ""
-	for _, g := range slices.Concat(layers...) {
-		if g.name == "config" {
-			config = g.value
-		}
-	}
-	config, err := expand.Path(config)
+	layers := [][]given{fromEnvironment(), c.given}
+	config, err := expand.Path(lastValue(slices.Concat(layers...), "config"))
 	if err != nil {
 		return o, api.Invalid("--config: %v", err)
 	}

@@ -124,17 +124,9 @@ func (hs Headers) With(name, value string) Headers {
 
 // Without returns a copy that lacks every line under the given names.
 func (hs Headers) Without(names ...string) Headers {
-	kept := make(Headers, 0, len(hs))
-lines:
-	for _, h := range hs {
-		for _, name := range names {
-			if strings.EqualFold(h.Name, name) {
-				continue lines
-			}
-		}
-		kept = append(kept, h)
-	}
-	return kept
+	return slices.DeleteFunc(append(Headers{}, hs...), func(h Header) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(h.Name, name) })
+	})
 }
 
 // Content carries bytes in JSON: as text when they are UTF-8, and else as base64.

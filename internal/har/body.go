@@ -146,10 +146,7 @@ func (r *reader) rebuild(params gjson.Result, mimeType string) []byte {
 
 // form spells fields in the way that fits the body's length. Some programs save them decoded, and some as they were sent.
 func (r *reader) form(pairs api.Headers) []byte {
-	size := declaredLength(r.headers)
-	if size == unknownSize {
-		size = int(r.request.Get("bodySize").Int())
-	}
+	size := cmp.Or(max(declaredLength(r.headers), 0), int(r.request.Get("bodySize").Int()))
 	usual := formOf(pairs, url.QueryEscape)
 	spellings := []string{usual, formOf(pairs, strings.Clone), strings.ReplaceAll(usual, "+", "%20")}
 	return []byte(spellings[max(slices.IndexFunc(spellings, func(form string) bool { return len(form) == size }), 0)])

@@ -17,13 +17,9 @@ import (
 )
 
 // sendable leaves out what the client works out for itself, and what no client can send.
-func sendable(headers api.Headers) (kept api.Headers) {
-	for _, h := range headers.Without("Host", "Content-Length") {
-		if wire.CheckHeaders(api.Headers{h}) == nil {
-			kept = append(kept, h)
-		}
-	}
-	return kept
+func sendable(headers api.Headers) api.Headers {
+	illegal := func(h api.Header) bool { return wire.CheckHeaders(api.Headers{h}) != nil }
+	return slices.DeleteFunc(headers.Without("Host", "Content-Length"), illegal)
 }
 
 // Curl returns a command for a POSIX shell. Nothing in the request can make it do anything else.

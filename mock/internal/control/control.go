@@ -128,25 +128,21 @@ func (c *call) body(limit int64) (*wire.Body, error) {
 
 // decode reads a JSON body. It may have any Content-Type, since curl's default is a form, and a
 // byte-order mark, since PowerShell writes one.
-func (c *call) decode(into any) error {
+func decode[In any](c *call) (in In, err error) {
 	body, err := c.body(2*c.MaxBody + 1<<20)
 	defer body.Release()
 	if err != nil || len(body.Bytes) == 0 {
-		return err
+		return in, err
 	}
-	if err := input.Decode(content.Text(nil, body.Bytes), into); err != nil {
-		return api.Invalid("in the request's body: %v", err)
+	if err := input.Decode(content.Text(nil, body.Bytes), &in); err != nil {
+		return in, api.Invalid("in the request's body: %v", err)
 	}
-	return nil
+	return in, nil
 }
 
 // with adapts a handler that takes a JSON body.
 func with[In any](handle func(*call, In) (any, error)) func(*call) (any, error) {
-	decode := func(c *call) (in In, err error) {
-		err = c.decode(&in)
-		return in, err
-	}
-	return given(decode, handle)
+	return given(decode[In], handle)
 }
 
 // given adapts a handler that needs something from the path or the query, such as an id.

@@ -33,14 +33,10 @@ func (c *call) compose(want api.Trigger) (any, error) {
 	return api.Composed{Events: out.Events, Headers: out.Sign(body, out.Subscription.Secret), Content: api.ContentOf(body), Loaded: loaded}, nil
 }
 
-func (c *call) listEvents() (any, error) {
-	before, limit, err := c.filteredPage()
-	if err != nil {
-		return nil, err
-	}
-	events, cursors, err := c.Shops.Events(c.ctx, c.query.Get("platform"), c.query.Get("account"), before, limit+1)
-	if len(events) > limit {
-		return api.Events{Events: events[:limit], Next: strconv.FormatInt(cursors[limit-1], 10)}, err
+func (c *call) listEvents(page page) (any, error) {
+	events, cursors, err := c.Shops.Events(c.ctx, c.query.Get("platform"), c.query.Get("account"), page.before, page.limit+1)
+	if len(events) > page.limit {
+		return api.Events{Events: events[:page.limit], Next: strconv.FormatInt(cursors[page.limit-1], 10)}, err
 	}
 	return api.Events{Events: events}, err
 }
@@ -63,16 +59,13 @@ func (c *call) listScenarios(platforms platform.Registry) (any, error) {
 
 func (c *call) runScenario(run api.Run) (any, error) { return c.Player.Play(c.ctx, run) }
 
-func (c *call) listDeliveries() (any, error) {
-	before, limit, err := c.filteredPage()
-	if err != nil {
-		return nil, err
-	}
+func (c *call) listDeliveries(page page) (any, error) {
 	q, err := timeline.Search(c.query.Get("q"), "", string(api.Sent), "", c.Shops.Clock.Now())
 	if err != nil {
 		return nil, err
 	}
-	return c.Engine.List(c.ctx, delivery.Filter{Query: q, Platform: c.query.Get("platform"), Account: c.query.Get("account"), EventID: c.query.Get("event_id")}, before, limit)
+	filter := delivery.Filter{Query: q, Platform: c.query.Get("platform"), Account: c.query.Get("account"), EventID: c.query.Get("event_id")}
+	return c.Engine.List(c.ctx, filter, page.before, page.limit)
 }
 
 // getDelivery can first wait for an attempt. It answers with the delivery however that ends.
@@ -112,14 +105,10 @@ func (c *call) resend(id int64) (any, error) {
 	return c.Engine.Get(c.ctx, id)
 }
 
-func (c *call) platformLog() (any, error) {
+func (c *call) platformLog(page page) (any, error) {
 	p, err := c.Shops.Platforms.Find(c.vars["platform"])
 	if err != nil {
 		return nil, err
 	}
-	before, limit, err := c.filteredPage()
-	if err != nil {
-		return nil, err
-	}
-	return c.Engine.Log(c.ctx, p, c.query.Get("account"), before, limit)
+	return c.Engine.Log(c.ctx, p, c.query.Get("account"), page.before, page.limit)
 }

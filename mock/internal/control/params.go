@@ -33,11 +33,16 @@ func (c *call) number(name string, fallback, low, high int64) (int64, error) {
 	return n, nil
 }
 
+type page struct {
+	before int64
+	limit  int
+}
+
 // page reads limit, and a cursor that is the number to list below.
-func (c *call) page() (before int64, limit int, err error) {
+func (c *call) page() (page, error) {
 	n, err := c.number("limit", defaultLimit, 1, maxLimit)
 	before, cursorErr := c.number("cursor", math.MaxInt64, 1, math.MaxInt64)
-	return before, int(n), cmp.Or(err, cursorErr)
+	return page{before, int(n)}, cmp.Or(err, cursorErr)
 }
 
 func (c *call) id() (int64, error) {
@@ -68,7 +73,7 @@ func (c *call) platforms() (platform.Registry, error) {
 }
 
 // filteredPage is page for a list that can be narrowed to a platform and an account, which must exist.
-func (c *call) filteredPage() (before int64, limit int, err error) {
+func (c *call) filteredPage() (page, error) {
 	platforms, err := c.platforms()
 	if account := c.query.Get("account"); err == nil && account != "" {
 		err = c.Shops.DB.Read(c.ctx, func(tx *store.Tx) error {
@@ -78,8 +83,6 @@ func (c *call) filteredPage() (before int64, limit int, err error) {
 			return api.NotFound("there is no account %.80q; /api/accounts lists them", account)
 		})
 	}
-	if err != nil {
-		return 0, 0, err
-	}
-	return c.page()
+	asked, pageErr := c.page()
+	return asked, cmp.Or(err, pageErr)
 }

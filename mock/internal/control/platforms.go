@@ -50,7 +50,7 @@ func (c *call) setPolicy(override api.PolicyOverride) (any, error) {
 }
 
 func (c *call) listAccounts(platforms platform.Registry) (any, error) {
-	before, limit, err := c.page()
+	page, err := c.page()
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (c *call) listAccounts(platforms platform.Registry) (any, error) {
 	}
 	var all []keyed
 	for _, p := range platforms {
-		accounts, err := c.Shops.Accounts(c.ctx, p, before, limit+1)
+		accounts, err := c.Shops.Accounts(c.ctx, p, page.before, page.limit+1)
 		if err != nil {
 			return nil, err
 		}
@@ -70,8 +70,8 @@ func (c *call) listAccounts(platforms platform.Registry) (any, error) {
 	}
 	slices.SortFunc(all, func(a, b keyed) int { return int(b.key - a.key) })
 	list := api.Accounts{Accounts: []api.Account{}}
-	if len(all) > limit {
-		all, list.Next = all[:limit], strconv.FormatInt(all[limit-1].key, 10)
+	if len(all) > page.limit {
+		all, list.Next = all[:page.limit], strconv.FormatInt(all[page.limit-1].key, 10)
 	}
 	for _, a := range all {
 		list.Accounts = append(list.Accounts, a.Account)

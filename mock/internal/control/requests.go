@@ -24,11 +24,11 @@ func (c *call) search() (timeline.Query, error) {
 
 func (c *call) listRequests() (any, error) {
 	q, err := c.search()
-	before, limit, pageErr := c.page()
+	page, pageErr := c.page()
 	if err = cmp.Or(err, pageErr); err != nil {
 		return nil, err
 	}
-	return c.Timeline.List(c.ctx, q, before, limit)
+	return c.Timeline.List(c.ctx, q, page.before, page.limit)
 }
 
 func (c *call) clearRequests(q timeline.Query) (any, error) {
@@ -84,9 +84,7 @@ func (c *call) entry() (*timeline.Entry, error) {
 	return c.Timeline.Get(c.ctx, id)
 }
 
-func (c *call) getRequest(id int64) (any, error) {
-	return c.Timeline.Request(c.ctx, id)
-}
+func (c *call) getRequest(id int64) (any, error) { return c.Timeline.Request(c.ctx, id) }
 
 func (c *call) pin(want api.Pin) (any, error) {
 	if want.Pinned == nil {
@@ -99,7 +97,7 @@ func (c *call) pin(want api.Pin) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.Timeline.Request(c.ctx, id)
+	return c.getRequest(id)
 }
 
 func (c *call) deleteRequest(id int64) (any, error) {

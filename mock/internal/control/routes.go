@@ -11,7 +11,7 @@ func routes() []route {
 		searched = " q bin kind"
 	)
 	id, requestID, entry := (*call).id, (*call).requestID, (*call).entry
-	search, platforms := (*call).search, (*call).platforms
+	search, platforms, filtered := (*call).search, (*call).platforms, (*call).filteredPage
 	return []route{
 		{get, "/api/health", ok, "", (*call).health},
 		{post, "/api/reset", ok, "", (*call).reset},
@@ -23,7 +23,7 @@ func routes() []route {
 
 		{get, "/api/platforms", ok, "", (*call).listPlatforms},
 		{put, "/api/platforms/{platform}/policy", ok, "", with((*call).setPolicy)},
-		{get, "/api/platforms/{platform}/log", ok, "account" + paged, (*call).platformLog},
+		{get, "/api/platforms/{platform}/log", ok, "account" + paged, given(filtered, (*call).platformLog)},
 
 		{get, "/api/accounts", ok, "platform" + paged, given(platforms, (*call).listAccounts)},
 		{post, "/api/accounts", created, "", with((*call).createAccount)},
@@ -35,19 +35,19 @@ func routes() []route {
 		{get, "/api/records/{platform}/{kind}/{id}/events", ok, "account", (*call).fittingEvents},
 		{get, "/api/paths/{platform}/{kind}", ok, "account id", (*call).listPaths},
 
-		{get, "/api/subscriptions", ok, "platform account" + paged, (*call).listSubscriptions},
+		{get, "/api/subscriptions", ok, "platform account" + paged, given(filtered, (*call).listSubscriptions)},
 		{post, "/api/subscriptions", created, "", with((*call).subscribe)},
 		{patch, "/api/subscriptions/{id}", ok, "", with((*call).editSubscription)},
 		{remove, "/api/subscriptions/{id}", ok, "", (*call).unsubscribe},
 
-		{get, "/api/events", ok, "platform account" + paged, (*call).listEvents},
+		{get, "/api/events", ok, "platform account" + paged, given(filtered, (*call).listEvents)},
 		{post, "/api/events", created, "", untilReset(with((*call).trigger))},
 		{post, "/api/events/compose", created, "", with((*call).compose)},
 		{get, "/api/events/{id}", ok, "", (*call).getEvent},
 		{get, "/api/scenarios", ok, "platform", given(platforms, (*call).listScenarios)},
 		{post, "/api/scenarios/run", created, "", untilReset(with((*call).runScenario))},
 
-		{get, "/api/deliveries", ok, "platform account event_id q" + paged, (*call).listDeliveries},
+		{get, "/api/deliveries", ok, "platform account event_id q" + paged, given(filtered, (*call).listDeliveries)},
 		{get, "/api/deliveries/{id}", ok, "wait", untilReset(given(id, (*call).getDelivery))},
 		{post, "/api/deliveries/{id}/resend", ok, "", given(id, (*call).resend)},
 

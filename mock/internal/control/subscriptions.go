@@ -10,17 +10,12 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-func (c *call) listSubscriptions() (any, error) {
-	before, limit, err := c.filteredPage()
-	if err != nil {
-		return nil, err
+func (c *call) listSubscriptions(page page) (any, error) {
+	subs, err := c.Shops.Subscriptions(c.ctx, c.query.Get("platform"), c.query.Get("account"), page.before, page.limit+1)
+	if len(subs) > page.limit {
+		return api.Subscriptions{Subscriptions: subs[:page.limit], Next: strconv.FormatInt(subs[page.limit-1].ID, 10)}, err
 	}
-	var list api.Subscriptions
-	if list.Subscriptions, err = c.Shops.Subscriptions(c.ctx, c.query.Get("platform"), c.query.Get("account"), before, limit+1); len(list.Subscriptions) > limit {
-		list.Subscriptions = list.Subscriptions[:limit]
-		list.Next = strconv.FormatInt(list.Subscriptions[limit-1].ID, 10)
-	}
-	return list, err
+	return api.Subscriptions{Subscriptions: subs}, err
 }
 
 func describeAll(s *platform.Shop, note string, subs ...platform.Subscription) api.Subscriptions {

@@ -32,14 +32,11 @@ const maxStubs = 1000
 // Add checks a stub and puts it in force, over any older one for the same calls.
 func (s *Set) Add(p *platform.Platform, want api.Stub) (api.Stub, error) {
 	route, err := pattern.ForStub(p, want.Route)
-	if err != nil {
+	if err = cmp.Or(err, catcher.CheckReplies(want.Replies)); err != nil {
 		return want, err
 	}
 	if len(want.Replies) == 0 {
 		return want, api.Invalid("a stub needs a reply")
-	}
-	if err := catcher.CheckReplies(want.Replies); err != nil {
-		return want, err
 	}
 	added := &stub{Stub: want, pattern: route}
 
