@@ -73,7 +73,9 @@ func TestSearch(t *testing.T) {
 func TestSearchSeesThroughEscapes(t *testing.T) {
 	server, api := start(t)
 	testkit.Do(t, "GET", server.BinURL("a")+"/ol%C3%A1?to=a%40example.com&name=Ana+Paz&off=5%", "")
-	for _, search := range []string{"path:olá", "path:OLÁ", "path:ol%C3%A1", "path:to=a@example.com", `path:"Ana Paz"`, "path:Ana%20Paz", "olá"} {
+	for _, search := range []string{
+		"path:olá", "path:OLÁ", "path:ol%C3%A1", "path:to=a@example.com", `path:"Ana Paz"`, "path:Ana%20Paz", "olá",
+	} {
 		assert.EqualValues(t, 1, api.Get("/requests?q="+url.QueryEscape(search)).Get("total").Int(), search)
 	}
 	assert.Zero(t, api.Get("/requests?q="+url.QueryEscape("path:olé")).Get("total").Int())

@@ -12,7 +12,7 @@ import (
 // A reader searches the page for the text on their screen, so a reworded message must be reworded there too.
 func TestTroubleshootingQuotesRealMessages(t *testing.T) {
 	var source strings.Builder
-	for name, code := range read(t, "cmd/tillhook/*.go", "internal/*/*.go", "mock/*.go", "mock/internal/*/*.go") {
+	for name, code := range read(t, "cmd/tillhook/*.go", "internal/*/*.go", "mock/*.go", "mock/internal/*/*.go", "mock/internal/*/*/*.go") {
 		if !strings.HasSuffix(name, "_test.go") {
 			source.WriteString(code)
 		}

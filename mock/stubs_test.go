@@ -24,10 +24,14 @@ func TestStubsAndFaultsTakeTheSameRoutes(t *testing.T) {
 			"GET */orders/7", "GET /{version}/{store_id}/orders/{id}", "GET /:version/:store/orders/:order", "GET /orders/*?q=a%20b&page",
 			"https://api.nuvemshop.com.br/v1/123456/orders/7?page={page}#top", "GET http://127.0.0.1:4665/tiendanube/v1/123456/orders/7",
 		}},
-		"centry":     {"/conexion/v1/orders.json", []string{"/conexion/v1/products.json"}, []string{"GET /orders.json", "/orders", "/v1/orders.json"}},
-		"orderspace": {"/v1/orders?limit=2", []string{"/v1/orders", "/v1/orders?limit=20"}, []string{"GET /orders?limit=2", "/v1/orders/?limit=2"}},
-		"qvo":        {"/plans/", []string{"/customers/1/plans", "/plans/1"}, []string{"GET /plans", "GET https://api.qvo.cl/plans/"}},
-		"ventiapp":   {"/API/Orders/orders", []string{"/api/billing/bills"}, []string{"GET /orders/orders"}},
+		"centry": {"/conexion/v1/orders.json", []string{"/conexion/v1/products.json"}, []string{
+			"GET /orders.json", "/orders", "/v1/orders.json",
+		}},
+		"orderspace": {"/v1/orders?limit=2", []string{"/v1/orders", "/v1/orders?limit=20"}, []string{
+			"GET /orders?limit=2", "/v1/orders/?limit=2",
+		}},
+		"qvo":      {"/plans/", []string{"/customers/1/plans", "/plans/1"}, []string{"GET /plans", "GET https://api.qvo.cl/plans/"}},
+		"ventiapp": {"/API/Orders/orders", []string{"/api/billing/bills"}, []string{"GET /orders/orders"}},
 	} {
 		t.Run(platform, func(t *testing.T) {
 			env := start(t, platform)

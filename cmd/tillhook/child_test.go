@@ -22,7 +22,8 @@ func TestACommandIsEndedWhole(t *testing.T) {
 	t.Parallel()
 	server := serve(t, "--memory")
 	run, check := []string{"run"}, []string{"check", "qvo", testkit.Refusing}
-	const family = `(sleep 60 &); env -i sleep 60 & sh -c 'echo ready; exec sleep 60'; true` // an orphan, one without the mark, and a grandchild
+	// An orphan, a child without the mark, and a grandchild.
+	const family = `(sleep 60 &); env -i sleep 60 & sh -c 'echo ready; exec sleep 60'; true`
 	for name, c := range map[string]struct {
 		args   []string
 		script string
@@ -54,7 +55,7 @@ func TestACommandIsEndedWhole(t *testing.T) {
 
 			_ = cmd.Process.Signal(c.signal)
 			_, err = io.ReadAll(output)
-			assert.NoError(t, err, "a process lives on")
+			require.NoError(t, err, "a process lives on")
 			_ = cmd.Wait()
 			assert.Equal(t, c.code, cmd.ProcessState.ExitCode())
 		})

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/tillhook/tillhook/internal/expand"
 )
@@ -18,12 +19,12 @@ func TestDefaultsNestAsInAShell(t *testing.T) {
 		"${A:?set ${B}}": "aaa", "$${A:-${B}}": "${A:-${B}}", "${B:-${ODD}}": "${A}", "${B:-x": "${B:-x", "${B:-}": "",
 	} {
 		got, err := variables.In(text)
-		assert.NoError(t, err, text)
+		require.NoError(t, err, text)
 		assert.Equal(t, want, got, text)
 	}
 	for text, want := range map[string]string{"${B:-${C}}": "C is not set", "${B:-${C:?why}}": "why"} {
 		_, err := variables.In(text)
-		assert.ErrorContains(t, err, want)
+		require.ErrorContains(t, err, want)
 	}
 	assert.Equal(t, map[string]string{"A": "aaa"}, variables.Mentioned("${B:-${A}}"))
 }
