@@ -3,12 +3,16 @@ package mock_test
 import (
 	"fmt"
 	"net/http"
+	"regexp"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 
 	"github.com/tillhook/tillhook/fixtures"
+	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/testkit"
 )
 
@@ -64,4 +68,29 @@ func (s sweep) refusals(t *testing.T) {
 		env.Shop.Inject(fault)
 		assert.Contains(t, env.API.Get(path).Must(t, status).Hint(), "on purpose")
 	}
+}
+
+var (
+	timestamps = regexp.MustCompile(`\d{4}-\d\d-\d\d([T ][\d:.]+)?|127\.0\.0\.1:\d+`)
+	filler     = regexp.MustCompile(`(?i)\b(foo|lorem|ipsum|asdf)\b`)
+)
+
+func (s sweep) seeds(t *testing.T) {
+	const count = 20
+	records := func(seed int64) (all []string) {
+		env := s.start(t, fixtures.WithSeed(seed))
+		p := describe(env)
+		kind := p.Events[slices.IndexFunc(p.Events, func(e api.EventType) bool { return e.Name == p.Sample })].Kind
+		for _, event := range env.Shop.TriggerMany(p.Sample, count) {
+			record := string(env.Shop.Record(kind, event.ResourceID))
+			assert.NotRegexp(t, filler, record)
+			all = append(all, timestamps.ReplaceAllString(record, ""))
+		}
+		return all
+	}
+	first := records(7)
+	assert.Equal(t, first, records(7))
+	assert.NotEqual(t, first, records(8))
+	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(first))), count, "no two are alike")
+	assert.Regexp(t, `[áéíóúñãçëâ]`, strings.Join(first, ""), "there are accents")
 }

@@ -78,6 +78,7 @@ func (s sweep) run(t *testing.T) {
 		"a saved record works like any other": s.savedWork,
 		"a saved webhook can be loaded":       s.webhooksAreLoaded,
 		"the doc page is true":                s.docs,
+		"a seed repeats its records":          s.seeds,
 	} {
 		t.Run(name, func(t *testing.T) {
 			if testing.Short() && (strings.HasPrefix(name, "every route") || strings.HasPrefix(name, "a saved record")) {

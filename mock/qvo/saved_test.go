@@ -65,3 +65,10 @@ func TestAListIsLoadedAndTheWrongKindIsRefused(t *testing.T) {
 	assert.Contains(t, s.FireFrom("plan.updated", savedTransaction).Must(t, 400).Body, "looks like QVO's transaction")
 	assert.Empty(t, s.news())
 }
+
+func TestAPaymentShowsItsCardAsSaved(t *testing.T) {
+	s := newShop(t)
+	s.Load("", `{"id":"woc_Visa","last_4_digits":"4242","card_type":"Visa","payment_type":"CD","bank":"Sur"}`).Must(t, 201)
+	id := s.Fire("transaction.payment_succeeded", "woc_Visa", "").Must(t, 201).Get("events.0.resource_id").Str
+	assertFields(t, `["Sur"]`, s.get("/transactions/"+id), "payment.payment_method.bank")
+}

@@ -184,6 +184,7 @@ func (tr *transaction) refresh(s *platform.Shop) {
 
 func (tr *transaction) show(s *platform.Shop) any {
 	tr.refresh(s)
+	cards.Any.Shows(s, tr.Card)
 	public := *tr
 	public.Card = ""
 	return public

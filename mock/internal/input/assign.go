@@ -52,6 +52,8 @@ func (v *Value) assign(dst reflect.Value, only []string) error {
 		}
 		dst.Set(fresh)
 		return v.assign(fresh.Elem(), only)
+	case dst.Type() == rawMessage:
+		dst.SetZero() // or the new text would overwrite the old, which a copy of the record may share
 	}
 	if custom, ok := reflect.TypeAssert[json.Unmarshaler](dst.Addr()); ok {
 		return v.assignCustom(custom)

@@ -47,6 +47,13 @@ func (s *Shop) originalsInHand() saved.Originals {
 	return saved.Originals{ByID: s.originals, PartKeys: s.Platform.Saved.PartKeys}
 }
 
+// Shows says that a record holds a copy of this one, which should look as saved if it is.
+func (tb *AnyTable) Shows(s *Shop, id string) {
+	if s.hasOriginals {
+		s.records.Get(&tb.Schema, id)
+	}
+}
+
 // originalOf returns that of a record which has been read, or nil.
 func (s *Shop) originalOf(kind, id string) *saved.Original {
 	for _, original := range s.originalsInHand().ByID[id] {

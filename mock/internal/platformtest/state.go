@@ -2,8 +2,6 @@ package platformtest
 
 import (
 	"net/http"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -12,35 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tillhook/tillhook/fixtures"
-	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/testkit"
 )
-
-var (
-	timestamps = regexp.MustCompile(`\d{4}-\d\d-\d\d([T ][\d:.]+)?|127\.0\.0\.1:\d+`)
-	filler     = regexp.MustCompile(`(?i)\b(foo|lorem|ipsum|asdf)\b`)
-)
-
-func (s Suite) seeds(t *testing.T) {
-	const count = 20
-	records := func(seed int64) (all []string) {
-		env := s.start(t, fixtures.WithSeed(seed))
-		p := env.describe()
-		kind := p.Events[slices.IndexFunc(p.Events, func(e api.EventType) bool { return e.Name == p.Sample })].Kind
-		for _, event := range env.Shop.TriggerMany(p.Sample, count) {
-			record := string(env.Shop.Record(kind, event.ResourceID))
-			assert.NotRegexp(t, filler, record)
-			all = append(all, timestamps.ReplaceAllString(record, ""))
-		}
-		s.Consistent(env)
-		return all
-	}
-	first := records(7)
-	assert.Equal(t, first, records(7))
-	assert.NotEqual(t, first, records(8))
-	assert.Len(t, slices.Compact(slices.Sorted(slices.Values(first))), count, "no two are alike")
-	assert.Regexp(t, `[áéíóúñãçëâ]`, strings.Join(first, ""), "there are accents")
-}
 
 // ExamplePath returns the path of a GET that works with the shop's token.
 func (env Env) ExamplePath() string {
@@ -67,6 +38,7 @@ func (s Suite) accounts(t *testing.T) {
 	second.Shop.Fill(8, 20)
 	assert.Empty(t, second.EventNames(), "filling fires nothing")
 	assert.NotEqual(t, before, counts(second))
+	second.Shop.TriggerMany(p.Sample, 20)
 	s.Consistent(second)
 
 	assert.Empty(t, second.Shop.Deliveries(second.Shop.Trigger(p.Sample)))

@@ -159,7 +159,6 @@ func Run(t *testing.T, s Suite) {
 		"only the documented statuses succeed":      s.successRule,
 		"retries follow the schedule":               s.schedule,
 		"every event can be fetched back":           s.walk,
-		"a seed repeats its records":                s.seeds,
 		"accounts are invisible to each other":      s.accounts,
 		"scenarios play":                            s.scenarios,
 		"a bin recognises the webhooks":             s.recognised,
