@@ -13,6 +13,7 @@ import (
 	"net/http/httptest"
 	"net/netip"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -192,4 +193,28 @@ func TestReceiversThatMisbehave(t *testing.T) {
 			assert.LessOrEqual(t, len(outcome.Body), 64<<10, name)
 		}
 	}
+}
+
+// The receiver lets go of a kept-alive connection just as the next request comes in on it.
+func TestNoRequestIsLostToAConnectionThatTheReceiverHasClosed(t *testing.T) {
+	var mu sync.Mutex
+	used, handled := map[string]bool{}, 0
+	url := testkit.Serve(t, func(_ http.ResponseWriter, r *http.Request) {
+		mu.Lock()
+		defer mu.Unlock()
+		if used[r.RemoteAddr] || r.URL.Path == "/crash" {
+			panic(http.ErrAbortHandler)
+		}
+		used[r.RemoteAddr] = true
+		handled++
+	})
+	client := outbound.New(outbound.Config{Targets: outbound.Loopback})
+	defer client.Close()
+	for range 4 {
+		assert.Equal(t, 200, client.Send(t.Context(), request(url)).Status)
+	}
+	assert.Contains(t, client.Send(t.Context(), request(url+"/crash")).Error, "closed the connection")
+	mu.Lock()
+	defer mu.Unlock()
+	assert.Equal(t, 4, handled)
 }

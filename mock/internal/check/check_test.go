@@ -1,6 +1,7 @@
 package check_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -10,11 +11,13 @@ import (
 	"net/http/httptest"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/api"
@@ -167,10 +170,16 @@ func each(t *testing.T, platforms, name string, test func(t *testing.T, platform
 }
 
 func TestNoPassProvesNothing(t *testing.T) {
-	// An app that keeps no order has shown no more than this.
+	// An app that keeps no order has shown no more than this, and that it fetches.
 	earned := []string{"acknowledge", "signature-valid", "signature-wrong", "signature-missing", "fetch-back"}
 	each(t, everywhere, "with a state", func(t *testing.T, platform string) {
-		assert.Subset(t, earned, withVerdict(audit(t, platform, "throws"), api.Pass))
+		report := audit(t, platform, "throws")
+		for _, name := range withVerdict(report, api.Pass) {
+			if got := probe(report, name).Got; !slices.Contains(earned, name) {
+				assert.Regexp(t, `fetched|the API`, got)
+				assert.NotRegexp(t, `stored|processed`, got)
+			}
+		}
 	})
 	each(t, everywhere, "with nothing but a 200", func(t *testing.T, platform string) {
 		report := audit(t, platform, "reads the wrong key, answers first", blindly)
@@ -344,4 +353,58 @@ func TestTheKeyIsInNoReport(t *testing.T) {
 	text, _ := json.Marshal(report)
 	assert.NotContains(t, string(text), key)
 	assert.Contains(t, report.Probes[0].Repeat, "--secret KEY")
+}
+
+func TestAFileIsATemplate(t *testing.T) {
+	kinds := map[string]string{"qvo": "transaction"}
+	for _, platform := range strings.Fields(everywhere) {
+		each(t, platform, "a saved record", func(t *testing.T, platform string) {
+			template := func(a *app, want *api.Check) {
+				event := map[string]string{"centry": "on_order_save", "tiendanube": "order/created", "ventiapp": "orders/created",
+					"orderspace": "order.created", "qvo": "transaction.payment_succeeded"}[platform]
+				want.Record = a.shop.Record(cmp.Or(kinds[platform], "order"), a.shop.Trigger(event).ResourceID)
+			}
+			chosen := only("processed", "duplicate-effect", "out-of-order", "life", "burst", "null-fields")
+			report := audit(t, platform, "keeps only a coupon's orders", template, withCoupon, chosen)
+			assert.Len(t, withVerdict(report, api.Pass), len(report.Probes), story(report))
+		})
+	}
+}
+
+func TestWhatTheUserSetsWinsAndTakesNoStock(t *testing.T) {
+	t.Parallel()
+	withApp(t, "tiendanube", "keeps the first item", func(t *testing.T, a *app, want api.Check) {
+		var products api.Records
+		a.server.Call("GET", "/api/records/tiendanube/product", nil, &products)
+		product := products.Records[0]
+		want.SetText = map[string]string{"note": "mine", "products.0.variant_id": gjson.GetBytes(product.Data, "variants.0.id").String()}
+		want.Probes = []string{"null-fields"}
+		var report api.Report
+		a.server.Call(http.MethodPost, "/api/checks", want, &report)
+
+		assert.Equal(t, api.Pass, report.Probes[0].Verdict, story(report))
+		require.NotEmpty(t, a.rows)
+		for _, stored := range a.rows {
+			assert.Equal(t, [2]string{"mine", product.ID}, [2]string{stored.Note, stored.Item})
+		}
+		assert.JSONEq(t, string(product.Data), string(a.shop.Record("product", product.ID)))
+	})
+}
+
+func TestTwoChecksAtOnceDoNotSeeEachOther(t *testing.T) {
+	each(t, fetching, "a sound app and one that mails twice", func(t *testing.T, platform string) {
+		withApp(t, platform, "answers first", func(t *testing.T, a *app, first api.Check) {
+			_, second := startApp(t, a.network, a.server, a.shop, "mails every copy")
+			var reports [2]api.Report
+			var both sync.WaitGroup
+			for i, want := range []api.Check{first, second} {
+				want.Probes = []string{"fetch-failure", "duplicate-effect", "burst"}
+				both.Go(func() { a.server.Call(http.MethodPost, "/api/checks", want, &reports[i]) })
+			}
+			both.Wait()
+			assert.Len(t, withVerdict(reports[0], api.Pass), 3, story(reports[0]))
+			assert.Equal(t, []string{"duplicate-effect"}, withVerdict(reports[1], api.Fail))
+			assert.Empty(t, slices.Concat(reports[0].FailedCalls, reports[1].FailedCalls))
+		})
+	})
 }

@@ -440,7 +440,7 @@ func (a *app) store(n notice) (ok bool) {
 	r := row{
 		ID: n.id, Email: first(o, "contact_email", "buyer_email", "buyer.email", "email_addresses.orders", "customer.email").Str,
 		Note: first(o, "note", "comments", "customer_note", "description").Str, version: first(o, "dateModified", "updated_at").Str,
-		Status: first(o, "_status", "status").Str, phone: first(o, "contact_phone", "buyer_mobilephone", "buyer.phone", "phone", "customer.phone").Str,
+		Status: first(o, "_status", "status", "internalStatus").String(), phone: first(o, "contact_phone", "buyer_mobilephone", "buyer.phone", "phone", "customer.phone").Str,
 	}
 	if a.is("adds up the quantities as they come") {
 		r.Item = sum(o.Get("products.#.quantity").Array())

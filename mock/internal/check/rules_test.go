@@ -111,13 +111,16 @@ func TestTheThreeRules(t *testing.T) {
 					assertNoBugPasses(t, k, full, where)
 				}
 				for _, name := range probeNames(full) {
-					if sampled(k.traits+name+w.String(), 10) {
+					if w&logs != 0 && sampled(k.traits+name+w.String(), 10) { // the log decides nothing; see below
 						assertSameAlone(t, full, audit(t, platform, k.traits, k.setup, w.setup, only(name)), where)
 					}
 				}
 			}
 			for few, report := range reports {
 				for more, better := range reports {
+					if more == few|logs {
+						assert.Equal(t, withVerdict(report, api.Pass), withVerdict(better, api.Pass), "the log decides nothing; on %s with %s", platform, few)
+					}
 					if few&more == few {
 						assert.Subset(t, withVerdict(better, api.Fail), withVerdict(report, api.Fail),
 							"adding a witness never hides a failure; on %s, from %s to %s:%s", platform, few, more, story(better))

@@ -180,8 +180,9 @@ func concurrentDuplicate(t *Trial) Verdict {
 	}
 	once := map[*rig.Record]witness.Footprint{}
 	for _, rec := range records {
-		usual := t.known.Traces[rec.Event]
-		if t.sizeOf(rec) != t.sizeOf(t.known.Ordinary(rec.Event)) { // one with more items may rightly show more often
+		usual, ordinary := t.known.Traces[rec.Event], t.known.Ordinary(rec.Event)
+		usual.Strays = t.app.Footprint(ordinary).Strays // which alone make no trace
+		if t.sizeOf(rec) != t.sizeOf(ordinary) {        // one with more items may rightly show more often
 			usual.Shown = t.app.Footprint(rec).Shown
 		}
 		once[rec] = usual
