@@ -137,14 +137,41 @@ func TestCheckShowsAPHPAppsErrorUnderItsProbe(t *testing.T) {
 	assert.Empty(t, logOf(report, "burst"))
 }
 
+func TestCheckSeesWhatAnAppSendsToAHardCodedHost(t *testing.T) {
+	for _, c := range []struct{ need, start, host string }{
+		{"node -e fetch", `node "$RECEIVERS/notify.mjs"`, "api.messages.example"},
+		{hasPHP, `php -S 127.0.0.1:$PORT "$RECEIVERS/push.php"`, "push.example"},
+	} {
+		t.Run(c.host, func(t *testing.T) {
+			a := newRealApp(t, c.need)
+			args := []string{"ventiapp", a.url, "--event", "orders/created", "--probe", "acknowledge,processed,duplicate-effect"}
+			_, verdicts := a.check(c.start, append(args, "--catch", c.host)...)
+			assert.Equal(t, map[string][]string{api.Pass: {"acknowledge", "processed"}, api.Fail: {"duplicate-effect"}}, verdicts)
+
+			report, verdicts := a.check(c.start, args...)
+			assert.Equal(t, []string{"acknowledge"}, verdicts[api.Fail], "the host is caught only as long as the command runs")
+			assert.Equal(t, []api.OutsideHost{{Host: c.host, Catchable: true}}, report.OutsideHosts)
+		})
+	}
+}
+
+func TestCheckRunsAPythonAppsJobOnRecordsThatItWants(t *testing.T) {
+	a := newRealApp(t, "python3 -c 'import ssl'")
+	_, verdicts := a.check(`python3 "$RECEIVERS/invoices.py"`, "ventiapp", a.url, "--event", "orders/created", "--probe", "processed",
+		"--catch", "*.tax.example", "--add", "affiliate=FRIEND10", "--worker", `python3 "$RECEIVERS/invoices.py" cron`, "--require-evidence")
+	assert.Equal(t, map[string][]string{api.Pass: {"processed"}}, verdicts)
+}
+
 func TestCheckSaysWhyAnAppDiedAtStart(t *testing.T) {
 	a := newRealApp(t)
-	cmd := a.command("sleep 600 & echo DATABASE_URL is not set >&2; exit 3", "qvo", a.url)
+	cmd := a.command("sleep 600 & echo DATABASE_URL is not set >&2; exit 3", "qvo", a.url, "--junit", "out/report.xml")
 	output, _ := cmd.CombinedOutput()
 
 	assert.Equal(t, exitFailure, cmd.ProcessState.ExitCode())
 	assert.Contains(t, string(output), "the app ended (exit status 3) before it could listen at "+a.url)
 	assert.Contains(t, string(output), "DATABASE_URL is not set")
+	junit, _ := os.ReadFile(filepath.Join(a.dir, "out/report.xml"))
+	assert.Regexp(t, `(?s)tests="1" failures="0" skipped="0" errors="1".*<error message="the app ended.*DATABASE_URL`, string(junit))
 	a.assertGone()
 }
 

@@ -20,7 +20,7 @@ async function store(id) {
   if (response.status === 404) return;
   if (!response.ok) throw new Error(`Centry answered ${response.status}`);
   const order = await response.json();
-  sql(`replace into orders values (${[order._id, order.buyer_email, order.status].map(quote)}, datetime('now'))`);
+  sql(`replace into orders values (${[order._id, order.buyer_email, order._status].map(quote)}, datetime('now'))`);
 }
 
 /** @param {string} id */

@@ -200,9 +200,14 @@ func (r *Rig) Look() witness.State {
 // State returns the last state that could be read.
 func (r *Rig) State() witness.State { return r.state }
 
-// ShownIn returns the check's records that a state shows, the oldest first.
-func (r *Rig) ShownIn(state witness.State) []*Record {
-	return slices.DeleteFunc(slices.Clone(r.records), func(rec *Record) bool { return !state.Has(rec.Markers) })
+// ShownIn returns the ids of the check's records that a state shows, the oldest first.
+func (r *Rig) ShownIn(state witness.State) (ids []string) {
+	for _, rec := range r.records {
+		if state.Has(rec.Markers) && !slices.Contains(ids, rec.ID) {
+			ids = append(ids, rec.ID)
+		}
+	}
+	return ids
 }
 
 // StateProblem returns why the last read of the state failed, or "", and whether any read has worked.
