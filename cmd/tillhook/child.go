@@ -21,7 +21,7 @@ type child struct {
 	*exec.Cmd
 	dir   string          // for the files of the environment
 	mark  string          // a variable that only its processes have
-	alive context.Context // from the start of the command itself to its end
+	alive context.Context // until the command itself ends, if start began it
 	known map[string]bool // its processes that were found earlier
 }
 
@@ -31,10 +31,15 @@ const stopTimeout = 3 * time.Second
 //go:embed node-shim.sh
 var nodeShim []byte
 
-// prepare returns a command with the variables of "tillhook env". Call its stop, whether or not it was started.
+func newChild(cmd *exec.Cmd) *child {
+	ch := &child{Cmd: cmd, mark: "_TILLHOOK_CHILD=" + rand.Text(), alive: context.Background(), known: map[string]bool{}}
+	ch.Env = append(cmd.Environ(), ch.mark)
+	return ch
+}
+
+// prepare returns a command with the variables of "tillhook env". Call its stop, even if it is never started.
 func (c *cli) prepare(ctx context.Context, args []string) (ch *child, err error) {
-	ch = &child{Cmd: exec.Command(args[0], args[1:]...), mark: "_TILLHOOK_CHILD=" + rand.Text(), known: map[string]bool{}}
-	ch.Env = append(os.Environ(), ch.mark)
+	ch = newChild(exec.Command(args[0], args[1:]...))
 	if ch.dir, err = os.MkdirTemp("", "tillhook-"); err != nil {
 		return nil, err
 	}

@@ -103,7 +103,7 @@ func (r *reader) restartApp(line string) {
 	if runtime.GOOS != "linux" {
 		line += " -api http://127.0.0.1:4665/tiendanube" // as the page says
 	}
-	app := &child{Cmd: r.command(line), mark: "no variable", known: map[string]bool{}}
+	app := newChild(r.command(line))
 	require.NoError(r.t, app.start())
 	r.app = app
 	r.awaitApp(true)

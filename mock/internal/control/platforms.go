@@ -13,11 +13,7 @@ import (
 func (c *call) base(p *platform.Platform) string { return c.BaseURL(c.r) + "/" + p.Name }
 
 func (c *call) listPlatforms() (any, error) {
-	var list api.Platforms
-	for _, p := range c.Shops.Platforms {
-		list.Platforms = append(list.Platforms, c.describe(p))
-	}
-	return list, nil
+	return api.Platforms{Platforms: values.Map(c.Shops.Platforms, c.describe)}, nil
 }
 
 func (c *call) describe(p *platform.Platform) api.Platform {
@@ -73,9 +69,7 @@ func (c *call) listAccounts(platforms platform.Registry) (any, error) {
 	if len(all) > page.limit {
 		all, list.Next = all[:page.limit], strconv.FormatInt(all[page.limit-1].key, 10)
 	}
-	for _, a := range all {
-		list.Accounts = append(list.Accounts, a.Account)
-	}
+	list.Accounts = append(list.Accounts, values.Map(all, func(a keyed) api.Account { return a.Account })...)
 	return list, nil
 }
 
