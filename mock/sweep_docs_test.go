@@ -19,17 +19,34 @@ var routeWords = regexp.MustCompile(`[A-Za-z][\w-]+`)
 
 var firstCells = regexp.MustCompile("(?m)^\\| *(`[^|]*)\\|")
 
-var routePrefix = regexp.MustCompile("`…` stands for `(.*)`")
+var (
+	routePrefix = regexp.MustCompile("`…` stands for `([^`]*)`")
+	lastID      = regexp.MustCompile(`/\{\w+\}(\.json)?$`)
+)
 
-// expandRoutes spells out spans such as "GET/PUT …/orders".
+// expandRoutes spells out spans such as "GET/PUT …/orders" and "CRUD …/pages/{id}".
 func expandRoutes(spans []string, section string) (routes []string) {
 	for _, span := range spans {
 		if prefix := routePrefix.FindStringSubmatch(section); prefix != nil {
 			span = strings.Replace(span, "…", prefix[1], 1)
 		}
+		if strings.Contains(span, "OWNERS") {
+			for _, owners := range []string{"orders", "products/variants", "products", "categories", "customers"} {
+				routes = append(routes, expandRoutes([]string{strings.Replace(span, "OWNERS", owners, 1)}, "")...)
+			}
+			continue
+		}
 		methods, path, _ := strings.Cut(span, " ")
+		list := lastID.ReplaceAllString(path, "$1")
 		for method := range strings.SplitSeq(methods, "/") {
-			routes = append(routes, method+" "+path)
+			switch method {
+			case "CRUD":
+				routes = append(routes, "GET "+list, "GET "+path, "POST "+list, "PUT "+path, "DELETE "+path)
+			case "READ":
+				routes = append(routes, "GET "+list, "GET "+path)
+			default:
+				routes = append(routes, method+" "+path)
+			}
 		}
 	}
 	return routes
