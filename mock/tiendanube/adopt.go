@@ -61,7 +61,7 @@ func (l *location) Adopt(s *platform.Shop, from platform.Source) {
 	case l.IsDefault || !saysDefault && from.Record.Get("priority").Raw == "0":
 		l.Priority = 0
 	case l.Priority > 0:
-	case old != nil && !(old.IsDefault && saysDefault):
+	case old != nil && (!old.IsDefault || !saysDefault):
 		l.Priority = old.Priority
 	default:
 		l.Priority = locations.Count(s)

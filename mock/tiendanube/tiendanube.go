@@ -47,8 +47,10 @@ func Platform() *platform.Platform {
 				{Name: "country", Summary: "Where the store is, which decides its language, currency and customers", Default: "AR", Choices: []string{"AR", "BR"}},
 				{Name: "redirect_url", Summary: "Where the install flow sends the code"},
 				{Name: "scopes", Summary: "What the install flow grants, separated by commas", Default: defaultScopes},
-				{Name: "numbers", Summary: "How an order shows its store_id, variant_id, quantity and installments",
-					Default: "number", Choices: []string{"number", "text"}},
+				{
+					Name: "numbers", Summary: "How an order shows its store_id, variant_id, quantity and installments",
+					Default: "number", Choices: []string{"number", "text"},
+				},
 			},
 			Credentials: func(a platform.Account) []api.Credential {
 				return []api.Credential{
