@@ -64,7 +64,7 @@ func (c *cli) checkCommand() *cobra.Command {
 	flags.Var(pathFlag{&k.logFile}, "log", "show new errors in the app's log `FILE` under the probe that caused them")
 	flags.StringVar(&k.install, "install", "", "install the app first; the `URL` is its OAuth callback, if the account has no redirect_url")
 	flags.Lookup("install").NoOptDefVal = byRedirectURL
-	flags.StringVar(&k.want.InstallStart, "install-start", "", "install the app first, beginning at its own install page at this `URL`")
+	flags.StringVar(&k.want.InstallStart, "install-start", "", "install the app first, from its own install page at this `URL`; --install still names the callback")
 	flags.StringVar(&k.worker, "worker", "", "a shell `COMMAND` that runs the app's periodic job once; the check runs it while it waits")
 	flags.StringArrayVar(&k.sets, "set", nil, "override a field of every record: `PATH=VALUE`; repeatable")
 	flags.StringArrayVar(&k.adds, "add", nil, "give every record a field that Tillhook lacks: `PATH=JSON`; repeatable")

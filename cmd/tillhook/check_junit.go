@@ -54,6 +54,9 @@ func (v reportView) junitSuite() junitSuite {
 		case probe.Verdict == api.Fail || v.requireEvidence && probe.LacksEvidence():
 			test.Failure, test.Output = &junitRemark{probe.Title + ": " + probe.Got, v.details(probe)}, ""
 			s.Failures++
+		case probe.Warning != "":
+			test.Skipped = &junitRemark{Message: "warning: " + probe.Warning}
+			s.Skipped++
 		case probe.Verdict == api.NotObservable:
 			test.Skipped = &junitRemark{Message: "not observable: " + probe.Got}
 			s.Skipped++

@@ -67,11 +67,16 @@ test("a fault is set, labels what it touches, and is removed", async ({ ui, till
 });
 
 test("a check reports on a receiver, and leads to the requests that it sent", async ({ ui, receiver, page }) => {
-  // It stores every order, but never looks at a signature.
+  // It stores every order, but never looks at a signature, and adds every copy to a total.
   const stored = new Set<string>();
+  let revenue = 0;
   receiver.answer = ({ body }) => {
-    if (!body.length) return { status: 200, body: [...stored].join("\n") };
-    for (const { data } of JSON.parse(body.toString())) if (data.order) stored.add(data.order.id);
+    if (!body.length) return { status: 200, body: [...stored, `revenue ${revenue}`].join("\n") };
+    for (const { data } of JSON.parse(body.toString())) {
+      if (!data.order) continue;
+      stored.add(data.order.id);
+      revenue += 100;
+    }
     return { status: 200 };
   };
   await ui.open("check");
@@ -84,7 +89,8 @@ test("a check reports on a receiver, and leads to the requests that it sent", as
   });
   const probe = (title: string) => page.getByRole("group").filter({ hasText: title });
   await expect(probe("Every event is acknowledged")).toContainText("passed");
-  await expect(probe("A duplicate is processed once")).toContainText("passed");
+  await expect(probe("A duplicate is processed once")).toContainText(/warned.*- revenue \d+.*\+ revenue \d+/s);
+  await expect(page.getByText(/^The check saw what became of the events/)).toBeVisible();
   await expect(probe("An older payload")).toContainText("not observable");
   await expect(page.getByText(/Its answers; its state/)).toBeVisible();
   await expect(probe("A wrong signature is refused")).toContainText(

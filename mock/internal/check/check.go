@@ -117,7 +117,7 @@ func examine(app *rig.Rig, chosen []probe.Probe) *exam {
 	for _, target := range app.Targets() {
 		e.profiles = append(e.profiles, learn.Learn(app, target, e.appStores()))
 	}
-	e.checkWitnesses()
+	e.checkState()
 	for _, known := range e.profiles {
 		for i, p := range chosen {
 			app.Announce("%s, probe %d of %d", p.Name, i+1, len(chosen))

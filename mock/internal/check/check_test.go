@@ -194,7 +194,7 @@ func TestNoPassProvesNothing(t *testing.T) {
 		assert.Contains(t, report.Advice[0], "the bin mail got requests, but none")
 	})
 	each(t, "orderspace", "with a state that no update changes", func(t *testing.T, platform string) {
-		report := audit(t, platform, "lets the last one win, keeps only the status", only("stale-payload"))
+		report := audit(t, platform, "lets the last one win, keeps only the id", only("stale-payload"))
 		assert.Equal(t, api.NotObservable, report.Probes[0].Verdict)
 		assert.Contains(t, report.Probes[0].Got, "let it show the record's customer_note")
 	})
@@ -333,7 +333,7 @@ func TestAnEffectsBinAnswersJSON(t *testing.T) {
 
 func TestWhatCannotBeCheckedIsRefusedWithItsCause(t *testing.T) {
 	for says, change := range map[string]setup{
-		`/login: OK. The redirects ended there, and the app never exchanged its code.*--install-start`: install,
+		`/login: it answered 200. The redirects ended there, and the app never exchanged its code.*--install-start`: install,
 		`did you mean "burst"`:       func(_ *app, want *api.Check) { want.Skip = []string{"brust"} },
 		`every probe is skipped`:     func(_ *app, want *api.Check) { want.Skip, want.Probes = []string{"burst"}, []string{"burst"} },
 		`periodic job fails: 404`:    func(_ *app, want *api.Check) { want.WorkerURL = at(want, "/nowhere") },

@@ -32,16 +32,11 @@ type result struct {
 
 func (e *exam) appStores() bool { return slices.ContainsFunc(e.profiles, (*learn.Profile).Stores) }
 
-// checkWitnesses ends the check if the user's state or job has never worked, which is no fault of the app's.
-func (e *exam) checkWitnesses() {
-	if !slices.ContainsFunc(e.profiles, func(known *learn.Profile) bool { return !known.Unreachable }) {
-		return
-	}
-	if problem, wasRead := e.app.StateProblem(); problem != "" && !wasRead {
+// checkState ends the check if the user's state has never been read, which is no fault of the app's.
+func (e *exam) checkState() {
+	answers := slices.ContainsFunc(e.profiles, func(known *learn.Profile) bool { return !known.Unreachable })
+	if problem, wasRead := e.app.StateProblem(); problem != "" && !wasRead && answers {
 		e.app.Must(api.Invalid("cannot read the state: %s", problem))
-	}
-	if problem, hasWorked := e.app.WorkerProblem(); problem != "" && !hasWorked {
-		e.app.Must(api.Invalid("the app's periodic job fails: %s", problem))
 	}
 }
 

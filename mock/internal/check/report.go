@@ -137,8 +137,7 @@ func (e *exam) advice() (advice []string) {
 	advise(all == 0 && want.EffectsBin == "" && len(app.StandIns()) > 0,
 		"%s got no request; if a periodic job sends them, use --worker", witness.Join(app.StandIns(), "and"))
 
-	problem, _ := app.WorkerProblem()
-	advise(problem != "", "the last run of the periodic job failed: %s", problem)
+	advise(app.WorkerProblem() != "", "the last run of the periodic job failed: %s", app.WorkerProblem())
 	advise(want.LogURL == "", "--log, or starting the app after --, would show its errors under the probe that caused them")
 	advise(app.LogProblem() != "", "the log could not be read: %s", app.LogProblem())
 	isSilent := some(func(known *learn.Profile) bool {

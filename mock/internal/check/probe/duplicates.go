@@ -138,7 +138,7 @@ func (t *Trial) judgeCopies(records []*rig.Record, once map[*rig.Record]witness.
 	switch {
 	case v.given():
 	case changes != nil:
-		v = warn(changes, "a further copy changed the state, as an idle moment does not. %s", harmless)
+		v = warn(changes, "a further copy changed lines of the state that do not change by themselves. %s", harmless)
 	case all > 0 && named == 0:
 		v = Unseen("%s", UnreadEffects(t.app))
 	}

@@ -112,8 +112,8 @@ func numbersAsText(t *Trial) Verdict {
 	t.sending("%s for an order whose ids and quantities are text when it is fetched", t.subject)
 	how := rig.Recipe{Staging: platform.Staging{NumbersAsText: true}, Set: map[string]string{paths[0]: first, paths[1]: second}}
 	rec, err := t.app.Make(t.known.Target, t.subject, how)
-	if err != nil {
-		return Unseen("%s cannot happen to such a record: %v", t.subject, err)
+	if err != nil { // the user's template has only one item
+		rec = t.make(t.subject, rig.Recipe{Staging: how.Staging})
 	}
 	v := t.likeAnyOther("the order with numbers as text", rec)
 	if v.Word == api.Fail {

@@ -159,7 +159,8 @@ func (l *Last) forgeOne(t *Trial, event, key string) Verdict {
 	case l.spent != "":
 		return Unseen("an earlier forgery of %s left the app unwell, with nothing more to lose", l.spent).optional()
 	}
-	const doubt = "a forged %s is answered with %d, which is sound only if the app verifies it afterwards; nothing shows whether it does"
+	const doubt = "a forged %s is answered with %d, which is sound only if the app verifies it afterwards. " +
+		"To see whether it does, check this URL together with the one that stores orders, and with a state"
 	return warn(nil, doubt, event, a.Status)
 }
 

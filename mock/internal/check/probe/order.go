@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/check/rig"
 	"github.com/tillhook/tillhook/mock/internal/check/witness"
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -45,18 +46,32 @@ func outOfOrder(t *Trial) Verdict {
 	return pass("both acknowledged, and the record was %s", f)
 }
 
+// stalePayload tries an ordinary change first. If the state shows nothing of that, it may show a cancellation.
 func stalePayload(t *Trial) Verdict {
 	checks := t.checks()
 	if v := t.needsEvents(checks.Pair[:]...); v.given() {
 		return v
 	}
-	later, step := t.known.Traces[checks.Pair[1]], platform.Step{Event: checks.Pair[1]}
+	v := t.overtake(platform.Step{Event: checks.Pair[1]})
+	for _, end := range checks.Life[max(len(checks.Life)-1, 0):] {
+		if v.Word == api.NotObservable && t.gets(end.Event) {
+			if second := t.overtake(end); second.Word != api.NotObservable {
+				return second
+			}
+		}
+	}
+	return v
+}
+
+// overtake sends the payload of a step, and then the older one of the record's creation.
+func (t *Trial) overtake(step platform.Step) Verdict {
+	checks, later := t.checks(), t.known.Traces[step.Event]
 	if len(later.Shown) == 0 {
 		return Unseen("no state shows the record that %s brings", step.Event)
 	}
 	t.sending("%s, and then the older %s for the same record", step.Event, checks.Pair[0])
 	var marker string
-	if later.Shown[checks.Text] > 0 { // the state shows the platform's free text, which can be given a marker
+	if later.Shown[checks.Text] > 0 && step.Set == nil { // the state shows the platform's free text, which can be given a marker
 		step.Set = map[string]string{}
 		step.Set[checks.Text], marker = rig.NewMarker("Changed to %s")
 	}

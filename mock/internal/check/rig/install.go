@@ -2,6 +2,7 @@ package rig
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
 	"net/http/cookiejar"
 	"net/http/httptest"
@@ -42,7 +43,7 @@ func (r *Rig) Install(account platform.Account) error {
 		case exchanged() || !redirects && code != "" && r.Poll(r.Patience, exchanged):
 			return nil // where the app sends the merchant next does not matter
 		case !redirects:
-			return r.notInstalled(at, http.StatusText(outcome.Status), code != "")
+			return r.notInstalled(at, fmt.Sprint("it answered ", outcome.Status), code != "")
 		case isConsent:
 			code = next.Query().Get("code")
 		}
@@ -98,18 +99,15 @@ func (r *Rig) wasExchanged(code string) (exchanged bool) {
 }
 
 func (r *Rig) notInstalled(end *url.URL, said string, codeUnused bool) error {
-	lines := []string{"installing the app failed at " + end.Scheme + "://" + end.Host + end.Path + ": " + said}
-	switch want := r.Want; {
-	case !codeUnused:
-	case want.InstallStart == "":
-		lines[0] += ". The redirects ended there, and the app never exchanged its code. " +
-			"If its callback wants the state or the cookie that its own install page sets, add --install-start URL"
-	case want.InstallURL == "":
-		lines[0] += ". The redirects ended there, and the app never exchanged its code. " +
-			"If that page is the platform's, name the app's callback too, with --install=URL"
-	default:
-		lines[0] += ". The redirects ended there, and the app never exchanged its code"
+	if codeUnused {
+		said += ". The redirects ended there, and the app never exchanged its code"
+		if r.Want.InstallStart == "" {
+			said += ". If its callback wants the state or the cookie that its own install page sets, add --install-start URL"
+		} else if r.Want.InstallURL == "" {
+			said += ". If that page is the platform's, name the app's callback too, with --install=URL"
+		}
 	}
+	lines := []string{"installing the app failed at " + end.Scheme + "://" + end.Host + end.Path + ": " + said}
 	for _, call := range r.FailedCalls() {
 		lines = append(lines, call.String())
 	}

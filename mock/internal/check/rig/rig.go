@@ -60,7 +60,8 @@ type Rig struct {
 	lastRequest  int64
 	effects      int // how many outward requests there have been
 	namedEffects int // and how many of those named a record
-	workerRan    bool
+	workerRuns   int
+	workerRan    bool   // without failing, at least once
 	workerFailed string // how its last run did, or ""
 
 	mu      sync.Mutex // guards these, and the calls of each record, which the app's calls add to

@@ -38,8 +38,10 @@ func (r *Rig) readShape() {
 	}
 	if want.Record != nil {
 		var err error
-		r.shape.kind, r.shape.template, err = r.scratch.KindOf(want.Record)
-		r.Must(err)
+		if r.shape.kind, r.shape.template, err = r.scratch.KindOf(want.Record); err != nil {
+			cause, _, _ := strings.Cut(err.Error(), "; name the kind") // which a check has no way to do
+			r.Must(api.Invalid("the template must be one record as the platform's API returns it: %s", cause))
+		}
 	}
 	for _, path := range slices.Concat(slices.Sorted(maps.Keys(want.Set)), slices.Sorted(maps.Keys(want.SetText)), slices.Sorted(maps.Keys(want.Add))) {
 		r.shape.paths = append(r.shape.paths, brackets.Replace(path))

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/check/witness"
 )
 
@@ -98,11 +99,14 @@ func (r *Rig) runWorker() bool {
 	}
 	_, r.workerFailed = r.ask(http.MethodPost, r.Want.WorkerURL, workerTimeout)
 	r.workerRan = r.workerRan || r.workerFailed == ""
+	if r.workerRuns++; !r.workerRan && r.workerRuns == quietRuns {
+		r.Must(api.Invalid("the app's periodic job fails: %s", r.workerFailed))
+	}
 	return true
 }
 
-// WorkerProblem returns how the job's last run failed, or "", and whether any run has worked.
-func (r *Rig) WorkerProblem() (problem string, hasWorked bool) { return r.workerFailed, r.workerRan }
+// WorkerProblem returns how the job's last run failed, or "".
+func (r *Rig) WorkerProblem() string { return r.workerFailed }
 
 // LastResort is how much longer a check waits for a first sign of work, or for a retry, before it fails a
 // receiver for showing none. It is for a worker that wakes every half minute, so it is nothing if the user
