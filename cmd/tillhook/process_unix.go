@@ -3,9 +3,11 @@
 package main
 
 import (
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -32,7 +34,7 @@ func (ch *child) signal(sig syscall.Signal) (found bool) {
 			}
 		}
 	}
-	for id := range ours {
+	for _, id := range slices.Sorted(maps.Keys(ours)) { // parents first, or a shell would go on to its next command
 		found = syscall.Kill(id, sig) == nil || found
 	}
 	return found
