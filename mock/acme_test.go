@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/tidwall/gjson"
 	"pgregory.net/rapid"
 
 	"github.com/tillhook/tillhook/fixtures"
@@ -23,17 +22,11 @@ var withAcme = fixtures.WithOptions(func(o *mock.Options) { o.Register(acme.Plat
 // A sixth platform takes one package and one registration: with nothing else, it keeps the whole contract.
 func TestANewPlatformKeepsTheContract(t *testing.T) {
 	platformtest.Run(t, platformtest.Suite{
-		Platform: "acme", Options: []fixtures.Option{withAcme}, Page: "testdata/acme/acme.md",
+		Platform: "acme", Options: []fixtures.Option{withAcme},
 		Events: []string{"ticket.sold", "ticket.used"},
 		Editions: []platformtest.Edition{{
 			Accepts: []int{200}, Timeout: 5 * time.Second, Attempts: 3, FirstGaps: []time.Duration{time.Minute}, Last: 61 * time.Minute,
 		}},
-		Saved: platformtest.Saved{
-			Changing: []string{"ticket.used"},
-			Fetch: func(env platformtest.Env, _, id string, _ gjson.Result) string {
-				return env.API.Get("/tickets/" + id).Body
-			},
-		},
 		Register: func(env platformtest.Env, _, url, _ string) string {
 			env.API.Post("/hooks", fmt.Sprintf(`{"url":%q}`, url)).Must(env.T, 201)
 			return env.Shop.Secret

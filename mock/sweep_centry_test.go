@@ -12,7 +12,7 @@ import (
 
 var centrySweep = sweep{
 	Platform: "centry", Path: centryPath,
-	Saved: platformtest.Saved{
+	Saved: savedRules{
 		Fetch:    fetchFromCentry,
 		Changing: strings.Fields("on_order_delete on_product_delete on_integration_config_delete"),
 	},

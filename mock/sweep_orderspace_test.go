@@ -11,7 +11,7 @@ import (
 
 var orderspaceSweep = sweep{
 	Platform: "orderspace",
-	Saved: platformtest.Saved{
+	Saved: savedRules{
 		Fetch:    fetchFromOrderspace,
 		Changing: strings.Fields("order.deleted invoice.deleted customer.deleted product.deleted payment.created"),
 	},

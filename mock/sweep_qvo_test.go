@@ -11,7 +11,7 @@ import (
 
 var qvoSweep = sweep{
 	Platform: "qvo", Path: qvoPath,
-	Saved: platformtest.Saved{
+	Saved: savedRules{
 		Stock: stockOtherKinds, Fetch: fetchFromQVO,
 		Changing: strings.Fields(`customer.deleted plan.deleted customer.card.deleted customer.subscription.deleted
 				transaction.payment_succeeded transaction.payment_failed transaction.refunded transaction.response_timeout`),

@@ -21,7 +21,7 @@ import (
 // sweep is what the tests that walk a platform's routes, events and kinds need to know of it.
 type sweep struct {
 	Platform string
-	Saved    platformtest.Saved
+	Saved    savedRules
 	// Path, if set, fills in the variables of a route's path that no record's id fits, such as a version.
 	// It may add a query string that the route cannot do without.
 	Path func(env platformtest.Env, method, path string) string
@@ -34,7 +34,7 @@ type sweep struct {
 var acmeSweep = sweep{
 	Platform: "acme", Page: "testdata/acme/acme.md",
 	Options: []fixtures.Option{withAcme},
-	Saved: platformtest.Saved{
+	Saved: savedRules{
 		Changing: []string{"ticket.used"},
 		Fetch: func(env platformtest.Env, _, id string, _ gjson.Result) string {
 			return env.API.Get("/tickets/" + id).Body
@@ -88,4 +88,14 @@ func (s sweep) run(t *testing.T) {
 			test(t)
 		})
 	}
+}
+
+// savedRules is what the sweep needs to know to try a user's own records.
+type savedRules struct {
+	// Stock, if set, adds a record of each kind that neither filling a shop nor an event makes.
+	Stock func(env platformtest.Env)
+	// Fetch returns a record as an app gets it from the platform's API, or "" for a kind that no route returns whole.
+	Fetch func(env platformtest.Env, kind, id string, record gjson.Result) string
+	// Changing lists the events that may change a saved record. All others must leave it as it is.
+	Changing []string
 }

@@ -13,7 +13,7 @@ import (
 
 var tiendanubeSweep = sweep{
 	Platform: "tiendanube", Path: tiendanubePath,
-	Saved: platformtest.Saved{
+	Saved: savedRules{
 		Stock: stockEveryKind, Fetch: fetchFromTiendanube,
 		Changing: strings.Fields(`order/paid order/pending order/voided order/in_fraud_analysis order/in_preparation order/packed
 				order/unpacked order/fulfilled order/cancelled fulfillment_order/label_status_updated

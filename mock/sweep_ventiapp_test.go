@@ -10,7 +10,7 @@ import (
 
 var ventiappSweep = sweep{
 	Platform: "ventiapp",
-	Saved: platformtest.Saved{
+	Saved: savedRules{
 		Fetch:    fetchFromVentiapp,
 		Changing: strings.Fields("orders/cancelled orders/returned orders/shipment orders/tracking orders/redeemed products/deleted"),
 	},

@@ -3,20 +3,8 @@ package platformtest
 import (
 	"fmt"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/tillhook/tillhook/internal/testkit"
 )
-
-// Saved is what the contract needs to know to try a user's own records.
-type Saved struct {
-	// Stock, if set, adds a record of each kind that neither filling a shop nor an event makes.
-	Stock func(env Env)
-	// Fetch returns a record as an app gets it from the platform's API, or "" for a kind that no route returns whole.
-	Fetch func(env Env, kind, id string, record gjson.Result) string
-	// Changing lists the events that may change a saved record. All others must leave it as it is.
-	Changing []string
-}
 
 // Load stores a file's records, which may be refused. An empty kind is the one that they look like.
 func (env Env) Load(kind, file string) testkit.Response {

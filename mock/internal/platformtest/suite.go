@@ -45,11 +45,8 @@ type Suite struct {
 	// Consistent checks that totals, stock and references hold across all of a shop's records.
 	Consistent func(env Env)
 
-	Saved Saved
-
-	// For a platform that is not built in: how to register it, and where its doc page is.
+	// For a platform that is not built in: how to register it.
 	Options []fixtures.Option
-	Page    string
 }
 
 func (s Suite) start(t *testing.T, options ...fixtures.Option) Env {
