@@ -122,7 +122,7 @@ func render(record any) object {
 
 func renderObject(record gjson.Result) object {
 	shown := object{}
-	record.ForEach(func(key, value gjson.Result) bool {
+	for key, value := range record.ForEach {
 		switch {
 		case strings.HasPrefix(key.Str, "$"):
 		case key.Str == "original_data": // the app's own, which it expects back as it wrote it
@@ -130,8 +130,7 @@ func renderObject(record gjson.Result) object {
 		default:
 			shown[key.Str] = renderValue(value)
 		}
-		return true
-	})
+	}
 	return shown
 }
 

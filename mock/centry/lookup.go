@@ -21,10 +21,10 @@ func lookUps() []lookUp {
 	forAll := []string{public}
 	forOrders := []string{public, readOrders}
 	return []lookUp{
-		{path: "brands", list: listTerms(brands, func(p *product) *string { return p.BrandID }), get: show(brands.Any), scopes: forAll},
-		{path: "categories", list: listTerms(categories, func(p *product) *string { return p.CategoryID }), get: show(categories.Any), scopes: forAll},
-		{path: "colors", list: index(colors.Any), get: show(colors.Any), scopes: forAll},
-		{path: "sizes", list: index(sizes.Any), get: show(sizes.Any), scopes: forAll},
+		{path: "brands", list: listTerms(brands, func(p *product) *string { return p.BrandID }), get: show(brands), scopes: forAll},
+		{path: "categories", list: listTerms(categories, func(p *product) *string { return p.CategoryID }), get: show(categories), scopes: forAll},
+		{path: "colors", list: index(colors.Any), get: show(colors), scopes: forAll},
+		{path: "sizes", list: index(sizes.Any), get: show(sizes), scopes: forAll},
 		fixedList("buyer_rates", forOrders, buyerRates),
 		fixedList("confirmation_reasons", forOrders, confirmationReasons),
 		fixedList("cancellation_reasons", forOrders, cancellationReasons),

@@ -3,7 +3,7 @@ package centry
 import (
 	"cmp"
 	"crypto/md5"
-	"encoding/hex"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -85,8 +85,7 @@ func uploaded(c *platform.Call) input.File {
 
 // describeFile fills in the facts of an upload. A type or a name that it lacks is guessed.
 func (a *attachment) describeFile(file input.File) {
-	sum := md5.Sum(file.Content)
-	a.FileSize, a.Fingerprint = len(file.Content), hex.EncodeToString(sum[:])
+	a.FileSize, a.Fingerprint = len(file.Content), fmt.Sprintf("%x", md5.Sum(file.Content))
 	media, _, _ := strings.Cut(cmp.Or(file.Type, http.DetectContentType(file.Content)), ";")
 	a.ContentType = strings.TrimSpace(media)
 	a.FileName = cmp.Or(file.Name, a.Type+fileExtensions[a.ContentType])

@@ -156,18 +156,22 @@ func (v *attributeValue) settle(s *platform.Shop) {
 
 // saveProduct stores a settled product, and brings the records about its variants in line.
 func saveProduct(s *platform.Shop, p *product) {
-	variants, assets := placesOf(p.Variants, idOf), placesOf(p.Assets, idOf)
-	for _, id := range p.Detailed {
-		if _, kept := variants[id]; !kept {
-			forgetVariant(s, id)
-		}
-	}
+	p.forgetDroppedVariants(s)
+	assets := placesOf(p.Assets, idOf)
 	for i := range p.Variants {
 		recordVariant(s, p, i, assets)
 	}
-	p.Detailed = values.Map(p.Variants, func(v variant) string { return v.ID })
-	products.Put(s, p)
+	p.storeAsItIs(s)
 	notify(s, productSaved, p.ID)
+}
+
+func (p *product) forgetDroppedVariants(s *platform.Shop) {
+	kept := placesOf(p.Variants, idOf)
+	for _, id := range p.Detailed {
+		if _, found := kept[id]; !found {
+			forgetVariant(s, id)
+		}
+	}
 }
 
 // reviseProduct saves a product after a change to one of its parts.

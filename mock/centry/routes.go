@@ -12,7 +12,7 @@ import (
 
 const apiBase = "/conexion/v1/"
 
-type handler = func(*platform.Call) platform.Reply
+type handler = platform.Handler
 
 func routes() []platform.Route {
 	list := []platform.Route{
@@ -51,7 +51,7 @@ func routes() []platform.Route {
 	add("GET", "products", listProducts, readProducts)
 	add("POST", "products", createProduct, writeProducts)
 	add("GET", "products/count", countProducts, readProducts)
-	add("GET", "products/{id}", show(products.Any), readProducts)
+	add("GET", "products/{id}", show(products), readProducts)
 	add("PUT PATCH", "products/{id}", platform.WithRecord(products, updateProduct), writeProducts)
 	add("DELETE", "products/{id}", destroy(products, deleteProduct), writeProducts)
 	add("GET", "products/{id}/assets", platform.WithRecord(products, listAssets), readProducts)
@@ -60,7 +60,7 @@ func routes() []platform.Route {
 	add("GET", "variants", listVariants, readProducts)
 	add("POST", "variants", createVariant, writeProducts)
 	add("PUT PATCH", "variants/sku", updateVariantBySKU, writeProducts)
-	add("GET", "variants/{id}", show(variantDetails.Any), readProducts)
+	add("GET", "variants/{id}", show(variantDetails), readProducts)
 	add("PUT PATCH", "variants/{id}", platform.WithRecord(variantDetails, updateVariant), writeProducts)
 	add("DELETE", "variants/{id}", destroy(variantDetails, deleteVariant), writeProducts)
 	add("GET", "variants/{id}/assets", platform.WithRecord(variantDetails, listLinks), readProducts)
@@ -70,18 +70,18 @@ func routes() []platform.Route {
 
 	add("GET", "variant_warehouses", index(stocks.Any), readProducts, readWarehouses)
 	add("POST", "variant_warehouses", createStock, writeProducts, writeWarehouses)
-	add("GET", "variant_warehouses/{id}", show(stocks.Any), readProducts, readWarehouses)
+	add("GET", "variant_warehouses/{id}", show(stocks), readProducts, readWarehouses)
 	add("PUT PATCH", "variant_warehouses/{id}", platform.WithRecord(stocks, updateStock), writeProducts, writeWarehouses)
 	add("DELETE", "variant_warehouses/{id}", destroy(stocks, deleteStock), writeProducts, writeWarehouses)
 
 	add("GET", "warehouses", listWarehouses, readWarehouses)
 	add("POST", "warehouses", createWarehouse, writeWarehouses)
-	add("GET", "warehouses/{id}", show(warehouses.Any), readWarehouses)
+	add("GET", "warehouses/{id}", show(warehouses), readWarehouses)
 	add("PUT PATCH", "warehouses/{id}", platform.WithRecord(warehouses, updateWarehouse), writeWarehouses)
 	add("DELETE", "warehouses/{id}", platform.WithRecord(warehouses, deleteWarehouse), writeWarehouses)
 
 	add("GET", "integration_configs", index(integrations.Any), readIntegrations)
-	add("GET", "integration_configs/{id}", show(integrations.Any), readIntegrations)
+	add("GET", "integration_configs/{id}", show(integrations), readIntegrations)
 	add("DELETE", "integration_configs/{id}", destroy(integrations, deleteIntegration), writeIntegrations)
 	add("GET", "integration_configs/{id}/warehouse_priorities", platform.WithRecord(integrations, listPriorities), readIntegrations)
 	add("GET", "integration_configs/{id}/warehouse_priorities/{priority_id}", platform.WithRecord(integrations, getPriority), readIntegrations)
@@ -92,7 +92,7 @@ func routes() []platform.Route {
 		add("GET", lookUp.path, lookUp.list, lookUp.scopes...)
 		add("GET", lookUp.path+"/{id}", lookUp.get, lookUp.scopes...)
 	}
-	add("GET", "category_attributes/{id}", show(attributes.Any), public, readProducts)
+	add("GET", "category_attributes/{id}", show(attributes), public, readProducts)
 	return list
 }
 
@@ -132,14 +132,10 @@ func admit(c *platform.Call) *platform.Reply {
 	return nil
 }
 
-func show(table *platform.AnyTable) handler {
-	return func(c *platform.Call) platform.Reply {
-		record, err := table.AtPath(c)
-		if err != nil {
-			return platform.Reject(err)
-		}
-		return platform.OK(table.Show(c.Shop, record))
-	}
+func show[T any](table platform.Table[T]) handler {
+	return platform.WithRecord(table, func(c *platform.Call, record *T) platform.Reply {
+		return platform.OK(table.Any.Show(c.Shop, record))
+	})
 }
 
 func destroy[T any](table platform.Table[T], remove func(*platform.Shop, *T)) handler {

@@ -35,12 +35,8 @@ func (p *product) Adopt(s *platform.Shop, _ platform.Source) {
 		v.addTerms(s)
 	}
 	p.complete(s, platform.NothingGiven)
-	kept, assets := placesOf(p.Variants, idOf), placesOf(p.Assets, idOf)
-	for _, id := range p.Detailed {
-		if _, found := kept[id]; !found {
-			forgetVariant(s, id)
-		}
-	}
+	p.forgetDroppedVariants(s)
+	assets := placesOf(p.Assets, idOf)
 	for i := range p.Variants {
 		p.adoptVariant(s, i).keepLinksTo(assets)
 	}
