@@ -105,10 +105,7 @@ func (c *category) Settle(s *platform.Shop, before *category, given platform.Giv
 
 func showCategory(s *platform.Shop, c *category) *category {
 	shown := *c
-	shown.Subcategories = []int64{}
-	for _, child := range c.children(s) {
-		shown.Subcategories = append(shown.Subcategories, child.ID)
-	}
+	shown.Subcategories = values.Map(c.children(s), func(child *category) int64 { return child.ID })
 	for above := c.parent(s); above != nil && shown.Visibility == "visible"; above = above.parent(s) {
 		if above.Visibility == "hidden" {
 			shown.Visibility = "soft-hidden"

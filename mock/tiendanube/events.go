@@ -34,23 +34,22 @@ func bareNotice(s *platform.Shop, event string) notice {
 	return notice{StoreID: storeID(s), Event: event}
 }
 
-// noticeOf is the payload about a record. The events of the newer resources differ from the others.
-func noticeOf(s *platform.Shop, event, id string) notice {
+// emitAbout emits an event about a record. The payloads of the newer resources differ from the others.
+func emitAbout(s *platform.Shop, event, id string) {
+	payload := notice{StoreID: storeID(s), Event: event, ID: json.Number(id)}
 	switch kind, _, _ := strings.Cut(event, "/"); kind {
 	case "location":
-		return notice{StoreID: s.Account.ID, Event: event, ID: id}
+		payload.StoreID, payload.ID = s.Account.ID, id
 	case "order_custom_field", "product_variant_custom_field":
-		return notice{StoreID: storeID(s), Event: event, ID: id}
+		payload.ID = id
 	case "customer":
-		return notice{StoreID: storeID(s), Event: event, ID: json.Number(id), LaunchTS: s.Now.Unix()}
+		payload.LaunchTS = s.Now.Unix()
 	}
-	return notice{StoreID: storeID(s), Event: event, ID: json.Number(id)}
+	emit(s, event, id, payload)
 }
 
 // emitID emits an event about a record whose id is a number.
-func emitID(s *platform.Shop, event string, id int64) {
-	emit(s, event, itoa(id), noticeOf(s, event, itoa(id)))
-}
+func emitID(s *platform.Shop, event string, id int64) { emitAbout(s, event, itoa(id)) }
 
 func emit(s *platform.Shop, event, id string, payload any) {
 	o := platform.Occurrence{Event: event, ResourceID: id, Payload: payload, Withheld: outOfScope(s, event)}

@@ -23,10 +23,8 @@ func fulfillmentRoutes() []endpoint {
 	}
 }
 
-// A fulfillmentHandler returns its problem, since these routes word it in a way of their own.
-type fulfillmentHandler func(*platform.Call, *order) (platform.Reply, error)
-
-func onFulfillment(handle fulfillmentHandler) handler {
+// onFulfillment takes a handler that returns its problem, since these routes word it in a way of their own.
+func onFulfillment(handle func(*platform.Call, *order) (platform.Reply, error)) handler {
 	return func(c *platform.Call) platform.Reply {
 		o := orders.Get(c.Shop, c.Vars["id"])
 		if o == nil {

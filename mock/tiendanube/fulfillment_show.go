@@ -194,6 +194,9 @@ func (o *order) shipment(s *platform.Shop, from *location) shipment {
 	return sh
 }
 
+// carrierCodes maps the first word of an order's shipping to its carrier's code.
+var carrierCodes = map[string]string{"api": "api", "draft": "draft", "table": "custom", "branch": "locale"}
+
 func (o *order) usualShipment() (sh shipment) {
 	after := func(days *int) *newStamp {
 		const longest = 3650 // any more could reach a year that has no spelling
@@ -204,15 +207,7 @@ func (o *order) usualShipment() (sh shipment) {
 	}
 	sh.MinDeliveryDate, sh.MaxDeliveryDate = after(o.ShippingMinDays), after(o.ShippingMaxDays)
 	sh.Carrier.CarrierID, sh.Carrier.Name = o.Shipping, o.ShippingOption
-	switch method, _, _ := strings.Cut(o.Shipping, "_"); method {
-	case "api", "draft":
-		sh.Carrier.Code = method
-	case "table":
-		sh.Carrier.Code = "custom"
-	case "branch":
-		sh.Carrier.Code = "locale"
-	default:
-		sh.Carrier.Code = "default"
-	}
+	method, _, _ := strings.Cut(o.Shipping, "_")
+	sh.Carrier.Code = cmp.Or(carrierCodes[method], "default")
 	return sh
 }

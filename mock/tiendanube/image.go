@@ -49,7 +49,7 @@ func (picture *image) tidy(s *platform.Shop, p *product, position int) {
 	if picture.CreatedAt.IsZero() {
 		picture.dates = madeNow(s)
 	}
-	picture.ProductID, picture.Position, picture.Alt = p.ID, position, append([]string{}, picture.Alt...)
+	picture.ProductID, picture.Position, picture.Alt = p.ID, position, orEmpty(picture.Alt)
 }
 
 func (p *product) image(id int64) *image {
@@ -111,10 +111,7 @@ func (picture *image) writeAlt(in *input.Value) error {
 	if err := in.Assign(&texts); err != nil {
 		return err
 	}
-	picture.Alt = nil
-	for _, language := range slices.Sorted(maps.Keys(texts)) {
-		picture.Alt = append(picture.Alt, texts[language])
-	}
+	picture.Alt = values.Map(slices.Sorted(maps.Keys(texts)), func(language string) string { return texts[language] })
 	return nil
 }
 

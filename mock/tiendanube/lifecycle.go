@@ -40,8 +40,7 @@ func (l lifecycle[T]) events(subject string) []platform.Event {
 // commit stores a record that is "created" or "updated", or removes one that is "deleted", and emits that.
 func (l lifecycle[T]) commit(s *platform.Shop, verb string, record *T) {
 	if !slices.Contains(l.silent, verb) {
-		event, id := l.Kind+"/"+verb, l.ID(record)
-		emit(s, event, id, noticeOf(s, event, id))
+		emitAbout(s, l.Kind+"/"+verb, l.ID(record))
 	}
 	if verb != "deleted" {
 		l.Put(s, record)

@@ -212,11 +212,6 @@ func (q *search) links(last int) string {
 	return strings.Join(links, ", ")
 }
 
-// listAll serves a list that has no filters.
-func listAll(table *platform.AnyTable) handler {
-	return func(c *platform.Call) platform.Reply { return newSearch(c).inTable(table) }
-}
-
 // unpaged is the reply of a list that takes no parameters. It is by id, where ids are numbers.
 func unpaged[T any](c *platform.Call, table platform.Table[T], list []*T) platform.Reply {
 	slices.SortStableFunc(list, func(a, b *T) int { return cmp.Compare(parseID(table.ID(a)), parseID(table.ID(b))) })
@@ -272,12 +267,11 @@ func unknownField(c *platform.Call, shown ...any) string {
 func project(s *platform.Shop, record any, keep func(key string) bool) json.RawMessage {
 	whole, _ := s.Platform.JSON(record) // it was read from JSON, or is about to be stored as such
 	var members []string
-	gjson.ParseBytes(whole).ForEach(func(key, value gjson.Result) bool {
+	for key, value := range gjson.ParseBytes(whole).ForEach {
 		if keep(key.Str) {
 			members = append(members, key.Raw+":"+value.Raw)
 		}
-		return true
-	})
+	}
 	return json.RawMessage("{" + strings.Join(members, ",") + "}")
 }
 

@@ -130,7 +130,7 @@ func renumber(s *platform.Shop, ranked []*location, written *location) {
 		if moved && l != written {
 			l.touch(s)
 			locations.Put(s, l)
-			emit(s, "location/updated", l.ID, noticeOf(s, "location/updated", l.ID))
+			emitAbout(s, "location/updated", l.ID)
 		}
 	}
 	s.SetFlag(mainLocation, ranked[0].ID)

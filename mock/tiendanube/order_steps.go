@@ -106,10 +106,13 @@ func statusStep(from, to string) step {
 
 // trackedDispatch is dispatch with an invented tracking number.
 func trackedDispatch() step {
-	return dispatch.and(func(s *platform.Shop, o *order) {
+	tracked := dispatch
+	tracked.apply = func(s *platform.Shop, o *order) {
+		dispatch.apply(s, o)
 		number := s.Fake.Pattern("@@#########") + country(s).Code
 		o.ShippingTrackingNumber, o.ShippingTrackingURL = &number, new("https://envios.example/"+number)
-	})
+	}
+	return tracked
 }
 
 func cancellation(reason string, restock bool) step {
@@ -137,16 +140,6 @@ func unless(field, value string, allowed ...string) string {
 	return "its " + field + " is " + value
 }
 
-// and returns the step with more to do.
-func (st step) and(more func(*platform.Shop, *order)) step {
-	first := st.apply
-	st.apply = func(s *platform.Shop, o *order) {
-		first(s, o)
-		more(s, o)
-	}
-	return st
-}
-
 // take changes and stores the order, and emits nothing.
 func (st step) take(s *platform.Shop, o *order) {
 	st.apply(s, o)
@@ -172,15 +165,11 @@ func (o *order) emitEffects(s *platform.Shop, was *order) {
 
 func (st step) serve(c *platform.Call, o *order) platform.Reply {
 	if why := st.unfit(o); why != "" {
-		return platform.Reject(outOfSequence(o, why))
+		return platform.Reject(unprocessable("The order's state does not allow this action", "order %d cannot take this step: %s", o.ID, why))
 	}
 	was := o.snapshot()
 	st.take(c.Shop, o)
 	st.emit(c.Shop, o)
 	o.emitEffects(c.Shop, was)
 	return platform.OK(orderJSON(c, o))
-}
-
-func outOfSequence(o *order, why string) error {
-	return unprocessable("The order's state does not allow this action", "order %d cannot take this step: %s", o.ID, why)
 }

@@ -59,30 +59,22 @@ func firePrivacy(t *platform.Trigger) error {
 }
 
 func emitPrivacy(s *platform.Shop, event string, c *customer) {
-	payload := dataRequest
-	if event == customersRedact {
-		payload = erasureRequest
-	}
 	who := dataSubject{StoreID: storeID(s)}
 	who.Customer.ID, who.Customer.Email, who.Customer.Phone, who.Customer.Identification = c.ID, c.Email, c.Phone, c.Identification
-	emit(s, event, itoa(c.ID), payload(s, who, orEmpty(c.Orders)))
-}
-
-func erasureRequest(_ *platform.Shop, who dataSubject, orderIDs []int64) any {
-	return struct {
-		dataSubject
-		Orders []int64 `json:"orders_to_redact"`
-	}{who, orderIDs}
-}
-
-func dataRequest(s *platform.Shop, who dataSubject, orderIDs []int64) any {
-	checkoutIDs := values.Map(checkouts.By(s, strings.ToLower(who.Customer.Email)), func(k *abandoned) int64 { return k.ID })
-	draftIDs := values.Map(drafts.By(s, itoa(who.Customer.ID)), func(o *order) int64 { return o.ID })
-	return struct {
+	if event == customersRedact {
+		emit(s, event, itoa(c.ID), struct {
+			dataSubject
+			Orders []int64 `json:"orders_to_redact"`
+		}{who, orEmpty(c.Orders)})
+		return
+	}
+	checkoutIDs := values.Map(checkouts.By(s, strings.ToLower(c.Email)), func(k *abandoned) int64 { return k.ID })
+	draftIDs := values.Map(drafts.By(s, itoa(c.ID)), func(o *order) int64 { return o.ID })
+	emit(s, event, itoa(c.ID), struct {
 		dataSubject
 		Orders    []int64          `json:"orders_requested"`
 		Checkouts []int64          `json:"checkouts_requested"`
 		Drafts    []int64          `json:"drafts_orders_requested"` // spelt so by the vendor
 		Request   map[string]int64 `json:"data_request"`
-	}{who, orderIDs, checkoutIDs, draftIDs, map[string]int64{"id": nextID(s, "data request", 5_001)}}
+	}{who, orEmpty(c.Orders), checkoutIDs, draftIDs, map[string]int64{"id": nextID(s, "data request", 5_001)}})
 }

@@ -66,16 +66,12 @@ func filterProducts(q *search) {
 	anyVariant := func(name string, has func(*variant) bool) records.Field {
 		return records.NewField(name, func(p *product) any { return slices.ContainsFunc(p.Variants, has) })
 	}
-	for _, flag := range []records.Field{
-		productPublished,
-		records.NewField("free_shipping", func(p *product) any { return p.FreeShipping }),
-		anyVariant("has_promotional_price", func(v *variant) bool { return positive(v.PromotionalPrice) }),
-		anyVariant("has_weight", func(v *variant) bool { return positive(v.Weight) }),
-		anyVariant("has_all_dimensions", func(v *variant) bool { return positive(v.Width, v.Height, v.Depth) }),
-		anyVariant("has_weight_and_all_dimensions", func(v *variant) bool { return positive(v.Weight, v.Width, v.Height, v.Depth) }),
-	} {
-		q.flag(flag)
-	}
+	q.flag(productPublished)
+	q.flag(records.NewField("free_shipping", func(p *product) any { return p.FreeShipping }))
+	q.flag(anyVariant("has_promotional_price", func(v *variant) bool { return positive(v.PromotionalPrice) }))
+	q.flag(anyVariant("has_weight", func(v *variant) bool { return positive(v.Weight) }))
+	q.flag(anyVariant("has_all_dimensions", func(v *variant) bool { return positive(v.Width, v.Height, v.Depth) }))
+	q.flag(anyVariant("has_weight_and_all_dimensions", func(v *variant) bool { return positive(v.Weight, v.Width, v.Height, v.Depth) }))
 	language := q.Get("language")
 	matching(q, "handle", func(p *product, handle string) bool { return p.Handle.has(language, handle) })
 	matching(q, "q", func(p *product, words string) bool {
@@ -126,13 +122,6 @@ func getProductBySKU(c *platform.Call) platform.Reply {
 	return getProduct(c, p)
 }
 
-func writeProduct(c *platform.Call, p *product, in *input.Value) error {
-	if creating(c) {
-		return createProduct(c, p, in)
-	}
-	return updateProduct(c, p, in)
-}
-
 func createProduct(c *platform.Call, p *product, in *input.Value) error {
 	if products.Count(c.Shop) >= maxProducts {
 		return unprocessable("Store has reached maximum limit of 100000 allowed products", "delete a product first")
@@ -173,7 +162,10 @@ func checkParts(key string, list *input.Value) error {
 	return nil
 }
 
-func updateProduct(c *platform.Call, p *product, in *input.Value) error {
+func writeProduct(c *platform.Call, p *product, in *input.Value) error {
+	if creating(c) {
+		return createProduct(c, p, in)
+	}
 	for _, key := range []string{"variants", "images"} {
 		if in.Has(key) {
 			return breaks(problem.Invalid, key, "must not be present", fmt.Sprintf("change them through /products/%d/%s", p.ID, key))

@@ -10,16 +10,14 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
 
-// A writer copies a call's body into a record, and checks the result.
-type writer[T any] func(c *platform.Call, record *T, in *input.Value) error
-
 // resource is a kind of record with the five usual routes: list, create, read, update and delete.
 // A plain one sets the first four fields. The others are for where the platform departs from its habits.
 type resource[T any] struct {
 	table platform.Table[T]
 	path  string // of one record: "/coupons/{id}"
 	blank func(*platform.Shop) *T
-	write writer[T]
+	// write copies a call's body into a record, and checks the result.
+	write func(c *platform.Call, record *T, in *input.Value) error
 
 	// list serves the list, which is otherwise paged and has no filters.
 	list handler
@@ -36,7 +34,10 @@ type resource[T any] struct {
 // endpoints returns the routes, apart from those of some methods.
 func (r resource[T]) endpoints(without ...string) []endpoint {
 	if r.list == nil {
-		r.list = listAll(r.table.Any)
+		r.list = func(c *platform.Call) platform.Reply { return newSearch(c).inTable(r.table.Any) }
+	}
+	if r.commit == nil {
+		r.commit = func(s *platform.Shop, verb string, record *T) { putOrDelete(s, r.table.Any, verb, record) }
 	}
 	if r.find == nil {
 		r.find = func(handle func(*platform.Call, *T) platform.Reply) handler {
@@ -66,7 +67,7 @@ func (r resource[T]) serveCreate(c *platform.Call) platform.Reply {
 	if err := r.write(c, record, body(c)); err != nil {
 		return platform.Reject(err)
 	}
-	r.save(c.Shop, "created", record)
+	r.commit(c.Shop, "created", record)
 	if r.created != nil {
 		return r.created(c, record)
 	}
@@ -81,7 +82,7 @@ func (r resource[T]) serveUpdate(c *platform.Call, record *T) platform.Reply {
 	if dated, ok := any(record).(interface{ touch(*platform.Shop) }); ok {
 		dated.touch(c.Shop)
 	}
-	r.save(c.Shop, "updated", record)
+	r.commit(c.Shop, "updated", record)
 	if r.updated != nil {
 		return r.updated(c, record)
 	}
@@ -94,19 +95,11 @@ func (r resource[T]) serveDelete(c *platform.Call, record *T) platform.Reply {
 			return platform.Reject(err)
 		}
 	}
-	r.save(c.Shop, "deleted", record)
+	r.commit(c.Shop, "deleted", record)
 	if r.deleted != nil {
 		return r.deleted(c, record)
 	}
 	return deleted()
-}
-
-func (r resource[T]) save(s *platform.Shop, verb string, record *T) {
-	if r.commit != nil {
-		r.commit(s, verb, record)
-		return
-	}
-	putOrDelete(s, r.table.Any, verb, record)
 }
 
 func putOrDelete(s *platform.Shop, table *platform.AnyTable, verb string, record any) {
@@ -117,7 +110,7 @@ func putOrDelete(s *platform.Shop, table *platform.AnyTable, verb string, record
 	table.Put(s, record)
 }
 
-// creating tells a writer that its record is new.
+// creating tells a resource's write that its record is new.
 func creating(c *platform.Call) bool { return c.HTTP.Method == http.MethodPost }
 
 // sayNothing is a resource's reply where the platform answers 204.

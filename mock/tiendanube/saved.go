@@ -158,7 +158,7 @@ func announce(s *platform.Shop, event, id string) error {
 	case event == domainUpdated:
 		emit(s, event, id, bareNotice(s, event))
 	default:
-		emit(s, event, id, noticeOf(s, event, id))
+		emitAbout(s, event, id)
 	}
 	return nil
 }

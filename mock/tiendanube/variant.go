@@ -134,7 +134,7 @@ func (v *variant) tidy(s *platform.Shop, p *product, position int) {
 	if v.CreatedAt.IsZero() {
 		v.dates = madeNow(s)
 	}
-	v.ProductID, v.Position, v.Values = p.ID, position, append([]i18n{}, v.Values...)
+	v.ProductID, v.Position, v.Values = p.ID, position, orEmpty(v.Values)
 	for i := range v.Values {
 		localise(s, &v.Values[i])
 	}
