@@ -161,7 +161,7 @@ func (inv *invoice) billed(s *platform.Shop) (billed []*order) {
 			billed = append(billed, o)
 		}
 	}
-	return distinct(billed)
+	return values.Distinct(billed)
 }
 
 // check validates a new invoice against its orders, whoever makes it.

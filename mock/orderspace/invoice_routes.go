@@ -77,7 +77,7 @@ func ordersToInvoice(s *platform.Shop, in *input.Value) (billed []*order, err er
 		}
 		billed = append(billed, o)
 	}
-	return distinct(billed), nil
+	return values.Distinct(billed), nil
 }
 
 // readTerms takes payment_terms_id, or a due_date, or else the customer's terms.

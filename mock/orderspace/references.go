@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/tillhook/tillhook/internal/suggest"
 	"github.com/tillhook/tillhook/mock/internal/input"
@@ -57,7 +56,7 @@ func findAll[T any](s *platform.Shop, table platform.Table[T], in *input.Value, 
 		}
 		records = append(records, record)
 	}
-	return distinct(records), nil
+	return values.Distinct(records), nil
 }
 
 // recentIDs returns the ids among which a hint looks for the one that was meant.
@@ -73,16 +72,6 @@ func unique[T any](s *platform.Shop, table platform.Table[T], record *T, field s
 		}
 	}
 	return nil
-}
-
-// distinct removes the repeats from a list, and keeps its order.
-func distinct[T comparable](list []T) []T {
-	seen := map[T]bool{}
-	return slices.DeleteFunc(list, func(element T) bool {
-		repeated := seen[element]
-		seen[element] = true
-		return repeated
-	})
 }
 
 // lineKey names lines or variants: by their id if it is given, and else by their SKU.

@@ -98,7 +98,7 @@ func writeWebhook(c *platform.Call, sub platform.Subscription) platform.Reply {
 			return platform.Reject(problem.Worded(err, "Events is invalid"))
 		}
 	}
-	sub.URL, sub.Events = w.Endpoint, distinct(w.Events)
+	sub.URL, sub.Events = w.Endpoint, values.Distinct(w.Events)
 	c.SaveSubscription(&sub)
 	return getWebhook(c, sub).WithHint("%s", hint)
 }

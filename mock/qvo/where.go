@@ -33,12 +33,11 @@ const (
 )
 
 func kindOf(typ reflect.Type) kind {
-	switch {
-	case typ.Kind() == reflect.Pointer:
-		return kindOf(typ.Elem())
-	case typ == reflect.TypeFor[timestamp]():
+	typ = values.Pointee(typ)
+	switch typ {
+	case reflect.TypeFor[timestamp]():
 		return timeKind
-	case typ == reflect.TypeFor[values.Decimal]():
+	case reflect.TypeFor[values.Decimal]():
 		return numberKind
 	}
 	return map[reflect.Kind]kind{reflect.String: textKind, reflect.Int: numberKind, reflect.Int64: numberKind, reflect.Bool: boolKind}[typ.Kind()]

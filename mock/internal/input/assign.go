@@ -23,11 +23,7 @@ func (v *Value) Assign(dst any, keys ...string) error {
 
 // AssignExcept is Assign of all of a struct's keys but those named.
 func (v *Value) AssignExcept(dst any, except ...string) error {
-	typ := reflect.TypeOf(dst)
-	for typ.Kind() == reflect.Pointer {
-		typ = typ.Elem()
-	}
-	keys := slices.Clone(strictjson.Keys(typ))
+	keys := slices.Clone(strictjson.Keys(values.Pointee(reflect.TypeOf(dst))))
 	return v.Assign(dst, slices.DeleteFunc(keys, func(key string) bool { return slices.Contains(except, key) })...)
 }
 
@@ -77,9 +73,7 @@ func (v *Value) assign(dst reflect.Value, only []string) error {
 }
 
 func holdsText(t reflect.Type) bool {
-	for t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
+	t = values.Pointee(t)
 	if t == reflect.TypeFor[values.Number]() || t == reflect.TypeFor[values.Decimal]() {
 		return false
 	}

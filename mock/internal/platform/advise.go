@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/strictjson"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Fitting returns the events that can happen to a record as it is now. Only an event itself can
@@ -49,9 +50,7 @@ func (s *Shop) Paths(table *AnyTable, id string) []string {
 }
 
 func typePaths(prefix string, typ reflect.Type, inside []reflect.Type) (list []string) {
-	for typ.Kind() == reflect.Pointer {
-		typ = typ.Elem()
-	}
+	typ = values.Pointee(typ)
 	switch {
 	case strictjson.Opaque(typ) || slices.Contains(inside, typ):
 	case isList(typ) && typ.Elem().Kind() == reflect.Struct:
@@ -69,10 +68,7 @@ func typePaths(prefix string, typ reflect.Type, inside []reflect.Type) (list []s
 // leadsInto reports whether a type has a path.
 func leadsInto(typ reflect.Type, path string) (ok bool) {
 	for part := range strings.SplitSeq(path, ".") {
-		for typ.Kind() == reflect.Pointer {
-			typ = typ.Elem()
-		}
-		if typ, ok = member(typ, part); !ok {
+		if typ, ok = member(values.Pointee(typ), part); !ok {
 			return false
 		}
 	}

@@ -203,9 +203,7 @@ func (o override) apply(typ reflect.Type, doc []byte) ([]byte, error) {
 func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, error) {
 	at, parts := doc, strings.Split(o.path, ".")
 	for i, part := range parts {
-		for typ.Kind() == reflect.Pointer {
-			typ = typ.Elem()
-		}
+		typ = values.Pointee(typ)
 		next, ok := member(typ, part)
 		if index, err := strconv.Atoi(part); err == nil && at.IsArray() || ok && isList(typ) {
 			if length := len(at.Array()); index < 0 || index >= length || strconv.Itoa(index) != part {

@@ -137,7 +137,7 @@ func (s *Shop) Subscribe(want api.NewSubscription) (subs []Subscription, hint st
 		}
 		want.Secret = ""
 	}
-	groups := [][]string{unique(events)}
+	groups := [][]string{values.Distinct(events)}
 	if s.Platform.Webhooks.OneEventEach {
 		groups = slices.Collect(slices.Chunk(groups[0], 1))
 	}
@@ -149,7 +149,7 @@ func (s *Shop) Subscribe(want api.NewSubscription) (subs []Subscription, hint st
 				sub = old
 			}
 		}
-		merged, secret := unique(slices.Concat(sub.Events, group)), cmp.Or(want.Secret, sub.Secret)
+		merged, secret := values.Distinct(slices.Concat(sub.Events, group)), cmp.Or(want.Secret, sub.Secret)
 		if len(merged) > len(sub.Events) || secret != sub.Secret || sub.Disabled {
 			sub.Events, sub.Secret = merged, secret
 			s.SaveSubscription(&sub)
@@ -162,7 +162,7 @@ func (s *Shop) Subscribe(want api.NewSubscription) (subs []Subscription, hint st
 // EditSubscription changes a subscription as the control API does.
 func (s *Shop) EditSubscription(sub *Subscription, edit api.SubscriptionEdit) (hint string, err error) {
 	if sub.URL = cmp.Or(edit.URL, sub.URL); edit.Events != nil {
-		sub.Events = unique(edit.Events)
+		sub.Events = values.Distinct(edit.Events)
 	}
 	if s.Platform.Webhooks.OneEventEach && len(sub.Events) != 1 {
 		return "", api.Invalid("a %s subscription has exactly one event", s.Platform.Title)
@@ -247,19 +247,10 @@ func subscriptionSecrets(tx *store.Tx, p *Platform) (secrets []api.Credential) {
 	return secrets
 }
 
-// unique drops repeats and keeps the order.
-func unique(list []string) []string {
-	seen := map[string]bool{}
-	return slices.DeleteFunc(slices.Clone(list), func(s string) bool {
-		defer func() { seen[s] = true }()
-		return seen[s]
-	})
-}
-
 // Labels returns the names and the record ids of some events, as a timeline row holds them.
 func Labels(events []Sighting) (event, resourceID string) {
 	join := func(list []string) string {
-		return strings.Join(slices.DeleteFunc(unique(list), func(s string) bool { return s == "" }), ",")
+		return strings.Join(slices.DeleteFunc(values.Distinct(list), func(s string) bool { return s == "" }), ",")
 	}
 	return join(values.Map(events, func(s Sighting) string { return s.Event })), join(values.Map(events, func(s Sighting) string { return s.ResourceID }))
 }

@@ -4,6 +4,8 @@ package values
 import (
 	"bytes"
 	"encoding/json"
+	"reflect"
+	"slices"
 )
 
 // Null is a field that is null in every known sample. Users may set it to anything.
@@ -32,6 +34,24 @@ func Map[T, V any](items []T, convert func(T) V) []V {
 		converted[i] = convert(item)
 	}
 	return converted
+}
+
+// Distinct returns a list without its repeats, in the same order.
+func Distinct[T comparable](list []T) []T {
+	seen := map[T]bool{}
+	return slices.DeleteFunc(slices.Clone(list), func(element T) bool {
+		repeated := seen[element]
+		seen[element] = true
+		return repeated
+	})
+}
+
+// Pointee returns the type behind any number of pointers.
+func Pointee(typ reflect.Type) reflect.Type {
+	for typ.Kind() == reflect.Pointer {
+		typ = typ.Elem()
+	}
+	return typ
 }
 
 // JSON serialises a value. With escapeHTML it writes &, < and > as \u0026 and so on.
