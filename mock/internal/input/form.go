@@ -135,7 +135,7 @@ func (n *formNode) nextIndex(rest []string) string {
 
 func (n *formNode) appendJSON(out []byte) []byte {
 	if n.children == nil {
-		return appendString(out, n.value)
+		return gjson.AppendJSONString(out, n.value)
 	}
 	isName := func(key string) bool { return strings.Trim(key, "0123456789") != "" }
 	if slices.ContainsFunc(n.keys, isName) {
@@ -157,10 +157,8 @@ func (n *formNode) appendObject(out []byte) []byte {
 		if i > 0 {
 			out = append(out, ',')
 		}
-		out = append(appendString(out, key), ':')
+		out = append(gjson.AppendJSONString(out, key), ':')
 		out = n.children[key].appendJSON(out)
 	}
 	return append(out, '}')
 }
-
-func appendString(out []byte, text string) []byte { return gjson.AppendJSONString(out, text) }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Answer is how a call ended, which decides what counts as ignored.
@@ -139,7 +140,8 @@ func (r *report) walk(v *Value, at place) {
 		if shown == nil && member.read && at.path == "" && member.IsObject() {
 			shown = at.shown // the input is wrapped in the record's name, and the reply is not
 		}
-		path, shape := at.path+clip(member.key, 60), at.shape+clip(member.key, 60)
+		key := fmt.Sprintf("%.60s", member.key)
+		path, shape := at.path+key, at.shape+key
 		switch {
 		case member.read || member.Len() > 0 && shown.startsWith(member.raw[:1]):
 			r.walk(member, place{what: at.what, path: path + ".", shape: shape + ".", shown: shown})
@@ -203,7 +205,7 @@ func notTaken(what, path string) string {
 // describe words one unread member of an object, or returns "" if a refusal explains it.
 func (r *report) describe(object, member *Value, path string, at place) string {
 	valid := object.askedKeys()
-	missed := slices.DeleteFunc(slices.Clone(valid), func(key string) bool { return object.member(key).wasRead() })
+	missed := slices.DeleteFunc(slices.Clone(valid), func(key string) bool { return values.Deref(object.member(key)).read })
 	named := fmt.Sprintf("the %s %q", at.what, path)
 	holds := func(key string) bool { return member.IsObject() && member.member(key) != nil }
 	isKey := func(key string) bool { return object.sameKey(key, member.key) }
@@ -230,8 +232,6 @@ func (r *report) describe(object, member *Value, path string, at place) string {
 	}
 	return fmt.Sprintf("%s (the nearest valid name is %q)", named, suggest.Nearest(member.key, valid, 1)[0])
 }
-
-func (v *Value) wasRead() bool { return v != nil && v.read }
 
 func (v *Value) askedKeys() []string {
 	if v == nil {

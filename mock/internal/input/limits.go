@@ -27,14 +27,6 @@ func tooDeep() error {
 	return fmt.Errorf("is nested more than %d levels deep, which is Tillhook's limit", strictjson.MaxDepth)
 }
 
-func (l Limits) tooManyElements() error {
-	return fmt.Errorf("has a list of more than %d elements, which is Tillhook's limit", l.Elements)
-}
-
-func (l Limits) tooManyKeys() error {
-	return fmt.Errorf("has an object with more than %d keys, which is Tillhook's limit", l.Keys)
-}
-
 func (l Limits) tooManyValues() error {
 	return fmt.Errorf("has more than %d values, which is Tillhook's limit", l.Values)
 }
@@ -66,10 +58,10 @@ func (l Limits) Check(text []byte) error {
 			inner.members++
 			values++
 			if inner.bracket == '[' && inner.members > l.Elements {
-				return l.tooManyElements()
+				return fmt.Errorf("has a list of more than %d elements, which is Tillhook's limit", l.Elements)
 			}
 			if inner.bracket == '{' && inner.members > l.Keys {
-				return l.tooManyKeys()
+				return fmt.Errorf("has an object with more than %d keys, which is Tillhook's limit", l.Keys)
 			}
 		}
 		if values > l.Values {

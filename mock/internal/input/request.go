@@ -128,10 +128,8 @@ func (in *Request) Mislabelled() error {
 	if in.SaysJSON() || !in.json.IsObject() || len(bytes.TrimSpace(in.body)) == 0 {
 		return nil
 	}
-	return problem.New(problem.Malformed, "", mislabelled)
+	return problem.New(problem.Malformed, "", "the body is JSON, but Content-Type does not say application/json")
 }
-
-const mislabelled = "the body is JSON, but Content-Type does not say application/json"
 
 // NotAnObject returns a problem if the body is JSON that cannot hold parameters.
 func (in *Request) NotAnObject() error {

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 	"strconv"
@@ -114,7 +115,7 @@ func (v *Value) Brief() string {
 	if v == nil {
 		return "nothing"
 	}
-	return clip(v.raw, 40)
+	return fmt.Sprintf("%.40s", v.raw)
 }
 
 // Get reads the value at a path of keys and indexes, joined by dots.
@@ -237,14 +238,4 @@ func (v *Value) Alias(written, key string) {
 
 func (v *Value) wrong(kind problem.Kind, want string) error {
 	return problem.New(kind, "", "wants %s, not %s", want, v.Brief())
-}
-
-func clip(text string, characters int) string {
-	for at := range text {
-		if characters == 0 {
-			return text[:at]
-		}
-		characters--
-	}
-	return text
 }

@@ -170,12 +170,7 @@ func (s *Shop) invent(f filed) error {
 	return api.Invalid("the webhook holds only the id %.80s, and no %s could be made up for it; load the %[2]s itself first", id, table.Kind)
 }
 
-func (tb *AnyTable) idPath() string {
-	if tb.IDPath == "" {
-		return "id"
-	}
-	return tb.IDPath
-}
+func (tb *AnyTable) idPath() string { return cmp.Or(tb.IDPath, "id") }
 
 // idIn returns the id of the record in a file, or "".
 func (tb *AnyTable) idIn(file gjson.Result) string {

@@ -264,14 +264,13 @@ func paths(prefix string, doc gjson.Result) (list []string) {
 	if doc.Type != gjson.JSON {
 		return nil
 	}
-	doc.ForEach(func(key, value gjson.Result) bool {
+	for key, value := range doc.ForEach {
 		if doc.IsArray() && key.Int() >= 10 { // a long list has nothing new to suggest
-			return false
+			break
 		}
 		if name := fmt.Sprint(key); !strings.HasPrefix(name, "$") {
 			list = append(append(list, prefix+name), paths(prefix+name+".", value)...)
 		}
-		return true
-	})
+	}
 	return list
 }

@@ -2,6 +2,7 @@ package platform
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
@@ -84,10 +85,7 @@ func (p *Policy) Body(events []api.Event) []byte {
 	if p.Batch == 0 {
 		return events[0].Payload
 	}
-	payloads := make([][]byte, len(events))
-	for i, event := range events {
-		payloads[i] = event.Payload
-	}
+	payloads := values.Map(events, func(e api.Event) []byte { return e.Payload })
 	return slices.Concat([]byte("["), bytes.Join(payloads, []byte(",")), []byte("]"))
 }
 
@@ -140,19 +138,13 @@ func (o *Overrides) Policy(p *Platform, edition string) *Policy {
 	o.mu.RLock()
 	override := o.byPlatform[p.Name]
 	o.mu.RUnlock()
-	if override.Edition != "" {
-		edition = override.Edition
-	}
-	i, _ := p.Edition(edition)
+	i, _ := p.Edition(cmp.Or(override.Edition, edition))
 	policy := p.Policies[i]
 	if override.Timeout > 0 {
 		policy.Timeout = time.Duration(override.Timeout)
 	}
 	if override.Retries != nil {
-		policy.Retries = make([]time.Duration, len(override.Retries))
-		for i, gap := range override.Retries {
-			policy.Retries[i] = time.Duration(gap)
-		}
+		policy.Retries = values.Map(override.Retries, func(gap api.Duration) time.Duration { return time.Duration(gap) })
 	}
 	return &policy
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/records"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Spec describes the records of one kind, which are stored as the JSON of T.
@@ -149,11 +150,7 @@ type Page[T any] struct {
 
 // Among is [records.Query.Among] for records that have a type.
 func Among[T any](q records.Query, list []*T) Page[T] {
-	untyped := make([]any, len(list))
-	for i, record := range list {
-		untyped[i] = record
-	}
-	return pageOf[T](q.Among(untyped))
+	return pageOf[T](q.Among(values.Map(list, func(record *T) any { return record })))
 }
 
 func pageOf[T any](page records.Page) Page[T] {
@@ -165,10 +162,4 @@ func one[T any](record any) *T {
 	return typed
 }
 
-func many[T any](list []any) []*T {
-	typed := make([]*T, len(list))
-	for i, record := range list {
-		typed[i] = record.(*T)
-	}
-	return typed
-}
+func many[T any](list []any) []*T { return values.Map(list, one[T]) }

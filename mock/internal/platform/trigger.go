@@ -168,7 +168,7 @@ type firing struct {
 }
 
 func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
-	f = &firing{count: 1, trigger: Trigger{Event: want.Event, id: string(want.ResourceID), picked: map[string]bool{}}}
+	f = &firing{trigger: Trigger{Event: want.Event, id: string(want.ResourceID), picked: map[string]bool{}}}
 	if f.platform, err = w.Platforms.Find(want.Platform); err != nil {
 		return nil, err
 	}
@@ -181,9 +181,7 @@ func (w *Shops) prepare(want api.Trigger) (f *firing, err error) {
 	if _, err = f.platform.Edition(want.Edition); err != nil {
 		return nil, err
 	}
-	if want.Count != nil {
-		f.count = *want.Count
-	}
+	f.count = *cmp.Or(want.Count, new(1))
 	if f.count < 1 || f.count > maxCount {
 		return nil, api.Invalid("count must be from 1 to %d, not %d", maxCount, f.count)
 	}

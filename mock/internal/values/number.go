@@ -1,6 +1,7 @@
 package values
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -39,10 +40,7 @@ func (n Number) Cents() int64 {
 
 // MarshalJSON implements [json.Marshaler]. The empty Number is 0.
 func (n Number) MarshalJSON() ([]byte, error) {
-	if n == "" {
-		return []byte("0"), nil
-	}
-	return []byte(n), nil
+	return []byte(cmp.Or(n, "0")), nil
 }
 
 // UnmarshalJSON implements [json.Unmarshaler].
