@@ -125,10 +125,7 @@ func (v *variant) complete(s *platform.Shop) {
 
 // itemOf describes a variant as a line does: its options read "Colour: Moss, Size: S".
 func (p *product) itemOf(v *variant) item {
-	options := make([]string, len(p.OptionNames))
-	for i, name := range p.OptionNames {
-		options[i] = name + ": " + v.Options[name]
-	}
+	options := values.Map(p.OptionNames, func(name string) string { return name + ": " + v.Options[name] })
 	return item{v.SKU, p.Name, strings.Join(options, ", ")}
 }
 

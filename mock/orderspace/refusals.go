@@ -109,7 +109,6 @@ func unprocessable(message string, kind problem.Kind, path, advice string, args 
 	return &problem.Problem{Kind: kind, Path: path, Advice: advice, Message: message, Status: http.StatusUnprocessableEntity}
 }
 
-// notFound is a 404 for an id that is none of the known ones.
 // noRecord is the 404 for the id in a path.
 func noRecord(c *platform.Call, table *platform.AnyTable, id string) error {
 	message := "Couldn't find " + strings.ReplaceAll(table.Kind, "_", " ") + " with id " + id
@@ -119,6 +118,7 @@ func noRecord(c *platform.Call, table *platform.AnyTable, id string) error {
 	return notFound(message, table.Kind, id, recentIDs(c.Shop, table))
 }
 
+// notFound is a 404 for an id that is none of the known ones.
 func notFound(message, kind, id string, known []string) error {
 	advice := suggest.Unknown(kind, id, known)
 	return &problem.Problem{Kind: problem.NotFound, Advice: advice, Message: message, Status: http.StatusNotFound}

@@ -110,21 +110,14 @@ func pending(s *platform.Shop, event, id string) bool {
 
 func announce(s *platform.Shop, event, id string) error {
 	switch event {
-	case orderCreated, orderUpdated:
-		emit(s, event, id, orders.Get(s, id).shown())
-	case customerCreated, customerUpdated:
-		emit(s, event, id, customers.Get(s, id))
-	case productCreated, productUpdated:
-		emit(s, event, id, products.Get(s, id).shown())
-	case dispatchCreated:
-		emit(s, event, id, dispatches.Get(s, id))
-	case invoiceCreated:
-		emit(s, event, id, invoices.Get(s, id).shown())
 	case paymentCreated:
 		inv := invoices.Get(s, id)
 		emit(s, event, id, receipt{InvoiceID: id, InvoiceNumber: inv.Number, payment: inv.Payments[len(inv.Payments)-1]})
 	case levelUpdated:
 		emitLevel(s, *levels.Get(s, id))
+	default:
+		table, _ := s.Platform.Table(dataKey(event))
+		emit(s, event, id, table.Show(s, table.Get(s, id)))
 	}
 	return nil
 }

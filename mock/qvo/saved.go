@@ -47,19 +47,9 @@ func yetToHappen(s *platform.Shop, eventType, id string) bool {
 
 // announce changes nothing, so the previous of an update is the record as it is.
 func announce(s *platform.Shop, eventType, id string) error {
-	var record, previous any
-	switch subjectOf(eventType) {
-	case customers.Kind:
-		record = customers.Get(s, id)
-	case plans.Kind:
-		record = plans.Get(s, id)
-	case cards.Kind:
-		record = cards.Get(s, id)
-	case subscriptions.Kind:
-		record = subscriptions.Get(s, id)
-	case transactions.Kind:
-		record = transactions.Get(s, id)
-	}
+	table, _ := s.Platform.Table(subjectOf(eventType))
+	record := table.Get(s, id)
+	var previous any
 	if strings.HasSuffix(eventType, ".updated") {
 		previous = show(s, record)
 	}

@@ -3,8 +3,10 @@ package qvo
 import (
 	"cmp"
 	"fmt"
-	"strconv"
+	"strings"
 	"time"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/values"
@@ -84,11 +86,7 @@ func openWebpay(s *platform.Shop, id string) *checkout {
 
 // formatPesos writes an amount as Chileans do: $1.234.567.
 func formatPesos(amount int64) string {
-	digits := strconv.FormatInt(amount, 10)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "." + digits[i:]
-	}
-	return "$" + digits
+	return "$" + strings.ReplaceAll(humanize.Comma(amount), ",", ".")
 }
 
 func timeOutWebpay(s *platform.Shop, id string) {

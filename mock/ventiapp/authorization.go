@@ -18,6 +18,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // authorization tells Ventiapp how to log in to the app that receives a webhook.
@@ -77,11 +78,8 @@ func pairs(objects ...json.RawMessage) (list api.Headers) {
 }
 
 func formOf(objects ...json.RawMessage) string {
-	var fields []string
-	for _, pair := range pairs(objects...) {
-		fields = append(fields, url.QueryEscape(pair.Name)+"="+url.QueryEscape(pair.Value))
-	}
-	return strings.Join(fields, "&")
+	field := func(pair api.Header) string { return url.QueryEscape(pair.Name) + "=" + url.QueryEscape(pair.Value) }
+	return strings.Join(values.Map(pairs(objects...), field), "&")
 }
 
 // request is the call to the app's token URL. Its body is JSON unless the headers ask for a form.

@@ -83,13 +83,11 @@ func newBuyer(f *fake.Faker) buyer {
 	p := f.Person(fake.Mexico)
 	surname, _, _ := strings.Cut(p.LastName, " ")
 	return buyer{
-		Name: p.FirstName, Lastname: p.LastName, Email: p.Email, Phone: nationalPhone(p),
+		Name: p.FirstName, Lastname: p.LastName, Email: p.Email, Phone: strings.TrimPrefix(p.Phone, "+52"),
 		State: p.Address.Region, Address: streetAddress(p.Address), City: p.Address.City, Zipcode: p.Address.Postcode,
 		Nickname: nickname(p.FirstName+surname) + f.Number(4), ExternalID: f.Number(9),
 	}
 }
-
-func nationalPhone(p fake.Person) string { return strings.TrimPrefix(p.Phone, "+52") }
 
 func streetAddress(a fake.Address) string {
 	return strings.TrimSpace(a.Street + " " + a.Number + " " + a.Flat)
@@ -171,7 +169,7 @@ func newProduct(s *platform.Shop) *product {
 	variant := fake.Pick(s.Fake, made.Variants...)
 	p := &product{ListingTitle: made.Name, Variation: variant.Value, productPayload: productPayload{
 		ProductID: nextProductID(s), SKU: variant.SKU, Price: values.Amount(made.Price),
-		Title: strings.TrimSpace(made.Name + " " + variant.Value), UPC: new(upc(s.Fake)),
+		Title: strings.TrimSpace(made.Name + " " + variant.Value), UPC: new(s.Fake.UPC()),
 		LongDescription: &made.Description, ShortDescription: &made.Summary, BaseStock: int64(variant.Stock),
 		Images: []string{s.ImageURL(variant.SKU + "-1.jpg"), s.ImageURL(variant.SKU + "-2.jpg")}, Brand: &made.Brand,
 		Weight: float64(made.Grams), Height: float64(made.Height), Width: float64(made.Width), Depth: float64(made.Depth),
@@ -181,15 +179,6 @@ func newProduct(s *platform.Shop) *product {
 	}
 	p.publish()
 	return p
-}
-
-// upc returns a UPC-A in the range that is kept for a shop's own use.
-func upc(f *fake.Faker) string {
-	code, sum := "4"+f.String(fake.Digits, 10), 0
-	for i, digit := range code {
-		sum += int(digit-'0') * (3 - i%2*2)
-	}
-	return code + strconv.Itoa((10-sum%10)%10)
 }
 
 func stockedProduct(s *platform.Shop) *product {
@@ -213,9 +202,7 @@ func newBill(s *platform.Shop, o *order) *bill {
 			Country: new(fake.Mexico.Name), State: &at.Region, Municipality: &at.City, ZipCode: &at.Postcode,
 		},
 	}}}
-	if at.Flat != "" {
-		b.Customer.InnerNumber = &at.Flat
-	}
+	b.Customer.InnerNumber = values.NullIfEmpty(at.Flat)
 	return b
 }
 

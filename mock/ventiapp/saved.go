@@ -1,6 +1,8 @@
 package ventiapp
 
 import (
+	"cmp"
+
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/platform"
@@ -62,12 +64,8 @@ func announce(s *platform.Shop, event, id string) error {
 
 // Adopt implements [platform.Adopter]. The order took its stock elsewhere, so it holds none of this shop's.
 func (o *order) Adopt(s *platform.Shop, _ platform.Source) {
-	if o.InternalStatus == 0 {
-		o.InternalStatus = created
-	}
-	if o.OrderStatus == "" {
-		o.OrderStatus = o.InternalStatus.orderStatus()
-	}
+	o.InternalStatus = cmp.Or(o.InternalStatus, created)
+	o.OrderStatus = cmp.Or(o.OrderStatus, o.InternalStatus.orderStatus())
 	o.shareCart(s)
 }
 
