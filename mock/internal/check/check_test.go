@@ -357,11 +357,13 @@ func TestTheKeyIsInNoReport(t *testing.T) {
 
 func TestAFileIsATemplate(t *testing.T) {
 	kinds := map[string]string{"qvo": "transaction"}
-	for _, platform := range strings.Fields(everywhere) {
+	for platform := range strings.FieldsSeq(everywhere) {
 		each(t, platform, "a saved record", func(t *testing.T, platform string) {
 			template := func(a *app, want *api.Check) {
-				event := map[string]string{"centry": "on_order_save", "tiendanube": "order/created", "ventiapp": "orders/created",
-					"orderspace": "order.created", "qvo": "transaction.payment_succeeded"}[platform]
+				event := map[string]string{
+					"centry": "on_order_save", "tiendanube": "order/created", "ventiapp": "orders/created",
+					"orderspace": "order.created", "qvo": "transaction.payment_succeeded",
+				}[platform]
 				want.Record = a.shop.Record(cmp.Or(kinds[platform], "order"), a.shop.Trigger(event).ResourceID)
 			}
 			chosen := only("processed", "duplicate-effect", "out-of-order", "life", "burst", "null-fields")

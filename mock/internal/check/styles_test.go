@@ -53,7 +53,8 @@ func TestReceiversInOtherStyles(t *testing.T) {
 		show               func(s *style) string
 		failures, warnings string
 	}{
-		"a CSV with a footer of when it was made": {platform: "tiendanube",
+		"a CSV with a footer of when it was made": {
+			platform: "tiendanube",
 			keep: func(s *style, o gjson.Result) {
 				s.table[o.Get("id").Raw] = fmt.Sprintf("%s,%q,%s,%s", o.Get("number"), o.Get("contact_name"), o.Get("status"), o.Get("total"))
 			},
@@ -61,7 +62,8 @@ func TestReceiversInOtherStyles(t *testing.T) {
 				return s.text() + "\n# " + time.Now().Format(time.RFC1123) + fmt.Sprint(", ", len(s.table), " rows")
 			},
 		},
-		"an XML feed with a request counter": {platform: "centry",
+		"an XML feed with a request counter": {
+			platform: "centry",
 			keep: func(s *style, o gjson.Result) {
 				s.table[o.Get("_id").Str] = fmt.Sprintf(`<order ref=%q><state>%s</state></order>`, o.Get("id_origin"), o.Get("_status"))
 			},
@@ -70,36 +72,42 @@ func TestReceiversInOtherStyles(t *testing.T) {
 				return fmt.Sprintf(`<feed served="%d">%s</feed>`, s.count, strings.Join(s.sorted(), ""))
 			},
 		},
-		"the whole record, indented": {platform: "tiendanube",
-			keep: func(s *style, o gjson.Result) { s.table[o.Get("id").Raw] = o.Get("@pretty").Raw },
-			show: func(s *style) string { return "[" + strings.Join(s.sorted(), ",") + "]" },
+		"the whole record, indented": {
+			platform: "tiendanube",
+			keep:     func(s *style, o gjson.Result) { s.table[o.Get("id").Raw] = o.Get("@pretty").Raw },
+			show:     func(s *style) string { return "[" + strings.Join(s.sorted(), ",") + "]" },
 		},
-		"an upsert that counts its revisions": {platform: "centry", warnings: "duplicate-effect concurrent-duplicate",
+		"an upsert that counts its revisions": {
+			platform: "centry", warnings: "duplicate-effect concurrent-duplicate",
 			keep: func(s *style, o gjson.Result) {
 				id := o.Get("_id").Str
 				s.table[id] = fmt.Sprintf(`{"id":%q,"status":%s,"revision":%d}`, id, o.Get("_status").Raw, gjson.Get(s.table[id], "revision").Int()+1)
 			},
 		},
-		"stock taken for every copy": {platform: "ventiapp", warnings: "duplicate-effect concurrent-duplicate",
+		"stock taken for every copy": {
+			platform: "ventiapp", warnings: "duplicate-effect concurrent-duplicate",
 			keep: func(s *style, o gjson.Result) {
 				s.table[o.Get("orderId").Raw] = "order " + o.Get("externalId").String()
 				s.total -= int(o.Get("items.0.itemQuantity").Int())
 				s.table["stock"] = fmt.Sprint("stock ", 100_000+s.total)
 			},
 		},
-		"a ledger in capitals, with a new key for each entry": {platform: "qvo", failures: "duplicate-effect concurrent-duplicate",
+		"a ledger in capitals, with a new key for each entry": {
+			platform: "qvo", failures: "duplicate-effect concurrent-duplicate",
 			keep: func(s *style, o gjson.Result) {
 				s.lines = append(s.lines, strings.ToUpper(fmt.Sprint(len(s.lines), "\t", o.Get("id"), "\t", o.Get("amount"))))
 			},
 		},
-		"an insert that ignores conflicts": {platform: "orderspace", warnings: "life",
+		"an insert that ignores conflicts": {
+			platform: "orderspace", warnings: "life",
 			keep: func(s *style, o gjson.Result) {
 				if id := o.Get("id").Str; s.table[id] == "" {
 					s.table[id] = fmt.Sprintf("| %s | %s | %s |", o.Get("number"), o.Get("company_name"), o.Get("status"))
 				}
 			},
 		},
-		"a look, a slow booking, and only then a note of it": {platform: "orderspace", failures: "concurrent-duplicate",
+		"a look, a slow booking, and only then a note of it": {
+			platform: "orderspace", failures: "concurrent-duplicate",
 			keep: func(s *style, o gjson.Result) {
 				if id := o.Get("id").Str; s.table[id] == "" {
 					s.Unlock()
@@ -110,7 +118,8 @@ func TestReceiversInOtherStyles(t *testing.T) {
 				}
 			},
 		},
-		"a page of the newest eight": {platform: "qvo",
+		"a page of the newest eight": {
+			platform: "qvo",
 			keep: func(s *style, o gjson.Result) {
 				if id := o.Get("id").Str; s.table[id] == "" {
 					s.table[id], s.lines = id, append(s.lines, "<tr><td>"+id+"</td></tr>")
@@ -120,7 +129,8 @@ func TestReceiversInOtherStyles(t *testing.T) {
 				return "<table>" + strings.Join(s.lines[max(len(s.lines)-8, 0):], "") + "</table>"
 			},
 		},
-		"ids in 32 bits, in a map by e-mail": {platform: "ventiapp", failures: "large-id",
+		"ids in 32 bits, in a map by e-mail": {
+			platform: "ventiapp", failures: "large-id",
 			keep: func(s *style, o gjson.Result) {
 				var order struct{ OrderID int32 }
 				if json.Unmarshal([]byte(o.Raw), &order) == nil {

@@ -160,7 +160,7 @@ func (l *lesson) witnessed() bool {
 func (l *lesson) longestLag() time.Duration { return l.app.Patience * 9 / 4 }
 
 // timed awaits something, and counts the time since a moment as lag unless it had happened already.
-func (l *lesson) timed(since time.Time, quiet time.Duration, done func() bool) bool {
+func (l *lesson) timed(since time.Time, quiet time.Duration, done func() bool) {
 	looks := 0
 	happened := l.app.Await(quiet, func() bool {
 		looks++
@@ -169,7 +169,6 @@ func (l *lesson) timed(since time.Time, quiet time.Duration, done func() bool) b
 	if happened && looks > 1 {
 		l.Lag = max(l.Lag, min(time.Since(since), quiet))
 	}
-	return happened
 }
 
 func (l *lesson) awaitWitnesses() {

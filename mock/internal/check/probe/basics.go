@@ -13,12 +13,12 @@ import (
 
 // acknowledge judges the answers from the time of learning, and tries the first event that was refused once more.
 func acknowledge(t *Trial) Verdict {
-	real, to := t.known.Real, t.known.Target
+	genuine, to := t.known.Real, t.known.Target
 	to.Spelling = rig.Spelling{}
-	t.sending("%s", strings.Join(slices.Concat(eventsOf(real), to.Last), ", "))
+	t.sending("%s", strings.Join(slices.Concat(eventsOf(genuine), to.Last), ", "))
 	var refused []*rig.Record
 	slowest := 0.0
-	for _, rec := range real {
+	for _, rec := range genuine {
 		t.Requests, slowest = append(t.Requests, rec.Answer.Request), max(slowest, rec.Answer.DurationMS)
 		switch {
 		case rec.Answer.Accepted:

@@ -26,13 +26,13 @@ var (
 
 func signatureValid(t *Trial) Verdict {
 	t.sending("%s with accents, emoji, \\u escapes and unusual spacing, correctly signed", t.subject)
-	real, d := t.real(), t.known.Diagnosis
+	genuine, d := t.real(), t.known.Diagnosis
 	switch {
 	case d != nil && d.Signature:
-		t.cite(real)
-		return misreadSignature(real, t.diagnosed())
-	case d == nil && slices.Contains(turnedAway, real.Answer.Status) && !t.send(t.fresh()).Accepted:
-		return misreadSignature(real, "")
+		t.cite(genuine)
+		return misreadSignature(genuine, t.diagnosed())
+	case d == nil && slices.Contains(turnedAway, genuine.Answer.Status) && !t.send(t.fresh()).Accepted:
+		return misreadSignature(genuine, "")
 	case t.lacks(acknowledged) != "":
 		return Unseen("%s", t.lacks(acknowledged))
 	}
@@ -48,13 +48,13 @@ func signatureValid(t *Trial) Verdict {
 }
 
 // misreadSignature is the verdict on a receiver that refuses a correct signature.
-func misreadSignature(real *rig.Record, diagnosed string) Verdict {
+func misreadSignature(genuine *rig.Record, diagnosed string) Verdict {
 	const got = "even an ordinary, correctly signed %s got %s%s"
 	if diagnosed == "" {
 		const guess = ": the receiver re-encodes the body, or expects another key; name that with --secret"
-		return fail(got, real.Event, real.Answer, guess).sure()
+		return fail(got, genuine.Event, genuine.Answer, guess).sure()
 	}
-	v := fail(got, real.Event, real.Answer, diagnosed).sure()
+	v := fail(got, genuine.Event, genuine.Answer, diagnosed).sure()
 	v.Fix = "Read the signature from {signature}, in the encoding that {platform} uses, and require it."
 	return v
 }

@@ -15,7 +15,10 @@ import (
 type Markers map[string]string
 
 // The markers that are not fields of the record.
-const ID, EventID = "id", "event id"
+const (
+	ID      = "id"
+	EventID = "event id"
+)
 
 // Count counts a marker in lower-case text. A number must stand alone.
 func Count(text, marker string) (n int) {
