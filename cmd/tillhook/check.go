@@ -44,7 +44,7 @@ func (c *cli) checkCommand() *cobra.Command {
 		ValidArgsFunction: c.completing(nil),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := k.readArguments(cmd, args); err != nil {
-				return err
+				return k.reportError(err)
 			}
 			report, err := k.run(cmd.Context())
 			if err != nil {
@@ -64,7 +64,7 @@ func (c *cli) checkCommand() *cobra.Command {
 	flags.Var(pathFlag{&k.logFile}, "log", "show new errors in the app's log `FILE` under the probe that caused them")
 	flags.StringVar(&k.install, "install", "", "install the app first; the `URL` is its OAuth callback, if the account has no redirect_url")
 	flags.Lookup("install").NoOptDefVal = byRedirectURL
-	flags.StringVar(&k.want.InstallStart, "install-start", "", "install the app first, from its own install page at this `URL`; --install still names the callback")
+	flags.StringVar(&k.want.InstallStart, "install-start", "", "install the app from its own page at this `URL`; --install names the callback")
 	flags.StringVar(&k.worker, "worker", "", "a shell `COMMAND` that runs the app's periodic job once; the check runs it while it waits")
 	flags.StringArrayVar(&k.sets, "set", nil, "override a field of every record: `PATH=VALUE`; repeatable")
 	flags.StringArrayVar(&k.adds, "add", nil, "give every record a field that Tillhook lacks: `PATH=JSON`; repeatable")
