@@ -236,3 +236,26 @@ func assertNoRouteFails(t *testing.T, w *world, ids []string) {
 		}
 	}
 }
+
+func TestWhatATriggerAddsToAChecksRecordGoesWithTheCheck(t *testing.T) {
+	for name, tt := range map[string]struct{ platform, kind, trigger string }{
+		"a card, by the id":        {"qvo", "card", `"event":"customer.card.created","resource_id":"{id}"`},
+		"a subscription, by a set": {"qvo", "subscription", `"event":"customer.subscription.created","set":{"customer.id":"{id}"}`},
+		"an order, by the id":      {"orderspace", "order", `"event":"order.created","resource_id":"{id}"`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			w := newWorld(t, tt.platform)
+			check := w.startCheck()
+			before := len(w.records(tt.kind))
+			trigger := strings.ReplaceAll(tt.trigger, "{id}", w.records("customer")[0].Get("id").Str)
+			w.control.Post("/events", fmt.Sprintf(`{"platform":%q,%s}`, tt.platform, trigger)).Must(t, 201)
+			require.Len(t, w.records(tt.kind), before+1)
+
+			check.cancel()
+			ended := func() bool { return w.control.Get("/checks").Get("checks.#").Int() == 0 }
+			require.Eventually(t, ended, testkit.Patience, time.Millisecond)
+			assert.Empty(t, w.records(tt.kind))
+		})
+	}
+}

@@ -175,8 +175,8 @@ func (s *Shop) inventing() {
 //
 // The first record that a write is about decides whose the write is. If that record is a check's, then
 // all that the write adds goes with the check, and it changes nothing of the account's own, such as
-// stock. A write is about the record that its path names, and about any of [Checks].Holders that it
-// looks up. A handler calls About itself when its body names the record that it adds to.
+// stock. A write is about the record that its path or its trigger names, and about any of
+// [Checks].Holders that it looks up. A handler calls About itself when its body names the record that it adds to.
 func (tb *AnyTable) About(s *Shop, id string) bool {
 	found := s.records.Get(&tb.Schema, id) != nil
 	if found && !s.subjectKnown && s.writable && len(s.state.Scratches) > 0 {

@@ -45,9 +45,11 @@ func Impossible(format string, args ...any) error { return api.Conflict(format, 
 // Pick is [Table.Pick].
 func (tb *AnyTable) Pick(t *Trigger, unfit func(record any) string, create func(*Shop) any) (record any, err error) {
 	if id := t.ID(); id != "" {
-		if record = tb.Get(t.Shop, id); record == nil {
-			return nil, api.NotFound("%s has no %s %.80s in account %s; leave the id out to have one picked or created", t.Platform.Title, tb.Kind, id, t.Account.ID)
+		if !tb.About(t.Shop, id) {
+			const advice = "%s has no %s %.80s in account %s; leave the id out to have one picked or created"
+			return nil, api.NotFound(advice, t.Platform.Title, tb.Kind, id, t.Account.ID)
 		}
+		record = tb.Get(t.Shop, id)
 		if why := unfit(record); why != "" {
 			return nil, Impossible("%s cannot happen to %s %s: %s", t.Event, tb.Kind, id, why)
 		}
@@ -200,6 +202,9 @@ func (f *firing) fire(s *Shop, times int) error {
 	t := &f.trigger
 	t.Shop = s
 	s.inventing()
+	if s.scratch == nil && (t.id != "" || !t.Plain()) {
+		s.subjectKnown = false // the user may have named a check's record
+	}
 	s.tx.Label = "firing " + t.Event + " on " + f.platform.Title
 	s.mail.trigger, s.mail.headers = t, f.headers
 	if f.record != nil {
