@@ -45,6 +45,7 @@ type DB struct {
 
 type job struct {
 	fn   func(*Tx) error
+	long bool
 	tx   Tx
 	done chan error
 }
@@ -110,13 +111,19 @@ func (db *DB) Close() error {
 // or any of its statements fails, nothing that it wrote is kept.
 //
 // Writes run one at a time, so fn must not wait for the network or call Read or Write.
-func (db *DB) Write(fn func(*Tx) error) error {
+func (db *DB) Write(fn func(*Tx) error) error { return db.submit(&job{fn: fn}) }
+
+// WriteLong is Write for a job that takes long. The writes that came before it are committed
+// first, so that they do not wait for it.
+func (db *DB) WriteLong(fn func(*Tx) error) error { return db.submit(&job{fn: fn, long: true}) }
+
+func (db *DB) submit(j *job) error {
 	db.mu.RLock()
 	defer db.mu.RUnlock()
 	if db.closed {
 		return ErrClosed
 	}
-	j := &job{fn: fn, done: make(chan error, 1)}
+	j.done = make(chan error, 1)
 	db.jobs <- j
 	return <-j.done
 }
@@ -164,26 +171,39 @@ func (db *DB) writeLoop() {
 		for len(group) < maxGroup && len(db.jobs) > 0 {
 			group = append(group, <-db.jobs)
 		}
-		refusals := make([]error, len(group))
-		err := db.borrow(db.writer, func(c *conn) error { return db.commit(c, group, refusals) })
-		db.failing.Store(errors.As(err, new(*sqlite.Error)))
-		if err != nil {
-			err = fmt.Errorf("writing to the database: %w", err)
-		}
-		select {
-		case db.written <- struct{}{}:
-		default:
-		}
-		for i, j := range group {
-			outcome, hooks := cmp.Or(refusals[i], err), j.tx.onCommit
-			if outcome != nil {
-				hooks = j.tx.onRollback
+		for len(group) > 0 {
+			end := slices.IndexFunc(group, func(j *job) bool { return j.long })
+			if end < 0 {
+				end = len(group)
 			}
-			for _, hook := range hooks {
-				hook()
-			}
-			j.done <- outcome
+			end = max(end, 1) // a long job is a group of its own
+			db.finish(group[:end])
+			group = group[end:]
 		}
+	}
+}
+
+// finish commits a group of jobs, runs their hooks, and tells their callers.
+func (db *DB) finish(group []*job) {
+	refusals := make([]error, len(group))
+	err := db.borrow(db.writer, func(c *conn) error { return db.commit(c, group, refusals) })
+	db.failing.Store(errors.As(err, new(*sqlite.Error)))
+	if err != nil {
+		err = fmt.Errorf("writing to the database: %w", err)
+	}
+	select {
+	case db.written <- struct{}{}:
+	default:
+	}
+	for i, j := range group {
+		outcome, hooks := cmp.Or(refusals[i], err), j.tx.onCommit
+		if outcome != nil {
+			hooks = j.tx.onRollback
+		}
+		for _, hook := range hooks {
+			hook()
+		}
+		j.done <- outcome
 	}
 }
 

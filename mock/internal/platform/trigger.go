@@ -11,6 +11,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/outbound"
+	"github.com/tillhook/tillhook/internal/store"
 	"github.com/tillhook/tillhook/mock/internal/problem"
 )
 
@@ -90,21 +91,26 @@ func (w *Shops) Fire(ctx context.Context, want api.Trigger) (api.Fired, error) {
 	if err != nil {
 		return fired, err
 	}
+	write := w.DB.Write
+	if f.count > 1 {
+		write = w.DB.WriteLong
+	}
 	for left := f.count; left > 0; left -= triggerPart {
 		var shop *Shop
+		part := func(s *Shop) error {
+			shop = s
+			if want.To != "" {
+				s.mail.oneOff = s.OneOff(want)
+			}
+			if err := f.fire(s, min(left, triggerPart)); err != nil {
+				return err
+			}
+			fired.Note = strings.Trim(s.whyUnsent(want.Event)+"; "+s.noteOnDates(f.event.Kind), "; ")
+			return nil
+		}
 		err := context.Cause(ctx)
 		if err == nil {
-			err = w.Update(f.platform, string(want.Account), func(s *Shop) error {
-				shop = s
-				if want.To != "" {
-					s.mail.oneOff = s.OneOff(want)
-				}
-				if err := f.fire(s, min(left, triggerPart)); err != nil {
-					return err
-				}
-				fired.Note = strings.Trim(s.whyUnsent(want.Event)+"; "+s.noteOnDates(f.event.Kind), "; ")
-				return nil
-			})
+			err = write(func(tx *store.Tx) error { return w.Within(tx, f.platform, string(want.Account), part) })
 		}
 		if err != nil && left < f.count {
 			err = fmt.Errorf("%w (after %d events were fired)", err, f.count-left)
