@@ -102,7 +102,7 @@ func notFound(id int64) error {
 func (t *Timeline) List(ctx context.Context, q Query, before int64, limit int) (page api.Rows, err error) {
 	var ids []int64
 	if len(q.conditions)+len(q.tests) > 0 { // counting reads every row, so one pass does both jobs
-		ids, page.Total, err = t.count(ctx, q, below(0), limit+1, below(before))
+		ids, page.Total, err = t.countAll(ctx, q, limit+1, below(before))
 	} else {
 		err = t.db.Read(ctx, func(tx *store.Tx) error {
 			newest := `SELECT id FROM requests WHERE ` + q.where() + ` AND id <= ? ORDER BY id DESC LIMIT ?`

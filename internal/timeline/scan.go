@@ -1,11 +1,13 @@
 package timeline
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tillhook/tillhook/internal/store"
 )
@@ -136,4 +138,30 @@ func (t *Timeline) count(ctx context.Context, q Query, within span, limit int, k
 		return true
 	})
 	return slices.Clip(ids), total, err
+}
+
+// countAll is count for the whole history, whose two halves it scans side by side.
+func (t *Timeline) countAll(ctx context.Context, q Query, limit int, keep span) (ids []int64, total int, err error) {
+	var oldest, newest int64
+	if err := t.db.Read(ctx, func(tx *store.Tx) error {
+		tx.First(`SELECT id FROM requests ORDER BY id`).Scan(&oldest)
+		tx.First(`SELECT id FROM requests ORDER BY id DESC`).Scan(&newest)
+		return nil
+	}); err != nil {
+		return nil, 0, err
+	}
+	middle := (oldest + newest) / 2
+	var older struct {
+		sync.WaitGroup
+		ids   []int64
+		total int
+		err   error
+	}
+	older.Go(func() {
+		older.ids, older.total, older.err = t.count(ctx, q, span{low: oldest, high: middle}, limit, keep)
+	})
+	ids, total, err = t.count(ctx, q, span{low: middle + 1, high: newest}, limit, keep)
+	older.Wait()
+	ids = append(ids, older.ids...)
+	return ids[:min(len(ids), limit)], total + older.total, cmp.Or(err, older.err)
 }
