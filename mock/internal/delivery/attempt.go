@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
-	"log/slog"
 	"net/http"
 	"slices"
 	"strings"
@@ -15,7 +13,6 @@ import (
 	"github.com/tillhook/tillhook/internal/clock"
 	"github.com/tillhook/tillhook/internal/outbound"
 	"github.com/tillhook/tillhook/internal/store"
-	"github.com/tillhook/tillhook/internal/timeline"
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 )
@@ -121,87 +118,6 @@ func (e *Engine) authorise(ctx context.Context, j *job, policy *platform.Policy)
 	return headers, nil
 }
 
-// Hundreds of attempts may each get the same error page, and a pending delivery is never pruned.
-const wholeReplies, shortReply = 10, 2 << 10
-
-// record commits an attempt and what follows from it. It returns when the retry is due, which may be never.
-func (e *Engine) record(j *job, a *api.Attempt) (next int64, err error) {
-	policy := e.policy(j)
-	var hint string
-	err = e.shops.DB.Write(func(tx *store.Tx) error {
-		next = never
-		var data []byte
-		var scheduled, exhausted bool
-		if !e.timeline.Update(tx, j.id, func(p *timeline.Progress) {
-			p.Attempts++
-			a.Number, p.Status = p.Attempts, a.Status
-			scheduled = !j.resend && p.State == api.Pending
-			switch {
-			case a.Accepted:
-				p.State = api.Delivered
-			case scheduled && j.tries < len(policy.Retries):
-				next = j.due + policy.Retries[j.tries].Microseconds() // from when this one was due, so schedules do not drift
-			case scheduled:
-				p.State, exhausted = api.Failed, true
-			}
-			hint = j.explain(policy, a, exhausted)
-			if p.State != api.Cancelled {
-				p.Hint = hint
-			}
-			if scheduled && j.tries >= wholeReplies {
-				a.Clip(shortReply)
-			}
-			data = tx.Encode(a)
-			p.Grown = int64(len(data))
-		}) {
-			return nil // pruned since it was cancelled
-		}
-		tx.Exec(`INSERT INTO attempts (delivery, data) VALUES (?, ?)`, j.id, data)
-		if scheduled || a.Accepted {
-			tx.Exec(`UPDATE deliveries SET due_at = ?, tries = tries + ? WHERE id = ?`, dueColumn(next), scheduled, j.id)
-			if next == never {
-				tx.OnCommit(func() { e.causes.forget(j.id) })
-			}
-		}
-		if j.resend && a.Accepted {
-			tx.OnCommit(e.outdate)
-		}
-		if scheduled {
-			e.releaseOvertaken(tx, j)
-		}
-		if exhausted && policy.Disable && j.subscription != 0 {
-			platform.DisableSubscription(tx, j.subscription)
-			e.Cancel(tx, j.subscription, false, "the webhook was disabled after another delivery ran out of retries")
-		}
-		return nil
-	})
-	if err == nil && e.log.Enabled(context.Background(), slog.LevelInfo) {
-		e.log.Info(string(api.Sent), "platform", j.platform.Name, "event", j.event, "target", j.url,
-			"status", a.Status, "attempt", a.Number, "at", a.At, "fault", j.fault, "hint", hint)
-	}
-	return next, err
-}
-
-// explain says what a developer should know about an attempt, or returns "".
-func (j *job) explain(policy *platform.Policy, a *api.Attempt, exhausted bool) (hint string) {
-	switch {
-	case a.Accepted:
-	case a.Error != "":
-		hint = a.Error
-	case a.Status/100 == 3:
-		hint = fmt.Sprintf("the receiver redirects to %.200s, and %s follows no redirect", a.Headers.Get("Location"), j.platform.Title)
-	default:
-		hint = fmt.Sprintf("the receiver answered %d, and %s accepts only %s", a.Status, j.platform.Title, policy.Success())
-	}
-	if exhausted && policy.Disable && j.subscription != 0 {
-		hint += "; that was the last attempt, so the webhook is disabled until it is updated"
-	}
-	if j.looping {
-		hint = strings.TrimSuffix("slowed down, as it is in a loop: the app answers each event with a write that causes another; "+hint, "; ")
-	}
-	return hint
-}
-
 // Resend makes one more attempt now, with the same bytes. If it fails, the schedule goes on as before.
 func (e *Engine) Resend(ctx context.Context, id int64) (api.Attempt, error) {
 	return e.resend(ctx, id, nil)
@@ -225,8 +141,9 @@ func (e *Engine) resend(ctx context.Context, id int64, policy *platform.Policy) 
 	if ctx.Err() != nil && a.Error != "" {
 		return a, context.Cause(ctx)
 	}
-	_, err = e.record(j, &a)
-	return a, err
+	made := &result{job: j, attempt: a}
+	err = e.record(made)
+	return made.attempt, err
 }
 
 // SendOnce delivers a request of the caller's making, with no retries. The timeline shows it

@@ -22,6 +22,8 @@ const (
 	maxBusy = 256
 	// A lane reads ahead until it has so many deliveries, or so many bytes of them.
 	aheadJobs, aheadBytes = 64, 256 << 10
+	// While more deliveries are due, a success is held for so long, to share a commit with the next ones.
+	longestHold = 10 * time.Millisecond
 )
 
 // lane sends one URL's deliveries, in the order of their due times and then of their ids.
@@ -52,8 +54,9 @@ type lane struct {
 	// Engine.mu guards these.
 	due, noted int64
 	busy       map[int64]bool
-	open       int   // of the busy ones, how many have no answer yet
-	staleFrom  int64 // what was read, and is due at this time or later, must be read again
+	open       int       // of the busy ones, how many have no answer yet
+	held       []*result // successes that wait for a commit
+	staleFrom  int64     // what was read, and is due at this time or later, must be read again
 }
 
 // hasWork reports whether anything is due by a time, or being attempted.
@@ -198,18 +201,25 @@ func (e *Engine) take(l *lane) *job {
 func (e *Engine) launch(ctx context.Context, l *lane, j *job) {
 	done := make(chan struct{})
 	finish := sync.OnceFunc(func() { close(done) })
+	moreDue := len(l.ahead) > 0
 	e.work.Go(func() {
 		defer finish()
-		a := e.attempt(ctx, j)
-		e.mu.Lock()
-		l.open--
-		e.mu.Unlock()
+		made := &result{job: j, attempt: e.attempt(ctx, j)}
+		if ctx.Err() != nil && made.attempt.Error != "" {
+			return // cut off by Stop, which is not the receiver's fault
+		}
 		// A success changes nothing in the queue, so the lane need not wait for its commit. After a
 		// failure it must, since the retry may be the very next thing that is due.
-		if a.Accepted && e.overtaken(j.id) == 0 {
+		plain := made.attempt.Accepted && e.overtaken(j.id) == 0
+		results, first := e.answered(l, made, plain && moreDue)
+		if plain {
 			finish()
 		}
-		e.conclude(ctx, l, j, a)
+		if first {
+			pause(ctx, longestHold)
+			results = e.takeHeld(l)
+		}
+		e.conclude(ctx, l, results)
 	})
 	// The two copies of a concurrent duplicate have consecutive ids, and the second does not wait for the first.
 	if strings.Contains(j.fault, api.ConcurrentDuplicate) && l.following() == j.due && l.firstCopy != j.id-1 {
@@ -225,13 +235,32 @@ func (e *Engine) launch(ctx context.Context, l *lane, j *job) {
 	}
 }
 
-// conclude commits a lane's attempt, and keeps trying to while the database cannot be written.
-func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
-	if ctx.Err() != nil && a.Error != "" {
-		return // cut off by Stop, which is not the receiver's fault
+// answered notes the end of an attempt. If it is not to be held, it returns it after those that were.
+// Whoever is the first to have one held must take the held ones later.
+func (e *Engine) answered(l *lane, made *result, hold bool) (results []*result, first bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	l.open--
+	l.held = append(l.held, made)
+	if !hold {
+		results, l.held = l.held, nil
 	}
-	retry, err := e.record(j, &a)
-	for ; err != nil; retry, err = e.record(j, &a) {
+	return results, len(l.held) == 1
+}
+
+func (e *Engine) takeHeld(l *lane) (results []*result) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	results, l.held = l.held, nil
+	return results
+}
+
+// conclude commits a lane's attempts, and keeps trying to while the database cannot be written.
+func (e *Engine) conclude(ctx context.Context, l *lane, results []*result) {
+	if len(results) == 0 {
+		return
+	}
+	for err := e.record(results...); err != nil; err = e.record(results...) {
 		e.log.Error("cannot log a delivery attempt; trying again", "error", err)
 		pause(ctx, time.Second)
 		if ctx.Err() != nil {
@@ -240,10 +269,12 @@ func (e *Engine) conclude(ctx context.Context, l *lane, j *job, a api.Attempt) {
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	delete(l.busy, j.id)
-	l.staleFrom = min(l.staleFrom, retry)
-	e.note(l.url, retry)
-	e.attempts++
+	for _, r := range results {
+		delete(l.busy, r.job.id)
+		l.staleFrom = min(l.staleFrom, r.retry)
+		e.note(l.url, r.retry)
+	}
+	e.attempts += len(results)
 	e.progress()
 }
 
