@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/getkin/kin-openapi/openapi3"
+
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/client"
 	"github.com/tillhook/tillhook/mock"
@@ -37,7 +39,7 @@ func generate(dir string) error {
 	defer server.Close()
 	var platforms api.Platforms
 	var scenarios api.Scenarios
-	var description document
+	var description openapi3.T
 	for path, into := range map[string]any{"/api/platforms": &platforms, "/api/scenarios": &scenarios, "/api/openapi.json": &description} {
 		if err := client.Of(server).Do(context.Background(), http.MethodGet, path, nil, into); err != nil {
 			return err
@@ -48,7 +50,7 @@ func generate(dir string) error {
 	}
 	return errors.Join(
 		os.WriteFile(filepath.Join(dir, "names.ts"), []byte(header+names(platforms.Platforms, scenarios.Scenarios)), 0o644),
-		os.WriteFile(filepath.Join(dir, "api.ts"), []byte(header+description.typeScript()), 0o644),
+		os.WriteFile(filepath.Join(dir, "api.ts"), []byte(header+declarations(&description)), 0o644),
 	)
 }
 

@@ -1,141 +1,107 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"log"
 	"maps"
 	"path"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/getkin/kin-openapi/openapi3"
 )
-
-// document is the part of OpenAPI 3.0 that the control API's description uses.
-type document struct {
-	Paths      map[string]map[string]json.RawMessage
-	Components struct {
-		Schemas   map[string]*schema
-		Responses map[string]message
-	}
-}
-
-type operation struct {
-	Summary     string
-	RequestBody *message
-	Responses   map[string]message
-}
-
-// message is a request's body or a response.
-type message struct {
-	Ref     string `json:"$ref"`
-	Content map[string]struct{ Schema *schema }
-}
-
-type schema struct {
-	Ref                  string `json:"$ref"`
-	Type, Description    string
-	Enum                 []json.RawMessage
-	Items                *schema
-	Properties           map[string]*schema
-	AdditionalProperties json.RawMessage
-	Required             []string
-	OneOf, AnyOf, AllOf  []*schema
-	ReadOnly, Nullable   bool
-}
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
-func (d document) typeScript() string {
+// declarations spells the control API's description in TypeScript. Its references are not resolved: each becomes a name.
+func declarations(doc *openapi3.T) string {
 	var out strings.Builder
-	for _, name := range sortedKeys(d.Components.Schemas) {
-		s := d.Components.Schemas[name]
-		fmt.Fprintf(&out, "\n%sexport type %s = %s;\n", comment("", s.Description), name, s.typeScript(""))
+	for _, name := range sortedKeys(doc.Components.Schemas) {
+		s := doc.Components.Schemas[name]
+		fmt.Fprintf(&out, "\n%sexport type %s = %s;\n", comment("", own(s).Description), name, typeOf(s, ""))
 	}
 	out.WriteString("\n/** What each route takes and answers. */\nexport interface Routes {\n")
-	for _, route := range sortedKeys(d.Paths) {
-		for _, method := range []string{"get", "post", "put", "patch", "delete"} {
-			if d.Paths[route][method] == nil {
-				continue
+	for _, route := range sortedKeys(doc.Paths.Map()) {
+		for _, method := range []string{"GET", "POST", "PUT", "PATCH", "DELETE"} {
+			if o := doc.Paths.Value(route).GetOperation(method); o != nil {
+				out.WriteString(comment("  ", o.Summary))
+				fmt.Fprintf(&out, "  \"%s %s\": { body: %s; reply: %s };\n", method, route, body(doc, o), reply(doc, o))
 			}
-			var o operation
-			if err := json.Unmarshal(d.Paths[route][method], &o); err != nil {
-				log.Fatalf("%s %s: %v", method, route, err)
-			}
-			success := o.Responses[sortedKeys(o.Responses)[0]] // a status sorts before "default"
-			out.WriteString(comment("  ", o.Summary))
-			fmt.Fprintf(&out, "  \"%s %s\": { body: %s; reply: %s };\n", strings.ToUpper(method), route, d.body(o), d.reply(success))
 		}
 	}
 	return out.String() + "}\n"
 }
 
+// own returns what a schema says itself, which for a reference is nothing.
+func own(s *openapi3.SchemaRef) *openapi3.Schema {
+	if s == nil || s.Value == nil {
+		return &openapi3.Schema{}
+	}
+	return s.Value
+}
+
 // body leaves out the fields that only the server sets.
-func (d document) body(o operation) string {
+func body(doc *openapi3.T, o *openapi3.Operation) string {
 	if o.RequestBody == nil {
 		return "undefined"
 	}
-	body := o.RequestBody.Content["application/json"].Schema
-	var readOnly []string
-	if named := d.Components.Schemas[path.Base(body.Ref)]; named != nil {
-		for _, name := range sortedKeys(named.Properties) {
-			if named.Properties[name].ReadOnly {
-				readOnly = append(readOnly, strconv.Quote(name))
-			}
-		}
-	}
+	sent := o.RequestBody.Value.Content["application/json"].Schema
+	properties := own(doc.Components.Schemas[path.Base(sent.Ref)]).Properties
+	readOnly := slices.DeleteFunc(sortedKeys(properties), func(name string) bool { return !own(properties[name]).ReadOnly })
 	if len(readOnly) == 0 {
-		return body.typeScript("  ")
+		return typeOf(sent, "  ")
 	}
-	return fmt.Sprintf("Omit<%s, %s>", body.typeScript("  "), strings.Join(readOnly, " | "))
+	return fmt.Sprintf(`Omit<%s, "%s">`, typeOf(sent, "  "), strings.Join(readOnly, `" | "`))
 }
 
-func (d document) reply(m message) string {
-	if m.Ref != "" {
-		m = d.Components.Responses[path.Base(m.Ref)]
+func reply(doc *openapi3.T, o *openapi3.Operation) string {
+	success := o.Responses.Value(sortedKeys(o.Responses.Map())[0]) // a status sorts before "default"
+	if success.Ref != "" {
+		success = doc.Components.Responses[path.Base(success.Ref)]
 	}
-	if content, isJSON := m.Content["application/json"]; isJSON {
-		return content.Schema.typeScript("  ")
+	if content, isJSON := success.Value.Content["application/json"]; isJSON {
+		return typeOf(content.Schema, "  ")
 	}
 	return "Buffer"
 }
 
-func (s *schema) typeScript(indent string) string {
-	if s.Nullable {
-		return s.nonNull(indent) + " | null"
+func typeOf(s *openapi3.SchemaRef, indent string) string {
+	switch {
+	case s != nil && s.Ref != "":
+		return path.Base(s.Ref)
+	case own(s).Nullable:
+		return nonNull(own(s), indent) + " | null"
 	}
-	return s.nonNull(indent)
+	return nonNull(own(s), indent)
 }
 
-func (s *schema) nonNull(indent string) string {
-	join := func(parts []*schema, separator string) string {
+func nonNull(s *openapi3.Schema, indent string) string {
+	join := func(parts openapi3.SchemaRefs, separator string) string {
 		var types []string
 		for _, part := range parts {
-			types = append(types, part.typeScript(indent))
-			if part.Type == "integer" { // an id that may be a string or a number can be of any size
+			types = append(types, typeOf(part, indent))
+			if own(part).Type.Is("integer") { // an id that may be a string or a number can be of any size
 				types = append(types, "bigint")
 			}
 		}
 		return strings.Join(types, separator)
 	}
 	switch {
-	case s.Ref != "":
-		return path.Base(s.Ref)
 	case len(s.Enum) > 0:
 		var choices []string
 		for _, choice := range s.Enum {
-			choices = append(choices, string(choice))
+			choices = append(choices, fmt.Sprintf("%#v", choice))
 		}
 		return strings.Join(choices, " | ")
-	case s.Type == "object":
-		return s.object(indent)
-	case s.Type == "array":
-		return "Array<" + s.Items.typeScript(indent) + ">"
-	case s.Type == "integer":
+	case s.Type.Is("object"):
+		return object(s, indent)
+	case s.Type.Is("array"):
+		return "Array<" + typeOf(s.Items, indent) + ">"
+	case s.Type.Is("integer"):
 		return "number"
-	case s.Type != "":
-		return s.Type
+	case s.Type.IsSingle():
+		return s.Type.Slice()[0]
 	case len(s.AllOf) > 0:
 		return join(s.AllOf, " & ")
 	case len(s.OneOf)+len(s.AnyOf) > 0:
@@ -144,11 +110,9 @@ func (s *schema) nonNull(indent string) string {
 	return "unknown"
 }
 
-func (s *schema) object(indent string) string {
+func object(s *openapi3.Schema, indent string) string {
 	if len(s.Properties) == 0 {
-		var values schema
-		_ = json.Unmarshal(s.AdditionalProperties, &values) // true or nothing leaves it empty, which is any value
-		return "{ [key: string]: " + values.typeScript(indent) + " }"
+		return "{ [key: string]: " + typeOf(s.AdditionalProperties.Schema, indent) + " }" // true or nothing is any value
 	}
 	var out strings.Builder
 	inner := indent + "  "
@@ -157,7 +121,7 @@ func (s *schema) object(indent string) string {
 		if slices.Contains(s.Required, name) {
 			optional = ""
 		}
-		fmt.Fprintf(&out, "%s%s%s%s: %s;\n", comment(inner, property.Description), inner, key(name), optional, property.typeScript(inner))
+		fmt.Fprintf(&out, "%s%s%s%s: %s;\n", comment(inner, own(property).Description), inner, key(name), optional, typeOf(property, inner))
 	}
 	return "{\n" + out.String() + indent + "}"
 }
