@@ -1,7 +1,6 @@
 package control
 
 import (
-	"errors"
 	"maps"
 	"net/http"
 	"net/url"
@@ -9,10 +8,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/gorilla/mux"
-
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/suggest"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // route is one operation. Its handler returns a value to send as JSON, or nil if it has answered itself.
@@ -23,71 +21,39 @@ type route struct {
 	handle       func(*call) (any, error)
 }
 
-type router struct {
-	*mux.Router
-	routes map[*mux.Route]route
-}
-
-// Compiling the patterns takes milliseconds, so it is done once for all servers, and for each
-// section of the API only when that is first used.
-var routers = sync.OnceValue(func() map[string]func() router {
-	sections := map[string]func() router{}
-	for _, route := range routes() {
-		name := section(route.path)
-		sections[name] = sync.OnceValue(func() router { return compile(name) })
-	}
-	return sections
-})
-
-func section(path string) string {
-	name, _, _ := strings.Cut(strings.TrimPrefix(path, "/api/"), "/")
-	return name
-}
-
-func compile(name string) router {
-	r := router{mux.NewRouter().SkipClean(true).UseEncodedPath(), map[*mux.Route]route{}}
-	for _, route := range routes() {
-		if section(route.path) == name {
-			r.routes[r.Path(route.path).Methods(route.method)] = route
-		}
-	}
-	return r
-}
+var allRoutes = sync.OnceValue(routes)
 
 // Routes lists the operations, as "GET /api/health".
-func Routes() (names []string) {
-	for _, route := range routes() {
-		names = append(names, route.method+" "+route.path)
-	}
-	return names
+func Routes() []string {
+	return values.Map(allRoutes(), func(r route) string { return r.method + " " + r.path })
 }
 
+// fits reports whether the segments of an escaped path are the route's. A {name} stands for one segment that is not empty.
+func (r route) fits(segments []string) bool {
+	if strings.Count(r.path, "/") != len(segments)-1 { // which spares most routes the split
+		return false
+	}
+	return slices.EqualFunc(strings.Split(r.path, "/"), segments, func(own, sent string) bool {
+		return own == sent || strings.HasPrefix(own, "{") && sent != ""
+	})
+}
+
+// route finds the first one that a request fits, and reads the variables in its path.
 func (c *call) route() (route, error) {
-	probe := *c.r
-	if probe.Method == http.MethodHead {
-		probe.Method = http.MethodGet
+	segments := strings.Split(c.r.URL.EscapedPath(), "/")
+	onPath := values.Filter(allRoutes(), func(r route) bool { return r.fits(segments) })
+	i := slices.IndexFunc(onPath, func(r route) bool {
+		return r.method == c.r.Method || r.method == http.MethodGet && c.r.Method == http.MethodHead
+	})
+	if i < 0 {
+		return route{}, c.noRoute(values.Map(onPath, func(r route) string { return r.method }))
 	}
-	var match mux.RouteMatch
-	compiled := routers()[section(c.r.URL.Path)]
-	if compiled == nil || !compiled().Match(&probe, &match) {
-		asked := c.r.Method + " " + c.r.URL.EscapedPath()
-		refusal := &api.Error{Status: http.StatusNotFound, Code: "not_found", Message: suggest.Unknown("route", asked, Routes())}
-		if errors.Is(match.MatchErr, mux.ErrMethodMismatch) {
-			var allowed []string
-			for _, probe.Method = range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
-				if compiled().Match(&probe, &mux.RouteMatch{}) {
-					allowed = append(allowed, probe.Method)
-				}
-			}
-			c.w.Header().Set("Allow", strings.Join(allowed, ", "))
-			refusal = &api.Error{Status: http.StatusMethodNotAllowed, Code: "method_not_allowed", Message: asked + ": this route takes " + strings.Join(allowed, " or ")}
+	found := onPath[i]
+	c.vars = map[string]string{}
+	for at, own := range strings.Split(found.path, "/") {
+		if strings.HasPrefix(own, "{") {
+			c.vars[strings.Trim(own, "{}")], _ = url.PathUnescape(segments[at])
 		}
-		return route{}, refusal
-	}
-	found := compiled().routes[match.Route]
-	c.vars = match.Vars
-	for name, value := range c.vars {
-		c.vars[name], _ = url.PathUnescape(value)
 	}
 	known := strings.Fields(found.params)
 	for _, name := range slices.Sorted(maps.Keys(c.query)) {
@@ -97,4 +63,17 @@ func (c *call) route() (route, error) {
 	}
 	c.canonicalPlatforms()
 	return found, nil
+}
+
+// noRoute refuses a request, given the methods that its path does take.
+func (c *call) noRoute(methods []string) error {
+	asked := c.r.Method + " " + c.r.URL.EscapedPath()
+	if len(methods) == 0 {
+		return api.NotFound("%s", suggest.Unknown("route", asked, Routes()))
+	}
+	usualOrder := []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
+	allowed := values.Filter(usualOrder, func(method string) bool { return slices.Contains(methods, method) })
+	c.w.Header().Set("Allow", strings.Join(allowed, ", "))
+	message := asked + ": this route takes " + strings.Join(allowed, " or ")
+	return &api.Error{Status: http.StatusMethodNotAllowed, Code: "method_not_allowed", Message: message}
 }

@@ -36,6 +36,25 @@ func Map[T, V any](items []T, convert func(T) V) []V {
 	return converted
 }
 
+// Filter returns the items that pass a test, or nil.
+func Filter[T any](items []T, passes func(T) bool) (passed []T) {
+	for _, item := range items {
+		if passes(item) {
+			passed = append(passed, item)
+		}
+	}
+	return passed
+}
+
+// Set returns the keys that some items have.
+func Set[T any, K comparable](items []T, keyOf func(T) K) map[K]bool {
+	keys := map[K]bool{}
+	for _, item := range items {
+		keys[keyOf(item)] = true
+	}
+	return keys
+}
+
 // Distinct returns a list without its repeats, in the same order.
 func Distinct[T comparable](list []T) []T {
 	seen := map[T]bool{}
