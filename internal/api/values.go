@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -27,9 +28,7 @@ func ParseDuration(text string) (Duration, error) {
 	days, rest := 0.0, text
 	if m := leadingDays.FindStringSubmatch(text); m != nil {
 		days, _ = strconv.ParseFloat(m[1], 64)
-		if rest = m[2]; rest == "" {
-			rest = "0"
-		}
+		rest = cmp.Or(m[2], "0")
 	}
 	d, err := time.ParseDuration(rest)
 	switch {

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
@@ -39,12 +38,12 @@ func ReadJSON(name string) (json.RawMessage, error) {
 	if name == "-" {
 		name = "standard input"
 	}
-	return JSON(name, api.JoinLines(decode(data)))
+	return JSON(name, api.JoinLines(content.FileText(data)))
 }
 
 // JSON returns a file's JSON in UTF-8. The file may be in UTF-16, and may have a byte-order mark.
 func JSON(name string, data []byte) (json.RawMessage, error) {
-	text := decode(data)
+	text := content.FileText(data)
 	err := strictjson.Check(text)
 	syntax, broken := errors.AsType[*json.SyntaxError](err)
 	switch start := bytes.TrimSpace(text); {
@@ -63,16 +62,6 @@ func JSON(name string, data []byte) (json.RawMessage, error) {
 		return nil, api.Invalid("%s:%d: not valid JSON: %v", name, line, syntax)
 	}
 	return nil, api.Invalid("%s is %v", name, err)
-}
-
-func decode(data []byte) []byte {
-	// UTF-16 without a byte-order mark gives itself away by the zero half of its first letter.
-	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
-		if len(data) > 1 && data[at] == 0 {
-			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-		}
-	}
-	return content.Text(nil, data)
 }
 
 // ScenarioFiles reads the files that a scenario's steps name, which are relative to the scenario.

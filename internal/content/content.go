@@ -52,6 +52,17 @@ func Text(headers api.Headers, body []byte) []byte {
 	return d.toUTF8(d.decompress(body, maxDecompressed))
 }
 
+// FileText is [Text] for a file of the user's, which may also be UTF-16 without a byte-order mark.
+// That gives itself away by the zero half of its first letter.
+func FileText(data []byte) []byte {
+	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
+		if len(data) > 1 && data[at] == 0 {
+			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+		}
+	}
+	return Text(nil, data)
+}
+
 type decoder struct {
 	headers api.Headers
 	params  map[string]string // of Content-Type

@@ -16,7 +16,6 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/content"
@@ -137,13 +136,7 @@ func Text(name string, data []byte) ([]byte, error) {
 	if len(data) > maxSize {
 		return nil, api.Invalid("%s: larger than 1 MiB", name)
 	}
-	// UTF-16 without a byte-order mark gives itself away by the zero half of its first letter.
-	for at, order := range []unicode.Endianness{unicode.BigEndian, unicode.LittleEndian} {
-		if len(data) > 1 && data[at] == 0 {
-			data, _ = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-		}
-	}
-	text := content.Text(nil, data)
+	text := content.FileText(data)
 	for i, line := range bytes.Split(text, []byte("\n")) {
 		if !utf8.Valid(line) {
 			return nil, api.Invalid("%s:%d: not UTF-8; save the file as UTF-8", name, i+1)
@@ -249,10 +242,7 @@ func (f *File) scalar(n *yaml.Node, v reflect.Value, path string) error {
 	if err != nil {
 		return err
 	}
-	label := strings.TrimPrefix(path, ".")
-	if label == "" {
-		label = "the file"
-	}
+	label := cmp.Or(strings.TrimPrefix(path, "."), "the file")
 	want := strings.Replace(strictjson.Describe(v.Type()), "an object", "keys with values", 1)
 	switch {
 	case n.Kind != yaml.ScalarNode:
