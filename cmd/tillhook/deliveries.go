@@ -58,10 +58,7 @@ func (c *cli) resendCommand() *cobra.Command {
 			if err := c.slowly(cmd.Context(), "waiting for the receiver", "/api/deliveries/"+idOf(args[0])+"/resend", nil, &d); err != nil {
 				return err
 			}
-			if err := c.show(d, func() { c.out.delivery(d) }); err != nil || d.Attempts[len(d.Attempts)-1].Accepted {
-				return err
-			}
-			return exitCode(exitFailure)
+			return c.showVerdict(d, d.Attempts[len(d.Attempts)-1].Accepted, func() { c.out.delivery(d) })
 		},
 	})
 }

@@ -33,15 +33,12 @@ func (c *cli) ratesCommand() *cobra.Command {
 					return err
 				}
 			}
-			err = c.show(list, func() {
+			rejected := slices.ContainsFunc(list.Quotes, func(q api.Quote) bool { return len(q.Rejected) > 0 })
+			return c.showVerdict(list, !rejected, func() {
 				for i, quote := range list.Quotes {
 					c.out.quote(quote, deliveries[i])
 				}
 			})
-			if err == nil && slices.ContainsFunc(list.Quotes, func(q api.Quote) bool { return len(q.Rejected) > 0 }) {
-				return exitCode(exitFailure)
-			}
-			return err
 		},
 	}
 	cmd.Flags().StringArrayVar(&sets, "set", nil, "override a field of the request: `PATH=VALUE`; repeatable")

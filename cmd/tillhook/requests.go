@@ -154,13 +154,10 @@ func (c *cli) replayCommand() *cobra.Command {
 				return err
 			}
 			good := outcome.Error == "" && outcome.Status/100 == 2
-			if err := c.show(outcome, func() {
+			return c.showVerdict(outcome, good, func() {
 				c.out.words(c.out.paint(cyan, "→ "+cmp.Or(edits.Method, original.Method)+" "+outcome.URL))
 				c.out.outcome(outcome, good, "")
-			}); err != nil || good {
-				return err
-			}
-			return exitCode(exitFailure)
+			})
 		},
 	}
 	flags := cmd.Flags()
@@ -175,16 +172,16 @@ func (c *cli) replayCommand() *cobra.Command {
 }
 
 func edit(edits *api.Replay, headers api.Headers, lines []string, bodyFile string) error {
-	for _, line := range lines {
-		name, value, ok := strings.Cut(line, ":")
-		if !ok {
-			return api.Invalid("--header wants 'Name: value', not %q", line)
-		}
-		if headers = headers.With(name, strings.TrimSpace(value)); strings.TrimSpace(value) == "" {
-			headers = headers.Without(name)
+	given, err := parseHeaders(lines)
+	if err != nil {
+		return err
+	}
+	for _, h := range given {
+		if headers = headers.With(h.Name, h.Value); h.Value == "" {
+			headers = headers.Without(h.Name)
 		}
 		edits.Headers = headers
-		edits.KeepHost = edits.KeepHost || strings.EqualFold(name, "Host")
+		edits.KeepHost = edits.KeepHost || strings.EqualFold(h.Name, "Host")
 	}
 	if bodyFile == "" {
 		return nil

@@ -159,6 +159,14 @@ func (c *cli) show(result any, describe func()) error {
 	return nil
 }
 
+// showVerdict is show for a result that decides the exit code.
+func (c *cli) showVerdict(result any, good bool, describe func()) error {
+	if err := c.show(result, describe); err != nil || good {
+		return err
+	}
+	return exitCode(exitFailure)
+}
+
 // ask calls the control API, and shows its answer.
 func ask[T any](ctx context.Context, c *cli, method, path string, in any, describe func(answer T)) error {
 	var answer T

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/spf13/cobra"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -117,14 +119,10 @@ func (c *cli) report(ctx context.Context, fired api.Fired, wait, inFull bool) er
 		done.Add(1)
 	}
 	stop()
-	err := c.show(struct {
+	return c.showVerdict(struct {
 		api.Fired
 		Deliveries []api.Delivery `json:"deliveries"`
-	}{fired, deliveries}, func() { c.describeFired(fired, deliveries, failures, inFull) })
-	if err == nil && failures > 0 {
-		return exitCode(exitFailure)
-	}
-	return err
+	}{fired, deliveries}, failures == 0, func() { c.describeFired(fired, deliveries, failures, inFull) })
 }
 
 func failed(d api.Delivery) bool { return len(d.Attempts) > 0 && d.State != api.Delivered }
@@ -167,8 +165,5 @@ func (c *cli) describeFired(fired api.Fired, deliveries []api.Delivery, failures
 }
 
 func plural(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprint(n, " ", many)
+	return fmt.Sprint(n, " ", english.PluralWord(n, one, many))
 }
