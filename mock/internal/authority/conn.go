@@ -19,9 +19,9 @@ type Conn struct {
 	// closeAtEnd has the connection closed when its context ends, unless stop is called first.
 	closeAtEnd func() (stop func() bool)
 
-	early   []byte // read by someone else before the connection came here
-	started bool   // the first read has been made
-	failed  bool   // the handshake did, so what follows is not HTTP
+	plain   io.Reader // what someone else read before the connection came here, and then the rest
+	started bool      // the first read has been made
+	failed  bool      // the handshake did, so what follows is not HTTP
 	secure  atomic.Pointer[tls.Conn]
 }
 
@@ -30,7 +30,8 @@ type Conn struct {
 // A handshake is left to run, since its failure may be the last thing that a client does.
 func (a *Authority) Accept(ctx context.Context, conn net.Conn, early []byte, host string, onFailure func(error)) *Conn {
 	closeAtEnd := func() func() bool { return context.AfterFunc(ctx, func() { _ = conn.Close() }) }
-	return &Conn{Conn: conn, authority: a, host: host, onFailure: onFailure, closeAtEnd: closeAtEnd, early: early}
+	plain := io.MultiReader(bytes.NewReader(early), conn)
+	return &Conn{Conn: conn, authority: a, host: host, onFailure: onFailure, closeAtEnd: closeAtEnd, plain: plain}
 }
 
 const handshakeRecord = 0x16
@@ -43,14 +44,14 @@ func (c *Conn) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	if c.started {
-		return c.readPlain(p)
+		return c.plain.Read(p)
 	}
 	c.started = true
-	n, err := c.awaitFirst(c.readPlain, p)
+	n, err := c.awaitFirst(c.plain.Read, p)
 	if n == 0 || p[0] != handshakeRecord {
 		return n, err
 	}
-	secure := tls.Server(replayed{c.Conn, io.MultiReader(bytes.NewReader(append(bytes.Clone(p[:n]), c.early...)), c.Conn)}, &tls.Config{
+	secure := tls.Server(replayed{c.Conn, io.MultiReader(bytes.NewReader(bytes.Clone(p[:n])), c.plain)}, &tls.Config{
 		NextProtos: []string{"http/1.1", "http/1.0", "h2"}, // HTTP/2 comes last, since only HTTP/1 is recorded exactly
 		GetCertificate: func(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
 			return c.authority.certificate(cmp.Or(hello.ServerName, c.host))
@@ -70,15 +71,6 @@ func (c *Conn) awaitFirst(read func([]byte) (int, error), p []byte) (int, error)
 	stop := c.closeAtEnd()
 	defer stop()
 	return read(p)
-}
-
-func (c *Conn) readPlain(p []byte) (int, error) {
-	if len(c.early) == 0 {
-		return c.Conn.Read(p)
-	}
-	n := copy(p, c.early)
-	c.early = c.early[n:]
-	return n, nil
 }
 
 func (c *Conn) Write(p []byte) (int, error) { return c.current().Write(p) }
