@@ -15,6 +15,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/check/learn"
 	"github.com/tillhook/tillhook/mock/internal/check/probe"
 	"github.com/tillhook/tillhook/mock/internal/check/rig"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Auditor runs checks from one server.
@@ -32,13 +33,7 @@ func (au *Auditor) rigs() []*rig.Rig {
 }
 
 // Running lists the checks in progress.
-func (au *Auditor) Running() []api.Checking {
-	list := []api.Checking{}
-	for _, app := range au.rigs() {
-		list = append(list, app.Status())
-	}
-	return list
-}
+func (au *Auditor) Running() []api.Checking { return values.Map(au.rigs(), (*rig.Rig).Status) }
 
 // announce lists a check as running, until end is called.
 func (au *Auditor) announce(app *rig.Rig) (end func()) {

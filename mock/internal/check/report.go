@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/internal/api"
@@ -20,9 +22,7 @@ import (
 
 func (e *exam) report() api.Report {
 	report := api.Report{Platform: e.app.Platform.Name, URL: e.app.Want.URL, Passed: true, FailedCalls: e.app.FailedCalls(), Advice: e.advice()}
-	for _, known := range e.profiles {
-		report.Receivers = append(report.Receivers, e.describeReceiver(known))
-	}
+	report.Receivers = values.Map(e.profiles, e.describeReceiver)
 	for _, r := range e.results {
 		report.Probes = append(report.Probes, e.describeResult(r))
 		report.Passed = report.Passed && r.Word != api.Fail
@@ -109,7 +109,7 @@ func (e *exam) describeReceiver(known *learn.Profile) api.Receiver {
 		d.Witnesses = append(d.Witnesses, "its state, which shows the record's "+strings.Join(usual.Paths(), ", "))
 	}
 	if slices.ContainsFunc(known.First, func(rec *rig.Record) bool { return known.Traces[rec.Event].Effects > 0 }) {
-		d.Witnesses = append(d.Witnesses, "its requests to "+witness.Join(e.app.StandIns(), "and"))
+		d.Witnesses = append(d.Witnesses, "its requests to "+english.WordSeries(e.app.StandIns(), "and"))
 	}
 	return d
 }
@@ -135,7 +135,7 @@ func (e *exam) advice() (advice []string) {
 	advise(all > 0 && named == 0, "%s", probe.UnreadEffects(app))
 	advise(all == 0 && want.EffectsBin != "", "the bin %s got no request; point the app's mailer or courier at /catch/%[1]s", want.EffectsBin)
 	advise(all == 0 && want.EffectsBin == "" && len(app.StandIns()) > 0,
-		"%s got no request; if a periodic job sends them, use --worker", witness.Join(app.StandIns(), "and"))
+		"%s got no request; if a periodic job sends them, use --worker", english.WordSeries(app.StandIns(), "and"))
 
 	advise(app.WorkerProblem() != "", "the last run of the periodic job failed: %s", app.WorkerProblem())
 	advise(want.LogURL == "", "--log, or starting the app after --, would show its errors under the probe that caused them")
@@ -151,12 +151,8 @@ func (e *exam) advice() (advice []string) {
 
 // summarise says in one sentence what was and was not shown.
 func summarise(report api.Report) string {
-	names := func(is func(api.Probe) bool) (list []string) {
-		for _, p := range report.Probes {
-			if is(p) && !slices.Contains(list, p.Name) {
-				list = append(list, p.Name)
-			}
-		}
+	names := func(is func(api.Probe) bool) []string {
+		list := values.Distinct(values.Map(values.Filter(report.Probes, is), func(p api.Probe) string { return p.Name }))
 		if most := 3; len(list) > most+1 {
 			list = append(list[:most], fmt.Sprintf("%d more", len(list)-most))
 		}
@@ -170,7 +166,7 @@ func summarise(report api.Report) string {
 	}
 	add := func(format string, list []string) {
 		if len(list) > 0 {
-			clauses = append(clauses, fmt.Sprintf(format, witness.Join(list, "and")))
+			clauses = append(clauses, fmt.Sprintf(format, english.WordSeries(list, "and")))
 		}
 	}
 	if report.Passed {

@@ -81,14 +81,9 @@ func Diagnose(app *rig.Rig, to rig.Target, refused *rig.Record) *Diagnosis {
 	return nil
 }
 
-// Spelt returns a target whose webhooks are as the receiver expects them.
-func (d Diagnosis) Spelt(to rig.Target) rig.Target {
-	to.Spelling = d.spelling
-	return to
-}
-
 func (d Diagnosis) try(app *rig.Rig, to rig.Target, event string, how rig.Recipe) *rig.Record {
-	rec := app.Fresh(d.Spelt(to), event, how)
+	to.Spelling = d.spelling
+	rec := app.Fresh(to, event, how)
 	app.Send("learning", rec)
 	return rec
 }

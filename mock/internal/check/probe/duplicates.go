@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/tidwall/gjson"
 
 	"github.com/tillhook/tillhook/mock/internal/check/rig"
@@ -51,7 +53,8 @@ func duplicateEffect(t *Trial) Verdict {
 	for _, rec := range records {
 		t.send(rec)
 	}
-	if t.finish(since, records...); !t.isDone(since, records[0]) {
+	t.finish(since, records...)
+	if n, _ := t.missing(since, records[0]); n > 0 {
 		return Unseen("even the first copy was not processed")
 	}
 	t.drain(len(records))
@@ -71,11 +74,6 @@ func duplicateEffect(t *Trial) Verdict {
 		return v
 	}
 	return pass("the first was %s, and the second added nothing to %s", t.usual(), t.watched())
-}
-
-func (t *Trial) isDone(since witness.State, rec *rig.Record) bool {
-	n, _ := t.missing(since, rec)
-	return n == 0
 }
 
 // drain waits for as long as the app takes over some webhooks that it may show nothing of.
@@ -148,7 +146,7 @@ func (t *Trial) judgeCopies(records []*rig.Record, once map[*rig.Record]witness.
 // UnreadEffects describes outward requests of which none can be tied to a record.
 func UnreadEffects(app *rig.Rig) string {
 	const unread = " got requests, but none has a record's id, number, e-mail address or phone in a form that can be read"
-	return witness.Join(app.StandIns(), "or") + unread
+	return english.WordSeries(app.StandIns(), "or") + unread
 }
 
 // watched names the witnesses in which a second copy would show.
@@ -157,7 +155,7 @@ func (t *Trial) watched() string {
 	if _, named := t.app.EffectsSeen(); named > 0 {
 		places = append(places, t.app.StandIns()...)
 	}
-	return witness.Join(places, "or")
+	return english.WordSeries(places, "or")
 }
 
 func concurrentDuplicate(t *Trial) Verdict {

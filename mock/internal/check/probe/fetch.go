@@ -8,10 +8,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/check/learn"
 	"github.com/tillhook/tillhook/mock/internal/check/rig"
-	"github.com/tillhook/tillhook/mock/internal/check/witness"
 )
 
 // fetchBack is sure at once, since each of the events that were sent while learning was a record of its own.
@@ -177,7 +178,7 @@ func (t *Trial) timeouts() string {
 		}
 		each = append(each, limit)
 	}
-	return witness.Join(each, "or")
+	return english.WordSeries(each, "or")
 }
 
 func secondStore(t *Trial) Verdict {

@@ -5,10 +5,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/tillhook/tillhook/mock/internal/check/learn"
 	"github.com/tillhook/tillhook/mock/internal/check/rig"
 	"github.com/tillhook/tillhook/mock/internal/check/witness"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Trial is one probe being put once. It keeps the account of what was done, and holds no verdict.
@@ -57,11 +60,9 @@ func (t *Trial) remark(format string, args ...any) {
 	}
 }
 
-// cite adds records that were sent while learning.
-func (t *Trial) cite(records ...*rig.Record) {
-	for _, rec := range records {
-		t.Requests, t.records = append(t.Requests, rec.Answer.Request), append(t.records, rec)
-	}
+// cite adds a record that was sent while learning.
+func (t *Trial) cite(rec *rig.Record) {
+	t.Requests, t.records = append(t.Requests, rec.Answer.Request), append(t.records, rec)
 }
 
 func (t *Trial) ordinary() *rig.Record { return t.known.Ordinary(t.subject) }
@@ -249,15 +250,12 @@ func (t *Trial) pair(first string, second platform.Step) (older, newer *rig.Reco
 func (t *Trial) needsEvents(events ...string) Verdict {
 	for _, event := range events {
 		if !t.gets(event) {
-			return Unseen("it needs %s, and this URL does not get %s", witness.Join(slices.Compact(events), "and"), event)
+			return Unseen("it needs %s, and this URL does not get %s", english.WordSeries(slices.Compact(events), "and"), event)
 		}
 	}
 	return Verdict{}
 }
 
-func eventsOf(records []*rig.Record) (events []string) {
-	for _, rec := range records {
-		events = append(events, rec.Event)
-	}
-	return slices.Compact(events)
+func eventsOf(records []*rig.Record) []string {
+	return slices.Compact(values.Map(records, func(rec *rig.Record) string { return rec.Event }))
 }

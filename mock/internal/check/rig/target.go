@@ -8,6 +8,7 @@ import (
 
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Target is one URL of the app, and how webhooks are sent to it.
@@ -64,12 +65,7 @@ func (r *Rig) targetsIn(s *platform.Shop) (found []Target) {
 	want, subscriptions := r.Want, s.Subscriptions()
 	urls := []string{want.URL}
 	if want.URL == "" {
-		urls = nil
-		for _, sub := range subscriptions {
-			if !slices.Contains(urls, sub.URL) {
-				urls = append(urls, sub.URL)
-			}
-		}
+		urls = values.Distinct(values.Map(subscriptions, func(sub platform.Subscription) string { return sub.URL }))
 	}
 	for _, url := range urls {
 		t, like, events := Target{URL: url, Origin: Subscribed}, url, []string{}
@@ -106,10 +102,8 @@ func sameURL(a, b string) bool {
 // leaves out those that cannot be fired.
 func (r *Rig) sortEvents(events []string) (now, last []string) {
 	checks := r.Platform.Checks
-	for _, event := range slices.Concat(checks.Events, r.Platform.EventNames()) {
-		if slices.Contains(events, event) && !slices.Contains(checks.Last, event) && !slices.Contains(now, event) {
-			now = append(now, event)
-		}
-	}
-	return now, slices.DeleteFunc(slices.Clone(checks.Last), func(event string) bool { return !slices.Contains(events, event) })
+	wanted := func(event string) bool { return slices.Contains(events, event) }
+	all := values.Distinct(slices.Concat(checks.Events, r.Platform.EventNames()))
+	now = values.Filter(all, func(event string) bool { return wanted(event) && !slices.Contains(checks.Last, event) })
+	return now, values.Filter(checks.Last, wanted)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/check/witness"
 	"github.com/tillhook/tillhook/mock/internal/gateway"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Call is one of the app's to the platform, about a record.
@@ -60,13 +61,8 @@ func (r *Rig) noteCall(called gateway.Called) {
 }
 
 // named returns the records that lower-case text names. The caller holds r.mu.
-func (r *Rig) named(text string) (found []*Record) {
-	for _, rec := range r.records {
-		if rec.Markers.In(text) {
-			found = append(found, rec)
-		}
-	}
-	return found
+func (r *Rig) named(text string) []*Record {
+	return values.Filter(r.records, func(rec *Record) bool { return rec.Markers.In(text) })
 }
 
 // Names reports whether lower-case text names any of the check's records. Any goroutine may call it.
@@ -201,13 +197,9 @@ func (r *Rig) Look() witness.State {
 func (r *Rig) State() witness.State { return r.state }
 
 // ShownIn returns the ids of the check's records that a state shows, the oldest first.
-func (r *Rig) ShownIn(state witness.State) (ids []string) {
-	for _, rec := range r.records {
-		if state.Has(rec.Markers) && !slices.Contains(ids, rec.ID) {
-			ids = append(ids, rec.ID)
-		}
-	}
-	return ids
+func (r *Rig) ShownIn(state witness.State) []string {
+	shown := values.Filter(r.records, func(rec *Record) bool { return state.Has(rec.Markers) })
+	return values.Distinct(values.Map(shown, func(rec *Record) string { return rec.ID }))
 }
 
 // StateProblem returns why the last read of the state failed, or "", and whether any read has worked.

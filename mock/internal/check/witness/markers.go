@@ -9,6 +9,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/dustin/go-humanize/english"
 )
 
 // Markers are the values, in lower case and by path, that one record has and no other.
@@ -86,15 +88,7 @@ func (f Footprint) String() string {
 	if f.Effects > 0 {
 		signs = append(signs, "sent on")
 	}
-	return Join(signs, "and")
-}
-
-// Join lists words as a sentence does: "a, b and c".
-func Join(words []string, last string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " " + last + " " + words[len(words)-1]
+	return english.WordSeries(signs, "and")
 }
 
 // Lacks says what has happened to an ordinary record and not to this one, or returns "". Every witness
