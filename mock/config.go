@@ -109,12 +109,7 @@ func (o *Options) Load(path string) error {
 	o.ForwardKeepHost = *cmp.Or(c.ForwardKeepHost, &o.ForwardKeepHost)
 	o.Catch = slices.Concat(o.Catch, c.Catch)
 	o.AllowHosts, o.declared = slices.Concat(o.AllowHosts, c.AllowHost), &c.declarations
-	for _, problem := range o.problems() {
-		if problem.err != nil {
-			return c.file.At(problem.key, problem.err)
-		}
-	}
-	return nil
+	return c.file.At(o.firstProblem())
 }
 
 func readConfig(path string) (*configFile, error) {

@@ -109,12 +109,8 @@ func (o *Options) settle() error {
 	if o.platforms == nil {
 		o.platforms = builtIn()
 	}
-	for _, problem := range o.problems() {
-		if problem.err != nil {
-			return problem.err
-		}
-	}
-	return nil
+	_, err := o.firstProblem()
+	return err
 }
 
 // problem is what is wrong, if anything, with the option that has a key in the config file.
@@ -123,7 +119,7 @@ type problem struct {
 	err error
 }
 
-func (o *Options) problems() []problem {
+func (o *Options) firstProblem() (key string, err error) {
 	unless := func(ok bool, format string, args ...any) error {
 		if ok {
 			return nil
@@ -154,7 +150,12 @@ func (o *Options) problems() []problem {
 		_, err := o.standIns()
 		list = append(list, problem{"catch", err})
 	}
-	return list
+	for _, p := range list {
+		if p.err != nil {
+			return p.key, p.err
+		}
+	}
+	return "", nil
 }
 
 // ownHosts are the names, beyond local ones, under which the server is reached. They may have ports.

@@ -2,10 +2,8 @@
 package control
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"log/slog"
 	"net/http"
@@ -26,6 +24,7 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/scenario"
 	"github.com/tillhook/tillhook/mock/internal/standin"
 	"github.com/tillhook/tillhook/mock/internal/stub"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // API is the control API of one server.
@@ -105,16 +104,14 @@ func Refuse(w http.ResponseWriter, status int, code, message string) {
 }
 
 func writeJSON(w http.ResponseWriter, status int, v any) {
-	var body bytes.Buffer
-	encoder := json.NewEncoder(&body)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(v); err != nil {
+	body, err := values.JSON(v, false)
+	if err != nil {
 		Refuse(w, http.StatusInternalServerError, "internal", err.Error())
 		return
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	_, _ = body.WriteTo(w)
+	_, _ = w.Write(append(body, '\n'))
 }
 
 // body reads the request's body, which the caller must release even after an error.

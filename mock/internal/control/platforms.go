@@ -39,10 +39,8 @@ func (c *call) setPolicy(override api.PolicyOverride) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := c.Shops.Overrides.Set(p, override); err != nil {
-		return nil, err
-	}
-	return c.describe(p), nil
+	err = c.Shops.Overrides.Set(p, override)
+	return c.describe(p), err
 }
 
 func (c *call) listAccounts(platforms platform.Registry) (any, error) {
@@ -65,11 +63,11 @@ func (c *call) listAccounts(platforms platform.Registry) (any, error) {
 		}
 	}
 	slices.SortFunc(all, func(a, b keyed) int { return int(b.key - a.key) })
-	list := api.Accounts{Accounts: []api.Account{}}
+	var list api.Accounts
 	if len(all) > page.limit {
 		all, list.Next = all[:page.limit], strconv.FormatInt(all[page.limit-1].key, 10)
 	}
-	list.Accounts = append(list.Accounts, values.Map(all, func(a keyed) api.Account { return a.Account })...)
+	list.Accounts = values.Map(all, func(a keyed) api.Account { return a.Account })
 	return list, nil
 }
 

@@ -18,10 +18,7 @@ func (c *call) healthWith(note string) api.Health {
 
 func (c *call) reset() (any, error) {
 	note, err := c.Reset()
-	if err != nil {
-		return nil, err
-	}
-	return c.healthWith(note), nil
+	return c.healthWith(note), err
 }
 
 func (c *call) clock() (any, error) { return c.Engine.Clock(), nil }

@@ -8,6 +8,7 @@ import (
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/wire"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 func (c *call) listSubscriptions(page page) (any, error) {
@@ -19,11 +20,8 @@ func (c *call) listSubscriptions(page page) (any, error) {
 }
 
 func describeAll(s *platform.Shop, note string, subs ...platform.Subscription) api.Subscriptions {
-	list := api.Subscriptions{Note: note}
-	for _, sub := range subs {
-		list.Subscriptions = append(list.Subscriptions, sub.Describe(s.Platform.Name, s.Account.ID))
-	}
-	return list
+	describe := func(sub platform.Subscription) api.Subscription { return sub.Describe(s.Platform.Name, s.Account.ID) }
+	return api.Subscriptions{Subscriptions: values.Map(subs, describe), Note: note}
 }
 
 func (c *call) subscribe(want api.NewSubscription) (any, error) {

@@ -16,6 +16,7 @@ import (
 	"github.com/tillhook/tillhook/internal/glob"
 	"github.com/tillhook/tillhook/mock/internal/pattern"
 	"github.com/tillhook/tillhook/mock/internal/platform"
+	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
 // Set is the faults in force on one server. They are not stored: a restart ends them.
@@ -48,10 +49,7 @@ func NewSet(seed int64) *Set { return &Set{seed: seed, added: map[string]int{}} 
 
 // Add checks a fault, fills in its defaults and puts it in force.
 func (s *Set) Add(p *platform.Platform, f api.Fault) (api.Fault, error) {
-	var types []string
-	for _, t := range api.FaultTypes() {
-		types = append(types, t.Name)
-	}
+	types := values.Map(api.FaultTypes(), func(t api.FaultType) string { return t.Name })
 	i := slices.Index(types, f.Type)
 	if i < 0 {
 		return f, api.Unknown("fault type", f.Type, types)
@@ -225,9 +223,5 @@ func (hs Hits) Has(faultType string) bool {
 
 // Label names the faults for the timeline.
 func (hs Hits) Label() string {
-	types := make([]string, len(hs))
-	for i, f := range hs {
-		types[i] = f.Type
-	}
-	return strings.Join(types, ",")
+	return strings.Join(values.Map(hs, func(f api.Fault) string { return f.Type }), ",")
 }
