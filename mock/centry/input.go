@@ -86,10 +86,5 @@ func eachSent(in *input.Value, key string, write func(*input.Value) error) error
 	if err != nil {
 		return problem.Under(err, key)
 	}
-	for i, element := range elements {
-		if err := write(element); err != nil {
-			return problem.Under(err, key, i)
-		}
-	}
-	return nil
+	return problem.InList(key, elements, write)
 }

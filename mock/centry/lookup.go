@@ -41,10 +41,7 @@ func listTerms(table platform.Table[term], usedBy func(*product) *string) handle
 		if !c.In.Params().Has("filtered_used_by_company") {
 			return listTable(c, table.Any)
 		}
-		used := map[string]bool{}
-		for _, p := range products.All(c.Shop) {
-			used[values.Deref(usedBy(p))] = true
-		}
+		used := values.Set(products.All(c.Shop), func(p *product) string { return values.Deref(usedBy(p)) })
 		all := table.List(c.Shop, records.Query{OrderBy: &documentID, Ascending: true}).Records
 		entries := slices.DeleteFunc(all, func(t *term) bool { return !used[t.ID] })
 		return listSlice(c, values.Map(entries, values.Deref), plain)

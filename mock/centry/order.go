@@ -154,12 +154,8 @@ func newOrder(s *platform.Shop) *order {
 func (o *order) cancelled() bool { return strings.HasPrefix(o.Status, cancelled) }
 
 func (o *order) check() error {
-	for i, it := range o.Items {
-		if err := it.check(); err != nil {
-			return problem.Under(err, "items", i)
-		}
-	}
 	return cmp.Or(
+		problem.InList("items", o.Items, func(it item) error { return it.check() }),
 		wellFormed("_id", o.ID),
 		problem.OneOf("_status", o.Status, statuses...),
 		problem.OneOf("_buyer_gender", o.BuyerGender, buyerGenders...),

@@ -31,8 +31,8 @@ func listLabels(c *platform.Call) platform.Reply {
 	if len(ids) == 0 {
 		return platform.Reject(problem.New(problem.Malformed, "", "ids is required; write ids[]=ID for each order"))
 	}
-	groups, byOrigin, seen := []*labelGroup{}, map[string]*labelGroup{}, map[string]bool{}
-	for _, id := range ids {
+	groups, byOrigin := []*labelGroup{}, map[string]*labelGroup{}
+	for _, id := range values.Distinct(ids) {
 		o := orders.Get(c.Shop, id)
 		if o == nil {
 			return notFound(c, orders.Kind, id)
@@ -41,10 +41,7 @@ func listLabels(c *platform.Call) platform.Reply {
 			byOrigin[o.Origin] = &labelGroup{}
 			groups = append(groups, byOrigin[o.Origin])
 		}
-		if !seen[id] {
-			byOrigin[o.Origin].add(o)
-		}
-		seen[id] = true
+		byOrigin[o.Origin].add(o)
 	}
 	return platform.OK(groups)
 }

@@ -88,12 +88,9 @@ func writeCategory(s *platform.Shop, c *category, in *input.Value) error {
 
 // holdOnly makes these the category's products, and gives them its present name.
 func (c *category) holdOnly(s *platform.Shop, members []*product) {
-	isMember := map[*product]bool{}
-	for _, p := range members {
-		isMember[p] = true
-	}
+	isMember := values.Set(members, products.ID)
 	for _, p := range slices.Concat(c.products(s), members) {
-		switch i, belongs := p.categoryIndex(c.ID), isMember[p]; {
+		switch i, belongs := p.categoryIndex(c.ID), isMember[p.ID]; {
 		case i >= 0 && !belongs:
 			p.Categories = slices.Delete(p.Categories, i, i+1)
 		case i >= 0 && p.Categories[i] != c.named:

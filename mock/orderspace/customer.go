@@ -135,13 +135,9 @@ func customerRoutes() []platform.Route {
 		filters: []string{
 			"created_since", "company_name", "status", "reference", "payment_terms_id", "customer_group_id", "price_list_id",
 		},
-		refine: func(params *input.Params, query *records.Query) {
-			if email := params.Get("buyers_email_address"); email != "" {
-				query.Where = append(query.Where, records.Passing(func(c *customer) bool {
-					return slices.ContainsFunc(c.Buyers, func(b buyer) bool { return strings.EqualFold(b.Email, email) })
-				}))
-			}
-		},
+		refine: matching("buyers_email_address", func(c *customer, email string) bool {
+			return slices.ContainsFunc(c.Buyers, func(b buyer) bool { return strings.EqualFold(b.Email, email) })
+		}),
 	}.routes()
 }
 

@@ -155,13 +155,9 @@ func (inv *invoice) total() {
 }
 
 // billed returns the invoice's orders.
-func (inv *invoice) billed(s *platform.Shop) (billed []*order) {
-	for _, ref := range inv.Orders {
-		if o := orders.Get(s, ref.ID); o != nil {
-			billed = append(billed, o)
-		}
-	}
-	return values.Distinct(billed)
+func (inv *invoice) billed(s *platform.Shop) []*order {
+	named := values.Map(inv.Orders, func(ref orderRef) *order { return orders.Get(s, ref.ID) })
+	return values.Distinct(values.Filter(named, func(o *order) bool { return o != nil }))
 }
 
 // check validates a new invoice against its orders, whoever makes it.

@@ -120,10 +120,7 @@ func dropLevel(s *platform.Shop, p *product, sku string) *level {
 // syncLevels gives each of a product's SKUs a level, and drops those of the SKUs that it had before
 // and has no longer. A variant whose SKU changes takes its stock along.
 func syncLevels(s *platform.Shop, p *product, before []variant) {
-	kept := map[string]bool{}
-	for _, v := range p.Variants {
-		kept[v.SKU] = true
-	}
+	kept := values.Set(p.Variants, func(v variant) string { return v.SKU })
 	dropped := map[string]*level{} // by variant
 	for _, old := range before {
 		if !kept[old.SKU] {

@@ -78,6 +78,15 @@ func (r listing) readQuery(c *platform.Call) (query records.Query, hint string, 
 	return query, hint, nil
 }
 
+// matching returns a refine that tests each record against a parameter's text, if it has one.
+func matching[T any](name string, test func(record *T, text string) bool) func(*input.Params, *records.Query) {
+	return func(params *input.Params, query *records.Query) {
+		if text := params.Get(name); text != "" {
+			query.Where = append(query.Where, records.Passing(func(record *T) bool { return test(record, text) }))
+		}
+	}
+}
+
 // bounds are the endings that turn the name of a time into that of a filter on it.
 var bounds = map[string]records.Operator{"_since": records.AtLeast, "_after": records.Greater, "_before": records.Less}
 

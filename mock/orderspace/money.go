@@ -44,18 +44,15 @@ func checkCharges(list string, charges []charge) error {
 	if err := problem.MaxCount(list, len(charges), maxLines); err != nil {
 		return problem.Worded(err, "the number of "+list+" is out of range")
 	}
-	for i, c := range charges {
-		if err := cmp.Or(
+	return problem.InList(list, charges, func(c charge) error {
+		return cmp.Or(
 			problem.Within("quantity", c.quantity, 1, maxQuantity),
 			problem.Within("unit_price", c.unitPrice.Float(), -maxPrice, maxPrice), // below zero, it is a discount
 			problem.Within("tax_rate", c.taxRate.Float(), 0, 100),
 			problem.Within("sub_total", c.subTotal.Float(), -maxAmount, maxAmount),
 			problem.Within("tax_amount", c.taxAmount.Float(), -maxAmount, maxAmount),
-		); err != nil {
-			return problem.Under(err, list, i)
-		}
-	}
-	return nil
+		)
+	})
 }
 
 // totals ends both an order and an invoice.

@@ -11,7 +11,6 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
-	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -22,11 +21,7 @@ func orderRoutes() []platform.Route {
 			"created_since", "created_before", "delivery_date_since", "delivery_date_before",
 			"number", "status", "reference", "customer_id",
 		},
-		refine: func(params *input.Params, query *records.Query) {
-			if id := params.Get("standing_order_id"); id != "" {
-				query.Where = append(query.Where, records.Passing(func(o *order) bool { return values.Deref(o.StandingOrderID) == id }))
-			}
-		},
+		refine: matching("standing_order_id", func(o *order, id string) bool { return values.Deref(o.StandingOrderID) == id }),
 	}.routes()
 }
 

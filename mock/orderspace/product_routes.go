@@ -7,7 +7,6 @@ import (
 	"github.com/tillhook/tillhook/mock/internal/input"
 	"github.com/tillhook/tillhook/mock/internal/platform"
 	"github.com/tillhook/tillhook/mock/internal/problem"
-	"github.com/tillhook/tillhook/mock/internal/records"
 	"github.com/tillhook/tillhook/mock/internal/values"
 )
 
@@ -17,11 +16,7 @@ func productRoutes() []platform.Route {
 	return endpoints[product]{
 		table: products, plural: "products", blank: blankProduct, update: writeProduct, remove: productDeletion.serve,
 		filters: []string{"created_since", "updated_since", "code", "name", "active"},
-		refine: func(params *input.Params, query *records.Query) {
-			if id := params.Get("category_id"); id != "" {
-				query.Where = append(query.Where, records.Passing(func(p *product) bool { return p.categoryIndex(id) >= 0 }))
-			}
-		},
+		refine:  matching("category_id", func(p *product, id string) bool { return p.categoryIndex(id) >= 0 }),
 	}.routes()
 }
 
@@ -103,10 +98,8 @@ func (v *variant) readPrices(s *platform.Shop, in *input.Value) error {
 	if err := in.Assign(&prices); err != nil {
 		return err
 	}
-	had := map[string]bool{} // a saved variant may have prices on lists that the shop does not know
-	for _, old := range v.Prices {
-		had[old.ID] = true
-	}
+	// A saved variant may have prices on lists that the shop does not know.
+	had := values.Set(v.Prices, func(old listPrice) string { return old.ID })
 	last := map[string]*listPrice{}
 	for i, price := range prices {
 		if _, err := find(s, priceLists, "id", price.ID); err != nil && !had[price.ID] {

@@ -14,13 +14,8 @@ import (
 // record first stores itself, and then each relative that the shop lacks.
 
 // embedded returns the records with an id in one of a file's lists.
-func embedded[T any](table platform.Table[T], list gjson.Result) (found []*T) {
-	for _, element := range list.Array() {
-		if record := saved.As[T](element); table.ID(record) != "" {
-			found = append(found, record)
-		}
-	}
-	return found
+func embedded[T any](table platform.Table[T], list gjson.Result) []*T {
+	return values.Filter(values.Map(list.Array(), saved.As[T]), func(record *T) bool { return table.ID(record) != "" })
 }
 
 // Adopt implements [platform.Adopter].

@@ -105,14 +105,8 @@ func (k *coupon) unusable(s *platform.Shop, subtotal decimal) string {
 
 // discountOn returns what the coupon takes off the price of some lines, in hundredths.
 func (k *coupon) discountOn(s *platform.Shop, lines []line) int64 {
-	listed := map[int64]bool{}
-	for _, p := range k.Products {
-		listed[p.ID] = true
-	}
-	filed := map[int64]bool{}
-	for _, c := range k.Categories {
-		filed[c.ID] = true
-	}
+	listed := values.Set(k.Products, func(p couponProduct) int64 { return p.ID })
+	filed := values.Set(k.Categories, func(c couponCategory) int64 { return c.ID })
 	covered := int64(0)
 	for _, l := range lines {
 		categoryIDs := values.Deref(products.Get(s, itoa(l.ProductID))).CategoryIDs

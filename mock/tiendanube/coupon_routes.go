@@ -90,7 +90,7 @@ func (k *coupon) writeLimits(s *platform.Shop, in *input.Value) error {
 
 // listedIn returns the records that a list names, each once. It takes ids, or the objects that a coupon is read with.
 func listedIn[T any](s *platform.Shop, table platform.Table[T], in *input.Value, key string) (records []*T, err error) {
-	list, seen := in.Get(key), map[*T]bool{}
+	list := in.Get(key)
 	if in.Given(key) && !list.IsList() {
 		return nil, breaks(problem.Invalid, key, "must be an array", "it is "+list.Brief())
 	}
@@ -102,11 +102,9 @@ func listedIn[T any](s *platform.Shop, table platform.Table[T], in *input.Value,
 		if record == nil {
 			return nil, problem.New(problem.UnknownID, key, "takes the ids of this store's %s, and %s is none", key, item.Brief())
 		}
-		if !seen[record] {
-			seen[record], records = true, append(records, record)
-		}
+		records = append(records, record)
 	}
-	return records, nil
+	return values.Distinct(records), nil
 }
 
 func (k *coupon) check() error {

@@ -160,10 +160,7 @@ func (cf customFields) inventValue(s *platform.Shop) fieldValue {
 
 // write gives an owner some values, each in another field. An empty one unsets its field.
 func (cf customFields) write(s *platform.Shop, ownerID int64, changes ...fieldValue) {
-	changed := map[string]bool{}
-	for _, v := range changes {
-		changed[v.FieldID] = true
-	}
+	changed := values.Set(changes, func(v fieldValue) string { return v.FieldID })
 	old := values.Deref(cf.values.Get(s, itoa(ownerID))).Values
 	all := append(slices.DeleteFunc(old, func(v fieldValue) bool { return changed[v.FieldID] }), changes...)
 	all = slices.DeleteFunc(all, func(v fieldValue) bool { return v.Value == "" })

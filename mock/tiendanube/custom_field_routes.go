@@ -48,10 +48,7 @@ func writeField(c *platform.Call, f *customField, in *input.Value) error {
 	if len(choices) > 0 && f.ValueType != "text_list" {
 		return breaks(problem.Invalid, "values", "must be empty", "only a text_list has choices")
 	}
-	known := map[string]bool{}
-	for _, choice := range f.Values {
-		known[choice] = true
-	}
+	known := values.Set(f.Values, func(choice string) string { return choice })
 	f.repeated = nil
 	for _, choice := range choices {
 		if known[choice] {

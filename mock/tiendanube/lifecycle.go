@@ -42,12 +42,8 @@ func (l lifecycle[T]) commit(s *platform.Shop, verb string, record *T) {
 	if !slices.Contains(l.silent, verb) {
 		emitAbout(s, l.Kind+"/"+verb, l.ID(record))
 	}
-	if verb != "deleted" {
-		l.Put(s, record)
-		return
-	}
-	l.Delete(s, record)
-	if l.detach != nil {
+	putOrDelete(s, l.Any, verb, record)
+	if verb == "deleted" && l.detach != nil {
 		l.detach(s, record)
 	}
 }

@@ -153,16 +153,11 @@ func (p *product) followCategories(s *platform.Shop, before []*category) error {
 }
 
 func (p *product) fileUnder(s *platform.Shop, ids []int64) error {
-	p.CategoryIDs = nil
-	filed := map[int64]bool{}
-	for _, id := range ids {
+	p.CategoryIDs = values.Distinct(ids)
+	for _, id := range p.CategoryIDs {
 		if categories.Get(s, itoa(id)) == nil {
 			return problem.New(problem.UnknownID, "categories", "takes the ids of this store's categories, and %d is none", id)
 		}
-		if !filed[id] {
-			p.CategoryIDs = append(p.CategoryIDs, id)
-		}
-		filed[id] = true
 	}
 	return nil
 }
@@ -170,10 +165,7 @@ func (p *product) fileUnder(s *platform.Shop, ids []int64) error {
 // finish ends every write to a product or its parts: it tidies the product, and applies its rules.
 func (p *product) finish(s *platform.Shop) error {
 	p.tidy(s)
-	names := map[string]bool{}
-	for _, attribute := range p.Attributes {
-		names[strings.ToLower(attribute.in(s))] = true
-	}
+	names := values.Set(p.Attributes, func(attribute i18n) string { return strings.ToLower(attribute.in(s)) })
 	switch video := values.Deref(p.VideoURL); {
 	case len(p.Attributes) > maxAttributes:
 		return breaks(problem.TooLong, "attributes", "may not have more than 3 items", "join two into one")
@@ -188,10 +180,8 @@ func (p *product) finish(s *platform.Shop) error {
 	if err := cmp.Or(checkSize(len(p.Images), len(p.Variants)), p.check(s), visibility); err != nil {
 		return err
 	}
-	for i, v := range p.Variants {
-		if err := v.check(s, p); err != nil {
-			return problem.Under(err, "variants", i)
-		}
+	if err := problem.InList("variants", p.Variants, func(v *variant) error { return v.check(s, p) }); err != nil {
+		return err
 	}
 	if len(repeatedVariants(s, p.Variants)) > 0 {
 		return repeated("Variants cannot be repeated", nil)

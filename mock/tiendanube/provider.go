@@ -135,24 +135,12 @@ func (p *provider) check(s *platform.Shop) error {
 	if err := providers.Any.Judge(s, p, checks...); err != nil {
 		return problem.Of(err)
 	}
-	for i, method := range p.Methods {
-		if err := method.check(); err != nil {
-			return problem.Under(err, "supported_payment_methods", i)
-		}
-	}
-	for i, rate := range p.Rates {
-		if err := requiredOneOf("payment_method_type", rate.Type, methodTypes...); err != nil {
-			return problem.Under(err, "rates", i)
-		}
-	}
 	taken := map[string]bool{}
-	for i, option := range p.Options {
-		if err := option.check(s, taken[option.ID]); err != nil {
-			return problem.Under(err, "checkout_payment_options", i)
-		}
-		taken[option.ID] = true
-	}
-	return nil
+	return cmp.Or(
+		problem.InList("supported_payment_methods", p.Methods, providerMethod.check),
+		problem.InList("rates", p.Rates, func(r providerRate) error { return requiredOneOf("payment_method_type", r.Type, methodTypes...) }),
+		problem.InList("checkout_payment_options", p.Options, func(o providerOption) error { return o.check(s, taken) }),
+	)
 }
 
 func (m providerMethod) check() error {
@@ -162,10 +150,12 @@ func (m providerMethod) check() error {
 	return cmp.Or(requiredOneOf("payment_method_type", m.Type, methodTypes...), required("payment_methods", m.Methods != nil))
 }
 
-func (o providerOption) check(s *platform.Shop, taken bool) error {
-	if taken {
+// check adds the option's id to those that are taken.
+func (o providerOption) check(s *platform.Shop, taken map[string]bool) error {
+	if taken[o.ID] {
 		return problem.New(problem.Taken, "id", "is that of an earlier option")
 	}
+	taken[o.ID] = true
 	return cmp.Or(
 		problem.Required("id", o.ID), problem.Required("name", o.Name), checkHTTPS(s, "logo_url", values.Deref(o.LogoURL)),
 		required("supported_billing_countries", len(o.Countries) > 0),

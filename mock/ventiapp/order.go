@@ -218,18 +218,17 @@ func (o *order) addUp(given platform.Given) {
 	}
 }
 
-func (o *order) check() error {
-	for i, it := range o.Items {
-		err := cmp.Or(
-			problem.Within("itemQuantity", it.ItemQuantity, 1, maxQuantity),
-			problem.Within("price", it.Price.Float(), 0, maxAmount),
-			problem.Within("total", it.Total.Float(), 0, maxTotal),
-		)
-		if err != nil {
-			return problem.Under(err, "items", i)
-		}
-	}
+func (it item) check() error {
 	return cmp.Or(
+		problem.Within("itemQuantity", it.ItemQuantity, 1, maxQuantity),
+		problem.Within("price", it.Price.Float(), 0, maxAmount),
+		problem.Within("total", it.Total.Float(), 0, maxTotal),
+	)
+}
+
+func (o *order) check() error {
+	return cmp.Or(
+		problem.InList("items", o.Items, item.check),
 		problem.Within("orderId", o.OrderID, 1, math.MaxInt64),
 		problem.Within("shipping.shippingCost", o.Shipping.Cost.Float(), 0, maxAmount),
 		problem.Within("total", o.Total.Float(), 0, maxTotal),

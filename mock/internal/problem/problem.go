@@ -98,6 +98,16 @@ func Under(err error, parents ...any) error {
 	})
 }
 
+// InList returns the first problem that a check finds in the elements of a list, under the list's path and the index.
+func InList[T any](path string, list []T, check func(T) error) error {
+	for i, element := range list {
+		if err := check(element); err != nil {
+			return Under(err, path, i)
+		}
+	}
+	return nil
+}
+
 func change(err error, edit func(*Problem)) error {
 	if err == nil {
 		return nil
