@@ -1,6 +1,7 @@
 package mock_test
 
 import (
+	"fmt"
 	"iter"
 	"net/http"
 	"regexp"
@@ -63,8 +64,8 @@ func (s sweep) missingRoutes(t *testing.T) {
 }
 
 func (s sweep) strayInput(t *testing.T) {
-	for _, route := range describe(s.start(t)).Routes {
-		env := s.stocked(t)
+	env := s.stocked(t)
+	for _, route := range describe(env).Routes {
 		method, path := s.fixedPath(env, route)
 		_, reply := reach(env, path, func(path string) testkit.Response {
 			if !strings.Contains(path, "?") {
@@ -77,6 +78,10 @@ func (s sweep) strayInput(t *testing.T) {
 		assert.Contains(t, reply.Hint(), `"stray_parameter"`, route)
 		assert.Regexp(t, `"stray_key"|ignored:.* the body`, reply.Hint(), route)
 		assert.NotContains(t, reply.Body, "stray_key", route)
+		if method != http.MethodGet && reply.Status < http.StatusBadRequest { // the shop may have changed
+			env.Control.Post("/reset", "").Must(t, http.StatusOK)
+			stock(env)
+		}
 	}
 }
 
@@ -103,17 +108,21 @@ func (s sweep) cleanCalls(t *testing.T) {
 // stocked returns a shop that has a record of every kind that an event can make, and a subscription.
 func (s sweep) stocked(t *testing.T) platformtest.Env {
 	env := s.start(t)
+	stock(env)
+	return env
+}
+
+func stock(env platformtest.Env) {
 	env.Shop.Fill(2, 3)
 	p := describe(env)
 	tried := map[string]bool{"": true}
 	for _, event := range p.Events {
-		if !tried[event.Kind] && len(env.Records(event.Kind)) == 0 {
+		if !tried[event.Kind] && len(newest(env, event.Kind, 1)) == 0 {
 			env.Shop.Trigger(event.Name, fixtures.To(env.Server.BinURL("stocked")))
 		}
 		tried[event.Kind] = true
 	}
 	env.Shop.Subscribe(env.Server.BinURL("stocked"), p.Sample)
-	return env
 }
 
 // reach tries the ids in the shop's records for a path's variables, until the reply is not a 404.
@@ -143,7 +152,7 @@ func reach(env platformtest.Env, pattern string, call func(path string) testkit.
 // idGroups yields the ids in each record, its own first. It starts with the kinds that a path seems to name.
 func idGroups(env platformtest.Env, pattern string) iter.Seq[[]string] {
 	named := func(kind string) bool { return strings.Contains(pattern, kind[:min(len(kind), 5)]) }
-	kinds := describe(env).Kinds
+	kinds := slices.Clone(describe(env).Kinds)
 	others := slices.DeleteFunc(slices.Clone(kinds), named)
 	kinds = slices.DeleteFunc(kinds, func(kind string) bool { return !named(kind) })
 	return func(yield func([]string) bool) {
@@ -151,13 +160,17 @@ func idGroups(env platformtest.Env, pattern string) iter.Seq[[]string] {
 			return
 		}
 		for _, kind := range append(kinds, others...) {
-			for _, record := range env.Control.Get("/records/" + env.Shop.Platform + "/" + kind + "?limit=10").Get("records").Array() {
+			for _, record := range newest(env, kind, 10) {
 				if !yield(idsIn(record.Get("data"), []string{record.Get("id").Str})) {
 					return
 				}
 			}
 		}
 	}
+}
+
+func newest(env platformtest.Env, kind string, limit int) []gjson.Result {
+	return env.Control.Get(fmt.Sprintf("/records/%s/%s?limit=%d", env.Shop.Platform, kind, limit)).Get("records").Array()
 }
 
 func replaceVariable(pattern, id string) string {

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -47,9 +48,17 @@ func (s sweep) start(t *testing.T, options ...fixtures.Option) platformtest.Env 
 	return platformtest.New(t, s.Platform, slices.Concat(s.Options, options)...)
 }
 
+// platformsDescribed has each platform's, since the sweeps ask for it at every step.
+var platformsDescribed sync.Map
+
+// describe returns a platform's description, which the caller must not change.
 func describe(env platformtest.Env) (described api.Platform) {
+	if known, ok := platformsDescribed.Load(env.Shop.Platform); ok {
+		return known.(api.Platform)
+	}
 	list := env.Control.Get("/platforms").Must(env.T, http.StatusOK)
 	require.NoError(env.T, json.Unmarshal([]byte(list.Get(`platforms.#(name=="`+env.Shop.Platform+`")`).Raw), &described))
+	platformsDescribed.Store(env.Shop.Platform, described)
 	return described
 }
 

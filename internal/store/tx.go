@@ -74,7 +74,7 @@ type Row struct {
 // Scan copies the row's columns into dest.
 func (r Row) Scan(dest ...any) { r.tx.Fail(r.rows.Scan(dest...)) }
 
-// Query yields the rows of a query.
+// Query yields the rows of a query. Write "LIMIT +?": without the plus, SQLite plans the query again for each limit.
 func (tx *Tx) Query(query string, args ...any) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		tx.with(query, func(statement *sql.Stmt) error {

@@ -105,7 +105,7 @@ func (t *Timeline) List(ctx context.Context, q Query, before int64, limit int) (
 		ids, page.Total, err = t.countAll(ctx, q, limit+1, below(before))
 	} else {
 		err = t.db.Read(ctx, func(tx *store.Tx) error {
-			newest := `SELECT id FROM requests WHERE ` + q.where() + ` AND id <= ? ORDER BY id DESC LIMIT ?`
+			newest := `SELECT id FROM requests WHERE ` + q.where() + ` AND id <= ? ORDER BY id DESC LIMIT +?`
 			ids = store.Column[int64](tx, newest, q.with(below(before).high, limit+1)...)
 			tx.First(`SELECT coalesce(sum(count), 0) FROM tallies WHERE bin = ? AND `+q.kindCondition(), q.bin).Scan(&page.Total)
 			return nil

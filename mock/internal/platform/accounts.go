@@ -70,7 +70,7 @@ func findAccount(tx *store.Tx, p *Platform, id string) (Account, error) {
 // Accounts lists up to limit of a platform's accounts below a key, newest first.
 func (w *Shops) Accounts(ctx context.Context, p *Platform, before int64, limit int) (page []Account, err error) {
 	err = w.DB.Read(ctx, func(tx *store.Tx) error {
-		page = accounts(tx, `WHERE l.platform = ? AND l.account < ? ORDER BY l.position DESC LIMIT ?`, p.Name, before, limit)
+		page = accounts(tx, `WHERE l.platform = ? AND l.account < ? ORDER BY l.position DESC LIMIT +?`, p.Name, before, limit)
 		return nil
 	})
 	return page, err

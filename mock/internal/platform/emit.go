@@ -197,7 +197,7 @@ func (s *Shop) post() {
 // Events lists up to limit stored events below a cursor, newest first, and the cursor of each.
 // Empty filters match all.
 func (w *Shops) Events(ctx context.Context, platform, account string, before int64, limit int) ([]api.Event, []int64, error) {
-	return w.events(ctx, `? IN ('', platform) AND ? IN ('', account) AND seq < ? ORDER BY seq DESC LIMIT ?`, platform, account, before, limit)
+	return w.events(ctx, `? IN ('', platform) AND ? IN ('', account) AND seq < ? ORDER BY seq DESC LIMIT +?`, platform, account, before, limit)
 }
 
 // Event finds a stored event.

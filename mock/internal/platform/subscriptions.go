@@ -202,7 +202,7 @@ func (w *Shops) Subscriptions(ctx context.Context, platform, account string, bef
 	subs = []api.Subscription{}
 	err = w.DB.Read(ctx, func(tx *store.Tx) error {
 		for row := range tx.Query(`SELECT a.platform, a.id, s.key, s.disabled, s.data FROM subscriptions s JOIN accounts a ON a.Key = s.account
-			WHERE ? IN ('', a.platform) AND ? IN ('', a.id) AND s.key < ? ORDER BY s.key DESC LIMIT ?`, platform, account, before, limit) {
+			WHERE ? IN ('', a.platform) AND ? IN ('', a.id) AND s.key < ? ORDER BY s.key DESC LIMIT +?`, platform, account, before, limit) {
 			var sub Subscription
 			var platform, account string
 			row.Scan(&platform, &account, &sub.Key, &sub.Disabled, store.JSON(&sub))

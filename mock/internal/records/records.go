@@ -133,7 +133,7 @@ func (s *Set) By(schema *Schema, key string, limit int) (found []any) {
 		args = append(args, int64(s.writer))
 	}
 	s.flush(schema.Kind)
-	for _, id := range store.Column[string](s.tx, query+` ORDER BY seq LIMIT ?`, append(args, limit)...) {
+	for _, id := range store.Column[string](s.tx, query+` ORDER BY seq LIMIT +?`, append(args, limit)...) {
 		if record := s.Get(schema, id); record != nil {
 			found = append(found, record)
 		}
@@ -148,7 +148,7 @@ const recentDepth = 48
 // the same however many there are.
 func (s *Set) Recent(kind string) []string {
 	const query = `SELECT id FROM records WHERE account = ? AND kind = ? AND seq NOT IN (SELECT seq FROM scratch_records)
-		ORDER BY seq DESC LIMIT ?`
+		ORDER BY seq DESC LIMIT +?`
 	if _, known := s.recent[kind]; !known {
 		s.flush(kind)
 		s.recent[kind] = store.Column[string](s.tx, query, s.account, kind, recentDepth)

@@ -102,5 +102,5 @@ func (sel *selection) seqs(offset, limit int, few bool) []int64 {
 	if few && len(sel.terms) > 0 {
 		order = "+" + order
 	}
-	return store.Column[int64](sel.tx, `SELECT seq`+from+` ORDER BY `+order+` LIMIT ? OFFSET ?`, append(args, limit, offset)...)
+	return store.Column[int64](sel.tx, `SELECT seq`+from+` ORDER BY `+order+` LIMIT +? OFFSET ?`, append(args, limit, offset)...)
 }

@@ -42,9 +42,9 @@ func fill(v reflect.Value, value gjson.Result) bool {
 		return value.IsArray()
 	case kind == reflect.Map && v.Type().Key().Kind() == reflect.String:
 		v.Set(reflect.MakeMap(v.Type()))
-		for key, member := range membersOf(value).values {
+		for key, member := range membersOf(value).byKey {
 			element := reflect.New(v.Type().Elem()).Elem()
-			if fill(element, member) {
+			if fill(element, member.value) {
 				v.SetMapIndex(reflect.ValueOf(key).Convert(v.Type().Key()), element)
 			}
 		}
@@ -64,7 +64,7 @@ func fillElement(v reflect.Value, value gjson.Result) {
 
 func fillStruct(v reflect.Value, file members) {
 	for key, field := range strictjson.Fields(v.Type()) {
-		value := file.values[key]
+		value := file.get(key)
 		if isPrivate(key) {
 			value = gjson.Result{}
 		}

@@ -47,7 +47,7 @@ func differ(list []api.Difference, path string, file, model gjson.Result) []api.
 	case file.IsObject():
 		theirs, ours := membersOf(file), membersOf(model)
 		for _, key := range slices.Concat(theirs.keys, slices.DeleteFunc(ours.keys, theirs.has)) {
-			list = differ(list, path+"."+key, theirs.values[key], ours.values[key])
+			list = differ(list, path+"."+key, theirs.get(key), ours.get(key))
 		}
 	case file.IsArray() && len(file.Array()) == len(model.Array()):
 		ours := model.Array()

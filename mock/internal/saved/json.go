@@ -1,7 +1,6 @@
 package saved
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -11,41 +10,56 @@ import (
 
 // members are an object's, in their order. Of a key that is given twice, the last value counts.
 type members struct {
-	keys   []string
-	values map[string]gjson.Result
-	spelt  map[string]string // each key with its quotes and escapes
+	keys  []string
+	byKey map[string]*member
+}
+
+type member struct {
+	key   string
+	spelt string // the key with its quotes and escapes
+	value gjson.Result
 }
 
 // membersOf returns none for anything but an object.
 func membersOf(value gjson.Result) members {
-	m := members{values: map[string]gjson.Result{}, spelt: map[string]string{}}
-	if !value.IsObject() {
-		return m
-	}
-	for key, member := range value.ForEach {
-		if !m.has(key.Str) {
-			m.keys = append(m.keys, key.Str)
+	var all []member
+	if value.IsObject() {
+		for key, value := range value.ForEach {
+			all = append(all, member{key.Str, key.Raw, value})
 		}
-		m.values[key.Str], m.spelt[key.Str] = member, key.Raw
+	}
+	m := members{keys: make([]string, 0, len(all)), byKey: make(map[string]*member, len(all))}
+	for i, one := range all {
+		if !m.has(one.key) {
+			m.keys = append(m.keys, one.key)
+		}
+		m.byKey[one.key] = &all[i]
 	}
 	return m
 }
 
-func (m members) has(key string) bool { return m.values[key].Exists() }
+func (m members) get(key string) gjson.Result {
+	if one := m.byKey[key]; one != nil {
+		return one.value
+	}
+	return gjson.Result{}
+}
 
-func (m members) pair(key, value string) string { return m.spelt[key] + ":" + value }
+func (m members) has(key string) bool { return m.get(key).Exists() }
+
+func (m members) pair(key, value string) string { return m.byKey[key].spelt + ":" + value }
 
 // set gives a key its JSON text, and adds the key at the end if it is new. An empty text removes it.
 func (m *members) set(key, text string) {
-	if m.spelt[key] == "" {
-		m.keys, m.spelt[key] = append(m.keys, key), string(gjson.AppendJSONString(nil, key))
+	if m.byKey[key] == nil {
+		m.keys, m.byKey[key] = append(m.keys, key), &member{key: key, spelt: string(gjson.AppendJSONString(nil, key))}
 	}
-	m.values[key] = gjson.Parse(text)
+	m.byKey[key].value = gjson.Parse(text)
 }
 
 func (m members) String() string {
-	present := slices.DeleteFunc(slices.Clone(m.keys), func(key string) bool { return !m.has(key) })
-	return object(values.Map(present, func(key string) string { return m.pair(key, m.values[key].Raw) }))
+	present := values.Filter(m.keys, m.has)
+	return object(values.Map(present, func(key string) string { return m.pair(key, m.get(key).Raw) }))
 }
 
 // elementsOf returns none for anything but a list.

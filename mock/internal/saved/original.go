@@ -52,7 +52,7 @@ func (all Originals) show(now gjson.Result) string {
 	} else if original != nil {
 		return all.excerpt(membersOf(gjson.Parse(original.Model)), shown, membersOf(gjson.Parse(original.File)))
 	}
-	return object(values.Map(shown.keys, func(key string) string { return shown.pair(key, all.show(shown.values[key])) }))
+	return object(values.Map(shown.keys, func(key string) string { return shown.pair(key, all.show(shown.get(key))) }))
 }
 
 // Merge returns a record's file with all that has been changed or written since, given what the model shows now.
@@ -70,7 +70,7 @@ func (all Originals) Merge(original *Original, now gjson.Result) string {
 func (all Originals) originalOf(shown members) (found *Original, whole bool) {
 	most := 0
 	for _, idKey := range shown.keys {
-		for _, original := range all.ByID[scalar(shown.values[idKey])] {
+		for _, original := range all.ByID[scalar(shown.get(idKey))] {
 			keys := slices.DeleteFunc(membersOf(gjson.Parse(original.Model)).keys, isPrivate)
 			shared := len(slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return !shown.has(key) }))
 			mostly := 2*shared > max(len(keys), len(shown.keys))
@@ -88,9 +88,9 @@ func isPrivate(key string) bool { return strings.HasPrefix(key, "$") }
 func (all Originals) excerpt(was, now, file members) string {
 	return object(values.Map(now.keys, func(key string) string {
 		if file.has(key) {
-			return now.pair(key, all.merge(was.values[key], now.values[key], file.values[key]))
+			return now.pair(key, all.merge(was.get(key), now.get(key), file.get(key)))
 		}
-		return now.pair(key, all.show(now.values[key]))
+		return now.pair(key, all.show(now.get(key)))
 	}))
 }
 
@@ -116,14 +116,14 @@ func (all Originals) mergeObjects(was, now, file members) string {
 	for _, key := range file.keys {
 		switch {
 		case now.has(key):
-			pairs = append(pairs, file.pair(key, all.merge(was.values[key], now.values[key], file.values[key])))
+			pairs = append(pairs, file.pair(key, all.merge(was.get(key), now.get(key), file.get(key))))
 		case !was.has(key):
-			pairs = append(pairs, file.pair(key, file.values[key].Raw))
+			pairs = append(pairs, file.pair(key, file.get(key).Raw))
 		}
 	}
 	for _, key := range now.keys {
-		if !file.has(key) && now.values[key].Raw != was.values[key].Raw {
-			pairs = append(pairs, now.pair(key, all.show(now.values[key])))
+		if !file.has(key) && now.get(key).Raw != was.get(key).Raw {
+			pairs = append(pairs, now.pair(key, all.show(now.get(key))))
 		}
 	}
 	return object(pairs)

@@ -40,7 +40,7 @@ func put(doc gjson.Result, path []string, depth int, value string) (text string,
 		return "", fmt.Errorf("%s is %s, which has no keys", here, typeOf(doc))
 	}
 	m := membersOf(doc)
-	text, err = put(m.values[key], path, depth+1, value)
+	text, err = put(m.get(key), path, depth+1, value)
 	m.set(key, text)
 	return m.String(), err
 }

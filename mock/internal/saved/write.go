@@ -27,8 +27,8 @@ func (all Originals) named(sent, file, now gjson.Result) string {
 	case !sent.Exists():
 		return file.Raw
 	case sent.IsObject() && file.IsObject() && now.IsObject():
-		inside := membersOf(sent).values
-		return all.rewrite(file, now, func(key string, file, now gjson.Result) string { return all.named(inside[key], file, now) })
+		inside := membersOf(sent)
+		return all.rewrite(file, now, func(key string, file, now gjson.Result) string { return all.named(inside.get(key), file, now) })
 	case sent.IsArray() && file.IsArray() && now.IsArray():
 		elements, inside := sent.Array(), map[string]gjson.Result{}
 		for i, at := range all.pair(elements, now.Array(), len(elements) == len(now.Array())) {
@@ -56,7 +56,7 @@ func (all Originals) rewrite(file, now gjson.Result, text func(key string, file,
 	}
 	theirs, ours := membersOf(file), membersOf(now)
 	for _, key := range ours.keys {
-		theirs.set(key, text(key, theirs.values[key], ours.values[key]))
+		theirs.set(key, text(key, theirs.get(key), ours.get(key)))
 	}
 	return theirs.String()
 }
