@@ -74,7 +74,7 @@ func (w *world) restart(kill bool) {
 }
 
 func (w *world) call(method, path, body string) testkit.Response {
-	return testkit.Do(w.t, method, w.server.URL()+"/"+w.platform+path, body,
+	return testkit.Client{T: w.t, Base: w.server.URL() + "/" + w.platform, KeepAlive: true}.Do(method, path, body,
 		"Authorization: Bearer dev-token", "Content-Type: application/json", "User-Agent: App (dev@example.com)")
 }
 

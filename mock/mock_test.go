@@ -36,7 +36,7 @@ func open(t *testing.T, options mock.Options) (*mock.Server, testkit.Client) {
 	server, err := mock.New(options)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, server.Close()) })
-	return server, testkit.Client{T: t, Base: server.URL() + "/api"}
+	return server, testkit.Client{T: t, Base: server.URL() + "/api", KeepAlive: true}
 }
 
 func write(t *testing.T, dir, name, content string) string {

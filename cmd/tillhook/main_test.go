@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"flag"
 	"fmt"
 	"io"
 	"net/http"
@@ -9,6 +10,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -20,7 +23,17 @@ import (
 
 // The test binary is also "tillhook", so the tests run the real main in real processes. As "goget"
 // it is a Go program that knows nothing of Tillhook.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tillhook": main, "goget": goget}) }
+func TestMain(m *testing.M) {
+	testscript.Main(waiting{m}, map[string]func(){"tillhook": main, "goget": goget})
+}
+
+// waiting runs more tests at once than there are cores, since the longest of them mostly wait for an app.
+type waiting struct{ *testing.M }
+
+func (m waiting) Run() int {
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+2)) // the command line is read later, and wins
+	return m.M.Run()
+}
 
 func goget() {
 	request, _ := http.NewRequest(http.MethodGet, os.Args[1], nil)

@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"flag"
+	"runtime/debug"
 	"strconv"
 	"sync"
 
@@ -10,7 +11,10 @@ import (
 
 // Quick makes property tests seeded and short, unless the command line asks for other values.
 // Call it before any of them goes parallel.
+//
+// It also spaces out the collector's runs: tests keep so little alive that it would run all the time.
 var Quick = sync.OnceFunc(func() {
+	debug.SetGCPercent(800)
 	defaults := map[string]string{"rapid.seed": "1", "rapid.checks": "12", "rapid.nofailfile": "true", "rapid.shrinktime": "5s"}
 	flag.Visit(func(given *flag.Flag) { delete(defaults, given.Name) })
 	for name, value := range defaults {

@@ -22,6 +22,7 @@ import (
 	"github.com/tillhook/tillhook/fixtures"
 	"github.com/tillhook/tillhook/internal/api"
 	"github.com/tillhook/tillhook/internal/memnet"
+	"github.com/tillhook/tillhook/internal/testkit"
 	"github.com/tillhook/tillhook/mock"
 )
 
@@ -409,4 +410,9 @@ func TestTwoChecksAtOnceDoNotSeeEachOther(t *testing.T) {
 			assert.Empty(t, slices.Concat(reports[0].FailedCalls, reports[1].FailedCalls))
 		})
 	})
+}
+
+func TestMain(m *testing.M) {
+	testkit.Quick()
+	m.Run()
 }
