@@ -179,3 +179,28 @@ func TestASlowWriteIsLogged(t *testing.T) {
 		assert.Contains(t, log.String(), "write=importing took=1.5s")
 	})
 }
+
+func TestAShortWriteDoesNotWaitForALongOneBehindIt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db, started := open(t, ""), time.Now()
+		var all sync.WaitGroup
+		queue := func(write func(func(*store.Tx) error) error, takes, ends time.Duration) {
+			all.Go(func() {
+				err := write(func(*store.Tx) error {
+					time.Sleep(takes)
+					return nil
+				})
+				assert.Equal(t, ends, time.Since(started))
+				assert.NoError(t, err)
+			})
+			synctest.Wait()
+		}
+		const ms = time.Millisecond
+		queue(db.Write, ms, ms) // the others queue up meanwhile
+		queue(db.Write, ms, 3*ms)
+		queue(db.Write, ms, 3*ms)
+		queue(db.WriteLong, 100*ms, 103*ms)
+		queue(db.Write, ms, 104*ms)
+		all.Wait()
+	})
+}

@@ -85,3 +85,29 @@ func TestALongHistoryIsSearchedAndClearedWhole(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []int{3999, 2001}, []int{cleared, page.Total})
 }
+
+func TestPagesOfASearchHaveEachMatchOnceAndInOrder(t *testing.T) {
+	apples, err := timeline.Parse("apple", time.Now())
+	require.NoError(t, err)
+	for rows := range 12 {
+		db, tl := open(t, timeline.Limits{})
+		var want, got []int64
+		for i := range rows {
+			e := &timeline.Entry{Row: api.Row{Kind: api.Caught, Bin: "a"}, Head: []byte("x"), Body: []byte([]string{"apple", "apple", "pear"}[i%3])}
+			if require.NoError(t, tl.Append(e)); i%3 < 2 {
+				want = slices.Insert(want, 0, e.ID)
+			}
+		}
+		for before, more := int64(0), true; more; {
+			page, err := tl.List(t.Context(), apples, before, 3)
+			require.NoError(t, err)
+			require.Equal(t, len(want), page.Total)
+			for _, row := range page.Requests {
+				got, before = append(got, row.ID), row.ID
+			}
+			more = page.Next != ""
+		}
+		assert.Equal(t, want, got)
+		require.NoError(t, db.Close())
+	}
+}

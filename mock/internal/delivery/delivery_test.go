@@ -350,3 +350,21 @@ func TestWhatLeavesTheQueueAfterItWasReadIsNotSent(t *testing.T) {
 		})
 	}
 }
+
+func TestASuccessShowsWhileTheNextDeliveryIsStillWaiting(t *testing.T) {
+	inBubble(t, func(w world) {
+		var got atomic.Int64
+		w.handle(func(string, string) int {
+			if got.Add(1) > 3 {
+				time.Sleep(time.Second)
+			}
+			return 200
+		}, "order/created")
+		w.shop.TriggerMany("order/created", 5)
+		time.Sleep(20 * time.Millisecond)
+		assert.EqualValues(w, 3, w.get("/requests?kind=delivery&q=state:delivered").Get("total").Int())
+		w.server.Advance(0)
+		assert.EqualValues(w, 5, w.get("/requests?kind=delivery&q=state:delivered").Get("total").Int())
+		assert.EqualValues(w, 5, got.Load())
+	})
+}
