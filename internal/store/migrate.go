@@ -39,9 +39,6 @@ func format(tx *Tx) (version int, err error) {
 }
 
 func (db *DB) migrate() error {
-	if err := db.borrow(db.writer, db.configureWriter); err != nil {
-		return err
-	}
 	return db.Write(func(tx *Tx) error {
 		tx.Label = "upgrading the data folder"
 		version, err := format(tx)

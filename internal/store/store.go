@@ -79,10 +79,16 @@ func Open(dir string, log *slog.Logger) (*DB, error) {
 	db.writer <- nil
 	db.pool, _ = sql.Open("sqlite", source) // fails only if the driver is not linked in
 	db.loops.Go(db.writeLoop)
+	prepare := db.createInMemory
 	if db.folder != nil {
 		db.loops.Go(db.checkpointLoop)
+		prepare = db.migrate
 	}
-	if err := db.migrate(); err != nil {
+	err := db.borrow(db.writer, db.configureWriter)
+	if err == nil {
+		err = prepare()
+	}
+	if err != nil {
 		_ = db.Close()
 		return nil, db.folder.explain(err)
 	}

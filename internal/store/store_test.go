@@ -204,3 +204,19 @@ func TestAShortWriteDoesNotWaitForALongOneBehindIt(t *testing.T) {
 		all.Wait()
 	})
 }
+
+func TestDatabasesInMemoryAreLikeANewFolderAndShareNothing(t *testing.T) {
+	describe := func(db *store.DB) (lines []string) {
+		require.NoError(t, db.Write(func(tx *store.Tx) error {
+			lines = store.Column[string](tx, `SELECT sql FROM sqlite_schema WHERE sql NOTNULL UNION ALL SELECT name FROM settings
+				UNION ALL SELECT * FROM pragma_user_version UNION ALL SELECT * FROM pragma_foreign_keys`)
+			tx.SetSetting("mine", 1)
+			return nil
+		}))
+		return lines
+	}
+	want := describe(open(t, t.TempDir()))
+	for range 3 {
+		assert.Equal(t, want, describe(open(t, "")))
+	}
+}
