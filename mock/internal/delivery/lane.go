@@ -18,8 +18,8 @@ const (
 	// maxOpen is how many attempts of a lane may be waiting for their answers.
 	maxOpen = 16
 	// maxBusy also counts those whose outcome waits for the writer, which may be storing a bulk
-	// trigger. If the server is killed, they are sent again.
-	maxBusy = 256
+	// trigger. It has room for two parts of one. If the server is killed, they are sent again.
+	maxBusy = 512
 	// A lane reads ahead until it has so many deliveries, or so many bytes of them.
 	aheadJobs, aheadBytes = 64, 256 << 10
 	// While more deliveries are due, a success is held for so long, to share a commit with the next ones.
