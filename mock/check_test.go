@@ -259,3 +259,16 @@ func TestWhatATriggerAddsToAChecksRecordGoesWithTheCheck(t *testing.T) {
 		})
 	}
 }
+
+func TestACheckDoesNotKeepAPriceListFromBeingDeleted(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "orderspace")
+	for range 20 {
+		defer w.startCheck().cancel()
+	}
+	require.NotEmpty(t, w.records("price_list"))
+	for _, list := range w.records("price_list") {
+		assert.Less(t, w.call("DELETE", "/v1/price_lists/"+list.Get("id").Str, "").Status, 300)
+	}
+	assert.Empty(t, w.records("price_list"))
+}

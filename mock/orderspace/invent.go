@@ -55,10 +55,19 @@ func inventCustomer(s *platform.Shop) *customer {
 	if s.Fake.Chance(60) {
 		c.MinimumSpend = new(values.Float(fake.Pick(s.Fake, 100.0, 150.0, 250.0)))
 	}
-	if list := priceLists.First(s, "currency:"+homeCurrency); list != nil && s.Fake.Chance(25) {
+	if list := homePriceList(s); list != nil && s.Fake.Chance(25) {
 		c.PriceListID = new(list.ID)
 	}
 	return c
+}
+
+// homePriceList returns a list for invented records to be on, or nil. A check's are on none, since that
+// would stand in the way of the user's deleting it.
+func homePriceList(s *platform.Shop) *priceList {
+	if s.InScratch() {
+		return nil
+	}
+	return priceLists.First(s, "currency:"+homeCurrency)
 }
 
 func addCustomer(s *platform.Shop) (c *customer) {
@@ -91,7 +100,7 @@ func productOf(s *platform.Shop, article fake.Product) *product {
 	if article.Option != "" {
 		p.OptionNames = []string{article.Option}
 	}
-	list := priceLists.First(s, "currency:"+homeCurrency)
+	list := homePriceList(s)
 	for _, kind := range article.Variants {
 		v := variant{
 			SKU: kind.SKU, Barcode: kind.Barcode, UnitPrice: values.Amount(article.Price / 2), RRP: values.Amount(article.Price),
