@@ -29,7 +29,9 @@ var (
 	customerGroups  = platform.NewTable(platform.Spec[named]{Kind: "customer_group", LookUp: true, ID: func(g *named) string { return g.ID }})
 	paymentTerms    = platform.NewTable(platform.Spec[terms]{Kind: "payment_terms", LookUp: true, ID: func(t *terms) string { return t.ID }})
 	taxRates        = platform.NewTable(platform.Spec[taxRate]{Kind: "tax_rate", ID: func(r *taxRate) string { return r.ID }})
-	preorderWindows = platform.NewTable(platform.Spec[preorderWindow]{Kind: "preorder_window", ID: func(w *preorderWindow) string { return w.ID }})
+	preorderWindows = platform.NewTable(platform.Spec[preorderWindow]{
+		Kind: "preorder_window", ID: func(w *preorderWindow) string { return w.ID },
+	})
 )
 
 func lookupRoutes() []platform.Route {

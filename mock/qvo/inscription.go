@@ -36,7 +36,9 @@ func (text *errorText) UnmarshalJSON(data []byte) error {
 	return json.Unmarshal(data, (*string)(text))
 }
 
-var inscriptions = platform.NewTable(platform.Spec[inscription]{Kind: "inscription", IDPath: "uid", ID: func(in *inscription) string { return in.UID }})
+var inscriptions = platform.NewTable(platform.Spec[inscription]{
+	Kind: "inscription", IDPath: "uid", ID: func(in *inscription) string { return in.UID },
+})
 
 func (in *inscription) show(*platform.Shop) any {
 	public := *in

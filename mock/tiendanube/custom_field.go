@@ -86,7 +86,9 @@ func customFieldsOf(owner fieldOwner) customFields {
 	cf.Table = platform.NewTable(platform.Spec[customField]{
 		Kind: owner.resource + "_custom_field", IDPath: "id", ID: func(f *customField) string { return f.ID },
 	})
-	cf.values = platform.NewTable(platform.Spec[fieldValues]{Kind: owner.resource + "_custom_values", ID: func(v *fieldValues) string { return v.Owner }})
+	cf.values = platform.NewTable(platform.Spec[fieldValues]{
+		Kind: owner.resource + "_custom_values", ID: func(v *fieldValues) string { return v.Owner },
+	})
 	cf.touch = (*customField).touch
 	cf.invent = func(s *platform.Shop) *customField {
 		f := owner.blankField(s)

@@ -58,7 +58,9 @@ func localeOf(c *fake.Country) locale {
 	return locale{c.Code, c.Currency, c.Language, c.Language, map[string]language{c.Language: {c.Currency, true}}}
 }
 
-var stores = platform.ShownAs(platform.NewTable(platform.Spec[store]{Kind: "store", ID: func(st *store) string { return itoa(st.ID) }}), showStore)
+var stores = platform.ShownAs(platform.NewTable(platform.Spec[store]{
+	Kind: "store", ID: func(st *store) string { return itoa(st.ID) },
+}), showStore)
 
 var _ platform.Settler[store] = (*store)(nil)
 

@@ -66,7 +66,8 @@ func Platform() *platform.Platform {
 			Fill:     fill,
 		},
 		Tables: []*platform.AnyTable{
-			orders.Any, products.Any, categories.Any, customers.Any, locations.Any, checkouts.Any, drafts.Any, transactions.Any, coupons.Any, contentPages.Any, metafields.Any,
+			orders.Any, products.Any, categories.Any, customers.Any, locations.Any, checkouts.Any, drafts.Any,
+			transactions.Any, coupons.Any, contentPages.Any, metafields.Any,
 			orderFields.Any, variantFields.Any, productFields.Any, categoryFields.Any, customerFields.Any,
 			scripts.Any, providers.Any, carriers.Any, carrierOptions.Any, subscriptions.Any, charges.Any, stores.Any,
 		},

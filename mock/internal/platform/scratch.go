@@ -204,7 +204,8 @@ func (s *Shop) endScratch(owner records.Owner) {
 	s.state.Scratches = slices.DeleteFunc(s.state.Scratches, func(other records.Owner) bool { return other == owner })
 	ids := values.Map(s.records.Drop(owner), func(key records.Key) [2]string { return [2]string{key.Kind, key.ID} })
 	list := string(s.tx.Encode(ids))
-	s.tx.Exec(`DELETE FROM originals WHERE account = ? AND (kind, id) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))`, s.Account.Key, list)
+	s.tx.Exec(`DELETE FROM originals WHERE account = ? AND (kind, id) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))`,
+		s.Account.Key, list)
 	s.tx.Exec(`DELETE FROM timers WHERE account = ? AND id IN (SELECT value ->> 1 FROM json_each(?))`, s.Account.Key, list)
 	if s.state.GoesWith == owner {
 		s.DeleteAccount()
