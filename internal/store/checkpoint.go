@@ -17,7 +17,7 @@ const (
 func (db *DB) checkpointLoop() {
 	own := make(chan *conn, 1)
 	own <- nil
-	defer func() { (<-own).close() }()
+	defer func() { _ = (<-own).close() }()
 	for {
 		select {
 		case <-db.written:

@@ -1,8 +1,6 @@
 package store
 
 import (
-	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -74,14 +72,11 @@ func (f *folder) inspect() error {
 	if _, err := os.Stat(f.file + "-wal"); err != nil {
 		mode += "&immutable=1" // or SQLite would create the log just to read
 	}
-	pool, _ := sql.Open("sqlite", f.source()+mode)
-	defer pool.Close()
-	opened, err := pool.Conn(context.Background())
+	c, err := connect(f.source() + mode)
 	if err != nil {
 		return err
 	}
-	c := &conn{sql: opened, statements: map[string]*sql.Stmt{}}
-	defer c.close()
+	defer func() { _ = c.close() }()
 	return (&Tx{conn: c}).run(func(tx *Tx) error {
 		if _, err := format(tx); err != nil {
 			return err

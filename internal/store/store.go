@@ -5,7 +5,6 @@ package store
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -25,7 +24,7 @@ var ErrClosed = errors.New("the server is shutting down")
 
 // DB is an open database. It is safe for concurrent use.
 type DB struct {
-	pool   *sql.DB
+	source string
 	folder *folder // nil in memory
 	log    *slog.Logger
 
@@ -64,29 +63,32 @@ func Open(dir string, log *slog.Logger) (*DB, error) {
 		stopped: make(chan struct{}), written: make(chan struct{}, 1),
 	}
 	db.readers = db.writer
-	source := ":memory:"
-	if dir != "" {
+	db.source = ":memory:"
+	var spare *conn
+	if dir == "" {
+		spare = takeSpare()
+	} else {
 		var err error
 		if db.folder, err = claim(dir); err != nil {
 			return nil, err
 		}
-		source = db.folder.source()
+		db.source = db.folder.source()
 		db.readers = make(chan *conn, readers)
 		for range readers {
 			db.readers <- nil
 		}
 	}
-	db.writer <- nil
-	db.pool, _ = sql.Open("sqlite", source) // fails only if the driver is not linked in
+	db.writer <- spare
 	db.loops.Go(db.writeLoop)
-	prepare := db.createInMemory
+	if spare != nil {
+		return db, nil
+	}
 	if db.folder != nil {
 		db.loops.Go(db.checkpointLoop)
-		prepare = db.migrate
 	}
 	err := db.borrow(db.writer, db.configureWriter)
 	if err == nil {
-		err = prepare()
+		err = db.migrate()
 	}
 	if err != nil {
 		_ = db.Close()
@@ -105,12 +107,15 @@ func (db *DB) Close() error {
 	db.closed = true
 	close(db.jobs)
 	db.loops.Wait()
-	for _, lender := range []chan *conn{db.readers, db.writer} {
-		for len(lender) > 0 {
-			(<-lender).close()
-		}
+	writer := <-db.writer
+	if db.folder == nil && writer != nil && keepSpare(writer) {
+		return nil
 	}
-	return errors.Join(db.pool.Close(), db.folder.release())
+	var err error
+	for len(db.readers) > 0 {
+		err = errors.Join(err, (<-db.readers).close())
+	}
+	return errors.Join(err, writer.close(), db.folder.release())
 }
 
 // Write runs fn in a transaction and returns once that is committed. If fn returns an error,
@@ -158,12 +163,11 @@ func (db *DB) take(ctx context.Context, lender chan *conn) (*conn, error) {
 	if c != nil {
 		return c, nil
 	}
-	opened, err := db.pool.Conn(context.Background())
+	c, err := connect(db.source)
 	if err != nil {
 		lender <- nil
-		return nil, err
 	}
-	return &conn{sql: opened, statements: map[string]*sql.Stmt{}}, nil
+	return c, err
 }
 
 func (db *DB) writeLoop() {

@@ -206,17 +206,41 @@ func TestAShortWriteDoesNotWaitForALongOneBehindIt(t *testing.T) {
 }
 
 func TestDatabasesInMemoryAreLikeANewFolderAndShareNothing(t *testing.T) {
-	describe := func(db *store.DB) (lines []string) {
+	describeAndUse := func(db *store.DB) (lines []string) {
 		require.NoError(t, db.Write(func(tx *store.Tx) error {
-			lines = store.Column[string](tx, `SELECT sql FROM sqlite_schema WHERE sql NOTNULL UNION ALL SELECT name FROM settings
-				UNION ALL SELECT * FROM pragma_user_version UNION ALL SELECT * FROM pragma_foreign_keys`)
+			lines = store.Column[string](tx, `SELECT sql FROM sqlite_schema WHERE sql NOTNULL
+				UNION ALL SELECT concat(user_version, ' ', foreign_keys) FROM pragma_user_version, pragma_foreign_keys`)
+			for _, table := range store.Column[string](tx, `SELECT name FROM sqlite_schema WHERE type = 'table'`) {
+				lines = append(lines, store.Column[string](tx, `SELECT concat(?, ' has ', count(*)) FROM `+table, table)...)
+			}
 			tx.SetSetting("mine", 1)
+			tx.Exec(`INSERT INTO subscriptions (account, disabled, data) VALUES (?, 0, '{}')`,
+				tx.Insert(`INSERT INTO accounts (platform, id, token, profile, state) VALUES ('acme', '1', 't', '{}', '{}')`))
 			return nil
 		}))
 		return lines
 	}
-	want := describe(open(t, t.TempDir()))
-	for range 3 {
-		assert.Equal(t, want, describe(open(t, "")))
+	want := describeAndUse(open(t, t.TempDir()))
+	for range 6 {
+		one, another := open(t, ""), open(t, "")
+		assert.Equal(t, want, describeAndUse(one))
+		assert.Equal(t, want, describeAndUse(another))
+		require.NoError(t, one.Close())
 	}
+}
+
+func TestAColumnThatDoesNotFitFailsTheRead(t *testing.T) {
+	db := open(t, "")
+	scan := func(query string, dest ...any) error {
+		return db.Read(t.Context(), func(tx *store.Tx) error {
+			tx.First(query).Scan(dest...)
+			return nil
+		})
+	}
+	text, number := "before", new(int64(1))
+	require.NoError(t, scan(`SELECT NULL, NULL`, &text, &number))
+	assert.Empty(t, text)
+	assert.Nil(t, number)
+	assert.ErrorContains(t, scan(`SELECT 'x'`, new(int)), "of type string into int")
+	assert.ErrorContains(t, scan(`SELECT 1, 2`, new(int)), "2 columns into 1 values")
 }

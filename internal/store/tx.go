@@ -2,10 +2,11 @@ package store
 
 import (
 	"context"
-	"database/sql"
+	"database/sql/driver"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
 )
 
@@ -43,20 +44,20 @@ func (tx *Tx) OnRollback(fn func()) { tx.onRollback = append(tx.onRollback, fn) 
 
 // Exec runs a statement and returns how many rows it changed.
 func (tx *Tx) Exec(query string, args ...any) int64 {
-	return tx.exec(query, args, sql.Result.RowsAffected)
+	return tx.exec(query, args, driver.Result.RowsAffected)
 }
 
 // Insert runs a statement and returns the key of the row that it added.
 func (tx *Tx) Insert(query string, args ...any) int64 {
-	return tx.exec(query, args, sql.Result.LastInsertId)
+	return tx.exec(query, args, driver.Result.LastInsertId)
 }
 
-func (tx *Tx) exec(query string, args []any, read func(sql.Result) (int64, error)) (n int64) {
+func (tx *Tx) exec(query string, args []any, read func(driver.Result) (int64, error)) (n int64) {
 	if tx.reader != nil {
 		tx.Fail(errors.New("a read-only transaction tried to write"))
 	}
-	tx.with(query, func(statement *sql.Stmt) error {
-		result, err := statement.Exec(args...)
+	tx.with(query, args, func(s statement, args []driver.NamedValue) error {
+		result, err := s.ExecContext(context.Background(), args)
 		if err == nil {
 			n, err = read(result)
 		}
@@ -65,30 +66,24 @@ func (tx *Tx) exec(query string, args []any, read func(sql.Result) (int64, error
 	return n
 }
 
-// Row is a query's current row.
-type Row struct {
-	tx   *Tx
-	rows *sql.Rows
-}
-
-// Scan copies the row's columns into dest.
-func (r Row) Scan(dest ...any) { r.tx.Fail(r.rows.Scan(dest...)) }
-
 // Query yields the rows of a query. Write "LIMIT +?": without the plus, SQLite plans the query again for each limit.
 func (tx *Tx) Query(query string, args ...any) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		tx.with(query, func(statement *sql.Stmt) error {
-			rows, err := statement.Query(args...)
+		tx.with(query, args, func(s statement, args []driver.NamedValue) (err error) {
+			rows, err := s.QueryContext(context.Background(), args)
 			if err != nil {
 				return err
 			}
-			defer rows.Close()
-			for tx.err == nil && rows.Next() {
-				if !yield(Row{tx, rows}) {
+			defer func() { err = errors.Join(err, rows.Close()) }()
+			row := Row{tx, make([]driver.Value, len(rows.Columns()))}
+			for tx.err == nil {
+				if err := rows.Next(row.columns); errors.Is(err, io.EOF) {
 					break
+				} else if err != nil || !yield(row) {
+					return err
 				}
 			}
-			return errors.Join(rows.Err(), rows.Close())
+			return nil
 		})
 	}
 }
@@ -138,76 +133,11 @@ func (tx *Tx) Encode(v any) []byte {
 	return data
 }
 
-// JSON is a destination for Scan that decodes a column into v.
-func JSON(v any) sql.Scanner { return jsonColumn{v} }
-
-type jsonColumn struct{ into any }
-
-func (c jsonColumn) Scan(column any) error {
-	data, _ := column.([]byte)
-	return json.Unmarshal(data, c.into)
-}
-
-func (tx *Tx) with(query string, use func(*sql.Stmt) error) {
+func (tx *Tx) with(query string, args []any, use func(statement, []driver.NamedValue) error) {
 	if tx.err != nil {
 		return
 	}
-	if err := tx.conn.with(query, use); err != nil {
+	if err := tx.conn.with(query, args, use); err != nil {
 		tx.Fail(fmt.Errorf("using the database: %w", err))
-	}
-}
-
-// conn is a connection and the statements prepared on it.
-type conn struct {
-	sql        *sql.Conn
-	statements map[string]*sql.Stmt
-}
-
-// maxStatements bounds the cache, since searches make up their SQL.
-const maxStatements = 200
-
-// with lends out the prepared form of a query. It leaves the cache meanwhile, so that the
-// same query may run again inside its own loop.
-func (c *conn) with(query string, use func(*sql.Stmt) error) error {
-	statement := c.statements[query]
-	if statement == nil {
-		var err error
-		if statement, err = c.sql.PrepareContext(context.Background(), query); err != nil {
-			return err
-		}
-	}
-	c.statements[query] = nil
-	defer func() {
-		if len(c.statements) > maxStatements {
-			c.forget()
-		}
-		if nested := c.statements[query]; nested != nil {
-			_ = nested.Close()
-		}
-		c.statements[query] = statement
-	}()
-	return use(statement)
-}
-
-func (c *conn) exec(query string) error {
-	return c.with(query, func(statement *sql.Stmt) error {
-		_, err := statement.Exec()
-		return err
-	})
-}
-
-func (c *conn) forget() {
-	for _, statement := range c.statements {
-		if statement != nil {
-			_ = statement.Close()
-		}
-	}
-	clear(c.statements)
-}
-
-func (c *conn) close() {
-	if c != nil {
-		c.forget()
-		_ = c.sql.Close()
 	}
 }

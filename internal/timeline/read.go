@@ -2,7 +2,6 @@ package timeline
 
 import (
 	"context"
-	"database/sql"
 	"slices"
 	"strconv"
 
@@ -16,15 +15,11 @@ const rowColumns = `id, kind, at, bin, method, target, size, status, attempts, p
 
 func scanRow(row store.Row, more ...any) (r api.Row) {
 	var at int64
-	var kind string
-	var text [8]sql.NullString
 	row.Scan(append([]any{
-		&r.ID, &kind, &at, &r.Bin, &r.Method, &r.Target, &r.Size, &r.Status, &r.Attempts, &r.Pinned,
-		&text[0], &text[1], &text[2], &text[3], &text[4], &text[5], &text[6], &text[7],
+		&r.ID, &r.Kind, &at, &r.Bin, &r.Method, &r.Target, &r.Size, &r.Status, &r.Attempts, &r.Pinned,
+		&r.Platform, &r.Account, &r.Event, &r.ResourceID, &r.State, &r.Signature, &r.Fault, &r.Hint,
 	}, more...)...)
-	r.Kind, r.At = api.Kind(kind), clock.Time(at)
-	r.Platform, r.Account, r.Event, r.ResourceID = text[0].String, text[1].String, text[2].String, text[3].String
-	r.State, r.Signature, r.Fault, r.Hint = api.State(text[4].String), text[5].String, text[6].String, text[7].String
+	r.At = clock.Time(at)
 	return r
 }
 
@@ -107,7 +102,7 @@ func (t *Timeline) List(ctx context.Context, q Query, before int64, limit int) (
 		err = t.db.Read(ctx, func(tx *store.Tx) error {
 			newest := `SELECT id FROM requests WHERE ` + q.where() + ` AND id <= ? ORDER BY id DESC LIMIT +?`
 			ids = store.Column[int64](tx, newest, q.with(below(before).high, limit+1)...)
-			tx.First(`SELECT coalesce(sum(count), 0) FROM tallies WHERE bin = ? AND `+q.kindCondition(), q.bin).Scan(&page.Total)
+			tx.First(`SELECT sum(count) FROM tallies WHERE bin = ? AND `+q.kindCondition(), q.bin).Scan(&page.Total)
 			return nil
 		})
 	}

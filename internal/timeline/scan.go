@@ -3,7 +3,6 @@ package timeline
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"math"
 	"slices"
 	"strings"
@@ -33,12 +32,11 @@ func below(id int64) span {
 	return span{high: id - 1}
 }
 
-// slice is rows that have been copied out of the database. Its memory is used again for the next.
+// slice is rows that have been copied out of the database.
 type slice struct {
 	rows []candidate
 	// plentiful says that the last slice had so many matches that a sieve would only look at each twice.
 	plentiful bool
-	bytes     []byte
 }
 
 // scan calls found with the id of each match, until that returns false or ctx ends.
@@ -71,7 +69,7 @@ func (t *Timeline) scan(ctx context.Context, q Query, left span, found func(id i
 
 // read fills the slice from the start of a span, and returns the rest of the span.
 func (s *slice) read(tx *store.Tx, q Query, left span, width int64) span {
-	s.rows, s.bytes = s.rows[:0], s.bytes[:0]
+	s.rows = s.rows[:0]
 	// Both ends move to rows that exist. That skips gaps, and keeps a scan from chasing new rows for ever.
 	const end = `SELECT id FROM requests WHERE id BETWEEN ? AND ? ORDER BY id`
 	if !tx.First(end, left.low, left.high).Scan(&left.low) || !tx.First(end+` DESC`, left.low, left.high).Scan(&left.high) {
@@ -82,28 +80,25 @@ func (s *slice) read(tx *store.Tx, q Query, left span, width int64) span {
 		low, high, order = left.low, min(left.high, left.low+width), ` ORDER BY id`
 	}
 
-	var id int64
-	var raw [len(columnNames)]sql.RawBytes
-	names, dest := []string{"id"}, []any{&id}
+	var next candidate
+	names, dest := []string{"id"}, []any{&next.id}
 	for _, c := range q.columns {
-		names, dest = append(names, columnNames[c]), append(dest, &raw[c])
+		names, dest = append(names, columnNames[c]), append(dest, &next.columns[c])
 	}
 	if s.plentiful {
 		q.word = ""
 	}
 	sieve, sieveArgs := q.sieve()
 	query := `SELECT ` + strings.Join(names, ", ") + ` FROM requests WHERE ` + q.where() + ` AND id BETWEEN ? AND ? AND ` + sieve + order
+	copied := 0
 	for row := range tx.Query(query, append(q.with(low, high), sieveArgs...)...) {
 		row.Scan(dest...)
-		copied := candidate{id: id}
-		for _, c := range q.columns {
-			start := len(s.bytes)
-			s.bytes = append(s.bytes, raw[c]...)
-			copied.columns[c] = s.bytes[start:len(s.bytes):len(s.bytes)]
+		s.rows = append(s.rows, next)
+		for _, column := range next.columns {
+			copied += len(column)
 		}
-		s.rows = append(s.rows, copied)
-		if len(s.bytes) > sliceBytes {
-			low, high = id, id
+		if copied > sliceBytes {
+			low, high = next.id, next.id
 			break
 		}
 	}

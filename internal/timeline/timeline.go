@@ -99,7 +99,7 @@ func (t *Timeline) LastID(ctx context.Context) (id int64, err error) {
 }
 
 func lastID(tx *store.Tx) (id int64) {
-	tx.First(`SELECT coalesce(max(id), 0) FROM requests`).Scan(&id)
+	tx.First(`SELECT max(id) FROM requests`).Scan(&id)
 	deleted, _ := tx.Setting(lastIDSetting)
 	return max(id, deleted)
 }
@@ -189,7 +189,7 @@ func (t *Timeline) Update(tx *store.Tx, id int64, change func(*Progress)) bool {
 	var p Progress
 	var row api.Row
 	var weight int64
-	if !tx.First(`SELECT kind, bin, weight, status, attempts, pinned, coalesce(state, ''), coalesce(hint, '') FROM requests WHERE id = ?`, id).
+	if !tx.First(`SELECT kind, bin, weight, status, attempts, pinned, state, hint FROM requests WHERE id = ?`, id).
 		Scan(&row.Kind, &row.Bin, &weight, &p.Status, &p.Attempts, &p.Pinned, &p.State, &p.Hint) {
 		return false
 	}

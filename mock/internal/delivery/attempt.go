@@ -39,7 +39,7 @@ func (e *Engine) load(tx *store.Tx, id int64) (j *job, err error) {
 	j = &job{id: id}
 	var name, subjects string
 	if !tx.First(`SELECT d.subscription, d.edition, d.url, coalesce(d.due_at, ?), d.tries, d.login,
-			r.platform, r.account, r.event, coalesce(r.fault, ''), r.head, r.body,
+			r.platform, r.account, r.event, r.fault, r.head, r.body,
 			concat_ws(',', r.resource_id, (SELECT group_concat(event) FROM delivery_events WHERE delivery = d.id))
 		FROM deliveries d JOIN requests r USING (id) WHERE id = ?`, int64(never), id).
 		Scan(&j.subscription, &j.edition, &j.url, &j.due, &j.tries, (*[]byte)(&j.login),
