@@ -131,19 +131,28 @@ func reach(env platformtest.Env, pattern string, call func(path string) testkit.
 		return pattern, call(pattern)
 	}
 	// A record's own id is the likeliest for the first variable, and the ids inside it for the others.
-	for _, own := range []bool{true, false} {
-		for ids := range idGroups(env, pattern) {
-			firsts := ids[:min(len(ids), 1)]
-			if !own {
-				firsts = ids[len(firsts):]
-			}
-			for _, first := range firsts {
-				for _, path = range fillIn(replaceVariable(pattern, first), ids) {
-					if reply = call(path); reply.Status != http.StatusNotFound {
-						return path, reply
-					}
+	fits := func(firsts, ids []string) bool {
+		for _, first := range firsts {
+			for _, path = range fillIn(replaceVariable(pattern, first), ids) {
+				if reply = call(path); reply.Status != http.StatusNotFound {
+					return true
 				}
 			}
+		}
+		return false
+	}
+	var groups [][]string
+	for ids := range idGroups(env, pattern) {
+		if len(ids) == 0 {
+			continue
+		}
+		if groups = append(groups, ids); fits(ids[:1], ids) {
+			return path, reply
+		}
+	}
+	for _, ids := range groups {
+		if fits(ids[1:], ids) {
+			break
 		}
 	}
 	return path, reply

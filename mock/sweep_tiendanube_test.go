@@ -39,7 +39,7 @@ func inStore(env platformtest.Env) testkit.Client {
 func tiendanubePath(env platformtest.Env, _, path string) string {
 	// The page that shows a code needs one in its query, which a Path cannot give. TestStrayInput covers that page.
 	path = strings.Replace(path, "/authorized", "/authorize", 1)
-	if len(env.Records("order")) > 0 {
+	if len(newest(env, "order", 1)) > 0 {
 		path = withRecords(env, path)
 	}
 	return strings.NewReplacer(
@@ -48,11 +48,11 @@ func tiendanubePath(env platformtest.Env, _, path string) string {
 	).Replace(path)
 }
 
-// productWithVariant makes a product if the store has none that shows a variant, as a saved one need not.
+// productWithVariant makes a product if the newest shows no variant, as a saved one need not.
 func productWithVariant(env platformtest.Env) gjson.Result {
-	for _, product := range env.Records("product") {
-		if product.Get("variants.0.id").Exists() {
-			return product
+	for _, product := range newest(env, "product", 1) {
+		if product.Get("data.variants.0.id").Exists() {
+			return product.Get("data")
 		}
 	}
 	return gjson.Parse(inStore(env).Post("/products", `{"name":"Jarra"}`).Must(env.T, 201).Body)

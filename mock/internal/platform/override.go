@@ -154,10 +154,11 @@ func (o override) sets(path string) bool {
 func applyAll(value any, overrides []override) error {
 	target := reflect.ValueOf(value).Elem()
 	for len(overrides) > 0 {
-		doc, err := values.JSON(value, false)
+		encoded, err := values.JSON(value, false)
 		if err != nil {
 			return err
 		}
+		doc := string(encoded)
 		var applied []string
 		for _, o := range overrides {
 			if slices.ContainsFunc(applied, func(path string) bool { return strings.HasPrefix(o.path, path+".") }) {
@@ -169,7 +170,7 @@ func applyAll(value any, overrides []override) error {
 			applied = append(applied, o.path)
 		}
 		changed := reflect.New(target.Type())
-		if err := json.Unmarshal(doc, changed.Interface()); err != nil {
+		if err := json.Unmarshal([]byte(doc), changed.Interface()); err != nil {
 			return api.Invalid("cannot set %s: %v", strings.Join(applied, ", "), err)
 		}
 		target.Set(changed.Elem())
@@ -179,35 +180,39 @@ func applyAll(value any, overrides []override) error {
 }
 
 // apply returns the JSON of a record with the override in it.
-func (o override) apply(typ reflect.Type, doc []byte) ([]byte, error) {
-	parsed := gjson.ParseBytes(doc)
+func (o override) apply(typ reflect.Type, doc string) (string, error) {
+	parsed := gjson.Parse(doc)
 	if path, bare := strings.CutSuffix(o.path, api.NoValue); bare {
 		nearest := strings.Join(suggest.Nearest(path, paths("", parsed), 3), ", ")
-		return nil, api.Invalid("cannot set %.200q without a value; write PATH=VALUE, where the nearest paths are %s", path, nearest)
+		return "", api.Invalid("cannot set %.200q without a value; write PATH=VALUE, where the nearest paths are %s", path, nearest)
 	}
-	field, err := o.resolve(typ, parsed)
+	field, old, err := o.resolve(typ, parsed)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	text, err := o.valueFor(field)
-	if err == nil {
-		text, err = saved.Put(string(doc), o.path, text)
+	switch {
+	case err != nil:
+	case old.Exists() && field != rawMessage: // only a user's JSON can have a key twice
+		text = doc[:old.Index] + text + doc[old.Index+len(old.Raw):]
+	default:
+		text, err = saved.Put(doc, o.path, text)
 	}
 	if err != nil {
-		return nil, api.Invalid("cannot set %s: %v", o.path, err)
+		return "", api.Invalid("cannot set %s: %v", o.path, err)
 	}
-	return []byte(text), nil
+	return text, nil
 }
 
-// resolve follows the path through the record's type, and returns the type at its end.
-func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, error) {
+// resolve follows the path through the record's type, and returns the type and the value at its end.
+func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, gjson.Result, error) {
 	at, parts := doc, strings.Split(o.path, ".")
 	for i, part := range parts {
 		typ = values.Pointee(typ)
 		next, ok := member(typ, part)
 		if index, err := strconv.Atoi(part); err == nil && at.IsArray() || ok && isList(typ) {
 			if length := len(at.Array()); index < 0 || index >= length || strconv.Itoa(index) != part {
-				return nil, api.Invalid("cannot set %s: %s has %d elements, counted from 0; set the whole list to change that",
+				return nil, at, api.Invalid("cannot set %s: %s has %d elements, counted from 0; set the whole list to change that",
 					o.path, strings.Join(parts[:i], "."), length)
 			}
 		} else if at.IsArray() {
@@ -215,11 +220,11 @@ func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, err
 		}
 		if !ok || part == "" || part[0] == '$' {
 			nearest := suggest.Nearest(o.path, paths("", doc), 3)
-			return nil, api.Invalid("cannot set %.200q: there is no such field; did you mean %s? For a field that Tillhook lacks, use --add", o.path, strings.Join(nearest, ", or "))
+			return nil, at, api.Invalid("cannot set %.200q: there is no such field; did you mean %s? For a field that Tillhook lacks, use --add", o.path, strings.Join(nearest, ", or "))
 		}
 		typ, at = next, at.Get(gjson.Escape(part))
 	}
-	return typ, nil
+	return typ, at, nil
 }
 
 var rawMessage = reflect.TypeFor[json.RawMessage]()
