@@ -241,6 +241,6 @@ func TestAColumnThatDoesNotFitFailsTheRead(t *testing.T) {
 	require.NoError(t, scan(`SELECT NULL, NULL`, &text, &number))
 	assert.Empty(t, text)
 	assert.Nil(t, number)
-	assert.ErrorContains(t, scan(`SELECT 'x'`, new(int)), "of type string into int")
+	require.ErrorContains(t, scan(`SELECT 'x'`, new(int)), "of type string into int")
 	assert.ErrorContains(t, scan(`SELECT 1, 2`, new(int)), "2 columns into 1 values")
 }

@@ -193,7 +193,7 @@ func (o override) apply(typ reflect.Type, doc string) (string, error) {
 	text, err := o.valueFor(field)
 	switch {
 	case err != nil:
-	case old.Exists() && field != rawMessage: // only a user's JSON can have a key twice
+	case old.Exists() && !isFree(field): // in free JSON, gjson may find a repeated key, or one inside a string
 		text = doc[:old.Index] + text + doc[old.Index+len(old.Raw):]
 	default:
 		text, err = saved.Put(doc, o.path, text)
@@ -229,12 +229,15 @@ func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, gjs
 
 var rawMessage = reflect.TypeFor[json.RawMessage]()
 
+// isFree reports a type that holds any JSON.
+func isFree(typ reflect.Type) bool { return typ == rawMessage || typ.Kind() == reflect.Interface }
+
 func isList(typ reflect.Type) bool { return typ.Kind() == reflect.Slice && typ != rawMessage }
 
 // member returns the type of what a key or index names inside a type.
 func member(typ reflect.Type, key string) (reflect.Type, bool) {
 	switch {
-	case typ == rawMessage || typ.Kind() == reflect.Interface:
+	case isFree(typ):
 		return typ, true
 	case typ.Kind() == reflect.Map:
 		return typ.Elem(), true
