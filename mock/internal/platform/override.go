@@ -220,7 +220,8 @@ func (o override) resolve(typ reflect.Type, doc gjson.Result) (reflect.Type, gjs
 		}
 		if !ok || part == "" || part[0] == '$' {
 			nearest := suggest.Nearest(o.path, paths("", doc), 3)
-			return nil, at, api.Invalid("cannot set %.200q: there is no such field; did you mean %s? For a field that Tillhook lacks, use --add", o.path, strings.Join(nearest, ", or "))
+			const refusal = "cannot set %.200q: there is no such field; did you mean %s? For a field that Tillhook lacks, use --add"
+			return nil, at, api.Invalid(refusal, o.path, strings.Join(nearest, ", or "))
 		}
 		typ, at = next, at.Get(gjson.Escape(part))
 	}
